@@ -1,0 +1,1 @@
+"""Gr, RGr, the post-optimization and the search, on compiled kernels."""

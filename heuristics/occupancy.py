@@ -1,0 +1,86 @@
+"""When each link of a layer is taken, and the shortest route over the links that are free.
+
+A layer's occupancy is a table `[word, link]` with a bit per instant. Asking whether a link is free costs a
+few words, whatever the number of demands.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa_bench.instances.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.instances.runtime.jit import inlined
+
+
+class Span(NamedTuple):
+    """A range of instants, as its first and last word and the bits that it has in them."""
+
+    first_word: int
+    last_word: int
+    first_bits: int
+    last_bits: int
+
+
+class Flood(NamedTuple):
+    """Room for a breadth-first search. A node is seen if its mark equals `clock[0]`."""
+
+    mark: Array
+    clock: Array
+    queue: Array
+    via: Array
+
+
+def occupancy_shape(problem: Problem) -> tuple[int, int]:
+    return (len(problem.instants) + 63) // 64, problem.graph.links
+
+
+def new_flood(problem: Problem) -> Flood:
+    room = problem.nodes + 1
+    return Flood(np.zeros(room, np.int64), np.zeros(1, np.int64), np.zeros(room, INDEX), np.zeros(room, INDEX))
+
+
+@inlined
+def span_of(demands: Demands, demand: int) -> Span:
+    first, last = demands.first[demand] + 0, demands.last[demand] + 0
+    first_bits, last_bits = -1 << (first & 63), ~(-2 << (last & 63))
+    if first >> 6 == last >> 6:
+        first_bits = last_bits = first_bits & last_bits
+    return Span(first >> 6, last >> 6, first_bits, last_bits)
+
+
+@inlined
+def toggle(occupancy: Array, span: Span, route: Array) -> None:
+    """Take a free route for a span, or give a taken one back."""
+    for word in range(span.first_word, span.last_word + 1):
+        bits = span.first_bits if word == span.first_word else span.last_bits if word == span.last_word else -1
+        for link in route:
+            occupancy[INDEX(word), link] ^= bits
+
+
+@inlined
+def _is_free(occupancy: Array, span: Span, link: int) -> bool:
+    taken = occupancy[INDEX(span.first_word), link] & span.first_bits
+    taken |= occupancy[INDEX(span.last_word), link] & span.last_bits
+    word = span.first_word + 1
+    while word < span.last_word and not taken:
+        taken, word = occupancy[INDEX(word), link], word + 1
+    return not taken
+
+
+@inlined
+def find_route(graph: Graph, occupancy: Array, span: Span, source: int, target: int, flood: Flood) -> bool:
+    """Is there a free route? If so, `flood.via` holds the shortest, ties going to lower link numbers."""
+    flood.clock[0] += 1
+    now, mark, queue = flood.clock[0], flood.mark, flood.queue
+    mark[source], queue[0] = now, source
+    done, queued = 0, 1
+    while done < queued:
+        node, done = queue[INDEX(done)], done + 1
+        for arc in range(graph.first[node], graph.first[node + INDEX(1)]):
+            head = graph.head[arc]
+            if mark[head] != now and _is_free(occupancy, span, graph.link[arc]):
+                mark[head], flood.via[head] = now, arc
+                if head == target:
+                    return True
+                queue[INDEX(queued)], queued = head, queued + 1
+    return False

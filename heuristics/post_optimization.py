@@ -1,0 +1,51 @@
+"""The post-optimization of Gr+: section II-B of Belgacem, Charon and Hudry (2009)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from rwa_bench.heuristics.move_down import Layers, fill_layers, move_down, new_layers
+from rwa_bench.heuristics.occupancy import occupancy_shape
+from rwa_bench.heuristics.seating import Packed, pack
+from rwa_bench.instances.arrays import INDEX, Array, Problem
+from rwa_bench.instances.runtime.budget import Budget
+
+
+def memory_needed(problem: Problem, width: int) -> int:
+    """The bytes of the tables that grow with W."""
+    return width * (8 * math.prod(occupancy_shape(problem)) + problem.size // 8)
+
+
+def post_optimize(
+    problem: Problem,
+    start: Packed,
+    budget: Budget,
+    report: Callable[[int], None],
+    *,
+    patience: int = 4,
+    highest: int | None = None,
+) -> Packed:
+    """Make passes over the `highest` layers (all by default) until `patience` in a row save no wavelength."""
+    layers, attempt = new_layers(problem, start)
+    for part in budget.parts(problem.size, 1024):
+        fill_layers(layers, part.start, part.stop)
+    width, idle_passes = start.width, 0
+    while idle_passes < patience and not budget.expired:
+        idle_passes += 1
+        lowest = 1 if highest is None else max(1, width - highest)
+        for layer in np.flatnonzero(layers.population)[lowest:]:
+            if budget.expired:
+                break
+            movers = _members(layers, layer)
+            for part in budget.parts(len(movers), 16):
+                move_down(layers, attempt, movers[part])
+            if not layers.population[layer]:
+                width, idle_passes = width - 1, 0
+                report(width)
+    return pack(layers.seating)
+
+
+def _members(layers: Layers, layer: int) -> Array:
+    members = np.flatnonzero(layers.seating.layer == layer).astype(INDEX)
+    return members[np.argsort(layers.arrival[members])]

@@ -1,0 +1,1 @@
+"""A weighted ejection search that prices a demand in 64 layers at a time."""

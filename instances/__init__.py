@@ -1,0 +1,1 @@
+"""The problem: its types, checkers, files and bundled instances."""

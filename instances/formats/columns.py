@@ -1,0 +1,121 @@
+"""Which column is which: the names that people give them, and the option that overrides those."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from rwa_bench.instances.errors import InputError, quoted, suggestion
+
+Roles = dict[str, int]
+
+_SYNONYMS = {
+    "source": "source src origin origem origen origine quelle ingress node1 nodea aend site1 sitea startnode "
+    "fromnode fromsite",
+    "target": "target dst dest tgt destination destino ziel sink egress node2 nodeb nodez bend zend site2 siteb "
+    "sitez endnode tonode tosite",
+    "start": "start starts begin begins beginn setup arrival inicio debut tstart validfrom fromtime alpha",
+    "end": "end ends finish stop until ende teardown departure release fim fin tend validto totime beta",
+    "duration": "duration dur holding hold dauer duracao duracion duree",
+    "count": "count lightpaths quantity qty anzahl nlightpaths numlightpaths numberoflightpaths",
+    "id": "id demand demandid request requestid bookingid",
+    "date": "date day datum",
+}
+_ROLE_OF = {word: role for role, words in _SYNONYMS.items() for word in words.split()}
+# These name the ends, unless other columns do; then they name the times.
+_FROM_TO = {"from": ("source", "start"), "von": ("source", "start"), "to": ("target", "end"), "nach": ("target", "end")}
+_SUFFIXES = {
+    "source": "node|id|nodeid|name|site|city",
+    "target": "node|id|nodeid|name|site|city",
+    "start": "time|at|datetime|timestamp|date|day|slot",
+    "end": "time|at|datetime|timestamp|date|day|slot",
+    "duration": "time",
+}
+_UNIT = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$|[_ ](?:in[_ ])?(ms|s|secs?|seconds|min|mins|minutes|h|hours|days)$")
+ROLES = (*_SYNONYMS, "start_date", "end_date")
+
+
+def unit_in(heading: str) -> str:
+    """The 'min' of 'Duration (min)' or 'duration_min'."""
+    match = _UNIT.search(heading[-60:].casefold())
+    return (match[1] or match[2] or "").strip() if match else ""
+
+
+def plain(heading: str) -> str:
+    bare = _UNIT.sub("", heading[:60].casefold())
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", bare)))
+
+
+def _role(word: str) -> str | None:
+    for role, suffixes in _SUFFIXES.items():
+        if _ROLE_OF.get(re.sub(f"({suffixes})$", "", word)) == role:
+            return role
+    return _ROLE_OF.get(word)
+
+
+def _candidates(headings: Sequence[str]) -> dict[str, list[int]]:
+    words = [plain(heading) for heading in headings]
+    found: dict[str, list[int]] = {}
+    for column, word in enumerate(words):
+        if role := _role(word):
+            found.setdefault(role, []).append(column)
+    named_ends = "source" in found and "target" in found
+    for column, word in enumerate(words):
+        if word in _FROM_TO:
+            found.setdefault(_FROM_TO[word][named_ends], []).append(column)
+    for role in ("start", "end"):
+        days = [column for column in found.get(role, []) if words[column].endswith(("date", "day"))]
+        if len(days) == 1 and len(found[role]) == 2:
+            found[f"{role}_date"] = days
+            found[role].remove(days[0])
+    return found
+
+
+def names_both_ends(headings: Sequence[str]) -> bool:
+    return len(headings) < 500 and {"source", "target"} <= _candidates(headings).keys()
+
+
+def roles_of(headings: Sequence[str], place: str, option: str, named: dict[str, str], wanted: Sequence[str]) -> Roles:
+    """The column of each wanted role: as `named` by the user, else by its heading."""
+    folded = [heading.casefold() for heading in headings]
+    roles: Roles = {}
+    for role, name in named.items():
+        if name and folded.count(name.casefold()) != 1:
+            raise InputError(f"{place}: no single column is headed {quoted(name)}{suggestion(name, headings)}")
+        if name:
+            roles[role] = folded.index(name.casefold())
+    taken = set(roles.values())
+    for role, found in _candidates(headings).items():
+        columns = [column for column in found if column not in taken]
+        exact = [column for column in columns if role == "id" and folded[column] == role]
+        if role in wanted and role not in named and columns:
+            if len(exact or columns) > 1:
+                first, second = (headings[column] for column in columns[:2])
+                raise InputError(
+                    f"{place}: both {quoted(first)} and {quoted(second)} could be the {role}; "
+                    f"choose with {option} '{role}={first}'"
+                )
+            roles[role] = (exact or columns)[0]
+    return roles
+
+
+def parse_columns(text: str | None, option: str, wanted: Sequence[str]) -> tuple[Roles, dict[str, str]]:
+    """'start,source,-,target' gives roles by position; 'source=A-end,start=' gives them by heading."""
+    items = [item.strip() for item in text.split(",")] if text else []
+    if len({"=" in item for item in items}) > 1:
+        raise InputError(f"{option}: give either roles in column order, or role=heading pairs, not both")
+    by_position: Roles = {}
+    by_heading: dict[str, str] = {}
+    for column, item in enumerate(items):
+        word, is_pair, heading = (part.strip() for part in item.partition("="))
+        if word in ("", "-", "_", "skip", "ignore"):
+            continue
+        role = word if word in wanted else _role(plain(word)) or _FROM_TO.get(plain(word), ("",))[0]
+        if role not in wanted or role in by_position or role in by_heading:
+            raise InputError(f"{option}: {quoted(word)} is repeated or is none of {', '.join(wanted)}, -")
+        if is_pair:
+            by_heading[role] = heading
+        else:
+            by_position[role] = column
+    if items and not by_heading and not {"source", "target"} <= by_position.keys():
+        raise InputError(f"{option}: it must name a source and a target")
+    return by_position, by_heading

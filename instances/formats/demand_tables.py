@@ -1,0 +1,178 @@
+"""Demand tables."""
+
+import re
+from dataclasses import dataclass, field
+
+from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.instances.formats import times
+from rwa_bench.instances.formats.columns import ROLES, names_both_ends, parse_columns, plain, unit_in
+from rwa_bench.instances.formats.header import Layout, commented_out, find_header, without_titles
+from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.formats.node_names import NodeNames
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.tables import Row, Table
+from rwa_bench.instances.problem import Demand, Network, Time
+
+_OPTION = "--columns"
+_WAY_OUT = (
+    f"name the columns in order, as in {_OPTION} start,source,target,duration, "
+    f"or by heading, as in {_OPTION} 'source=A end,target=Z end'"
+)
+_ABOUT_TIME = re.compile("time|start|begin|^end|end$|zeit|hora|heure|duration")
+
+
+@dataclass
+class Listed:
+    """Rows of demands, each with its place and its number of lightpaths; and the rows that could not be read."""
+
+    demands: list[Demand] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)
+    counts: list[int] = field(default_factory=list)
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    """Each with the number of good rows before it."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_demand_table(table: Table, network: Network, options: ReadOptions) -> Listed:
+    layout = _layout(table, options.columns)
+    reader, listed = _RowReader(table, layout, network, options), Listed()
+    refuse_beyond(MOST_LIGHTPATHS, len(layout.rows), "lightpaths", table.origin)
+    for position, row in enumerate(layout.rows):
+        try:
+            demand, count = reader.read(row, position)
+        except ValueError as error:
+            listed.faults.append((len(listed.demands), f"{table.place(row)}: {error}"))
+        else:
+            listed.demands.append(demand)
+            listed.places.append(table.place(row))
+            listed.counts.append(count)
+    ignored, permanent = layout.ignored(), sum(demand.start is None for demand in listed.demands)
+    respelt = [f"{quoted(name)} as {quoted(node)}" for name, node in reader.names.respelt.items()]
+    warnings = [
+        ignored and f"ignored the column(s) {', '.join(ignored[:20])}",
+        permanent and (ignored or "start" in layout.roles) and f"{permanent} row(s) have no times, so are permanent",
+        0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count of 0",
+        respelt and f"read the node(s) {', '.join(respelt[:5])}",
+        commented_out(table, layout),
+    ]
+    listed.warnings = [warning for warning in warnings if isinstance(warning, str)]
+    return listed
+
+
+def _layout(table: Table, columns: str | None) -> Layout:
+    by_position, named = parse_columns(columns, _OPTION, ROLES)
+    layout = _positional_layout(table, by_position) if by_position else find_header(table, _OPTION, named, ROLES)
+    if layout is None:
+        first = f"; its first row is {quoted(' '.join(table.rows[0].cells))}" if table.rows else ""
+        raise InputError(f"{table.origin}: no header names a source and a target{first}; {_WAY_OUT}")
+    roles = layout.roles
+    if ("start" in roles) != ("end" in roles or "duration" in roles):
+        missing = "end or duration" if "start" in roles else "start"
+        raise InputError(f"{table.origin}: no column is the {missing}; {_WAY_OUT}")
+    if "start" not in roles:
+        roles.pop("date", None)
+    if "start" not in roles and "start" not in named and not by_position:
+        for column, heading in enumerate(layout.headings):
+            timed = layout.rows and re.search(r"\d:\d\d", layout.rows[0].cell(column))
+            if column not in roles.values() and (timed or _ABOUT_TIME.search(plain(heading))):
+                raise InputError(
+                    f"{table.origin}: the column {quoted(heading)} seems to hold times; name them with "
+                    f"{_OPTION} start=NAME,end=NAME, or make all demands permanent with {_OPTION} start="
+                )
+    return layout
+
+
+def _positional_layout(table: Table, roles: dict[str, int]) -> Layout:
+    """A header is skipped if it is known, or has no digit where the times or counts are."""
+    rows = without_titles(table)
+    numeric = [roles[role] for role in ("start", "end", "duration", "count") if role in roles]
+    first = rows[0] if rows else Row(0, [])
+    wordy = numeric and all(
+        re.search(r"^\D", first.cell(k)) and not re.search(r"\d\d|\.\d", first.cell(k)) for k in numeric
+    )
+    if wordy or names_both_ends(first.cells):
+        return Layout(roles, first.cells, rows[1:])
+    return Layout(roles, [], rows)
+
+
+class _RowReader:
+    def __init__(self, table: Table, layout: Layout, network: Network, options: ReadOptions) -> None:
+        self._roles, self.names = layout.roles, NodeNames(network, options.node_names)
+        # A cell too many means that the others may have shifted. In a workbook they cannot.
+        width = len(layout.headings) or min((len(row.cells) for row in layout.rows), default=0)
+        self._width = max(width, max(layout.roles.values()) + 1) if table.delimiter in (",", " ") else None
+        cells = {self._time_cell(row, role) for row in layout.rows for role in ("start", "end", "duration")}
+        self._times = times.TimeReader(sorted(cells), table.delimiter, options.decimal, options.date_order)
+        heading = Row(0, layout.headings).cell
+        written = {role: unit_in(heading(self._roles.get(role))) for role in ("start", "end", "duration")}
+        self._units = {role: times.unit_seconds(unit) for role, unit in written.items()}
+        self._mixed_units = self._units["start"] is not None and len(set(self._units.values()) - {None}) > 1
+        unknown_unit = self._units["start"] is None or self._units["end"] is None
+        if unknown_unit and "" != written["start"] != written["end"] != "":
+            raise InputError(f"{table.origin}: start and end are headed with different units or zones")
+
+    def read(self, row: Row, position: int) -> tuple[Demand, int]:
+        if self._width and len(row.cells) > self._width:
+            raise ValueError(
+                f"{len(row.cells)} cells where {self._width} are expected; "
+                "put a value that holds a comma or space in quotes"
+            )
+        source, target = (self._node(row, role) for role in ("source", "target"))
+        (start, start_text), (end, end_text) = self._moment(row, "start"), self._moment(row, "end")
+        if duration := self._cell(row, "duration"):
+            if start is None:
+                raise ValueError(f"the duration {quoted(duration)} has no start")
+            computed = times.add(start, self._duration(duration))
+            if end is not None and end != computed:
+                raise ValueError(
+                    f"the duration {quoted(duration)} does not lead from start to end; "
+                    f"ignore its column with {_OPTION} duration="
+                )
+            if end is None:
+                end, end_text = computed, start_text and f"{start_text} + {duration}"
+        name = self._cell(row, "id") or f"d{position}"
+        return Demand(name, source, target, start, end, start_text, end_text), self._count(row)
+
+    def _cell(self, row: Row, role: str) -> str:
+        return row.cell(self._roles.get(role))
+
+    def _time_cell(self, row: Row, role: str) -> str:
+        """With the day, where that has a column of its own."""
+        cell = self._cell(row, role)
+        day = self._cell(row, f"{role}_date") or (self._cell(row, "date") if role != "duration" else "")
+        if day and re.fullmatch(r"[^-/]*(\s?[+-]\d\d:?\d\d)?", cell) and cell.count(".") < 2 and cell:
+            return f"{day.removesuffix(' 00:00:00')} {cell}"
+        return cell or self._cell(row, f"{role}_date")
+
+    def _node(self, row: Row, role: str) -> str:
+        if not (name := self._cell(row, role)):
+            raise ValueError(f"the {role} is empty in {quoted(' '.join(row.cells))}")
+        return self.names.resolve(name)
+
+    def _moment(self, row: Row, role: str) -> tuple[Time | None, str | None]:
+        if not (cell := self._time_cell(row, role)):
+            return None, None
+        try:
+            value = self._times.moment(cell)
+        except ValueError as error:
+            raise ValueError(f"{role} {quoted(cell)}: {error}") from None
+        if self._mixed_units and self._times.has_plain_numbers:
+            value = times.scaled(value, self._units[role] or self._units["start"] or 1)
+        return value, None if cell == str(value) else cell
+
+    def _duration(self, cell: str) -> Time:
+        needs_unit = self._mixed_units or not self._times.has_plain_numbers
+        try:
+            duration = self._times.duration(cell, self._units["duration"] if needs_unit else None)
+        except ValueError as error:
+            raise ValueError(f"duration {quoted(cell)}: {error}") from None
+        if duration < 0:
+            raise ValueError(f"the duration {quoted(cell)} is negative")
+        return duration
+
+    def _count(self, row: Row) -> int:
+        cell = self._cell(row, "count") or "1"
+        # Three zeros after the mark could as well be thousands.
+        if not (whole := re.fullmatch(r"([0-9]{1,18})([.,]00?)?", cell)):
+            raise ValueError(f"the count {quoted(cell)} is not a whole number from 0, written without separators")
+        return int(whole[1])

@@ -1,0 +1,154 @@
+"""What a reader found in a file, and the rules that turn it into a network."""
+
+import logging
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from rwa_bench.instances.errors import FAULTS_SHOWN, InputError, listed, quoted, suggestion
+from rwa_bench.instances.formats.limits import MOST_LINKS, MOST_NODES, refuse_beyond
+from rwa_bench.instances.formats.text import exact_number
+from rwa_bench.instances.problem import Demand, Network, Time
+
+Listing = Literal["directions", "fibres", "final"]
+"""How to take the link records of an undirected network.
+
+directions: a,b and b,a together are one fibre. fibres: each record is one.
+final: each record is one link in either model, since solutions refer to their positions.
+"""
+
+_ATTRIBUTES = (("label", "name", "city"), ("longitude", "lon", "x"), ("latitude", "lat", "y"))
+
+
+@dataclass
+class Draft:
+    path: Path
+    kind: str
+    name: str = ""
+    listing: Listing = "directions"
+    declares_nodes: bool = False
+    """Whether a link may name only nodes that were added."""
+    directed: bool | None = None
+    """The model, where the file states it."""
+    intervals: str | None = None
+    demands: list[Demand] | None = None
+    traffic: list[tuple[Demand, Time, str]] = field(default_factory=list)
+    """Demands that come as a volume, not as lightpaths, each with its place."""
+    notes: list[str] = field(default_factory=list)
+    nodes: dict[str, None] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
+    records: list[tuple[str, str, str]] = field(default_factory=list)
+
+    def warn(self, note: str) -> None:
+        self.notes.append(note)
+        logging.getLogger("rwa_bench").warning("%s: %s", self.path, note)
+
+    def add_node(self, node: str, place: str, label: str | None = None, x: Any = None, y: Any = None) -> None:
+        if node in self.nodes:
+            raise InputError(f"{place}: node {quoted(node)} is listed twice")
+        self.nodes[node] = None
+        refuse_beyond(MOST_NODES, len(self.nodes), "nodes", self.path)
+        if label and label != node:
+            self.labels[node] = label
+        try:
+            point = float(x), float(y)
+        except (TypeError, ValueError, OverflowError):
+            return  # coordinates serve only plots
+        if all(map(math.isfinite, point)):
+            self.coordinates[node] = point
+
+    def add_described_node(self, node: str, place: str, attributes: Mapping[Any, Any]) -> None:
+        """Take the label and coordinates from whichever of the usual attributes there are."""
+        known = {str(key).casefold(): value for key, value in attributes.items()}
+        position = known.get("pos")
+        if isinstance(position, list | tuple) and len(position) == 2:
+            known["x"], known["y"] = position
+        label, x, y = (next((known[key] for key in keys if known.get(key, "") != ""), None) for keys in _ATTRIBUTES)
+        self.add_node(node, place, None if label is None else str(label), x, y)
+
+    def add_traffic(self, name: str, source: str, target: str, volume: str, place: str) -> None:
+        try:
+            amount = exact_number(volume)
+        except ValueError as error:
+            raise InputError(f"{place}: the demand value {error}") from None
+        if amount < 0:
+            raise InputError(f"{place}: the demand value {quoted(volume)} is negative")
+        self.traffic.append((Demand(name, source, target), amount, place))
+
+    def add_link(self, u: str, v: str, place: str) -> None:
+        self.records.append((u, v, place))
+        refuse_beyond(2 * MOST_LINKS, len(self.records), "link records", self.path)
+        for node in () if self.declares_nodes else (u, v):
+            if node not in self.nodes:
+                self.add_node(node, place)
+
+    def network(self, directed: bool | None = None) -> Network:
+        """`directed` is the user's choice, if any."""
+        if directed is not None and self.listing == "final" and self.directed not in (None, directed):
+            stated, asked = ("directed", "--undirected") if self.directed else ("undirected", "--directed")
+            raise InputError(f"{self.path}: the file states that it is {stated}, so {asked} does not apply")
+        directed = bool(self.directed) if directed is None else directed
+        links = self._checked_records()
+        if self.listing != "final":
+            links = self._as_arcs(links) if directed else self._as_fibres(links)
+        refuse_beyond(MOST_LINKS, len(links), "links", self.path)
+        if parallel := len(links) - len({link if directed else frozenset(link) for link in links}):
+            self.notes.append(f"{parallel} of the links run parallel to another, as separate fibres")
+        name = self.name or self.path.stem
+        return Network(list(self.nodes), links, directed, name, self.labels, self.coordinates)
+
+    def _checked_records(self) -> list[tuple[str, str]]:
+        unknown = [(place, node) for u, v, place in self.records for node in (u, v) if node not in self.nodes]
+        if unknown:
+            hints = [suggestion(node, self.nodes) for _, node in unknown[:FAULTS_SHOWN]] + [""] * len(unknown)
+            faults = [
+                f"{at}: unknown node {quoted(node)}{hint}" for (at, node), hint in zip(unknown, hints, strict=False)
+            ]
+            raise InputError(listed(faults))
+        if not self.nodes:
+            raise InputError(f"{self.path}: read as {self.kind}, but it has no nodes")
+        if loops := [(u, place) for u, v, place in self.records if u == v]:
+            if self.listing == "final":  # dropping it would renumber the links that solutions name
+                raise InputError(f"{loops[0][1]}: the link joins {quoted(loops[0][0])} to itself; remove it")
+            self.warn(f"dropped {len(loops)} self-loop(s), the first at node {quoted(loops[0][0])}")
+        return [(u, v) for u, v, _ in self.records if u != v]
+
+    def _as_fibres(self, records: list[tuple[str, str]]) -> list[tuple[str, str]]:
+        if self.listing == "fibres":
+            return records
+        unanswered: Counter[tuple[str, str]] = Counter()
+        fibres = []
+        for u, v in records:
+            if unanswered[v, u]:
+                unanswered[v, u] -= 1
+            else:
+                unanswered[u, v] += 1
+                fibres.append((u, v))
+        if merged := len(records) - len(fibres):
+            self.notes.append(f"merged {merged} pair(s) of opposite directions into one fibre each")
+        return fibres
+
+    def _as_arcs(self, records: list[tuple[str, str]]) -> list[tuple[str, str]]:
+        """Records are one-way fibres if, taken so, they leave a way back. Else each stands for two."""
+        if self.directed:
+            return records
+        if self.listing == "directions":
+            pairs, reachable = set(records), Network(list(self.nodes), records, directed=True).reachable
+            if any((v, u) in pairs for u, v in pairs) or all(u in reachable[v] for u, v in pairs):
+                self.notes.append("each link record is a one-way fibre")
+                return records
+            self.warn("no link is listed in both directions, so each was given a fibre each way")
+        return [arc for u, v in records for arc in ((u, v), (v, u))]
+
+
+def draft_of(network: Network) -> Draft:
+    """A finished network, open again to a change of model."""
+    draft = Draft(Path(network.name), "a network", network.name, "directions" if network.directed else "fibres")
+    draft.directed, draft.nodes = network.directed, dict.fromkeys(network.nodes)
+    draft.labels, draft.coordinates = dict(network.labels), dict(network.coordinates)
+    draft.records = [(u, v, network.name) for u, v in network.links]
+    return draft

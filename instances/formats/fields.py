@@ -1,0 +1,57 @@
+"""Typed access to the fields of parsed JSON, with messages that name the place."""
+
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from rwa_bench.instances.errors import InputError, quoted, suggestion
+
+Kind = TypeVar("Kind")
+
+_KIND_NAMES: dict[type, str] = {
+    bool: "true or false",
+    dict: "an object",
+    int: "a whole number",
+    list: "a list",
+    str: "text",
+}
+
+
+def expect(value: object, kind: type[Kind], place: object) -> Kind:
+    if type(value) is not kind:
+        raise InputError(f"{place}: expected {_KIND_NAMES[kind]}, not {quoted(value)}")
+    return value
+
+
+def required(record: dict[str, Any], key: str, kind: type[Kind], place: object) -> Kind:
+    return expect(present(record, key, place), kind, f"{place}, {key}")
+
+
+def optional(record: dict[str, Any], key: str, kind: type[Kind], place: object) -> Kind | None:
+    return None if record.get(key) is None else required(record, key, kind, place)
+
+
+def present(record: dict[str, Any], key: str, place: object) -> Any:
+    if record.get(key) is None:
+        near = suggestion(key, record.keys() - {key}).replace("did you mean", "is it misspelt as")
+        raise InputError(f"{place}: {quoted(key)} is missing{near}")
+    return record[key]
+
+
+def as_name(value: object, place: object) -> str:
+    """Names may be written as numbers."""
+    if type(value) not in (str, int, Decimal):
+        raise InputError(f"{place}: expected a name, not {quoted(value)}")
+    return str(value)
+
+
+def as_time(value: object, place: object) -> int | Decimal | None:
+    if value is None or isinstance(value, Decimal) or type(value) is int:
+        return value
+    raise InputError(f"{place}: expected a number, not {quoted(value)}")
+
+
+def check_format(document: object, expected: str, place: object) -> dict[str, Any]:
+    record = expect(document, dict, place)
+    if record.get("format", expected) != expected:
+        raise InputError(f"{place}: the format is {quoted(record['format'])}, not {quoted(expected)}")
+    return record

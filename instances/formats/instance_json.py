@@ -1,0 +1,86 @@
+"""The format rwa-instance/1."""
+
+from pathlib import Path
+from typing import Any
+
+from rwa_bench.instances.errors import InputError, quoted, suggestion
+from rwa_bench.instances.formats import fields
+from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.formats.text import format_json, write_text
+from rwa_bench.instances.problem import Demand, Instance
+
+FORMAT = "rwa-instance/1"
+_KEYS = {"format", "name", "directed", "intervals", "nodes", "links", "demands", "labels", "coordinates"}
+
+
+def read_instance_json(document: object, path: Path) -> Draft:
+    record = fields.check_format(document, FORMAT, path)
+    draft = Draft(path, "instance JSON", name=fields.optional(record, "name", str, path) or path.stem)
+    draft.directed = fields.optional(record, "directed", bool, path)
+    draft.intervals = fields.optional(record, "intervals", str, path)
+    draft.listing, draft.declares_nodes = "final", True
+    _note_unknown(draft, set(record), _KEYS, "")
+    labels = fields.optional(record, "labels", dict, path) or {}
+    coordinates = fields.optional(record, "coordinates", dict, path) or {}
+    for position, value in enumerate(fields.required(record, "nodes", list, path)):
+        node = fields.as_name(value, place := f"{path}, nodes[{position}]")
+        x, y = _pair(coordinates[node], place) if node in coordinates else (None, None)
+        draft.add_node(node, place, fields.optional(labels, node, str, f"{path}, labels"), x, y)
+    for position, link in enumerate(fields.required(record, "links", list, path)):
+        u, v = (fields.as_name(end, f"{path}, links[{position}]") for end in _pair(link, f"{path}, links[{position}]"))
+        draft.add_link(u, v, f"{path}, links[{position}]")
+    demands = [] if record.get("demands") is None else fields.required(record, "demands", list, path)
+    refuse_beyond(MOST_LIGHTPATHS, len(demands), "lightpaths", path)
+    if "demands" in record:
+        draft.demands = [_demand(value, k, f"{path}, demands[{k}]") for k, value in enumerate(demands)]
+        _note_unknown(draft, {key for demand in demands for key in demand}, set(Demand._fields), " of demands")
+    return draft
+
+
+def _note_unknown(draft: Draft, keys: set[str], known: set[str], where: str) -> None:
+    """A misspelt key would silently change the problem: 'Start' would make a demand permanent."""
+    for key in sorted(keys - known):
+        near = suggestion(key, known - keys)
+        if key.strip().casefold() in known or key in ("duration", "count"):
+            raise InputError(f"{draft.path}: unknown key {quoted(key)}{where}{near}")
+        draft.warn(f"ignored the key {quoted(key)}{where}{near}")
+
+
+def _pair(value: object, place: str) -> tuple[Any, Any]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f"{place}: expected a pair, not {quoted(value)}")
+    return value[0], value[1]
+
+
+def _demand(value: object, position: int, place: str) -> Demand:
+    record = fields.expect(value, dict, place)
+    return Demand(
+        fields.as_name(record.get("id", f"d{position}"), place),
+        fields.as_name(fields.present(record, "source", place), place),
+        fields.as_name(fields.present(record, "target", place), place),
+        fields.as_time(record.get("start"), f"{place}, start"),
+        fields.as_time(record.get("end"), f"{place}, end"),
+        fields.optional(record, "start_text", str, place),
+        fields.optional(record, "end_text", str, place),
+    )
+
+
+def write_instance(instance: Instance, path: Path) -> None:
+    network = instance.network
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "name": instance.name,
+        "directed": network.directed,
+        "intervals": instance.intervals,
+        "nodes": network.nodes,
+        "links": network.links,
+    }
+    if network.labels:
+        document["labels"] = dict(network.labels)
+    if network.coordinates:
+        document["coordinates"] = dict(network.coordinates)
+    document["demands"] = [
+        {key: value for key, value in demand._asdict().items() if value is not None} for demand in instance.demands
+    ]
+    write_text(path, format_json(document))

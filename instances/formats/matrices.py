@@ -1,0 +1,97 @@
+"""Adjacency matrices, with or without names and a leading size."""
+
+from pathlib import Path
+
+from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.instances.formats.columns import names_both_ends
+from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.header import without_titles
+from rwa_bench.instances.formats.tables import Row, Table, is_number
+
+_NO_LINK = {"", "-", "inf", "infinity", "nan", "x", "∞"}
+_WIDEST_LINK_TABLE = 8
+_ROWS_SAMPLED = 20
+
+
+def read_matrix(table: Table, path: Path) -> Draft | None:
+    """None if the table is no matrix."""
+    rows = without_titles(table)
+    while len(rows) > 2 and len(rows[0].cells) == 1 and rows[0].cells[0].isdigit():
+        rows = rows[1:]
+    if len(rows) < 2 or names_both_ends(rows[0].cells):
+        return None
+    names, rows = _split_names(rows)
+    if not (names or _is_square(table, rows)):
+        return None
+    # Most entries are the same few texts, so each is parsed once.
+    texts = {cell for row in rows for cell in row.cells} | {""}
+    if strange := {text for text in texts if not _is_entry(text)}:
+        row, cell = next((row, cell) for row in rows for cell in row.cells if cell in strange)
+        raise InputError(f"{table.place(row)}: the matrix entry {quoted(cell)} is not a number")
+    if too_long := [row for row in rows if len(row.cells) > len(rows)]:
+        raise InputError(f"{table.place(too_long[0])}: more than {len(rows)} entries in a matrix of that many rows")
+    draft = Draft(path, "adjacency matrix", declares_nodes=True)
+    absent, diagonal = set(filter(_is_absent, texts)), {row.cell(k) for k, row in enumerate(rows)}
+    if len(diagonal) == 1 and absent == {""} != diagonal:
+        draft.warn(f"took {quoted(min(diagonal))}, which fills the diagonal, to mean no link")
+        absent |= diagonal
+    if not names:
+        names = [str(node) for node in range(len(rows))]
+        draft.notes.append(f"its nodes are numbered 0 to {len(rows) - 1}")
+    for name, row in zip(names, rows, strict=True):
+        draft.add_node(name, table.place(row))
+        for column in [column for column, cell in enumerate(row.cells) if cell not in absent]:
+            draft.add_link(name, names[column], table.place(row))
+    draft.notes.append("each positive entry is one link, whatever its value")
+    if len(rows) > 4 and len(draft.records) >= len(rows) * (len(rows) - 1):
+        draft.warn("every pair of nodes is linked; a table of distances or traffic is not a network")
+    return draft
+
+
+def _is_entry(text: str) -> bool:
+    return is_number(text) or text.casefold() in _NO_LINK
+
+
+def _is_absent(text: str) -> bool:
+    return float(text.replace(",", ".")) <= 0 if is_number(text) else _is_entry(text)
+
+
+def _has_empty_diagonal(rows: list[Row], offset: int = 0) -> bool:
+    return all(_is_absent(row.cell(k + offset)) for k, row in enumerate(rows))
+
+
+def _is_square(table: Table, rows: list[Row]) -> bool:
+    """A short link table can be square too, but not with an empty diagonal or mirrored entries."""
+    size, widths, sample = len(rows), {len(row.cells) for row in rows}, rows[:_ROWS_SAMPLED]
+    blank_diagonal = max(widths) == size and not any(row.cell(k) for k, row in enumerate(rows))
+    if widths == {size} or blank_diagonal:
+        mirrored = size > 2 and all(row.cell(j) == rows[j].cell(k) for k, row in enumerate(sample) for j in range(k))
+        return _has_empty_diagonal(rows) or ((mirrored or size > _WIDEST_LINK_TABLE) and _all_entries(sample))
+    is_wide = max(widths) > _WIDEST_LINK_TABLE and sum(map(_is_absent, rows[0].cells)) > len(rows[0].cells) / 2
+    if _all_entries(sample) and (is_wide or (size > 3 and max(widths) > 3 and _has_empty_diagonal(rows))):
+        raise InputError(f"{table.origin}: looks like a matrix, but its {size} rows do not all have {size} entries")
+    return False
+
+
+def _all_entries(rows: list[Row]) -> bool:
+    return all(map(_is_entry, {cell for row in rows for cell in row.cells}))
+
+
+def _split_names(rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """Names above the columns, before the rows, or both; and the entries without them."""
+
+    def after_names(named: list[Row]) -> list[Row]:
+        return [Row(row.line, row.cells[1:]) for row in named]
+
+    top, body = rows[0].cells, rows[1:]
+    side = [row.cells[0] for row in body]
+    distinct = len(set(side)) == len(side) > (1 if not top[0] else 2)
+    if distinct and side in (top, top[1:]) and _has_empty_diagonal(body, 1):
+        return side, after_names(body)
+    headed = len(top) == len(set(top)) == len(body) > 2 and all(len(row.cells) == len(top) for row in body)
+    if headed and _has_empty_diagonal(body):
+        return top, body
+    labelled = len(rows) > 2 and all(len(row.cells) == len(rows) + 1 for row in rows)
+    if labelled and _has_empty_diagonal(rows, 1):
+        return [row.cells[0] for row in rows], after_names(rows)
+    return [], rows

@@ -1,0 +1,51 @@
+"""The min-RWA benchmark: a .trf file of permanent demands, and a .net file of one-way links beside it."""
+
+import re
+from pathlib import Path
+
+from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.formats.text import read_text
+from rwa_bench.instances.problem import Demand
+
+
+def read_net(text: str, path: Path) -> Draft:
+    (nodes, _), pairs = _counted_pairs(text, path, 2, "links")
+    draft = Draft(path, "min-RWA", listing="final", declares_nodes=True, directed=True)
+    for node in range(nodes):
+        draft.add_node(str(node), str(path))
+    for line, u, v in pairs:
+        draft.add_link(u, v, f"{path}, line {line}")
+    return draft
+
+
+def read_trf(path: Path) -> tuple[list[Demand], list[str]]:
+    """The demands, and the place of each."""
+    _, pairs = _counted_pairs(read_text(path), path, 1, "demands")
+    demands = [Demand(f"d{position}", source, target) for position, (_, source, target) in enumerate(pairs)]
+    return demands, [f"{path}, line {line}" for line, _, _ in pairs]
+
+
+def net_beside(path: Path) -> Path:
+    """NSF.12.trf goes with NSF.net, and Y.3.20_seed=1.trf with Y.3_seed=1.net."""
+    stems = dict.fromkeys([path.stem, re.sub(r"\.\d+(_seed=\d+)?$", r"\1", path.stem)])
+    candidates = [path.with_name(f"{stem}.net") for stem in stems]
+    for candidate in candidates:
+        if candidate.is_file():
+            return candidate
+    names = " or ".join(candidate.name for candidate in candidates)
+    raise InputError(f"{path}: there is no {names} beside it; --network names its network")
+
+
+def _counted_pairs(text: str, path: Path, counts: int, what: str) -> tuple[list[int], list[tuple[int, str, str]]]:
+    refuse_beyond(2 * MOST_LIGHTPATHS, text.count("\n"), "lines", path)
+    rows = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    for position, (number, cells) in enumerate(rows):
+        wanted = 2 if position else counts
+        if len(cells) != wanted or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
+            raise InputError(f"{path}, line {number}: expected {wanted} whole number(s), not {quoted(' '.join(cells))}")
+    header = [int(cell) for cell in rows[0][1]]
+    if header[-1] != len(rows) - 1:
+        raise InputError(f"{path}, line {rows[0][0]}: announces {header[-1]} {what}, but {len(rows) - 1} follow")
+    return header, [(number, str(int(u)), str(int(v))) for number, (u, v) in rows[1:]]

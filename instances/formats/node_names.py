@@ -1,0 +1,39 @@
+"""Demands name a node by its id or by an unambiguous label."""
+
+import unicodedata
+from collections import defaultdict
+
+from rwa_bench.instances.errors import quoted
+from rwa_bench.instances.problem import Network
+
+
+def _loosely(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+class NodeNames:
+    """`only` is 'id' or 'label' where the user has said which one the demands use."""
+
+    def __init__(self, network: Network, only: str | None) -> None:
+        self._network = network
+        self._exact: dict[str, set[str]] = defaultdict(set)
+        self._loose: dict[str, set[str]] = defaultdict(set)
+        self.respelt: dict[str, str] = {}
+        """Names that matched only when letter case and spacing were ignored."""
+        for node in network.nodes:
+            names = {"id": node, "label": network.labels.get(node, node)}
+            for name in [names[only]] if only else names.values():
+                self._exact[name].add(node)
+                self._loose[_loosely(name)].add(node)
+
+    def resolve(self, name: str) -> str:
+        """The node's id; an unknown name is returned as it is. Raises ValueError for an ambiguous one."""
+        nodes = self._exact.get(name) or self._loose.get(_loosely(name), {name})
+        if len(nodes) > 1:
+            ids = ", ".join(map(quoted, sorted(nodes)[:6]))
+            way_out = "say which kind is meant with --node-names id or label" if name in nodes else "use the id"
+            raise ValueError(f"{quoted(name)} could be any of the nodes with ids {ids}; {way_out}")
+        (node,) = nodes
+        if name not in self._exact and node != name:
+            self.respelt[name] = self._network.shown_node(node)
+        return node

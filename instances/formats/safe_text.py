@@ -1,0 +1,48 @@
+"""Keep users' names as text wherever they are written."""
+
+import csv
+import hashlib
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+# A spreadsheet runs a cell that starts like a formula. A leading apostrophe stops that.
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def csv_cell(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else str(value)
+
+
+def from_csv_cell(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Rows as CSV with Unix line ends."""
+    lines = []
+    for row in rows:
+        # Written with the default line end, so that a carriage return in a cell is quoted.
+        csv.writer(line := io.StringIO()).writerow(map(csv_cell, row))
+        lines.append(line.getvalue()[:-2] + "\n")
+    return "".join(lines)
+
+
+def file_stem(name: str) -> str:
+    """A file name that is safe on every system. A name that had to change gets a hash, to stay distinct."""
+    plain = re.sub(r"[^A-Za-z0-9_+=.,\[\]-]+|\.{2,}|^[.=+-]|\.$", "_", name)[:80]
+    if plain and plain == name and not _RESERVED.fullmatch(name):
+        return name
+    return f"{plain.replace('.', '_')}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
+
+
+def printable(text: str) -> str:
+    """Control characters as escapes, so that a name cannot steer the terminal."""
+    return re.sub(
+        r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]", lambda m: ascii(m[0])[1:-1], text
+    )

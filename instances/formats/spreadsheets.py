@@ -1,0 +1,98 @@
+"""Workbooks and data frames as tables of text."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.instances.formats.columns import names_both_ends
+from rwa_bench.instances.formats.limits import MOST_BYTES, MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.formats.tables import Row, Table, trimmed
+
+TYPED = "typed"
+"""In place of a delimiter: numbers were stored as numbers, so their point is a decimal point."""
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def read_workbook(data: bytes, path: Path, sheet: str | None) -> Table:
+    """The named sheet; else the only one with a header, or the only one with anything."""
+    try:
+        import openpyxl
+    except ImportError:
+        raise InputError(f"{path}: reading xlsx needs openpyxl (pip install openpyxl)") from None
+    try:
+        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        refuse_beyond(2 * MOST_BYTES, unpacked, "bytes when unpacked", path)
+        with warnings.catch_warnings(action="ignore"):
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+            )
+            tables = {
+                page.title: _read_sheet(page, formulas[page.title], f"{path}, sheet {quoted(page.title)}")
+                for page in values.worksheets
+                if sheet in (None, page.title)
+            }
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no error type of its own for a damaged file
+        raise InputError(f"{path}: not a readable xlsx workbook ({error}); save it as xlsx or CSV") from None
+    filled = [table for table in tables.values() if table.rows]
+    headed = [table for table in filled if any(names_both_ends(row.cells) for row in table.rows[:50])]
+    if len(chosen := headed or filled) != 1:
+        names = ", ".join(map(quoted, values.sheetnames))
+        cause = "several sheets hold a table" if chosen else "no table was found"
+        raise InputError(f"{path}: {cause}; choose among {names} with --sheet")
+    return chosen[0]
+
+
+def _read_sheet(page: Any, formulas: Any, origin: str) -> Table:
+    page.reset_dimensions()  # some writers state them wrongly
+    formulas.reset_dimensions()
+    table = Table(origin, [], TYPED)
+    blanks: set[tuple[int, int]] = set()
+    for line, cells in enumerate(page.iter_rows(), 1):
+        refuse_beyond(3 * MOST_LIGHTPATHS, line, "rows", origin)
+        if texts := trimmed([_cell_text(cell.value, cell.number_format or "") for cell in cells]):
+            refuse_beyond(MOST_COLUMNS, len(texts), "columns", origin)
+            table.rows.append(Row(line, texts))
+        # An empty cell of a type other than text may be a formula that was never calculated.
+        blanks.update((line, k) for k, cell in enumerate(cells) if cell.value is None and cell.data_type == "n")
+    for line, cells in enumerate(formulas.iter_rows() if blanks else (), 1):
+        for column, cell in enumerate(cells):
+            if cell.data_type == "f" and (line, column) in blanks:
+                raise InputError(
+                    f"{origin}, line {line}: the formula {quoted(cell.value)} has no stored value; "
+                    "open and save the workbook in a spreadsheet program"
+                )
+    return table
+
+
+def _cell_text(value: Any, number_format: str = "") -> str:
+    if isinstance(value, datetime.datetime) and value.year <= 1900:
+        value -= datetime.datetime(1899, 12, 31)  # a clock time of 24:00 or later
+    if isinstance(value, datetime.timedelta):
+        minutes, rest = divmod(value, datetime.timedelta(minutes=1))
+        fraction = f".{rest.microseconds:06}" if rest.microseconds else ""
+        return f"{minutes // 60:02}:{minutes % 60:02}:{rest.seconds:02}{fraction}"
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, int) and re.fullmatch("0{2,20}", number_format):
+        return str(value).zfill(len(number_format))
+    return "" if value is None else str(value)
+
+
+def frame_table(frame: Any, origin: str) -> Table:
+    """A pandas frame, with its column names as line 1."""
+    cells = frame.astype(object).where(frame.notna(), None)
+    records = [list(frame.columns), *cells.itertuples(index=False, name=None)]
+    if list(frame.columns) == list(range(len(frame.columns))):
+        records[0] = []
+    rows = (Row(line, trimmed([_cell_text(value) for value in record])) for line, record in enumerate(records, 1))
+    return Table(origin, [row for row in rows if row.cells], TYPED)

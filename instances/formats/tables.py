@@ -1,0 +1,128 @@
+"""Delimited text as rows of cells, however it was saved."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+from rwa_bench.instances.errors import InputError
+from rwa_bench.instances.formats.columns import names_both_ends
+from rwa_bench.instances.formats.limits import MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_SAMPLE_LINES = 200
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
+_COMMENT = re.compile(r"#|//|%(\s|%|$)")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    """Trimmed, and without empty cells at the end."""
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass
+class Table:
+    """`rows` has no empty rows and no comments."""
+
+    origin: str
+    rows: list[Row]
+    delimiter: str = ""
+    comments: list[Row] = field(default_factory=list)
+
+    def place(self, row: Row) -> str:
+        return f"{self.origin}, line {row.line}"
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip().strip("\u200b\ufeff") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def parse_table(text: str, origin: str) -> Table:
+    refuse_beyond(3 * MOST_LIGHTPATHS, text.count("\n"), "lines", origin)
+    if announced := re.match(r'\s*"?sep=(.)"?[;,\t]*\n', text[:200], re.IGNORECASE):
+        delimiter, text = announced[1], "\n" * announced[0].count("\n") + text[announced.end() :]
+    else:
+        delimiter = _delimiter(text)
+    table = Table(origin, [], delimiter)
+    for row, is_comment in _split(text, delimiter, origin):
+        refuse_beyond(MOST_COLUMNS, len(row.cells), "columns", table.place(row))
+        (table.comments if is_comment else table.rows).append(row)
+    only_header = len(table.rows) == 1 and names_both_ends(table.rows[0].cells)
+    if only_header and table.comments and table.comments[0].line > table.rows[0].line:
+        table.rows, table.comments = table.rows + table.comments, []  # all ids begin with '#'
+    return table
+
+
+def _split(text: str, delimiter: str, origin: str) -> Iterator[tuple[Row, bool]]:
+    lines, number = io.StringIO(text), 0
+    for line in lines:
+        number += 1
+        first, is_comment = number, bool(_COMMENT.match(line.lstrip()))
+        if delimiter == " ":
+            line = re.sub(r"[\t\xa0]", " ", line).strip()
+            line = line if is_comment or '"' in line else line.partition(" # ")[0]
+        if '"' not in line or is_comment:
+            cells = line.split() if delimiter == " " else line.split(delimiter)
+        else:
+            try:
+                # A quoted cell may run over several lines; the reader takes them as it needs them.
+                reader = csv.reader(_from(line, lines), delimiter=delimiter, skipinitialspace=True)
+                cells, number = next(reader), number + reader.line_num - 1
+            except csv.Error:
+                raise InputError(f"{origin}, line {first}: a quotation mark is not closed") from None
+        if cells := trimmed(cells):
+            yield Row(first, cells), is_comment
+
+
+def _from(line: str, lines: Iterator[str]) -> Iterator[str]:
+    yield line
+    for following in lines:  # noqa: UP028  ('yield from' would close the file when this is dropped)
+        yield following
+    raise csv.Error
+
+
+def _delimiter(text: str) -> str:
+    """The one under which a header appears; else the one that gives the most even rows."""
+    sample = "\n".join(islice((line for line in text[:2_000_000].split("\n") if line.strip()), _SAMPLE_LINES))
+    parsed: dict[str, list[list[str]]] = {}
+    for delimiter in _DELIMITERS:
+        parsed[delimiter] = rows = []
+        try:
+            for row, is_comment in _split(sample, delimiter, ""):
+                if not is_comment:
+                    rows.append(row.cells)
+        except InputError:
+            pass  # the sample may end inside a quoted cell
+
+    def evenness(delimiter: str) -> float:
+        widths = Counter(len(cells) for cells in parsed[delimiter] if len(cells) > 1)
+        # With a visible delimiter, rows may lack their last cells.
+        even = max(widths.values(), default=0) if delimiter == " " else widths.total()
+        return even / max(1, len(parsed[delimiter]))
+
+    for delimiter in _DELIMITERS[:-1]:
+        if any(map(names_both_ends, parsed[delimiter])) and evenness(delimiter) > 0.3:
+            return delimiter
+    best = max(_DELIMITERS, key=lambda delimiter: evenness(delimiter) * (0.7 if delimiter == " " else 1))
+    spaced = [cells for cells in parsed[" "] if len(cells) > 1]
+    # Spaces between numbers separate them, whatever tabs or decimal commas there are as well.
+    only_numbers = all(is_number(cell) for cells in spaced for cell in cells) and "\t\t" not in sample
+    decimal_commas = best == "," and all(
+        len(cells) > 2 and all("," not in cell or is_number(cell) for cell in cells) for cells in spaced
+    )
+    return " " if evenness(" ") >= evenness(best) > 0 and (only_numbers or decimal_commas) else best

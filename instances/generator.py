@@ -1,0 +1,102 @@
+"""Seeded random networks and demands.
+
+Only `random.random` is drawn from: it is the one stream that Python keeps the same in every version.
+"""
+
+import math
+import random
+import re
+from bisect import bisect
+from itertools import accumulate, combinations
+from statistics import NormalDist
+
+from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, MOST_LINKS, MOST_NODES
+from rwa_bench.instances.problem import Demand, Instance, Network
+
+PATTERNS = ("uniform", "working-hours", "permanent")
+DAY = 86_400
+
+_WORKING_HOURS, _WORKING_SHARE = NormalDist(13 * 3600, 2.5 * 3600), 0.8
+_DEFAULT_LOAD_SHARE, _MOST_DEFAULT_LOAD = 0.2, 300
+_CANDIDATE_LINKS = 8
+
+
+def random_instance(
+    network: Network, demands: int, seed: int, pattern: str, load: float | None, days: int, name: str | None
+) -> Instance:
+    """Demands between random pairs of connected nodes, in whole seconds. `load` is their mean number at a time."""
+    if pattern not in PATTERNS:
+        raise InputError(f"--pattern must be one of {', '.join(PATTERNS)}, not {quoted(pattern)}")
+    if not 1 <= demands <= MOST_LIGHTPATHS:
+        raise InputError(f"--demands must be from 1 to {MOST_LIGHTPATHS:,}, not {demands}")
+    if load is None:
+        load = min(_DEFAULT_LOAD_SHARE * demands / days, _MOST_DEFAULT_LOAD)
+    if not 0 < load <= demands:
+        raise InputError(f"--load must be above 0 and at most the {demands} demands, not {load}")
+    rng, horizon = random.Random(seed), days * DAY
+    mean = load * horizon / demands
+    spread = min(mean, horizon - mean)
+    listed = []
+    for number, (source, target) in enumerate(_pairs(network, demands, rng)):
+        duration = max(1, round(mean + spread * (2 * rng.random() - 1)))
+        start = int(rng.random() * (horizon - duration + 1))
+        if pattern == "working-hours" and rng.random() < _WORKING_SHARE:
+            middle = _below(days, rng) * DAY + _WORKING_HOURS.inv_cdf(max(rng.random(), 1e-9))
+            start = min(max(0, round(middle - duration / 2)), horizon - duration)
+        times = (None, None) if pattern == "permanent" else (start, start + duration)
+        listed.append(Demand(f"d{number}", source, target, *times))
+    return Instance(network, listed, name=name or f"{network.name}-{demands}")
+
+
+def _below(limit: int, rng: random.Random) -> int:
+    return int(rng.random() * limit)
+
+
+def _pairs(network: Network, count: int, rng: random.Random) -> list[tuple[str, str]]:
+    """Uniform over the ordered pairs that have a route."""
+    totals = list(accumulate(len(network.reachable[node]) - 1 for node in network.nodes))
+    if not totals or not totals[-1]:
+        raise InputError(f"{network.name}: no two nodes are connected")
+    in_order = {reached: sorted(reached) for reached in set(network.reachable.values())}
+    pairs = []
+    for _ in range(count):
+        source = target = network.nodes[bisect(totals, _below(totals[-1], rng))]
+        reached = in_order[network.reachable[source]]
+        while target == source:
+            target = reached[_below(len(reached), rng)]
+        pairs.append((source, target))
+    return pairs
+
+
+def random_network(size: str, seed: int) -> Network:
+    """From 'random:NODES' or 'random:NODES:LINKS': a connected mesh on random points, planar if links allow.
+
+    It is the shortest spanning tree, plus links between neighbours that close long cycles.
+    """
+    import networkx as nx
+    from scipy.spatial import Delaunay
+
+    parts = re.fullmatch(r"random:([0-9]{1,9})(?::([0-9]{1,9}))?", size)
+    if not parts or not 3 <= int(parts[1]) <= MOST_NODES:
+        raise InputError(f"{size}: expected random:NODES or random:NODES:LINKS, with 3 to {MOST_NODES:,} nodes")
+    nodes = int(parts[1])
+    most = min(math.comb(nodes, 2), MOST_LINKS)
+    links = int(parts[2] or min(nodes * 3 // 2, most))
+    if not nodes - 1 <= links <= most:
+        raise InputError(f"{size}: {nodes} nodes take from {nodes - 1} to {most} links")
+    rng = random.Random(f"network {seed}")
+    points = [(round(rng.random(), 6), round(rng.random(), 6)) for _ in range(nodes)]
+    triangles = Delaunay(points).simplices.tolist()
+    near = sorted({pair for triangle in triangles for pair in combinations(sorted(triangle), 2)})
+    graph = nx.minimum_spanning_tree(nx.Graph((u, v, {"weight": math.dist(points[u], points[v])}) for u, v in near))
+    spare = [pair for pair in near if not graph.has_edge(*pair)]
+    for _ in range(links - graph.number_of_edges()):
+        while not spare:
+            u, v = _below(nodes, rng), _below(nodes, rng)
+            spare = [(u, v)] if u != v and not graph.has_edge(u, v) else []
+        drawn = [_below(len(spare), rng) for _ in range(min(_CANDIDATE_LINKS, len(spare)))]
+        graph.add_edge(*spare.pop(max(drawn, key=lambda k: nx.shortest_path_length(graph, *spare[k]))))
+    pairs = [(str(u), str(v)) for u, v in sorted(map(sorted, graph.edges))]
+    coordinates = {str(node): point for node, point in enumerate(points)}
+    return Network(list(coordinates), pairs, name=f"random{nodes}", coordinates=coordinates)

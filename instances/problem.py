@@ -1,0 +1,197 @@
+"""Networks, demands and instances. An `Instance` that exists can be solved."""
+
+import hashlib
+import json
+import numbers
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from rwa_bench.instances.errors import FAULTS_SHOWN, InputError, listed, quoted, suggestion
+
+# Times are exact, so that no rounding makes or hides an overlap.
+Time = int | Decimal
+Intervals = Literal["closed", "half-open"]
+
+
+class Demand(NamedTuple):
+    """One lightpath wanted from `start` to `end`; without times, for ever."""
+
+    id: str
+    source: str
+    target: str
+    start: Time | None = None
+    end: Time | None = None
+    start_text: str | None = None
+    """The start as the user wrote it, where that was not a plain number."""
+    end_text: str | None = None
+
+    @property
+    def shown_start(self) -> str:
+        return self.start_text or str(self.start)
+
+    @property
+    def shown_end(self) -> str:
+        return self.end_text or str(self.end)
+
+
+@dataclass(frozen=True)
+class Network:
+    """Nodes and fibres. A link is known by its position in `links`; in a directed network it is one-way."""
+
+    nodes: Sequence[str]
+    links: Sequence[tuple[str, str]]
+    directed: bool = False
+    name: str = "network"
+    labels: Mapping[str, str] = field(default_factory=dict)
+    coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """Node to (x, y), or (longitude, latitude)."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "nodes", tuple(self.nodes))
+        object.__setattr__(self, "links", tuple((u, v) for u, v in self.links))
+        if faults := list(self._faults()):
+            raise InputError(listed(faults))
+
+    def _faults(self) -> Iterator[str]:
+        known: set[str] = set()
+        for node in self.nodes:
+            if not isinstance(node, str):
+                yield f"node {quoted(node)} must be named by a string"
+            elif node in known:
+                yield f"node {quoted(node)} is listed twice"
+            known.add(node)
+        for position, (u, v) in enumerate(self.links):
+            for end in (u, v):
+                if end not in known:
+                    yield f"link {position}: unknown node {quoted(end)}"
+            if u == v:
+                yield f"link {position} joins {quoted(u)} to itself"
+
+    def shown_node(self, node: str) -> str:
+        """Its label, with the id where that alone would be ambiguous."""
+        label = self.labels.get(node, node)
+        return f"{label} ({node})" if self._label_counts[label] > 1 else label
+
+    @cached_property
+    def _label_counts(self) -> Counter[str]:
+        return Counter(self.labels.values())
+
+    def shown_link(self, link: int) -> str:
+        return (" -> " if self.directed else " - ").join(map(self.shown_node, self.links[link]))
+
+    @cached_property
+    def reachable(self) -> dict[str, frozenset[str]]:
+        """For each node, the nodes to which it has a route, itself included."""
+        ahead: dict[str, list[str]] = {node: [] for node in self.nodes}
+        behind = {node: [] for node in self.nodes} if self.directed else ahead
+        for u, v in self.links:
+            ahead[u].append(v)
+            behind[v].append(u)
+        reachable: dict[str, frozenset[str]] = {}
+        for node in self.nodes:
+            if node not in reachable:
+                reached = _flood(ahead, node)
+                reachable.update(dict.fromkeys(reached & _flood(behind, node), reached))
+        return reachable
+
+
+def _flood(neighbours: Mapping[str, list[str]], origin: str) -> frozenset[str]:
+    seen, waiting = {origin}, [origin]
+    while waiting:
+        for node in neighbours[waiting.pop()]:
+            if node not in seen:
+                seen.add(node)
+                waiting.append(node)
+    return frozenset(seen)
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A network and its demands. With closed intervals, demands that touch at an instant overlap."""
+
+    network: Network
+    demands: Sequence[Demand]
+    intervals: Intervals = "closed"
+    name: str = "instance"
+
+    def __post_init__(self) -> None:
+        if self.intervals not in ("closed", "half-open"):
+            raise InputError(f"intervals must be 'closed' or 'half-open', not {quoted(self.intervals)}")
+        object.__setattr__(self, "demands", tuple(map(_with_exact_times, self.demands)))
+        faults = demand_faults(self.network, self.demands, self.intervals)
+        if named := [f"demand {quoted(self.demands[index].id)}: {cause}" for index, cause in faults]:
+            raise InputError(listed(named))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that decides the answer. Names of the instance and its demands do not count."""
+
+        def exact(time: Time | None) -> str | None:
+            return None if time is None else str(time if isinstance(time, int) else Fraction(time))
+
+        network = self.network
+        demands = [(d.source, d.target, exact(d.start), exact(d.end)) for d in self.demands]
+        content = [network.directed, self.intervals, network.nodes, network.links, demands]
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+    def shown_time(self, time: Time) -> str:
+        """A demand's start, as the user wrote it."""
+        return next((d.shown_start for d in self.demands if d.start == time), str(time))
+
+
+def _with_exact_times(demand: Demand) -> Demand:
+    if type(demand.start) in (int, Decimal, type(None)) and type(demand.end) is type(demand.start):
+        return demand
+
+    def exact(time: object) -> Time | None:
+        if time is None or isinstance(time, Decimal):
+            return time
+        if isinstance(time, bool) or not isinstance(time, numbers.Real):
+            raise InputError(f"demand {quoted(demand.id)}: the time {quoted(time)} is not a number")
+        return int(time) if isinstance(time, numbers.Integral) else Decimal(repr(float(time)))
+
+    return demand._replace(start=exact(demand.start), end=exact(demand.end))
+
+
+def demand_faults(network: Network, demands: Sequence[Demand], intervals: Intervals) -> list[tuple[int, str]]:
+    """The position and cause of each demand that cannot be served."""
+    faults: list[tuple[int, str]] = []
+    ids: set[str] = set()
+    reachable = network.reachable
+    for index, demand in enumerate(demands):
+        source, target = demand.source, demand.target
+        if unknown := [node for node in (source, target) if node not in reachable]:
+            names = [*network.nodes, *network.labels.values()] if len(faults) < FAULTS_SHOWN else []
+            faults.append((index, f"unknown node {quoted(unknown[0])}{suggestion(str(unknown[0]), names)}"))
+        elif source == target:
+            faults.append((index, f"source and target are both {quoted(network.shown_node(source))}"))
+        elif target not in reachable[source]:
+            ends = " to ".join(quoted(network.shown_node(node)) for node in (source, target))
+            faults.append((index, f"no route from {ends}"))
+        elif cause := _time_fault(demand, intervals):
+            faults.append((index, cause))
+        elif demand.id in ids:
+            faults.append((index, f"the id {quoted(demand.id)} is used twice"))
+        ids.add(demand.id)
+    return faults
+
+
+def _time_fault(demand: Demand, intervals: Intervals) -> str | None:
+    start, end = demand.start, demand.end
+    if start is None and end is None:
+        return None
+    if start is None or end is None:
+        return "it needs both a start and an end, or neither to be permanent"
+    if any(isinstance(time, Decimal) and not time.is_finite() for time in (start, end)):
+        return "its times must be finite"
+    if end < start:
+        way_out = "; past midnight, give dates or write 06:00 as 30:00" if ":" in demand.shown_end else ""
+        return f"its end {demand.shown_end} is before its start {demand.shown_start}{way_out}"
+    if end == start and intervals == "half-open":
+        return f"it starts and ends at {demand.shown_start}, which is no time at all with half-open intervals"
+    return None

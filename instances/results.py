@@ -1,0 +1,117 @@
+"""Lightpaths, bounds, and the result of a run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from rwa_bench.instances.problem import Time
+
+Status = Literal["optimal", "feasible", "no_solution", "skipped", "error"]
+
+
+class Lightpath(NamedTuple):
+    """A wavelength (from 1) and a route: positions in the network's links, from source to target."""
+
+    wavelength: int
+    links: tuple[int, ...]
+
+
+Solution = Sequence[Lightpath]
+"""One lightpath per demand, in the instance's order."""
+
+
+def width(solution: Solution) -> int:
+    """W: the highest wavelength in use."""
+    return max((lightpath.wavelength for lightpath in solution), default=0)
+
+
+def renumbered(solution: Solution) -> Solution:
+    """The same solution with no unused wavelength below W."""
+    used = sorted({lightpath.wavelength for lightpath in solution})
+    if not used or used[-1] == len(used):
+        return solution
+    number = {wavelength: position for position, wavelength in enumerate(used, 1)}
+    return [Lightpath(number[wavelength], links) for wavelength, links in solution]
+
+
+class OddCut(NamedTuple):
+    """Nodes that an odd number of links leave, and their weight in a certificate."""
+
+    nodes: tuple[str, ...]
+    weight: int
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """An instant and integer weights from which `value` follows by shortest paths alone."""
+
+    value: int
+    instant: Time | None
+    """None counts the permanent demands only."""
+    weights: tuple[int, ...]
+    cuts: tuple[OddCut, ...] = ()
+
+
+@dataclass(frozen=True)
+class SolverProof:
+    """A solver's word that these demands (positions in the instance) need `value` wavelengths."""
+
+    value: int
+    solver: str
+    demands: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A lower bound on W over all routes: a certificate, and a solver's proof where that goes further."""
+
+    certificate: Certificate
+    proof: SolverProof | None = None
+
+    @property
+    def value(self) -> int:
+        return self.proof.value if self.proof else self.certificate.value
+
+    @property
+    def kind(self) -> str:
+        return "exact" if self.proof else "odd-cut" if self.certificate.cuts else "flow"
+
+    @property
+    def checkable(self) -> bool:
+        """Whether `verify` can check the whole bound without a solver."""
+        return self.proof is None
+
+
+def strongest(*bounds: Bound) -> Bound:
+    """The best certificate among the bounds, with the best proof if that exceeds it. Ties go to the first."""
+    certificate = max((bound.certificate for bound in bounds), key=lambda found: found.value)
+    proofs = [bound.proof for bound in bounds if bound.proof and bound.proof.value > certificate.value]
+    return Bound(certificate, max(proofs, key=lambda proof: proof.value, default=None))
+
+
+@dataclass(frozen=True)
+class Result:
+    """One checked run of one method."""
+
+    instance: str
+    method: str
+    seed: int
+    status: Status
+    lightpaths: Solution | None = None
+    bound: Bound | None = None
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    iterations: int | None = None
+    """The work done, in the method's own unit."""
+    trace: tuple[tuple[float, int], ...] = ()
+    """(seconds, W) at each improvement."""
+    reason: str | None = None
+    """Why there is no solution."""
+
+    @property
+    def wavelengths(self) -> int | None:
+        return None if self.lightpaths is None else width(self.lightpaths)
+
+    @property
+    def lower_bound(self) -> int | None:
+        return self.bound.value if self.bound else None

@@ -1,0 +1,53 @@
+"""Time limits and interruption."""
+
+import math
+import threading
+import time
+from collections.abc import Iterator
+
+_SLICE_SECONDS = 0.01
+
+
+class Budget:
+    """A deadline, and an event that ends it early."""
+
+    def __init__(self, seconds: float | None = None, stop: threading.Event | None = None) -> None:
+        self._began = time.perf_counter()
+        self._seconds = math.inf if seconds is None else seconds
+        self._stop = stop or threading.Event()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self._stop.is_set() else max(0.0, self._seconds - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining <= 0
+
+    def share(self, fraction: float) -> "Budget":
+        """A budget for a part of the time that is left."""
+        return Budget(self.remaining * fraction, self._stop)
+
+    def slices(self, work: int = 64) -> Iterator[int]:
+        """Amounts of work that each take about 10 ms, until the budget expires.
+
+        Compiled loops see neither the clock nor Ctrl-C, so they run a slice at a time.
+        """
+        while not self.expired:
+            began = time.perf_counter()
+            yield work
+            taken = max(time.perf_counter() - began, 1e-6)
+            work = max(1, min(int(work * min(4.0, _SLICE_SECONDS / taken)), 1 << 30))
+
+    def parts(self, count: int, first: int = 64) -> Iterator[slice]:
+        """`range(count)` in such slices. The last ones are missing if the budget expires."""
+        done = 0
+        for work in self.slices(first):
+            if done >= count:
+                return
+            yield slice(done, min(done + work, count))
+            done += work

@@ -1,0 +1,112 @@
+"""Compile kernels with numba, and keep the machine code where it can be written."""
+
+import getpass
+import hashlib
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from filelock import FileLock
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing.
+
+    Without numba's runtime there is no reference counting, which would cost more than the work itself
+    wherever a tuple of arrays is passed on.
+    """
+    folder = _cache_folder()
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return cast(Function, numba.njit(function, cache=folder is not None, **_OPTIONS))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def inlined(function: Function) -> Function:
+    """Compile a step that only kernels call, into each of its callers."""
+    return cast(Function, numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS))
+
+
+def view(function: Function) -> Function:
+    """Like `inlined`, for a step that returns part of an array, which numba allows only if pasted in."""
+    return cast(Function, numba.njit(function, inline="always"))
+
+
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@contextmanager
+def compiling_once(name: str) -> Iterator[None]:
+    """Let one process at a time do a step until one has finished it, so that the others find it compiled."""
+    folder = _cache_folder()
+    if folder is None or (done := folder / f"{name}.done").exists():
+        yield
+        return
+    with FileLock(folder / "compiling.lock"):
+        yield
+        done.touch()
+
+
+@cache
+def _cache_folder() -> Path | None:
+    for base in _cache_bases():
+        try:
+            folder = base() / _kernel_digest()
+            folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Cached code is executed, so a folder that someone else made is not trusted.
+            if hasattr(os, "getuid") and folder.parent.stat().st_uid != os.getuid():
+                continue
+            folder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except (OSError, KeyError, RuntimeError):
+            continue
+        return folder
+    return None
+
+
+def _cache_bases() -> list[Callable[[], Path]]:
+    chosen = [lambda: Path(numba.config.CACHE_DIR, "rwa-bench")] if numba.config.CACHE_DIR else []
+    return [
+        *chosen,
+        lambda: platformdirs.user_cache_path("rwa-bench"),
+        lambda: Path(tempfile.gettempdir(), f"rwa-bench-{getpass.getuser()}"),
+    ]
+
+
+def _kernel_digest() -> str:
+    """A hash of all kernel sources: numba's own test misses an edit to a callee in another file."""
+    instances = Path(__file__).parents[1]
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode() + (instances / "arrays.py").read_bytes())
+    for package in ("instances/runtime", "heuristics", "models"):
+        for path in sorted((instances.parent / package).rglob("*.py")):
+            source = path.read_bytes()
+            if b"runtime.jit" in source or b"numba" in source:
+                digest.update(source)
+    return digest.hexdigest()[:16]
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    said = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith("rwa_bench."):
+            self.said = True
+            logging.getLogger("rwa_bench").info("compiling kernels; later runs reuse them")
+
+    def on_end(self, compilation: Any) -> None:
+        """numba requires this method."""
+
+
+event.register("numba:compile", _CompileNotice())

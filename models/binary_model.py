@@ -1,0 +1,43 @@
+"""What the formulation hands to a solver, and what comes back."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+from numpy.typing import NDArray
+
+
+class BinaryModel(NamedTuple):
+    """Variables of value 0 or 1, and sparse rows: `sum of coefficient × variable` is `<=` or `==` a limit."""
+
+    variables: int
+    row_start: NDArray[Any]
+    columns: NDArray[Any]
+    coefficients: NDArray[Any]
+    limit: NDArray[Any]
+    is_equation: NDArray[Any]
+    minimised: tuple[int, ...] = ()
+    """The variables whose sum is the objective. Without any, the model is a yes-or-no question."""
+
+    def rows(self) -> Iterator[tuple[list[int], list[int], int, bool]]:
+        """Each row as (columns, coefficients, limit, is_equation), in plain Python numbers."""
+        starts = self.row_start.tolist()
+        for start, stop, limit, is_equation in zip(
+            starts, starts[1:], self.limit.tolist(), self.is_equation.tolist(), strict=False
+        ):
+            yield (self.columns[start:stop].tolist(), self.coefficients[start:stop].tolist(), limit, is_equation)
+
+
+class Limits(NamedTuple):
+    effort: float
+    """Work that does not depend on the clock, in units of very roughly a second."""
+    seconds: float
+    threads: int
+    seed: int
+
+
+class Answer(NamedTuple):
+    verdict: Literal["yes", "no", "unknown", "stopped"]
+    """'stopped' is a solver killed for its time or memory."""
+    effort: float
+    chosen: tuple[int, ...] = ()
+    """With a yes, the variables that are 1."""

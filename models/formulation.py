@@ -1,0 +1,184 @@
+"""Do these demands fit in W wavelengths? The question as a binary model; docs/exact.md has the mathematics.
+
+The model is built for one layer and then repeated: variable `option × W + layer`.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from rwa_bench.instances.arrays import Array, Problem
+from rwa_bench.instances.results import Lightpath
+from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.models.binary_model import BinaryModel
+from rwa_bench.models.routes import Choices
+
+MOST_TERMS = 6_000_000
+"""The largest model that is built, in non-zero coefficients."""
+
+
+class TooLarge(Exception):
+    """The model would exceed MOST_TERMS, or the time left to build it."""
+
+
+class Option(NamedTuple):
+    """In one layer, a demand takes a whole route, or one arc, or (with no links) the layer for its arcs."""
+
+    demand: int
+    links: tuple[int, ...]
+    arc: int | None = None
+
+
+class Formulation:
+    def __init__(self, problem: Problem, choices: Mapping[int, Choices], width: int, budget: Budget) -> None:
+        self._problem, self._width, self._choices = problem, width, choices
+        self._options = [option for demand in choices for option in self._options_of(demand)]
+        self._owner = np.array([option.demand for option in self._options])
+        self._layer_rows = self._matrix(self._capacity_rows(), budget)
+        self._flow_rows = self._matrix(self._conservation_rows(), budget)
+        self._kept = np.flatnonzero(self._allowed_layers())
+
+    def question(self) -> BinaryModel:
+        return _binary_model(self._blocks())
+
+    def minimisation(self, lower_bound: int) -> BinaryModel:
+        """With a further variable for each layer, 1 if it is in use, whose sum is minimised."""
+        width, layers = self._width, sparse.eye_array(self._width)
+        seats = sparse.kron(self._seat_rows(), layers, format="csr")[:, self._kept]
+        in_use = sparse.hstack([seats, sparse.kron(-np.ones((len(self._choices), 1)), layers)])
+        blocks = [
+            (sparse.hstack([rows, sparse.csr_array((rows.shape[0], width))]), limit, is_equation)
+            for rows, limit, is_equation in self._blocks()
+        ]
+        forced = sparse.eye_array(lower_bound, len(self._kept) + width, k=len(self._kept))
+        model = _binary_model([*blocks, (in_use, 0, False), (forced, 1, True)])
+        return model._replace(minimised=tuple(range(len(self._kept), model.variables)))
+
+    def lightpaths(self, chosen: Sequence[int]) -> dict[int, Lightpath]:
+        """The lightpaths in a solver's yes."""
+        seats, arcs = {}, defaultdict(list)
+        for variable in self._kept[list(chosen)].tolist():
+            option, layer = self._options[variable // self._width], variable % self._width
+            if option.arc is None:
+                seats[option.demand] = Lightpath(layer + 1, option.links)
+            else:
+                arcs[option.demand, layer + 1].append(option.arc)
+        return {
+            demand: Lightpath(wavelength, links or self._follow(demand, arcs[demand, wavelength]))
+            for demand, (wavelength, links) in seats.items()
+        }
+
+    def _follow(self, demand: int, arcs: list[int]) -> tuple[int, ...]:
+        """A simple route within a flow, which may also hold cycles."""
+        graph, demands = self._problem.graph, self._problem.demands
+        route_to: dict[int, tuple[int, ...]] = {demands.source[demand]: ()}
+        for _ in arcs:
+            for arc in arcs:
+                if graph.tail[arc] in route_to and graph.head[arc] not in route_to:
+                    route_to[graph.head[arc]] = (*route_to[graph.tail[arc]], int(graph.link[arc]))
+        return route_to.get(demands.target[demand], ())
+
+    def _options_of(self, demand: int) -> list[Option]:
+        routes, arcs = self._choices[demand]
+        if not arcs:
+            return [Option(demand, route) for route in routes]
+        return [Option(demand, ()), *(Option(demand, (int(self._problem.graph.link[a]),), a) for a in arcs)]
+
+    def _blocks(self) -> list[tuple[Any, int, bool]]:
+        layers = sparse.eye_array(self._width)
+        blocks = [
+            (sparse.kron(self._seat_rows(), np.ones((1, self._width)), format="csr"), 1, True),
+            (sparse.kron(self._layer_rows, layers, format="csr"), 1, False),
+            (sparse.kron(self._flow_rows, layers, format="csr"), 0, True),
+        ]
+        return [(matrix[:, self._kept], limit, is_equation) for matrix, limit, is_equation in blocks]
+
+    def _seat_rows(self) -> Any:
+        """A row per demand, over its options that are not single arcs."""
+        seats = [k for k, option in enumerate(self._options) if option.arc is None]
+        _, row = np.unique(self._owner[seats], return_inverse=True)
+        return sparse.csr_array((np.ones(len(seats)), (row, seats)), (len(self._choices), len(self._options)))
+
+    def _capacity_rows(self) -> Iterator[dict[int, int]]:
+        """A row per link and maximal set of simultaneous demands that can use it."""
+        first, last = self._problem.demands.first[self._owner], self._problem.demands.last[self._owner]
+        users = defaultdict(list)
+        for position, option in enumerate(self._options):
+            for link in option.links:
+                users[link].append(position)
+        for listed in users.values():
+            options = np.array(listed)
+            starts = np.unique(first[options])
+            for instant in starts[np.unique(np.searchsorted(starts, last[options], side="right") - 1)]:
+                together = options[(first[options] <= instant) & (last[options] >= instant)]
+                if self._owner[together[0]] != self._owner[together[-1]]:
+                    yield dict.fromkeys(together.tolist(), 1)
+
+    def _conservation_rows(self) -> Iterator[dict[int, int]]:
+        """Per demand and node, flow out equals flow in. Taking the layer counts as an arc from target to source."""
+        graph, demands = self._problem.graph, self._problem.demands
+        rows: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
+        for position, (demand, links, arc) in enumerate(self._options):
+            if arc is not None:
+                rows[demand, graph.tail[arc]][position], rows[demand, graph.head[arc]][position] = 1, -1
+            elif not links:
+                rows[demand, demands.target[demand]][position] = 1
+                rows[demand, demands.source[demand]][position] = -1
+        yield from rows.values()
+
+    def _matrix(self, rows: Iterator[dict[int, int]], budget: Budget) -> Any:
+        starts = [0]
+        columns: list[int] = []
+        values: list[int] = []
+        for row in rows:
+            columns.extend(row)
+            values.extend(row.values())
+            starts.append(len(columns))
+            if len(columns) * self._width > MOST_TERMS or budget.expired:
+                raise TooLarge
+        return sparse.csr_array((values, columns, starts), (len(starts) - 1, len(self._options)), np.int8)
+
+    def _allowed_layers(self) -> Array:
+        """Break the symmetry: number the layers in the order in which a list of the demands first uses them.
+
+        The list begins with demands that must all differ, and those are fixed.
+        """
+        clique = self._forced_clique()[: self._width]
+        spans = self._problem.demands.last - self._problem.demands.first
+        rest = sorted(self._choices.keys() - set(clique), key=lambda d: (-int(spans[d]), d))
+        place = np.zeros(self._problem.size, np.int64)
+        place[[*clique, *rest]] = np.arange(len(self._choices))
+        position, layer = place[self._owner][:, None], np.arange(self._width)
+        allowed: Array = np.where(position < len(clique), layer == position, layer <= position)
+        return allowed
+
+    def _forced_clique(self) -> list[int]:
+        """The most demands that are active together and have one link in all their routes."""
+        first, last = self._problem.demands.first, self._problem.demands.last
+        forced = defaultdict(list)
+        for demand, (routes, _) in self._choices.items():
+            for link, count in Counter(link for route in routes for link in route).items():
+                if count == len(routes):
+                    forced[link].append(demand)
+        cliques = (
+            users[(first[users] <= instant) & (last[users] >= instant)].tolist()
+            for users in map(np.array, forced.values())
+            for instant in np.unique(first[users])
+        )
+        return max(cliques, key=len, default=[])
+
+
+def _binary_model(blocks: Sequence[tuple[Any, int, bool]]) -> BinaryModel:
+    matrix = sparse.vstack([block for block, _, _ in blocks], format="csr")
+    matrix.eliminate_zeros()
+    heights = [block.shape[0] for block, _, _ in blocks]
+    limit = np.repeat([limit for _, limit, _ in blocks], heights)
+    is_equation = np.repeat([is_equation for _, _, is_equation in blocks], heights)
+    # Fixing layers leaves some rows that can no longer be broken.
+    binding = np.where(is_equation, (np.diff(matrix.indptr) > 0) | (limit != 0), np.diff(matrix.indptr) > limit)
+    matrix = matrix[np.flatnonzero(binding)]
+    data = matrix.data.astype(np.int8)
+    return BinaryModel(matrix.shape[1], matrix.indptr, matrix.indices, data, limit[binding], is_equation[binding])

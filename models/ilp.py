@@ -1,0 +1,92 @@
+"""The PuLP back end. All that differs between PuLP 3 and 4 is in `_expression` and `_verdict`."""
+
+import math
+import time
+import warnings
+from typing import Any, Literal
+
+import pulp
+
+from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.models.binary_model import Answer, BinaryModel, Limits
+
+_CBC = ("PULP_CBC_CMD", "COIN_CMD")
+_NODES_PER_EFFORT = 200
+
+warnings.filterwarnings("ignore", category=DeprecationWarning, module="pulp|rwa_bench.models.ilp")
+
+
+def identify(solver: str) -> str:
+    """PuLP's name for an installed solver, given in any letter case."""
+    wanted = [name.casefold() for name in (_CBC if solver.casefold() == "cbc" else (solver,))]
+    for name in pulp.listSolvers():
+        if name.casefold() in wanted and pulp.getSolver(name, msg=False).available():
+            return str(name)
+    found = ", ".join(pulp.listSolvers(onlyAvailable=True))
+    raise InputError(f"PuLP finds no solver {quoted(solver)}; it finds {found} (CBC comes with the extra 'cbc')")
+
+
+def solve(model: BinaryModel, limits: Limits, solver: str) -> Answer:
+    began = time.perf_counter()
+    problem, variables = _translate(model)
+    seconds = limits.seconds - (time.perf_counter() - began)
+    if seconds <= 0:
+        return Answer("unknown", limits.effort)
+    began = time.perf_counter()
+    verdict = _verdict(problem, _engine(solver, limits, seconds))
+    # CBC, for one, calls a model infeasible when its time runs out in preprocessing.
+    if verdict == "no" and time.perf_counter() - began < 0.9 * seconds:
+        return Answer("no", limits.effort / 2)
+    if verdict == "yes":
+        chosen = tuple(k for k, variable in enumerate(variables) if (variable.varValue or 0) > 0.5)
+        return Answer("yes", limits.effort / 2, chosen)
+    return Answer("unknown", limits.effort)
+
+
+def export(model: BinaryModel, path: str) -> None:
+    problem, _ = _translate(model)
+    (problem.writeMPS if path.lower().endswith(".mps") else problem.writeLP)(path)
+
+
+def _engine(solver: str, limits: Limits, seconds: float) -> Any:
+    options: dict[str, Any] = {"msg": False, "timeLimit": None if math.isinf(seconds) else seconds}
+    nodes = min(math.ceil(limits.effort * _NODES_PER_EFFORT), 2**31 - 1)
+    if solver == "HiGHS":
+        import highspy
+
+        highspy.Highs.resetGlobalScheduler(True)  # else the first call's number of threads is kept
+        options.update(threads=limits.threads, random_seed=limits.seed % 2**31, mip_max_nodes=nodes)
+    elif solver in _CBC:
+        options.update(threads=limits.threads if limits.threads > 1 else None, maxNodes=nodes)
+    return pulp.getSolver(solver, **options)
+
+
+def _translate(model: BinaryModel) -> tuple[Any, list[Any]]:
+    problem = pulp.LpProblem("rwa", pulp.LpMinimize)
+    variables = [problem.add_variable(f"x{k}", cat="Binary") for k in range(model.variables)]
+    problem += _expression([(variables[k], 1) for k in model.minimised] or [(variables[0], 0)])
+    for columns, coefficients, limit, is_equation in model.rows():
+        terms = list(zip(map(variables.__getitem__, columns), coefficients, strict=True))
+        total = _expression(terms or [(variables[0], 0)])
+        problem += total == limit if is_equation else total <= limit
+    return problem, variables
+
+
+def _expression(terms: list[tuple[Any, int]]) -> Any:
+    return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(terms)
+
+
+def _verdict(problem: Any, engine: Any) -> Literal["yes", "no", "unknown"]:
+    if hasattr(pulp, "LpSolveStatus"):
+        statistics = problem.solve(engine)
+        solved, infeasible = statistics.has_solution, statistics.status == pulp.LpSolveStatus.Infeasible
+    else:
+        try:
+            problem.solve(engine)
+        except KeyError:  # PuLP 3 has no name for HiGHS stopping at its node limit
+            if engine.name != "HiGHS":
+                raise
+            return "unknown"
+        solved = problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
+        infeasible = problem.status == pulp.LpStatusInfeasible
+    return "yes" if solved else "no" if infeasible else "unknown"

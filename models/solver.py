@@ -1,0 +1,49 @@
+"""A back end in a child process, where the time limit, Ctrl-C and the memory limit hold whatever it does."""
+
+import threading
+
+from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.instances.runtime.worker import Worker
+from rwa_bench.models.binary_model import Answer, BinaryModel, Limits
+
+_MEMORY_LIMIT = 3 * 2**30
+
+
+class _PerThread(threading.local):
+    def __init__(self) -> None:
+        self.worker = Worker()
+
+
+_own = _PerThread()
+
+
+def solver_cpu_seconds() -> float:
+    """The CPU time that this thread's solvers have used."""
+    return _own.worker.cpu_seconds()
+
+
+class Solver:
+    """`back_end` is 'ilp' or 'cpsat'; `choice` is the solver that PuLP should use."""
+
+    def __init__(self, back_end: str, choice: str = "HiGHS", threads: int = 1, seed: int = 1) -> None:
+        self._module, self._choice = f"rwa_bench.models.{back_end}", choice
+        self._threads, self._seed = threads, seed
+        self.name = ""
+
+    def load(self, budget: Budget) -> bool:
+        """Start the child and find the solver. False if the budget expires first."""
+        worker, key = _own.worker, (self._module, self._choice)
+        if name := worker.memo.get(key) or worker.call(budget, f"{self._module}:identify", self._choice):
+            self.name = worker.memo[key] = name
+        return bool(name)
+
+    def solve(self, model: BinaryModel, effort: float, budget: Budget, share: float = 1.0) -> Answer:
+        """Ask with this much effort, and at most this share of the time left."""
+        answer: Answer | None = None
+        if self.load(budget):
+            limits = Limits(effort, budget.remaining * share, self._threads, self._seed)
+            answer = _own.worker.call(budget, f"{self._module}:solve", model, limits, self.name, memory=_MEMORY_LIMIT)
+        return answer or Answer("stopped", effort)
+
+    def export(self, model: BinaryModel, path: str) -> None:
+        _own.worker.call(Budget(), f"{self._module}:export", model, path)

@@ -1,0 +1,3 @@
+from rwa_bench.cli import main
+
+main()

@@ -1,0 +1,160 @@
+"""The public functions."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from rwa_bench.instances import generator, reading
+from rwa_bench.instances.bound_checker import check_bound
+from rwa_bench.instances.checker import check_solution
+from rwa_bench.instances.errors import CheckError, InputError
+from rwa_bench.instances.formats.bound_json import write_bound
+from rwa_bench.instances.formats.instance_json import write_instance
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.solution_files import write_solution
+from rwa_bench.instances.problem import Demand as Demand
+from rwa_bench.instances.problem import Instance, Network
+from rwa_bench.instances.results import Bound, Result, Solution, width
+from rwa_bench.instances.results import Lightpath as Lightpath
+from rwa_bench.methods.choice import choose
+from rwa_bench.methods.own import as_solution
+from rwa_bench.methods.run import Run as Run
+from rwa_bench.settings import DEFAULT_BOUND_TIME, DEFAULT_REFERENCE_TIME, DEFAULT_RUNS, check_whole, parse_limit
+from rwa_bench.solving import Request, find_bound, run_checked
+from rwa_bench.verifying import read_solution, verify_file
+
+PathLike = str | os.PathLike[str]
+
+
+def read_instance(source: Any, **options: Any) -> Instance:
+    """Read a file, a bundled name, or a demand table or frame together with `network=`.
+
+    The options are those of the command line: `network`, `directed`, `intervals`, `columns`, and so on.
+    """
+    return reading.read_instance(source, ReadOptions(**options))
+
+
+def read_network(source: Any, **options: Any) -> Network:
+    """Read a network from a file, a name, a networkx graph or a pandas frame of links."""
+    return reading.read_network(source, ReadOptions(**options))
+
+
+def generate(
+    network: Any,
+    demands: int,
+    *,
+    seed: int = 1,
+    pattern: str = "uniform",
+    load: float | None = None,
+    days: int = 1,
+    name: str | None = None,
+) -> Instance:
+    """Seeded random demands on a network, which may be 'random:NODES:LINKS'.
+
+    `load` is the mean number of simultaneous demands. Times are whole seconds within `days` days.
+    """
+    check_whole(seed, "--seed", least=0)
+    check_whole(days, "--days", most=100_000)
+    if isinstance(network, str) and network.startswith("random:"):
+        network = generator.random_network(network, seed)
+    return generator.random_instance(read_network(network), demands, seed, pattern, load, days, name)
+
+
+def solve(
+    instance: Instance,
+    method: str | Callable[..., Any] = "auto",
+    *,
+    seed: int = 1,
+    time_limit: float | str | None = None,
+    iterations: int | None = None,
+    threads: int = 1,
+    start: Result | Solution | PathLike | None = None,
+) -> Result:
+    """Run one method and check its solution. A crash or an invalid solution gives the status 'error'."""
+    if isinstance(start, str | os.PathLike):
+        start = read_solution(instance, Path(start))
+    elif start is not None:
+        start = _lightpaths(instance, start)
+    return run_checked(instance, choose(method), Request(seed, parse_limit(time_limit), iterations, threads, start))
+
+
+def bound(instance: Instance, *, time_limit: float | str = DEFAULT_BOUND_TIME, threads: int = 1) -> Bound:
+    """The best lower bound that can be proven in the time."""
+    return find_bound(instance, Request(time_limit=parse_limit(time_limit), threads=threads))
+
+
+def verify(instance: Instance, subject: Result | Solution | Bound | PathLike) -> int:
+    """Check a solution or a bound, or a file of either, with no solver. Raises `CheckError` if it is false.
+
+    Returns a solution's W, or as much of a bound as its certificate proves.
+    """
+    if isinstance(subject, str | os.PathLike):
+        verdict = verify_file(instance, Path(subject))
+        return verdict.wavelengths or verdict.certified or 0
+    if isinstance(subject, Bound):
+        check_bound(instance, subject)
+        return subject.certificate.value
+    check_solution(instance, lightpaths := _lightpaths(instance, subject))
+    if isinstance(subject, Result) and subject.bound:
+        check_bound(instance, subject.bound, width(lightpaths))
+    return width(lightpaths)
+
+
+def _lightpaths(instance: Instance, subject: Result | Solution) -> Solution:
+    if not isinstance(subject, Result):
+        return as_solution(instance, subject)
+    if subject.lightpaths is None:
+        raise CheckError(f"the result has no solution: {subject.reason}")
+    return subject.lightpaths
+
+
+def save(path: PathLike, instance: Instance, subject: Result | Bound | None = None) -> None:
+    """Write the instance or, once checked, a result (as .json or .csv) or a bound of it."""
+    if subject is None:
+        return write_instance(instance, Path(path))
+    if isinstance(subject, Bound):
+        verify(instance, subject)
+        return write_bound(instance, subject, Path(path))
+    if subject.lightpaths is not None:
+        verify(instance, subject)
+    return write_solution(instance, subject, Path(path))
+
+
+def bench(
+    instances: Iterable[Any],
+    methods: Iterable[str],
+    *,
+    out: PathLike,
+    runs: int = DEFAULT_RUNS,
+    time_limit: float | str | None = None,
+    iterations: int | None = None,
+    reference_time: float | str = DEFAULT_REFERENCE_TIME,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    report: bool = True,
+) -> Any:
+    """Run or resume a campaign in the folder `out`, and return its gap table as a pandas frame.
+
+    Instances are `Instance`s, files, folders or suites. Runs are done in other processes, so a heuristic of
+    your own is named as 'module:function'.
+    """
+    import pandas as pd
+
+    from rwa_bench.benching import run_campaign
+    from rwa_bench.campaign.plan import Settings
+    from rwa_bench.campaign.runner import Where
+    from rwa_bench.campaign.targets import read_targets
+    from rwa_bench.methods.choice import split_methods
+    from rwa_bench.settings import parse_seconds
+
+    names = split_methods(methods) if isinstance(methods, str) else list(methods)
+    if not all(isinstance(name, str) for name in names):
+        raise InputError("in a campaign, name each method, as in 'gr+' or 'module:function'")
+    targets = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
+    reference = parse_seconds(reference_time, "--reference-time", allow_zero=True)
+    settings, where = Settings(parse_limit(time_limit), iterations, reference), Where(jobs, scheduler)
+    ended = run_campaign(Path(out), read_targets(targets, ReadOptions()), names, runs, settings, where, report)
+    if ended.interrupted:
+        raise KeyboardInterrupt
+    return pd.DataFrame(ended.gaps)

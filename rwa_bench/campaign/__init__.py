@@ -1,0 +1,1 @@
+"""Campaigns: many runs, their folder, their gap table and their regression check."""

@@ -1,0 +1,110 @@
+"""gaps.csv: a row per instance and method."""
+
+from collections import defaultdict
+from statistics import fmean
+from typing import NamedTuple
+
+from rwa_bench.campaign.folder import Folder
+from rwa_bench.campaign.rows import Row
+from rwa_bench.instances.bundled import published_values
+from rwa_bench.instances.formats.safe_text import csv_text
+from rwa_bench.instances.formats.text import write_text
+
+
+class Gap(NamedTuple):
+    """docs/reading-a-report.md explains each column. What is undefined is None."""
+
+    instance: str
+    demands: int
+    method: str
+    runs: int
+    w_best: int | None
+    w_mean: float | None
+    w_worst: int | None
+    seconds_mean: float | None
+    lower_bound: int | None
+    best_known: int | None
+    proven: bool
+    gap: float | None
+    gap_pct: float | None
+    gain_vs_gr_pct: float | None
+    gain_vs_rgr_pct: float | None
+    gap_closed_pct: float | None
+    unsolved: int
+    published_bound: int | None
+    published_2020: int | None
+
+
+def by_cell(rows: list[Row]) -> dict[tuple[str, str], list[Row]]:
+    """The rows of each instance and method."""
+    cells = defaultdict(list)
+    for row in rows:
+        cells[row.instance, row.method].append(row)
+    return dict(cells)
+
+
+def widths_of(rows: list[Row]) -> list[int]:
+    return [row.wavelengths for row in rows if row.wavelengths is not None]
+
+
+def gap_table(folder: Folder) -> list[Gap]:
+    cells = by_cell(folder.runs)
+    means = {cell: fmean(widths) for cell, rows in cells.items() if (widths := widths_of(rows))}
+    table = []
+    for (name, method), rows in cells.items():
+        entry, widths = folder.plan.instances[name], widths_of(rows)
+        mean, gr, rgr = (means.get((name, other)) for other in (method, "gr", "rgr"))
+        bound, best = folder.lower_bound.get(name), folder.best_known.get(name)
+        published_bound, published = published_values().get(entry.fingerprint, (None, None))
+        table.append(
+            Gap(
+                instance=name,
+                demands=entry.demands,
+                method=method,
+                runs=len(rows),
+                w_best=min(widths, default=None),
+                w_mean=mean,
+                w_worst=max(widths, default=None),
+                seconds_mean=fmean(row.seconds for row in rows if row.wavelengths) if widths else None,
+                lower_bound=bound,
+                best_known=best,
+                proven=bound is not None and bound == best,
+                gap=_less(mean, bound),
+                gap_pct=_percent(_less(mean, bound), bound),
+                gain_vs_gr_pct=_percent(_less(gr, mean), gr),
+                gain_vs_rgr_pct=_percent(_less(rgr, mean), rgr),
+                gap_closed_pct=_percent(_less(gr, mean), _less(gr, bound)),
+                unsolved=len(rows) - len(widths),
+                published_bound=published_bound,
+                published_2020=published,
+            )
+        )
+    return table
+
+
+def _less(left: float | None, right: float | None) -> float | None:
+    return None if left is None or right is None else left - right
+
+
+def _percent(part: float | None, whole: float | None) -> float | None:
+    return 100 * part / whole if part is not None and whole else None
+
+
+def write_gaps(folder: Folder) -> list[Gap]:
+    table = gap_table(folder)
+    rounded = [[round(value, 6) if isinstance(value, float) else value for value in gap] for gap in table]
+    write_text(folder.path / "gaps.csv", csv_text([Gap._fields, *rounded]))
+    return table
+
+
+def shown_number(value: float | None, decimals: int = 2) -> str:
+    return "" if value is None else str(value) if isinstance(value, int) else f"{value:.{decimals}f}"
+
+
+def shown_gap(gap: Gap, value: float | None, decimals: int) -> str:
+    """Marked as an upper estimate unless the optimum is proven."""
+    return ("" if gap.proven or value is None else "<=") + shown_number(value, decimals)
+
+
+def shown_optimum(gap: Gap) -> str:
+    return f"{gap.lower_bound} proven" if gap.proven else f"{gap.lower_bound or '?'} to {gap.best_known or '?'}"

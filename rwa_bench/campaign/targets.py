@@ -1,0 +1,60 @@
+"""The instances that a command names: files, folders, suites and bundled names."""
+
+import logging
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from rwa_bench.instances import bundled
+from rwa_bench.instances.errors import InputError
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.reading import read, read_instance
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_OUR_OTHER_FORMATS = (b'"rwa-solution/', b'"rwa-bound/', b'"rwa-campaign/')
+
+
+def read_targets(targets: Iterable[Any], options: ReadOptions) -> list[Instance]:
+    instances = []
+    for target in targets:
+        if isinstance(target, Instance):
+            instances.append(target)
+        elif not isinstance(target, str | os.PathLike):
+            instances.append(read_instance(target, options))
+        # A results folder named after its suite must not hide the suite.
+        elif target in bundled.SUITES and (not os.path.exists(target) or Path(target, "campaign.json").exists()):
+            instances += [read_instance(path, options) for path in bundled.suite_files(str(target))]
+        elif os.path.isdir(target):
+            instances += _read_folder(Path(target), options)
+        else:
+            instances.append(read_instance(target, options))
+    return instances
+
+
+def _read_folder(folder: Path, options: ReadOptions) -> list[Instance]:
+    """Its instance JSON and .trf files; with a network, its demand tables."""
+    suffixes = (*_TABLES, ".trf") if options.network is not None else (".json", ".trf")
+    network = Path(options.network).resolve() if isinstance(options.network, str | os.PathLike) else None
+    instances = []
+    for path in sorted(folder.iterdir()):
+        hidden = path.name.startswith((".", "~$"))
+        if path.suffix.lower() in suffixes and path.is_file() and not hidden and path.resolve() != network:
+            reading = None if _is_result(path) else read(path, options)
+            if reading and not reading.lacks:
+                instances.append(reading.instance)
+            else:
+                logging.getLogger("rwa_bench").warning("%s: left out, since it is no instance with demands", path)
+    if not instances:
+        raise InputError(f"{folder}: it holds no instance ({', '.join(suffixes)})")
+    return instances
+
+
+def _is_result(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            start = file.read(100)
+    except OSError:
+        return False  # the reader will say why
+    return any(mark in start for mark in _OUR_OTHER_FORMATS)

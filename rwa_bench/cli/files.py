@@ -1,0 +1,122 @@
+"""generate, info, export and list."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from rwa_bench.cli.options import InstanceName, Seed, check_output, reads_input
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.safe_text import printable
+
+
+@reads_input("directed", "intervals", "link_columns", "encoding", "sheet")
+def generate(
+    reading: ReadOptions,
+    network: Annotated[
+        str, Option("--network", metavar="NETWORK", help="A file, topohub:GROUP/NAME, or random:NODES[:LINKS].")
+    ],
+    demands: Annotated[int, Option(metavar="N", help="How many demands.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The instance JSON to write; it takes this file's name.")],
+    seed: Seed = 1,
+    pattern: Annotated[str, Option(metavar="uniform|working-hours|permanent", help="When demands come.")] = "uniform",
+    load: Annotated[
+        float | None, Option(metavar="N", help="Mean simultaneous demands. By default a fifth of a day's, up to 300.")
+    ] = None,
+    days: Annotated[int, Option(metavar="N", help="The horizon. Times are whole seconds.")] = 1,
+) -> None:
+    """Make a seeded random instance."""
+    from dataclasses import replace
+
+    from rwa_bench import api
+    from rwa_bench.instances.generator import random_network
+    from rwa_bench.instances.reading import read_network
+    from rwa_bench.instances.summary import summary
+
+    check_output(out, (), network)
+    base = read_network(random_network(network, seed) if network.startswith("random:") else network, reading)
+    instance = api.generate(base, demands, seed=seed, pattern=pattern, load=load, days=days, name=out.stem)
+    if reading.intervals == "half-open":
+        instance = replace(instance, intervals="half-open")
+    api.save(out, instance)
+    facts = summary(instance)
+    print(
+        printable(f"{out}: {demands} demands on {facts['nodes']} nodes and {facts['links']} links;"),
+        f"{facts['mean_simultaneous']} at a time on average, {facts['peak_simultaneous']} at the peak",
+    )
+
+
+@reads_input()
+def info(
+    reading: ReadOptions,
+    source: Annotated[str, Argument(metavar="INSTANCE-or-NETWORK")],
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save what was read as instance JSON.")] = None,
+) -> None:
+    """Show what was read, and what was ignored, merged or dropped."""
+    from rwa_bench.instances.formats.instance_json import write_instance
+    from rwa_bench.instances.reading import read
+    from rwa_bench.instances.summary import summary
+
+    check_output(out, (), source, reading.network)
+    understood = read(source, reading)
+    facts = {**summary(understood.instance), "read_as": understood.kind}
+    if out:
+        write_instance(understood.instance, out)
+    if as_json:
+        print(json.dumps({**facts, "notes": understood.notes}, indent=1))
+        return
+    for name, value in [*facts.items(), *(("note", note) for note in understood.notes)]:
+        print(f"{name:<24}{printable(str(value).lower() if isinstance(value, bool) else str(value))}")
+
+
+@reads_input()
+def export(
+    reading: ReadOptions,
+    source: InstanceName,
+    out: Annotated[Path, Option(metavar="FILE", help=".lp or .mps; for CP-SAT, .pb or .pbtxt.")],
+) -> None:
+    """Write the exact model, over all routes, for another solver."""
+    from rwa_bench.instances.reading import read_instance
+    from rwa_bench.methods.exact import export_model
+
+    check_output(out, (), source, reading.network)
+    instance = read_instance(source, reading)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    export_model(instance, out)
+    print(printable(f"{out}: its optimum is the least W of {instance.name}"))
+
+
+def list_bundled(
+    networks: Annotated[bool, Option("--networks", help="Name every network, one a line.")] = False,
+) -> None:
+    """Show the bundled suites, instances, networks and methods."""
+    import textwrap
+    from collections import Counter
+
+    from rwa_bench.instances import bundled
+    from rwa_bench.instances.formats.networks import topohub_names
+    from rwa_bench.methods import METHODS, own
+
+    def indented(names: list[str]) -> str:
+        return textwrap.fill(
+            " ".join(names), 100, initial_indent=" " * 13, subsequent_indent=" " * 13, break_on_hyphens=False
+        )
+
+    names = topohub_names()
+    if networks:
+        print("\n".join(names))
+        return
+    print("Suites and their instances")
+    for suite, description in bundled.SUITES.items():
+        print(f"  {suite:<11}{description}\n{indented([path.stem for path in bundled.suite_files(suite)])}")
+    print("\nNetworks, as in topohub:sndlib/germany50 ('list --networks' names all)")
+    for group, count in Counter(name.removeprefix("topohub:").partition("/")[0] for name in names).items():
+        print(f"  {group:<11}{count} networks")
+        if group == "sndlib":
+            print(indented([name.partition("/")[2] for name in names if name.startswith("topohub:sndlib/")]))
+    print("  random:NODES[:LINKS], in generate\n\nMethods")
+    for name, summary in ({name: method.summary for name, method in METHODS.items()} | own.registered()).items():
+        print(f"  {name:<10} {summary}")
+    print("  module:function, a heuristic of your own; module:function+ post-optimizes it")

@@ -1,0 +1,82 @@
+"""Arguments and options that several commands share."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from rwa_bench.instances.errors import InputError
+from rwa_bench.instances.formats.options import ReadOptions
+
+InstanceName = Annotated[
+    str,
+    Argument(
+        metavar="INSTANCE", help="Instance JSON, a bundled name, a min-RWA .trf file, or a demand table with --network."
+    ),
+]
+TimeLimit = Annotated[str | None, Option(metavar="T", help="Seconds, or 90s, 10m, 2h. Open-ended methods: 60s.")]
+Iterations = Annotated[int | None, Option(metavar="N", help="A limit on work, under which a run repeats exactly.")]
+Threads = Annotated[int, Option(metavar="N", help="Threads for one run of search, ilp, cpsat or auto.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of the random choices.")]
+Jobs = Annotated[int, Option(metavar="N", help="Runs at a time.")]
+KillAfter = Annotated[
+    str | None, Option(metavar="T", help="When a run counts as hung. By default well past its limit, or 1h.")
+]
+
+
+def _text(metavar: str, description: str) -> Any:
+    return Annotated[str | None, Option(metavar=metavar, help=description)]
+
+
+_READING = {
+    "network": _text("NETWORK", "A network file, or topohub:GROUP/NAME."),
+    "directed": Annotated[
+        bool | None, Option("--directed/--undirected", help="Whether each direction has its own fibre.")
+    ],
+    "intervals": _text("closed|half-open", "Whether demands that touch in time overlap."),
+    "columns": _text("ROLES", "Demand columns: start,source,target,duration or source=HEADING,..."),
+    "link_columns": _text("ROLES", "Likewise for a link table: id,source,target."),
+    "capacity": _text("NUMBER", "The traffic that one lightpath carries, for SNDlib's demands."),
+    "encoding": _text("NAME", "The code page of files that are not Unicode, such as cp1250."),
+    "sheet": _text("NAME", "The sheet of a workbook."),
+    "decimal": _text(".|,", "The decimal mark, where the table leaves it open."),
+    "date_order": _text("dmy|mdy|ymd", "How to read 01/02/2024."),
+    "node_names": _text("id|label", "How demands name nodes, where an id is also a label."),
+}
+
+
+def reads_input(*only: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the options for reading (or `only` some), gathered in its parameter `reading`."""
+    names = only or tuple(_READING)
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def with_reading(**arguments: Any) -> None:
+            reading = ReadOptions(**{name: arguments.pop(name) for name in names})
+            command(reading=reading, **arguments)
+
+        signature, keyword = inspect.signature(command), inspect.Parameter.KEYWORD_ONLY
+        own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
+        added = [inspect.Parameter(name, keyword, default=None, annotation=_READING[name]) for name in names]
+        with_reading.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
+        with_reading.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
+        return with_reading
+
+    return decorate
+
+
+def check_output(out: Path | None, suffixes: tuple[str, ...], *inputs: object) -> None:
+    """Refuse before the work what could not be written after it, or would overwrite an input."""
+    if out is None:
+        return
+    if suffixes and out.suffix.lower() not in suffixes:
+        raise InputError(f"--out {out}: the name must end in {' or '.join(suffixes)}")
+    if any(os.path.exists(str(path)) and out.exists() and out.samefile(str(path)) for path in inputs):
+        raise InputError(f"--out {out}: that would overwrite an input")
+    existing = next(folder for folder in out.absolute().parents if folder.exists())
+    if out.is_dir() or not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"--out {out}: cannot be written")

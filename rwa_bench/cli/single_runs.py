@@ -1,0 +1,99 @@
+"""solve, bound and verify."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from rwa_bench.cli.exits import CHECK_FAILED, INTERRUPTED, fail, stopping_on_ctrl_c
+from rwa_bench.cli.options import InstanceName, Iterations, Seed, Threads, TimeLimit, check_output, reads_input
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.safe_text import printable
+from rwa_bench.settings import DEFAULT_BOUND_TIME, parse_limit
+
+
+@reads_input()
+def solve(
+    reading: ReadOptions,
+    source: InstanceName,
+    method: Annotated[str, Option(metavar="M", help="See 'rwa-bench list'; or your own module:function.")] = "auto",
+    seed: Seed = 1,
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    threads: Threads = 1,
+    start: Annotated[Path | None, Option(metavar="SOLUTION", help="A solution to improve.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the solution as .json or .csv.")] = None,
+) -> None:
+    """Run one method on one instance. Ctrl-C keeps the best solution so far."""
+    from rwa_bench.cli.terminal import showing_width
+    from rwa_bench.explain import explain_result
+    from rwa_bench.instances.formats.solution_files import write_solution
+    from rwa_bench.instances.reading import read_instance
+    from rwa_bench.methods.choice import choose
+    from rwa_bench.solving import Request, run_checked, warm_up
+    from rwa_bench.verifying import read_solution
+
+    check_output(out, (".json", ".csv"), source, reading.network)
+    limit, instance, choice = parse_limit(time_limit), read_instance(source, reading), choose(method)
+    request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None)
+    warm_up(choice)
+    with stopping_on_ctrl_c() as stop:
+        with showing_width(choice.label) as progress:
+            result = run_checked(instance, choice, request, stop, progress)
+        # A record of failure must not replace a solution that is there.
+        if out and (result.lightpaths or (out.suffix.lower() == ".json" and not out.exists())):
+            write_solution(instance, result, out)
+            print(printable(f"saved {out}"), file=sys.stderr)
+    if result.status == "error":
+        fail(f"{result.method} on {instance.name}: {result.reason}", CHECK_FAILED)
+    print(printable(f"{instance.name}: {result.method}, seed {seed}, {result.seconds:.3g} s"))
+    print(printable(explain_result(instance, result)))
+    if stop.is_set():
+        raise Exit(INTERRUPTED)
+
+
+@reads_input()
+def bound(
+    reading: ReadOptions,
+    source: InstanceName,
+    time_limit: Annotated[str, Option(metavar="T", help="Seconds, or 90s, 10m, 2h.")] = f"{DEFAULT_BOUND_TIME:g}s",
+    flow_only: Annotated[bool, Option("--flow-only", help="Stop at the flow bound.")] = False,
+    threads: Threads = 1,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the certificate as JSON.")] = None,
+) -> None:
+    """Prove a lower bound on W. It ends early once a solution shows that no higher one exists."""
+    from rwa_bench.explain import explain_bound
+    from rwa_bench.instances.formats.bound_json import write_bound
+    from rwa_bench.instances.reading import read_instance
+    from rwa_bench.methods.choice import choose
+    from rwa_bench.solving import Request, find_bound, warm_up
+
+    check_output(out, (), source, reading.network)
+    request = Request(1, parse_limit(time_limit), 0 if flow_only else None, threads)
+    instance = read_instance(source, reading)
+    warm_up(choose("auto"))
+    with stopping_on_ctrl_c() as stop:
+        found = find_bound(instance, request, stop)
+        if out:
+            write_bound(instance, found, out)
+    print(printable(f"{instance.name}: W >= {found.value}, because {explain_bound(instance, found)}"))
+    if stop.is_set():
+        raise Exit(INTERRUPTED)
+
+
+@reads_input()
+def verify(
+    reading: ReadOptions,
+    source: InstanceName,
+    file: Annotated[Path, Argument(metavar="FILE", help="A solution or a certificate.")],
+    strict: Annotated[bool, Option("--strict", help="Fail also on a bound that cannot be checked.")] = False,
+) -> None:
+    """Check a solution or a certificate, with no solver."""
+    from rwa_bench.instances.reading import read_instance
+    from rwa_bench.verifying import verify_file
+
+    verdict = verify_file(read_instance(source, reading), file)
+    print(printable(f"{file}: {verdict.message}"))
+    if strict and (verdict.claimed or 0) > (verdict.certified or 0):
+        fail(f"{file}: the bound {verdict.claimed} cannot be checked", CHECK_FAILED)

@@ -1,0 +1,54 @@
+"""Results and bounds in words."""
+
+from rwa_bench.instances.bound_checker import active_demands
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Bound, Certificate, Result
+
+_LINKS_NAMED = 6
+
+
+def explain_result(instance: Instance, result: Result) -> str:
+    if result.wavelengths is None:
+        return f"{result.status.replace('_', ' ')}: {result.reason}"
+    if result.bound is None:
+        return f"W = {result.wavelengths}"
+    reason = explain_bound(instance, result.bound)
+    if result.status == "optimal":
+        return f"W = {result.wavelengths}, optimal, because {reason}"
+    gap = result.wavelengths - result.bound.value
+    return f"W = {result.wavelengths}, at most {gap} above the optimum: W >= {result.bound.value}, because {reason}"
+
+
+def explain_bound(instance: Instance, bound: Bound) -> str:
+    """A clause that can follow 'because'."""
+    bottleneck = _bottleneck(instance, bound.certificate)
+    if proof := bound.proof:
+        whole = len(proof.demands) == len(instance.demands)
+        return (
+            f"{proof.solver} proved that {'the' if whole else f'{len(proof.demands)} of the'} demands do not fit in "
+            f"{proof.value - 1} on any routes. That rests on the solver's word; what verify can check is that "
+            f"{bottleneck}."
+        )
+    return f"{bottleneck} ({bound.kind} bound, which verify can check)."
+
+
+def _bottleneck(instance: Instance, certificate: Certificate) -> str:
+    network, weights = instance.network, certificate.weights
+    heaviest = sorted((link for link, weight in enumerate(weights) if weight), key=lambda link: -weights[link])
+    places = []
+    if len(heaviest) == len(weights) > _LINKS_NAMED and len(set(weights)) == 1:
+        places.append(f"all {len(weights)} links")
+    elif heaviest:
+        more = f" and {len(heaviest) - _LINKS_NAMED} more" if len(heaviest) > _LINKS_NAMED else ""
+        named = ", ".join(map(network.shown_link, heaviest[:_LINKS_NAMED]))
+        places.append(f"the link{'s' * (len(heaviest) > 1)} {named}{more}")
+    for cut in certificate.cuts[:2]:
+        more = ", ..." * (len(cut.nodes) > 3)
+        places.append(f"the odd number of links around {', '.join(map(network.shown_node, cut.nodes[:3]))}{more}")
+    if not places or certificate.value == 1:
+        return "any demand needs 1 wavelength"
+    count = len(active_demands(instance, certificate.instant))
+    when = "permanent demands"
+    if certificate.instant is not None:
+        when = f"demands active at time {instance.shown_time(certificate.instant)}"
+    return f"the {count} {when} need {certificate.value} wavelengths to get over {' and '.join(places)}"

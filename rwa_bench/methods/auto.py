@@ -1,0 +1,55 @@
+"""Bounds, search and CP-SAT in turn, until they meet.
+
+Turns are measured in work, not time, so that a run can be repeated with `iterations`.
+"""
+
+from itertools import count
+from typing import Literal
+
+from rwa_bench.heuristics.seating import from_solution, to_solution
+from rwa_bench.instances.arrays import problem_of
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Bound, strongest, width
+from rwa_bench.methods.run import Outcome, Run
+from rwa_bench.methods.search import start_team
+from rwa_bench.models.exact import GapCloser
+from rwa_bench.models.flow_bound import flow_bound
+from rwa_bench.models.odd_cuts import odd_cut_bound
+from rwa_bench.models.solver import Solver
+
+# Search steps for each unit of a solver's effort. About 100,000 take as long as one unit.
+_STEPS_PER_EFFORT = {"solution": 600_000, "bound": 50_000}
+_LEAST_STEPS, _STEPS_PER_DEMAND = 20_000, 40
+_CUT_INSTANTS = {"solution": 3, "bound": 12}
+# Above this size the search finds solutions far sooner than a solver does.
+_MOST_DEMANDS_TO_FIND = 150
+
+
+def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = "solution") -> Outcome:
+    problem, budget = problem_of(instance), run.budget
+    early = flow_bound(problem, budget) if focus == "bound" else None
+    team = start_team(instance, run)
+    certified = early or flow_bound(problem, budget.share(0.3))
+    bound, closer = Bound(certified.certificate(problem)), None
+    if team is None:
+        return Outcome(None, bound)
+    steps = least_steps = _LEAST_STEPS + _STEPS_PER_DEMAND * problem.size
+    for turn in count():
+        before = team.best.width
+        if before <= bound.value or budget.expired or turn == run.iterations:
+            break
+        team.run(budget if focus == "solution" else budget.share(0.2), bound.value, steps)
+        if team.best.width <= bound.value or (turn and team.best.width < before and focus == "solution"):
+            continue
+        if closer is None:
+            certified = odd_cut_bound(problem, certified, budget.share(0.15), _CUT_INSTANTS[focus])
+            solver = Solver("cpsat", threads=run.threads, seed=run.seed)
+            closer = GapCloser(problem, solver, certified, to_solution(team.best), budget)
+        else:
+            closer.solution, spent = to_solution(team.best), closer.effort
+            asked = closer.step(finding=problem.size <= _MOST_DEMANDS_TO_FIND)
+            steps = least_steps + int(_STEPS_PER_EFFORT[focus] * (closer.effort - spent if asked else 1))
+            if width(closer.solution) < team.best.width:
+                team.adopt(from_solution(closer.solution))
+        bound = strongest(bound, closer.bound)
+    return Outcome(to_solution(team.best), bound, turn)

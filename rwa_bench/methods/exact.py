@@ -1,0 +1,61 @@
+"""The ILP and CP-SAT as methods. They start from Gr+ and the flow bound, and use no search."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from rwa_bench.instances.arrays import problem_of
+from rwa_bench.instances.errors import InputError
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import width
+from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.instances.runtime.worker import WorkerError
+from rwa_bench.methods.paper import gr, gr_plus
+from rwa_bench.methods.run import Outcome, Run
+from rwa_bench.models.exact import GapCloser, least_terms, whole_model
+from rwa_bench.models.flow_bound import flow_bound
+from rwa_bench.models.formulation import MOST_TERMS, TooLarge
+from rwa_bench.models.solver import Solver
+
+_BACK_ENDS = {".lp": "ilp", ".mps": "ilp", ".pb": "cpsat", ".pbtxt": "cpsat"}
+
+
+def ilp(instance: Instance, run: Run, *, solver: str = "HiGHS") -> Outcome:
+    return _close_gap(instance, run, Solver("ilp", solver, run.threads, run.seed))
+
+
+def cpsat(instance: Instance, run: Run) -> Outcome:
+    return _close_gap(instance, run, Solver("cpsat", threads=run.threads, seed=run.seed))
+
+
+def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
+    problem = problem_of(instance)
+    if (terms := least_terms(problem, run.budget)) > MOST_TERMS:
+        size = f"about {terms / 1e6:,.0f} million coefficients, against a limit of {MOST_TERMS / 1e6:.0f} million"
+        return Outcome(None, skipped=f"the model would be too large ({size}); use auto or search")
+    start = run.start or gr(instance, run).lightpaths
+    if start is None:
+        return Outcome(None)
+    certified = flow_bound(problem, run.budget.share(0.3))
+    if width(start) > certified.value:
+        start = gr_plus(instance, replace(run, start=start, budget=run.budget.share(0.3))).lightpaths or start
+    closer, questions = GapCloser(problem, solver, certified, start, run.budget), 0
+    while questions != run.iterations and not run.budget.expired and closer.step():
+        questions += not run.budget.expired
+        run.report(width(closer.solution))
+    return Outcome(closer.solution, closer.bound, questions)
+
+
+def export_model(instance: Instance, path: Path) -> None:
+    """Write a model over all routes whose optimum is the instance's. The suffix chooses the format."""
+    if path.suffix not in _BACK_ENDS:
+        raise InputError(f"{path}: the name must end in {', '.join(_BACK_ENDS)}")
+    problem, run = problem_of(instance), Run(1, Budget())
+    try:
+        if least_terms(problem, run.budget) > MOST_TERMS:
+            raise TooLarge
+        model = whole_model(problem, flow_bound(problem, run.budget), width(gr_plus(instance, run).lightpaths or ()))
+        Solver(_BACK_ENDS[path.suffix]).export(model, str(path.absolute()))
+    except TooLarge:
+        raise InputError(f"{instance.name}: its model would have over {MOST_TERMS:,} coefficients") from None
+    except WorkerError as error:
+        raise InputError(f"{path}: cannot be written: {error}") from None

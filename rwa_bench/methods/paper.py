@@ -1,0 +1,53 @@
+"""The paper's three heuristics as methods."""
+
+import math
+import time
+from typing import Literal
+
+import numpy as np
+
+from rwa_bench.heuristics.greedy import greedy, random_orders, repeated_greedy
+from rwa_bench.heuristics.post_optimization import memory_needed, post_optimize
+from rwa_bench.heuristics.seating import Packed, from_solution, to_solution
+from rwa_bench.instances.arrays import problem_of
+from rwa_bench.instances.problem import Instance
+from rwa_bench.methods.run import Outcome, Run
+
+Order = Literal["random", "input"]
+
+_MEMORY_LIMIT = 3 * 2**30
+
+
+def _gr(instance: Instance, run: Run, order: Order) -> Packed | None:
+    problem = problem_of(instance)
+    sequence = np.arange(problem.size) if order == "input" else next(random_orders(problem.size, run.seed))
+    return greedy(problem, sequence, run.budget)
+
+
+def gr(instance: Instance, run: Run, *, order: Order = "random") -> Outcome:
+    found = _gr(instance, run, order)
+    return Outcome(to_solution(found) if found else None)
+
+
+def rgr(instance: Instance, run: Run, *, cpu_seconds: float = math.inf) -> Outcome:
+    best, count, deadline = None, 0, time.thread_time() + cpu_seconds
+    for count, best in enumerate(repeated_greedy(problem_of(instance), run.seed, run.budget), 1):
+        run.report(best.width)
+        if (run.iterations is not None and count >= run.iterations) or time.thread_time() >= deadline:
+            break
+    return Outcome(to_solution(best) if best else None, iterations=count)
+
+
+def gr_plus(
+    instance: Instance, run: Run, *, layers: int | None = None, patience: int = 4, order: Order = "random"
+) -> Outcome:
+    problem = problem_of(instance)
+    start = from_solution(run.start) if run.start else _gr(instance, run, order)
+    if start is None:
+        return Outcome(None)
+    if (needed := memory_needed(problem, start.width)) > _MEMORY_LIMIT:
+        return Outcome(None, skipped=f"its tables would take {needed / 2**30:.0f} GB; use gr or search")
+    run.report(start.width)
+    return Outcome(
+        to_solution(post_optimize(problem, start, run.budget, run.report, patience=patience, highest=layers))
+    )

@@ -1,0 +1,101 @@
+"""report.html: one file, with its plots inside."""
+
+import logging
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+
+from rwa_bench.campaign.folder import Folder
+from rwa_bench.campaign.gaps import Gap, by_cell, shown_gap, shown_number, shown_optimum
+from rwa_bench.explain import explain_bound
+from rwa_bench.instances.bound_checker import check_bound
+from rwa_bench.instances.errors import CheckError, InputError
+from rwa_bench.instances.formats.bound_json import parse_bound
+from rwa_bench.instances.formats.safe_text import file_stem
+from rwa_bench.instances.formats.solution_files import read_document
+from rwa_bench.instances.formats.text import write_text
+from rwa_bench.instances.results import width
+from rwa_bench.report import campaign_plots, statistics
+from rwa_bench.report.figures import Palette, publish, styled
+from rwa_bench.report.solution_plot import solution_plot
+from rwa_bench.verifying import read_solution
+
+# Plots of single instances are for reading, and each takes a while to draw.
+_MOST_PANELS = 12
+
+
+class _Pictured(NamedTuple):
+    instance: str
+    wavelengths: int
+    method: str
+    bound: str | None
+    image: str
+
+
+def write_report(folder: Folder, gaps: list[Gap]) -> None:
+    runs, plots = folder.runs, folder.path / "plots"
+    cells, palette = by_cell(runs), Palette(list(folder.plan.methods))
+    facts = {gap.instance: gap for gap in gaps}
+    featured = _featured([gap for gap in gaps if gap.w_mean], facts)
+    with styled():
+        figures = {}
+        if bounded := [gap for gap in gaps if gap.gap_pct is not None]:
+            figures["gaps"] = campaign_plots.gaps_plot(bounded, cells, palette)
+        if featured:
+            figures["histograms"] = campaign_plots.histograms(featured, cells, palette)
+            figures["progress"] = campaign_plots.traces(featured, cells, palette)
+            figures["profile"] = campaign_plots.profile_plot(statistics.profile(runs, gaps), palette)
+        images = {name: publish(figure, plots / name) for name, figure in figures.items()}
+        solutions = [pictured for gap in featured if (pictured := _picture(folder, gap, plots))]
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=shown_number, optimum=shown_optimum)
+    page = environment.get_template("report.html").render(
+        title=folder.path.resolve().name,
+        plan=folder.plan,
+        runs=runs,
+        facts=list(facts.values()),
+        groups=[list(group) for _, group in groupby(gaps, key=lambda gap: gap.instance)],
+        shown_gap=lambda *arguments: shown_gap(*arguments).replace("<=", "≤ "),
+        published=any(gap.published_2020 for gap in gaps),
+        gains=statistics.gains(runs),
+        unsolved=list(dict.fromkeys((r.instance, r.method, r.status, r.reason) for r in runs if not r.wavelengths)),
+        images=images,
+        featured=len(featured),
+        solutions=solutions,
+    )
+    write_text(folder.path / "report.html", page)
+
+
+def _featured(solved: list[Gap], facts: dict[str, Gap]) -> list[Gap]:
+    """The instances with the largest gaps, in the campaign's order."""
+    largest = list(dict.fromkeys(gap.instance for gap in sorted(solved, key=lambda gap: -(gap.gap_pct or 0))))
+    return [gap for name, gap in facts.items() if name in largest[:_MOST_PANELS]]
+
+
+def _picture(folder: Folder, gap: Gap, plots: Path) -> _Pictured | None:
+    """The instance's best solution, checked again as it is read."""
+    name, because = gap.instance, None
+    best = [row for row in folder.rows.values() if row.instance == name and row.wavelengths == gap.best_known]
+    method = min(best, key=lambda row: (row.method not in folder.plan.methods, row.method)).method
+    try:
+        instance = folder.instance(name)
+        solution = read_solution(instance, folder.solution_path(name, method))
+        if (certificate := folder.solution_path(name, "bound")).exists():
+            bound = parse_bound(instance, read_document(certificate), certificate)
+            check_bound(instance, bound, width(solution))
+            because = f"W ≥ {bound.value}, because {explain_bound(instance, bound)}"
+    except InputError as error:
+        logging.getLogger("rwa_bench").warning("no picture of %s: %s", name, error)
+        return None
+    except CheckError as error:
+        raise CheckError(f"{folder.solution_path(name, 'bound')}: {error}") from None
+    image = publish(solution_plot(instance, solution), plots / f"solution-{file_stem(name)}")
+    return _Pictured(name, width(solution), method, because, image)

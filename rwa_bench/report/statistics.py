@@ -1,0 +1,65 @@
+"""Confidence intervals, paired tests and performance profiles."""
+
+import math
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+from scipy import special
+
+from rwa_bench.campaign.comparison import p_value
+from rwa_bench.campaign.gaps import Gap, by_cell
+from rwa_bench.campaign.rows import Row
+
+
+class Gain(NamedTuple):
+    """The wavelengths that a method saves over a rival, paired by seed."""
+
+    instance: str
+    method: str
+    rival: str
+    pairs: int
+    saved: float
+    margin: float | None
+    """Half the width of the 95% interval; None for a single pair."""
+    percent: float
+    p_value: float | None
+
+
+def margin(values: list[int]) -> float | None:
+    """Half the width of the mean's 95% Student interval."""
+    if len(values) < 2:
+        return None
+    return float(special.stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
+
+
+def gains(rows: list[Row]) -> list[Gain]:
+    """Each method against those of the paper that come before it; without any of them, against the first."""
+    widths = {cell: {r.seed: r.wavelengths for r in runs if r.wavelengths} for cell, runs in by_cell(rows).items()}
+    methods = list(dict.fromkeys(method for _, method in widths))
+    rivals: list[str] = [method for method in ("gr", "rgr", "gr+") if method in methods] or methods[:1]
+    found = []
+    for (instance, method), own in widths.items():
+        for rival in rivals[: rivals.index(method)] if method in rivals else rivals[-1:]:
+            theirs = widths.get((instance, rival), {})
+            if seeds := sorted(own.keys() & theirs.keys()):
+                saved = [theirs[seed] - own[seed] for seed in seeds]
+                percent = 100 * sum(saved) / sum(theirs[seed] for seed in seeds)
+                chance = _chance(saved) if len(saved) > 1 else None
+                found.append(Gain(instance, method, rival, len(saved), fmean(saved), margin(saved), percent, chance))
+    return found
+
+
+def _chance(differences: list[int]) -> float:
+    """The t-test; where all differences are equal it is undefined, and the sign test stands in."""
+    return p_value(differences) or min(1.0, 2.0 ** (1 - len(differences)))
+
+
+def profile(rows: list[Row], gaps: list[Gap]) -> dict[str, list[float]]:
+    """Per method, each run's excess over the best known W in per cent; infinite without a solution."""
+    best = {gap.instance: gap.best_known for gap in gaps}
+    excess: dict[str, list[float]] = {}
+    for row in rows:
+        known = best[row.instance]
+        value = 100 * (row.wavelengths / known - 1) if row.wavelengths and known else math.inf
+        excess.setdefault(row.method, []).append(value)
+    return {method: sorted(values) for method, values in excess.items()}

@@ -1,0 +1,54 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--cases", type=Path, help="a folder with min-rwa/ and networks/, for the tests of outside files")
+
+
+@pytest.fixture
+def cases(request):
+    return request.config.getoption("--cases") or pytest.skip("needs --cases")
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content, encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return write
+
+
+class CommandLine:
+    """The real program, in a folder of its own."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def start(self, *arguments):
+        command = [sys.executable, "-P", "-m", "rwa_bench", *map(str, arguments)]
+        pipe = subprocess.PIPE
+        return subprocess.Popen(command, cwd=self.folder, stdout=pipe, stderr=pipe, encoding="utf-8")
+
+    def __call__(self, *arguments, status=0):
+        process = self.start(*arguments)
+        output, errors = process.communicate(timeout=240)
+        assert process.returncode == status, output + errors
+        assert "Traceback" not in errors
+        return subprocess.CompletedProcess(arguments, status, output, errors)
+
+
+@pytest.fixture
+def cli(tmp_path):
+    return CommandLine(tmp_path)

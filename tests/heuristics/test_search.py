@@ -1,0 +1,97 @@
+import itertools
+import threading
+
+import numpy as np
+import pytest
+from oracles import VARIANTS, all_routes, brute_force, is_valid, overlap, random_instance
+
+from rwa_bench import Demand, Instance, Network, generate, read_instance, solve
+from rwa_bench.heuristics.search.board import new_board
+from rwa_bench.heuristics.search.ejection import walk
+from rwa_bench.heuristics.search.tolls import new_turns
+from rwa_bench.heuristics.search.walker import Walker
+from rwa_bench.heuristics.seating import from_solution
+from rwa_bench.instances.arrays import problem_of
+from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.methods.choice import choose
+from rwa_bench.solving import Request, run_checked
+
+
+@pytest.mark.parametrize("variant", VARIANTS, ids=str)
+def test_it_finds_the_optimum_of_tiny_instances(variant):
+    for seed in range(8):
+        instance = random_instance(seed, variant)
+        result = solve(instance, "search", iterations=3000)
+        assert is_valid(instance, result.lightpaths)
+        assert result.wavelengths == brute_force(instance)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_table_of_tolls_follows_the_focus(seed):
+    """After any steps, a link's cell holds the tolls of exactly the seated demands that overlap the last one."""
+    instance = random_instance(seed, nodes=(5, 7), demands=(60, 90), horizon=400)
+    problem, start = (problem_of(instance), from_solution(solve(instance, "search", iterations=2000).lightpaths))
+    board = new_board(problem, new_turns(problem), np.ones(problem.size), start.width)
+    Walker(board, start, seed).run(Budget(), 1, 50)
+    for _ in range(20):
+        before = board.seating.layer.copy()
+        walk(board, 1)
+        for moved in np.flatnonzero((before < 0) & (board.seating.layer >= 0)):
+            expected = np.zeros((problem.graph.links, start.width), int)
+            for other, layer in enumerate(board.seating.layer):
+                route = board.seating.route[other, : board.seating.hops[other]]
+                if layer >= 0 and overlap(instance, instance.demands[moved], instance.demands[other]):
+                    expected[route, layer] += 1 + (board.tolls.toll[other] >> board.coarseness[moved])
+                assert tuple(route) in all_routes(instance.network, instance.demands[other])
+            assert (board.tolls.table[0, : problem.graph.links, : start.width] == expected).all()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_iterations_and_a_seed_repeat_exactly(threads):
+    instance = read_instance("sparse200-1000")
+    first, again, other = (solve(instance, "search", seed=s, iterations=9000, threads=threads) for s in (4, 4, 5))
+    assert first.lightpaths == again.lightpaths != other.lightpaths
+    assert first.iterations == 9000
+
+
+def test_a_timed_run_is_repeated_by_its_iterations():
+    instance = read_instance("sparse200-1000")
+    timed = solve(instance, "search", time_limit=0.5)
+    assert solve(instance, "search", iterations=timed.iterations).wavelengths == timed.wavelengths
+
+
+def test_it_stops_at_the_bound_and_leaves_gr_plus_behind():
+    instance = read_instance("mesh29-500")
+    result = solve(instance, "search", iterations=10**9)
+    assert (result.wavelengths, result.status) == (35, "optimal")
+    assert solve(instance, "gr+").wavelengths > 35
+    seconds, widths = zip(*result.trace, strict=True)
+    assert list(seconds) == sorted(seconds)
+    assert list(widths) == sorted(set(widths), reverse=True)
+
+
+def test_it_never_returns_worse_than_its_start():
+    instance = read_instance("sparse200-500")
+    good = solve(instance, "search", iterations=20_000)
+    assert solve(instance, "search", start=good, iterations=1, seed=7).wavelengths <= good.wavelengths
+
+
+def test_a_stop_keeps_the_best_so_far():
+    stop, seen = threading.Event(), []
+
+    def progress(wavelengths):
+        seen.append(wavelengths)
+        if len(seen) == 3:
+            stop.set()
+
+    result = run_checked(read_instance("sparse200-1000"), choose("search"), Request(time_limit=600), stop, progress)
+    assert (result.status, result.wavelengths) == ("feasible", seen[2])
+
+
+def test_hundreds_of_layers_a_hub_and_very_long_demands():
+    leaves = [f"leaf{k}" for k in range(40)]
+    star = Network(["hub", *leaves], [("hub", leaf) for leaf in leaves] + list(itertools.pairwise(leaves)))
+    bookings = generate(star, 4000, load=60).demands
+    permanent = [Demand(f"p{k}", leaves[k % 7], leaves[20 + k % 11]) for k in range(20)]
+    for instance in (generate("random:8", 4000, pattern="permanent"), Instance(star, [*bookings, *permanent])):
+        assert solve(instance, "search", iterations=30_000).wavelengths < solve(instance, "gr").wavelengths

@@ -1,0 +1,112 @@
+import threading
+
+import highspy
+import numpy as np
+import pytest
+from oracles import VARIANTS, all_routes, brute_force, is_valid, random_instance, tight_instance
+
+from rwa_bench import InputError, read_instance, solve
+from rwa_bench.instances.arrays import problem_of
+from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.methods.choice import choose
+from rwa_bench.methods.exact import export_model
+from rwa_bench.models.flow_bound import flow_bound
+from rwa_bench.models.formulation import Formulation
+from rwa_bench.models.routes import Choices, Router
+from rwa_bench.models.solver import Solver
+from rwa_bench.solving import Request, run_checked
+
+EXACT = ["ilp", "ilp[solver=cbc]", "cpsat", "auto"]
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_each_proves_the_brute_force_optimum_in_every_variant(method):
+    kinds = set()
+    for seed in range(5 * len(VARIANTS)):
+        for instance in (random_instance(seed), tight_instance(seed)):
+            result = solve(instance, method, seed=seed)
+            optimum = brute_force(instance)
+            assert (result.status, result.wavelengths, result.lower_bound) == ("optimal", optimum, optimum)
+            assert is_valid(instance, result.lightpaths)
+            kinds.add(result.bound.kind)
+    assert "exact" in kinds
+
+
+@pytest.mark.parametrize("back_end", ["ilp", "cpsat"])
+@pytest.mark.parametrize("form", ["routes", "arcs", "pruned"])
+def test_the_formulation_says_yes_at_the_optimum_and_no_below(back_end, form):
+    solver = Solver(back_end)
+    for seed in range(2 * len(VARIANTS)):
+        instance = (tight_instance if seed % 5 < 2 else random_instance)(seed)
+        problem, optimum = problem_of(instance), brute_force(instance)
+        certified = flow_bound(problem, Budget())
+        for wavelengths in range(max(optimum - 1, certified.value if form == "pruned" else 1), optimum + 1):
+            choices = {
+                k: {
+                    "routes": Choices(all_routes(instance.network, demand), []),
+                    "arcs": Choices([], np.arange(len(problem.graph.head)).tolist()),
+                    "pruned": Router(problem, certified, wavelengths).every(k),
+                }[form if seed % 3 or k % 2 else "routes"]
+                for k, demand in enumerate(instance.demands)
+            }
+            formulation = Formulation(problem, choices, wavelengths, Budget())
+            answer = solver.solve(formulation.question(), 50, Budget())
+            assert answer.verdict == ("yes" if wavelengths == optimum else "no")
+            if answer.verdict == "yes":
+                assert is_valid(instance, [seat for _, seat in sorted(formulation.lightpaths(answer.chosen).items())])
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [("above-bound-ring7-12", 5), ("above-bound-mesh-16", 4), ("detour-polska-14", 2), ("ladder-nsfnet-30", 3)],
+)
+def test_known_optima(method, name, optimum):
+    result = solve(read_instance(name), method)
+    assert (result.status, result.wavelengths) == ("optimal", optimum)
+
+
+@pytest.mark.parametrize("method", EXACT[:3])
+def test_a_stopped_run_keeps_a_solution_and_a_true_bound(method):
+    instance = read_instance("ladder-nsfnet-100")
+    solve(instance, method, iterations=0)
+    stop = threading.Event()
+    threading.Timer(0.7, stop.set).start()
+    for result in (
+        run_checked(instance, choose(method), Request(time_limit=600), stop),
+        solve(instance, method, time_limit=0.5),
+    ):
+        assert result.lower_bound <= 7 <= result.wavelengths
+        assert (result.status == "optimal") == (result.wavelengths == 7)
+
+
+@pytest.mark.parametrize("method", ["ilp", "cpsat"])
+def test_a_model_too_large_is_skipped_with_advice(method):
+    result = solve(read_instance("sparse200-3000"), method)
+    assert (result.status, result.wavelengths, result.lower_bound) == ("skipped", None, None)
+    assert "use auto or search" in result.reason
+
+
+def test_an_unknown_solver_is_bad_input():
+    with pytest.raises(InputError, match=r"no solver 'nonesuch'; it finds .*HiGHS"):
+        solve(read_instance("ladder-nsfnet-20"), "ilp[solver=nonesuch]")
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_an_exported_model_has_the_optimum(tmp_path, suffix):
+    export_model(read_instance("above-bound-ring7-12"), tmp_path / f"model{suffix}")
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / f"model{suffix}"))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(5)
+
+
+def test_an_exported_cpsat_model_has_the_optimum(tmp_path):
+    from ortools.sat.python import cp_model
+
+    export_model(read_instance("above-bound-ring7-12"), tmp_path / "model.pbtxt")
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    solver.parameters.catch_sigint_signal = False
+    assert model.proto.parse_text_format((tmp_path / "model.pbtxt").read_text())
+    assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, 5)

@@ -1,0 +1,101 @@
+"""Slow, plain references on networkx that share no code with the package, and tiny instances to try them on."""
+
+import itertools
+import random
+
+import networkx as nx
+
+from rwa_bench import Demand, Instance, Network
+
+VARIANTS = list(itertools.product([False, True], ["closed", "half-open"], ["scheduled", "permanent", "mixed"]))
+
+
+def random_instance(seed, variant=None, nodes=(3, 6), demands=(3, 8), horizon=6):
+    """Rings, trees and meshes with parallel links, and few distinct times, so that demands often touch."""
+    rng = random.Random(seed)
+    directed, intervals, timing = variant or VARIANTS[seed % len(VARIANTS)]
+    names = [f"n{k}" for k in range(rng.randint(*nodes))]
+    if rng.random() < 0.5:
+        links = list(zip(names, names[1:] + names[:1], strict=True))
+        two_way = directed and rng.random() < 0.5
+    else:
+        links = [(name, rng.choice(names[: max(1, k // 2)])) for k, name in enumerate(names) if k]
+        two_way = directed
+    links += [(v, u) for u, v in links if two_way]
+    links += [tuple(rng.sample(names, 2)) for _ in range(rng.choice([0, 0, 1, 2, len(names) // 2]))]
+    rng.shuffle(links)
+    listed = []
+    for number in range(rng.randint(*demands)):
+        start = rng.randrange(horizon)
+        times = start, start + rng.randint(intervals == "half-open", min(horizon, 150))
+        permanent = timing == "permanent" or (timing == "mixed" and rng.random() < 0.3)
+        listed.append(Demand(f"d{number}", *rng.sample(names, 2), *((None, None) if permanent else times)))
+    return Instance(Network(names, links, directed), listed, intervals, f"random-{seed}")
+
+
+def tight_instance(seed, variant=None):
+    """Long routes that cross in odd patterns: where the optimum is often above the flow bound."""
+    rng = random.Random(seed)
+    directed, intervals, timing = variant or VARIANTS[seed % len(VARIANTS)]
+    names = [f"n{k}" for k in range(rng.randint(4, 7))]
+    ring = rng.random() < 0.7
+    links = list(zip(names, names[1:] + names[:1], strict=True)) if ring else [(names[0], n) for n in names[1:]]
+    links += [(v, u) for u, v in links if directed and not ring]
+    listed = []
+    for number in range(rng.randint(4, 8)):
+        k, start = rng.randrange(len(names)), rng.randrange(5)
+        ends = (names[k], names[(k + len(names) // 2) % len(names)]) if ring else rng.sample(names[1:], 2)
+        permanent = timing == "permanent" or (timing == "mixed" and rng.random() < 0.3)
+        listed.append(Demand(f"d{number}", *ends, *((None, None) if permanent else (start, start + rng.randint(1, 4)))))
+    return Instance(Network(names, links, directed), listed, intervals, f"tight-{seed}")
+
+
+def overlap(instance, a, b):
+    if a.start is None or b.start is None:
+        return True
+    latest_start, earliest_end = max(a.start, b.start), min(a.end, b.end)
+    return latest_start <= earliest_end if instance.intervals == "closed" else latest_start < earliest_end
+
+
+def graph_of(network, without=()):
+    graph = nx.MultiDiGraph() if network.directed else nx.MultiGraph()
+    graph.add_nodes_from(network.nodes)
+    graph.add_edges_from((u, v, link) for link, (u, v) in enumerate(network.links) if link not in without)
+    return graph
+
+
+def all_routes(network, demand):
+    paths = nx.all_simple_edge_paths(graph_of(network), demand.source, demand.target)
+    return sorted((tuple(link for _, _, link in path) for path in paths), key=len)
+
+
+def is_valid(instance, solution):
+    seated = list(zip(instance.demands, solution, strict=True))
+    return all(tuple(links) in all_routes(instance.network, demand) for demand, (_, links) in seated) and not any(
+        w1 == w2 and set(links1) & set(links2) and overlap(instance, a, b)
+        for (a, (w1, links1)), (b, (w2, links2)) in itertools.combinations(seated, 2)
+    )
+
+
+def brute_force(instance):
+    """The optimum: the fewest sets of demands that can each share one wavelength."""
+    demands = instance.demands
+    routes = [[set(route) for route in all_routes(instance.network, demand)] for demand in demands]
+
+    def can_share(members, chosen=()):
+        if len(chosen) == len(members):
+            return True
+        new = members[len(chosen)]
+        rivals = [
+            route for old, route in zip(members, chosen, strict=False) if overlap(instance, demands[old], demands[new])
+        ]
+        return any(can_share(members, (*chosen, r)) for r in routes[new] if not any(r & rival for rival in rivals))
+
+    everyone = (1 << len(demands)) - 1
+    layers = [s for s in range(1, everyone + 1) if can_share([k for k in range(len(demands)) if s >> k & 1])]
+    covered = {0}
+    for wavelengths in itertools.count(1):
+        covered = {done | layer for done in covered for layer in layers}
+        if everyone in covered:
+            return wavelengths
+    return None
