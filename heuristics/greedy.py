@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rwa_bench.heuristics.occupancy import Flood, find_route, new_flood, occupancy_shape, span_of, toggle
+from rwa_bench.heuristics.occupancy import Flood, find_route, has_free_link, new_flood, occupancy_shape, span_of, toggle
 from rwa_bench.heuristics.seating import Packed, Seating, new_seating, pack, route_of
 from rwa_bench.instances.arrays import INDEX, Array, Demands, Graph, Problem
 from rwa_bench.instances.runtime.budget import Budget
@@ -26,7 +26,7 @@ def greedy(problem: Problem, order: Array, budget: Budget) -> Packed | None:
     waiting = order.astype(INDEX)
     progress = np.array([0, 0, 0, problem.size], np.int64)
     for work in budget.slices(16384):
-        if _sweep(problem.graph, problem.demands, seating, occupancy, flood, waiting, progress, work):
+        if _sweep(problem.graph, problem.reverse, problem.demands, seating, occupancy, flood, waiting, progress, work):
             return pack(seating)
     return None
 
@@ -34,6 +34,7 @@ def greedy(problem: Problem, order: Array, budget: Budget) -> Packed | None:
 @kernel
 def _sweep(
     graph: Graph,
+    reverse: Graph,
     demands: Demands,
     seating: Seating,
     occupancy: Array,
@@ -52,7 +53,8 @@ def _sweep(
             occupancy[:] = 0
         demand, examined = waiting[examined], examined + 1
         source, target, span = demands.source[demand], demands.target[demand], span_of(demands, demand)
-        if find_route(graph, occupancy, span, source, target, flood):
+        can_arrive = has_free_link(reverse, occupancy, span, target)
+        if can_arrive and find_route(graph, occupancy, span, source, target, flood):
             seating.layer[demand] = layer
             seating.hops[demand] = trace_route(graph, flood.via, source, target, seating.route[demand])
             toggle(occupancy, span, route_of(seating, demand))

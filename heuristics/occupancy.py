@@ -68,6 +68,15 @@ def _is_free(occupancy: Array, span: Span, link: int) -> bool:
 
 
 @inlined
+def has_free_link(graph: Graph, occupancy: Array, span: Span, node: int) -> bool:
+    """Asked of the target in the reverse graph, this spares many a search that would fail."""
+    free = False
+    for arc in range(graph.first[node], graph.first[node + INDEX(1)]):
+        free |= _is_free(occupancy, span, graph.link[arc])
+    return free
+
+
+@inlined
 def find_route(graph: Graph, occupancy: Array, span: Span, source: int, target: int, flood: Flood) -> bool:
     """Is there a free route? If so, `flood.via` holds the shortest, ties going to lower link numbers."""
     flood.clock[0] += 1
@@ -78,7 +87,7 @@ def find_route(graph: Graph, occupancy: Array, span: Span, source: int, target: 
         node, done = queue[INDEX(done)], done + 1
         for arc in range(graph.first[node], graph.first[node + INDEX(1)]):
             head = graph.head[arc]
-            if mark[head] != now and _is_free(occupancy, span, graph.link[arc]):
+            if (mark[head] != now) & _is_free(occupancy, span, graph.link[arc]):
                 mark[head], flood.via[head] = now, arc
                 if head == target:
                     return True

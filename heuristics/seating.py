@@ -1,6 +1,5 @@
 """A solution in the making: each demand's layer (its wavelength, from 0) and route."""
 
-import gc
 from functools import partial
 from itertools import chain, pairwise
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 
 from rwa_bench.instances.arrays import INDEX, Array, Problem
 from rwa_bench.instances.results import Lightpath, Solution
+from rwa_bench.instances.runtime.collector import collector_paused
 from rwa_bench.instances.runtime.jit import inlined, kernel, view
 
 HOMELESS = -1
@@ -62,17 +62,11 @@ def from_solution(solution: Solution) -> Packed:
     return Packed(layer.astype(np.int32), hops, links)
 
 
+@collector_paused()
 def to_solution(packed: Packed) -> Solution:
     links = tuple(packed.links.tolist())
     spans = pairwise([0, *np.cumsum(packed.hops).tolist()])
-    # The collector would walk the whole heap again and again while these tuples, free of cycles, are made.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return list(map(_new_lightpath, zip((packed.layer + 1).tolist(), [links[a:b] for a, b in spans], strict=True)))
-    finally:
-        if collecting:
-            gc.enable()
+    return list(map(_new_lightpath, zip((packed.layer + 1).tolist(), [links[a:b] for a, b in spans], strict=True)))
 
 
 @kernel

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rwa_bench.instances.problem import Instance, Network, Time
+from rwa_bench.instances.runtime.collector import collector_paused
 
 Array = NDArray[Any]
 # Indices are unsigned because numba then leaves out its test for negative ones.
@@ -82,6 +83,7 @@ def problem_of(instance: Instance) -> Problem:
     return problem
 
 
+@collector_paused()
 def _index(instance: Instance) -> Problem:
     network = instance.network
     number = {node: position for position, node in enumerate(network.nodes)}

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from rwa_bench.instances.errors import CheckError, listed, quoted
 from rwa_bench.instances.problem import Demand, Instance, Network
 from rwa_bench.instances.results import Lightpath, Solution
+from rwa_bench.instances.runtime.collector import collector_paused
 
 
+@collector_paused()
 def check_solution(instance: Instance, solution: Solution) -> None:
     """Raise `CheckError`, saying what is wrong, unless the solution is valid."""
     if len(solution) != len(instance.demands):

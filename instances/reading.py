@@ -19,6 +19,7 @@ from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.tables import Table, parse_table
 from rwa_bench.instances.formats.text import decode, exact_number, read_bytes
 from rwa_bench.instances.problem import Demand, Instance, Intervals, Network, demand_faults
+from rwa_bench.instances.runtime.collector import collector_paused
 
 log = logging.getLogger("rwa_bench")
 
@@ -46,6 +47,7 @@ def read_network(source: Any, options: ReadOptions) -> Network:
     return _network_of(replace(options, network=source))[1]
 
 
+@collector_paused()
 def read(source: Any, options: ReadOptions) -> Reading:
     is_trf = isinstance(source, str | os.PathLike) and str(source).lower().endswith(".trf")
     if is_trf:

@@ -15,6 +15,7 @@ from rwa_bench.instances.formats.safe_text import csv_text, from_csv_cell
 from rwa_bench.instances.formats.text import format_json, parse_json, read_text, write_text
 from rwa_bench.instances.problem import Demand, Instance, Network
 from rwa_bench.instances.results import Bound, Lightpath, Result, Solution
+from rwa_bench.instances.runtime.collector import collector_paused
 
 FORMAT = "rwa-solution/1"
 _STEP = " > "
@@ -39,6 +40,7 @@ def nodes_along(network: Network, source: str, links: tuple[int, ...]) -> list[s
     return path
 
 
+@collector_paused()
 def write_solution(instance: Instance, result: Result, path: Path) -> None:
     """As CSV if the name ends in .csv, else as JSON."""
     served = [
@@ -77,6 +79,7 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
     return write_text(path, format_json(document))
 
 
+@collector_paused()
 def read_document(path: Path) -> Any:
     """A solution or certificate file as a JSON document; a CSV table is put into that shape."""
     text = read_text(path)
@@ -98,6 +101,7 @@ def read_document(path: Path) -> Any:
         raise InputError(f"{path}: neither JSON nor CSV with the columns demand, wavelength and links") from None
 
 
+@collector_paused()
 def parse_solution(instance: Instance, document: object, path: Path) -> Claims:
     record = fields.check_format(document, FORMAT, path)
     entries = fields.required(record, "lightpaths", list, path)

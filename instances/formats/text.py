@@ -6,6 +6,7 @@ import logging
 import os
 import re
 from decimal import Decimal, InvalidOperation
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from rwa_bench.instances.formats.limits import MOST_BYTES, MOST_DIGITS, MOST_NES
 
 log = logging.getLogger("rwa_bench")
 
+_CONTAINERS = {dict, list}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -111,10 +113,10 @@ def parse_json(text: str, path: Path) -> Any:
 
 
 def _depth_exceeds(document: object, limit: int) -> bool:
-    level = [document]
+    level: list[Any] = [[document]]
     for _ in range(limit + 1):
-        inner = (part.values() if isinstance(part, dict) else part for part in level if isinstance(part, dict | list))
-        if not (level := [value for values in inner for value in values if isinstance(value, dict | list)]):
+        values = chain.from_iterable(part.values() if type(part) is dict else part for part in level)
+        if not (level := [value for value in values if type(value) in _CONTAINERS]):
             return False
     return True
 
@@ -122,12 +124,14 @@ def _depth_exceeds(document: object, limit: int) -> bool:
 def format_json(document: dict[str, Any]) -> str:
     """JSON with exact decimals: a line per key, and a line per record in a list of records."""
 
+    encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+
     def inline(value: Any) -> str:
         if isinstance(value, Decimal):
             return str(value)
-        if isinstance(value, dict):
-            return "{" + ", ".join(f"{inline(key)}: {inline(inner)}" for key, inner in value.items()) + "}"
-        return json.dumps(value, ensure_ascii=False)
+        if isinstance(value, dict) and Decimal in map(type, value.values()):
+            return "{" + ", ".join(f"{encode(key)}: {inline(inner)}" for key, inner in value.items()) + "}"
+        return encode(value)
 
     def block(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):

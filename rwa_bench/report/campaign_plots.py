@@ -14,7 +14,7 @@ from rwa_bench.report.statistics import margin
 
 Cells = dict[tuple[str, str], list[Row]]
 
-_RUNS_TRACED = 5
+_RUNS_TRACED, _MOST_BINS_RULED = 5, 25
 
 
 def gaps_plot(gaps: list[Gap], cells: Cells, palette: Palette) -> Figure:
@@ -60,7 +60,14 @@ def histograms(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
             if counts := Counter(widths_of(cells.get((gap.instance, method), []))):
                 places = [width - 0.425 + (position + 0.5) * breadth for width in counts]
                 axes.bar(places, list(counts.values()), breadth, color=palette.colour(method), label=label(method))
-        _mark_bound(axes.axvline, gap)
+        if gap.lower_bound:
+            name, colour = ("proven optimum", "#dcf3e6") if gap.proven else ("lower bound", "#fbefcf")
+            axes.axvspan(gap.lower_bound - 0.5, gap.lower_bound + 0.5, color=colour, label=name, zorder=0)
+        low, high = axes.get_xlim()
+        if high - low < _MOST_BINS_RULED:
+            axes.set_xticks([width + 0.5 for width in range(int(low), int(high + 0.5))], minor=True)
+            axes.tick_params(which="minor", length=0)
+            axes.grid(axis="x", which="minor")
         axes.set(title=label(gap.instance), xlabel="W", ylabel="runs")
         _whole_ticks(axes.xaxis, axes.yaxis)
     add_legend(figure)
@@ -76,7 +83,9 @@ def traces(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
                 style = {"color": palette.colour(method), "marker": palette.marker(method), "label": label(method)}
                 shown = [max(second, 1e-5) for second in seconds]
                 axes.step(shown, widths, where="post", markevery=[-1], markersize=4, linewidth=1, alpha=0.8, **style)
-        _mark_bound(axes.axhline, gap)
+        if gap.lower_bound:
+            name, dashes = ("proven optimum", "-") if gap.proven else ("lower bound", "--")
+            axes.axhline(gap.lower_bound, color="black", linewidth=1, linestyle=dashes, label=name, zorder=0.9)
         axes.set(title=label(gap.instance), xlabel="seconds", ylabel="W", xscale="log")
         axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
         axes.minorticks_off()
@@ -98,12 +107,6 @@ def profile_plot(excess: dict[str, list[float]], palette: Palette) -> Figure:
     axes.grid()
     add_legend(figure)
     return figure
-
-
-def _mark_bound(draw_line: Any, gap: Gap) -> None:
-    if gap.lower_bound:
-        name, dashes = ("proven optimum", "-") if gap.proven else ("lower bound", "--")
-        draw_line(gap.lower_bound, color="black", linewidth=1, linestyle=dashes, label=name, zorder=0.9)
 
 
 def _whole_ticks(*axes: Any) -> None:
