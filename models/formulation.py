@@ -4,7 +4,7 @@ The model is built for one layer and then repeated: variable `option × W + laye
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ MOST_TERMS = 6_000_000
 
 
 class TooLarge(Exception):
-    """The model would exceed MOST_TERMS, or the time left to build it."""
+    """The model would exceed its size limit, or the time left to build it."""
 
 
 class Option(NamedTuple):
@@ -33,12 +33,26 @@ class Option(NamedTuple):
 
 
 class Formulation:
-    def __init__(self, problem: Problem, choices: Mapping[int, Choices], width: int, budget: Budget) -> None:
-        self._problem, self._width, self._choices = problem, width, choices
-        self._options = [option for demand in choices for option in self._options_of(demand)]
+    def __init__(
+        self,
+        problem: Problem,
+        demands: Array,
+        choose: Callable[[int], Choices],
+        width: int,
+        budget: Budget,
+        most_terms: int = MOST_TERMS,
+    ) -> None:
+        self._problem, self._width, self._budget, self._most_terms = problem, width, budget, most_terms
+        self._choices: dict[int, Choices] = {}
+        terms = 0
+        for demand in demands.tolist():
+            routes, arcs = self._choices[demand] = choose(demand)
+            terms += sum(map(len, routes)) + 3 * len(arcs)
+            self._afford(terms)
+        self._options = [option for demand in self._choices for option in self._options_of(demand)]
         self._owner = np.array([option.demand for option in self._options])
-        self._layer_rows = self._matrix(self._capacity_rows(), budget)
-        self._flow_rows = self._matrix(self._conservation_rows(), budget)
+        self._layer_rows = self._matrix(self._capacity_rows())
+        self._flow_rows = self._matrix(self._conservation_rows())
         self._kept = np.flatnonzero(self._allowed_layers())
 
     def question(self) -> BinaryModel:
@@ -129,7 +143,7 @@ class Formulation:
                 rows[demand, demands.source[demand]][position] = -1
         yield from rows.values()
 
-    def _matrix(self, rows: Iterator[dict[int, int]], budget: Budget) -> Any:
+    def _matrix(self, rows: Iterator[dict[int, int]]) -> Any:
         starts = [0]
         columns: list[int] = []
         values: list[int] = []
@@ -137,9 +151,12 @@ class Formulation:
             columns.extend(row)
             values.extend(row.values())
             starts.append(len(columns))
-            if len(columns) * self._width > MOST_TERMS or budget.expired:
-                raise TooLarge
+            self._afford(len(columns))
         return sparse.csr_array((values, columns, starts), (len(starts) - 1, len(self._options)), np.int8)
+
+    def _afford(self, terms_per_layer: int) -> None:
+        if terms_per_layer * self._width > self._most_terms or self._budget.expired:
+            raise TooLarge
 
     def _allowed_layers(self) -> Array:
         """Break the symmetry: number the layers in the order in which a list of the demands first uses them.

@@ -6,9 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from rwa_bench.instances.bound_checker import check_bound
+from rwa_bench.instances.bundled import instance_files
 from rwa_bench.instances.checker import check_solution
 from rwa_bench.instances.errors import CheckError, InputError
-from rwa_bench.instances.problem import Demand, Instance, Network
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.reading import read_instance
 from rwa_bench.instances.results import Bound, Result, Solution, Status, renumbered, width
 from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.methods import own
@@ -17,6 +20,9 @@ from rwa_bench.methods.run import Outcome, Run
 from rwa_bench.settings import DEFAULT_TIME_LIMIT, check_whole
 
 _HANDOVER_SECONDS_PER_DEMAND = 2e-6
+
+# Its optimum is above its flow bound and its LP needs new columns, so every kernel runs.
+_WARM_UP = "above-bound-ring7-12"
 
 _warm: set[str] = set()
 
@@ -44,7 +50,7 @@ def warm_up(choice: Choice) -> None:
         with compiling_once(name):
             # One turn of an exact method would start its solver, which `auto` may never need.
             iterations = {"ilp": 0, "cpsat": 0, "auto": 1, "rgr": 1}.get(name, 100)
-            choose(name)(_warm_up_instance(), Run(1, Budget(), iterations))
+            choose(name)(read_instance(instance_files()[_WARM_UP], ReadOptions()), Run(1, Budget(), iterations))
         _warm.add(name)
     load_solver(choice)
 
@@ -54,16 +60,6 @@ def load_solver(choice: Choice) -> None:
         from rwa_bench.models.solver import Solver
 
         Solver(choice.name, choice.parameters.get("solver", "HiGHS")).load(Budget())
-
-
-def _warm_up_instance() -> Instance:
-    """A ring whose optimum is above its flow bound and whose LP needs moves, so that every kernel runs."""
-    nodes = "abcde"
-    links = list(zip(nodes, nodes[1:] + nodes[0], strict=True))
-    pairs = [(nodes[k], nodes[(k + 2) % 5]) for k in range(5)]
-    demands = [Demand(f"ring{k}", *pair, 0, 1) for k, pair in enumerate(pairs)]
-    demands += [Demand(f"pair{k}", "a", "b", 2, 3) for k in range(3)]
-    return Instance(Network([*nodes, "f"], [*links, ("a", "f")]), demands)
 
 
 def run_checked(

@@ -1,7 +1,9 @@
 """Link tables: with or without header, count lines and an id column."""
 
 import re
+from itertools import takewhile
 from pathlib import Path
+from statistics import median_low
 
 from rwa_bench.instances.errors import InputError, listed, quoted
 from rwa_bench.instances.formats.columns import parse_columns, plain
@@ -24,16 +26,18 @@ def read_link_table(table: Table, path: Path, columns: str | None) -> Draft:
     if layout is None:
         counts, rows = _split_counts(table, draft, trust_pair=not by_position)
         headings, rows = _split_unknown_header(table, rows, sure=bool(by_position))
+        _refuse_uneven(table, rows)
         layout = Layout(by_position or _guess_ends(table, draft, headings, rows), headings, rows)
-    elif by_position:
-        layout = layout._replace(roles=by_position)
+    else:
+        _refuse_uneven(table, layout.rows)
+        layout = layout._replace(roles=by_position or layout.roles)
     faults = []
     for row in layout.rows:
         u, v = row.cell(layout.roles["source"]), row.cell(layout.roles["target"])
         if not (u and v):
             faults.append(f"{table.place(row)}: a link needs two nodes, not {quoted(' '.join(row.cells))}")
         draft.add_link(u, v, table.place(row))
-    if faults := faults or _uneven_rows(table, layout):
+    if faults:
         raise InputError(listed(faults))
     if counts:
         _apply_counts(table, draft, counts)
@@ -44,20 +48,22 @@ def read_link_table(table: Table, path: Path, columns: str | None) -> Draft:
     return draft
 
 
-def _uneven_rows(table: Table, layout: Layout) -> list[str]:
+def _refuse_uneven(table: Table, rows: list[Row]) -> None:
     """Between spaces, a name with a space in it would shift the columns unseen."""
-    if table.delimiter != " ":
-        return []
+    if table.delimiter != " " or not rows:
+        return
     # What networkx writes after the two nodes is a dictionary, with spaces of its own.
-    words = [len([c for c in " ".join(row.cells).partition("{")[0].split() if not is_number(c)]) for row in layout.rows]
-    usual = sorted(words)[len(words) // 2] if words else 0
-    width = sorted(len(row.cells) for row in layout.rows)[len(words) // 2] if words else 0
-    return [
+    cells = [list(takewhile(lambda cell: not cell.startswith("{"), row.cells)) for row in rows]
+    words = [sum(not is_number(cell) for cell in row) for row in cells]
+    usual_words, usual_width = median_low(words), median_low(map(len, cells))
+    faults = [
         f"{table.place(row)}: {quoted(' '.join(row.cells))} has more cells than the other rows; "
         "put names with spaces in quotes"
-        for row, count in zip(layout.rows, words, strict=True)
-        if count > usual and len(row.cells) > width
+        for row, own, count in zip(rows, cells, words, strict=True)
+        if count > usual_words and len(own) > usual_width
     ]
+    if faults:
+        raise InputError(listed(faults))
 
 
 def _whole_numbers(row: Row) -> list[int]:
@@ -126,7 +132,7 @@ def _split_unknown_header(table: Table, rows: list[Row], sure: bool) -> tuple[li
 
 def _guess_ends(table: Table, draft: Draft, headings: list[str], rows: list[Row]) -> dict[str, int]:
     """The first two columns that hold anything, or the next two where the first numbers the links."""
-    if not rows:
+    if not rows or (len(rows) == 1 and not all(map(is_number, rows[0].cells[2:]))):
         raise InputError(f"{table.origin}: not a network in any known format")
     start = min(next(column for column, cell in enumerate(row.cells) if cell) for row in rows)
     first, second, third = ([row.cell(start + offset) for row in rows] for offset in range(3))

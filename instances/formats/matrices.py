@@ -86,7 +86,9 @@ def _split_names(rows: list[Row]) -> tuple[list[str], list[Row]]:
     top, body = rows[0].cells, rows[1:]
     side = [row.cells[0] for row in body]
     distinct = len(set(side)) == len(side) > (1 if not top[0] else 2)
-    if distinct and side in (top, top[1:]) and _has_empty_diagonal(body, 1):
+    # Any symmetric matrix repeats its first row in its first column, so numbers are names only if they count.
+    has_corner = not is_number(top[0]) or side == [str(node) for node in range(1, len(top))]
+    if distinct and (side == top or (side == top[1:] and has_corner)) and _has_empty_diagonal(body, 1):
         return side, after_names(body)
     headed = len(top) == len(set(top)) == len(body) > 2 and all(len(row.cells) == len(top) for row in body)
     if headed and _has_empty_diagonal(body):

@@ -88,7 +88,9 @@ def _cache_bases() -> list[Callable[[], Path]]:
 def _kernel_digest() -> str:
     """A hash of all kernel sources: numba's own test misses an edit to a callee in another file."""
     instances = Path(__file__).parents[1]
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode() + (instances / "arrays.py").read_bytes())
+    digest = hashlib.sha256(
+        f"{sys.version} {numba.__version__} {instances}".encode() + (instances / "arrays.py").read_bytes()
+    )
     for package in ("instances/runtime", "heuristics", "models"):
         for path in sorted((instances.parent / package).rglob("*.py")):
             source = path.read_bytes()

@@ -14,13 +14,17 @@ from rwa_bench.methods.run import Outcome, Run
 from rwa_bench.methods.search import start_team
 from rwa_bench.models.exact import GapCloser
 from rwa_bench.models.flow_bound import flow_bound
+from rwa_bench.models.formulation import MOST_TERMS
 from rwa_bench.models.odd_cuts import odd_cut_bound
 from rwa_bench.models.solver import Solver
 
 # Search steps for each unit of a solver's effort. About 100,000 take as long as one unit.
 _STEPS_PER_EFFORT = {"solution": 600_000, "bound": 50_000}
+_MOST_STEPS_PER_EFFORT_AND_DEMAND = 1500
 _LEAST_STEPS, _STEPS_PER_DEMAND = 20_000, 40
 _CUT_INSTANTS = {"solution": 3, "bound": 12}
+# Time spent on a larger model is nearly always better spent on the search.
+_MOST_TERMS = {"solution": 500_000, "bound": MOST_TERMS}
 # Above this size the search finds solutions far sooner than a solver does.
 _MOST_DEMANDS_TO_FIND = 150
 
@@ -44,11 +48,12 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
         if closer is None:
             certified = odd_cut_bound(problem, certified, budget.share(0.15), _CUT_INSTANTS[focus])
             solver = Solver("cpsat", threads=run.threads, seed=run.seed)
-            closer = GapCloser(problem, solver, certified, to_solution(team.best), budget)
+            closer = GapCloser(problem, solver, certified, to_solution(team.best), budget, _MOST_TERMS[focus])
         else:
             closer.solution, spent = to_solution(team.best), closer.effort
             asked = closer.step(finding=problem.size <= _MOST_DEMANDS_TO_FIND)
-            steps = least_steps + int(_STEPS_PER_EFFORT[focus] * (closer.effort - spent if asked else 1))
+            pace = min(_STEPS_PER_EFFORT[focus], _MOST_STEPS_PER_EFFORT_AND_DEMAND * problem.size)
+            steps = least_steps + int(pace * (closer.effort - spent if asked else 1))
             if width(closer.solution) < team.best.width:
                 team.adopt(from_solution(closer.solution))
         bound = strongest(bound, closer.bound)

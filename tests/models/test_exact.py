@@ -49,7 +49,7 @@ def test_the_formulation_says_yes_at_the_optimum_and_no_below(back_end, form):
                 }[form if seed % 3 or k % 2 else "routes"]
                 for k, demand in enumerate(instance.demands)
             }
-            formulation = Formulation(problem, choices, wavelengths, Budget())
+            formulation = Formulation(problem, np.arange(problem.size), choices.get, wavelengths, Budget())
             answer = solver.solve(formulation.question(), 50, Budget())
             assert answer.verdict == ("yes" if wavelengths == optimum else "no")
             if answer.verdict == "yes":

@@ -1,0 +1,75 @@
+"""Install the committed tree from a wheel and from a git URL, and use each as a stranger would.
+
+Each installation is read-only, has no cache folder of its own, and is run from a folder that holds a user's
+`models.py` and `heuristics.py`.
+"""
+
+import csv
+import os
+import stat
+import subprocess
+import sys
+import tempfile
+import venv
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+OWN_HEURISTIC = (
+    "import rwa_bench\n\ndef mine(instance, run):\n    return rwa_bench.solve(instance, 'gr', seed=run.seed)\n"
+)
+
+
+def run(*command: object, **options: object) -> subprocess.CompletedProcess[str]:
+    finished = subprocess.run([str(part) for part in command], capture_output=True, text=True, **options)
+    if finished.returncode:
+        sys.exit(f"{command} failed:\n{finished.stdout}{finished.stderr}")
+    return finished
+
+
+def files_under(folder: Path) -> dict[Path, int]:
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
+
+
+def check(kind: str) -> str:
+    with tempfile.TemporaryDirectory() as name:
+        base = Path(name)
+        venv.create(base / "env", with_pip=True)
+        scripts = base / "env" / ("Scripts" if os.name == "nt" else "bin")
+        pip, requirement = [scripts / "python", "-m", "pip"], f"git+{CHECKOUT.as_uri()}"
+        if kind == "wheel":
+            run("git", "clone", CHECKOUT, base / "source")
+            run(*pip, "wheel", "--no-deps", "--wheel-dir", base / "dist", base / "source")
+            (requirement,) = (base / "dist").glob("*.whl")
+        run(*pip, "install", "--no-compile", requirement)
+        (package,) = (base / "env").glob("**/site-packages/rwa_bench")
+        assert not [name for name in ("models", "heuristics", "instances") if (package.parent / name).exists()]
+        for path in [package, *package.rglob("*")]:
+            path.chmod(path.stat().st_mode & ~(stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH))
+        before = files_under(package)  # root ignores permissions, so also see that nothing is written
+        use(scripts / "rwa-bench", base)
+        assert files_under(package) == before
+    return f"{kind}: installed, and ran bench and check"
+
+
+def use(program: Path, base: Path) -> None:
+    (work := base / "work").mkdir()
+    (temporary := base / "tmp").mkdir()
+    (work / "models.py").write_text("raise SystemExit('the user\\'s models.py was imported')")
+    (work / "heuristics.py").write_text(OWN_HEURISTIC)
+    environment = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "NUMBA_CACHE_DIR")}
+    environment |= {"XDG_CACHE_HOME": str(work / "models.py"), "TMPDIR": str(temporary)}
+    environment |= {"PYTHONPYCACHEPREFIX": str(base / "bytecode")}
+    options = {"cwd": work, "env": environment}
+    assert "compiling" in run(program, "bench", **options).stderr
+    with (work / "results" / "gaps.csv").open(encoding="utf-8") as file:
+        assert {row["proven"] for row in csv.DictReader(file)} == {"true"}
+    assert "passed" in run(program, "check", **options).stdout
+    again = run(program, "bench", "polska-50", "--methods", "gr+,heuristics:mine", "--no-report", **options)
+    assert "heuristics:mine" in again.stdout
+    assert "compiling" not in again.stderr
+
+
+if __name__ == "__main__":
+    with ThreadPoolExecutor() as threads:
+        print(*threads.map(check, ["wheel", "git"]), sep="\n")

@@ -1,0 +1,36 @@
+"""Parts of an instance that are worth a model of their own."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rwa_bench.instances.arrays import Array, Problem
+from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.instances.runtime.dijkstra import distances
+from rwa_bench.models.weighting import Score
+
+_MOST_PEAKS, _DEMANDS_PER_PEAK = 4, 100
+
+
+def periods(problem: Problem) -> list[Array]:
+    """The demands, split wherever none spans the gap between two instants. Periods share no constraint."""
+    order = np.argsort(problem.demands.first, kind="stable")
+    reach = np.maximum.accumulate(problem.demands.last[order])
+    gaps = np.flatnonzero(problem.demands.first[order][1:] > reach[:-1]) + 1
+    return [np.sort(period) for period in np.split(order, gaps)]
+
+
+def around_peaks(problem: Problem, certified: Score, budget: Budget) -> Iterator[Array]:
+    """For each period's highest instants: its demands, the nearest in time first, then the heaviest."""
+    weights = distances(problem, np.arange(problem.size), certified.lengths, budget)
+    for period in periods(problem):
+        first, last = problem.demands.first[period].astype(int), problem.demands.last[period].astype(int)
+        instants = np.arange(first.min(), last.max() + 1)
+        for _ in range(min(_MOST_PEAKS, 1 + len(period) // _DEMANDS_PER_PEAK)):
+            peak = instants[np.argmax(certified.needed[instants])]
+            away = np.maximum(np.maximum(first - peak, peak - last), 0)
+            yield period[np.lexsort((-weights[period], away))]
+            # The next peak lies where half of this one's demands are gone.
+            instants = instants[(instants < np.median(first[away == 0])) | (instants > np.median(last[away == 0]))]
+            if not len(instants):
+                break

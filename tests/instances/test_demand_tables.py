@@ -1,0 +1,184 @@
+import datetime
+from decimal import Decimal
+
+import openpyxl
+import pytest
+
+from rwa_bench import InputError, Network, read_instance
+
+NETWORK = Network(["NA", "007", "São Paulo", "7"], [("NA", "007"), ("007", "São Paulo"), ("São Paulo", "7")])
+EXPECTED = [("NA", "007", Decimal("1.5"), 4), ("007", "São Paulo", 2, Decimal("10.25"))]
+
+
+@pytest.fixture
+def table(write):
+    def read(text, encoding="utf-8", **options):
+        return read_instance(write("demands.csv", text, encoding), network=NETWORK, **options).demands
+
+    return read
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source,target,start,end\nNA,007,1.5,4\n007,São Paulo,2,10.25\n",
+        "Bookings, March;;;\r\n;;;\r\n From ; TO ;Setup;Tear-down;Customer\r\n"
+        "NA ; 007;1,5;4;a, b\r\n\r\n007;São Paulo;2;10,25;",
+        "Holding time\tdst\tsrc\tStart time\r2.5\t007\tNA\t1.5\r8.25\tSão Paulo\t007\t2",
+        'source,target,from,to,note\n"NA","007","1,5",4,"two\nlines"\n007,São Paulo,2,"10,25",\n',
+        '# made by a script\nsource target start end\nNA 007 1.5 4\n007 "São Paulo" 2 1.025e1\n',
+        "#,Source node,Target node,Start (h),End (h)\n1,NA,007,1.5,4\n2,007,são paulo,2,10.25\n",
+    ],
+)
+def test_the_same_demands_however_they_were_saved(table, text, encoding):
+    assert [demand[1:5] for demand in table(text, encoding)] == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("1.5,x,NA,007,2.5\n2,y,007,São Paulo,8.25", "start,-,source,target,duration"),
+        ("t0,a,b,t1\n1.5,NA,007,4\n2,007,São Paulo,10.25", "start,source,target,end"),
+        ("Title\nP,Q,on,off\nNA,007,1.5,4\n007,São Paulo,2,10.25", "source=p,target=Q,start=on,end=off"),
+    ],
+)
+def test_an_option_names_the_columns(table, text, columns):
+    assert [demand[1:5] for demand in table(text, columns=columns)] == EXPECTED
+
+
+def test_count_is_expanded_and_rows_without_times_are_permanent(table):
+    demands = table("id,source,target,start,end,count\n#1,NA,7,0,1,2\n#2,7,007,,,\n#3,7,NA,0,1,0")
+    assert [(demand.id, demand.start) for demand in demands] == [("#1#1", 0), ("#1#2", 0), ("#2", None)]
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "seconds"),
+    [
+        ("8:00", "17:30:15.5", Decimal("34215.5")),
+        ("22:00", "30:00", 8 * 3600),
+        ("12:15 AM", "1 p.m.", 45900),
+        ("2024-02-28", "2024-03-01 00:00:01", 2 * 86400 + 1),
+        ("2024-03-31T01:30:00+01:00", "2024-03-31T01:30Z", 3600),
+        ("2024-03-31 01:30 CET", "2024-03-31 03:30 Europe/Berlin", 3600),
+        ("01.02.2024 08:00", "2.2.24 8:00", 86400),
+        ("01/02/2024 08:00", "13/02/2024 08:00", 12 * 86400),
+        ("01/02/2024 8:00 AM", "01/13/2024 8:00 PM", 11.5 * 86400),
+        ("Mon, 5 Feb 2024 10:00:00 +0000", "February 5, 2024 at 11:00 GMT", 3600),
+        ("05-Feb-24 10:00", "2024/02/05 10:01", 60),
+        ("20240205T100000Z", "2024-02-05T10:00:00.000000001Z", Decimal("1e-9")),
+        ("9007199254740992", "9007199254740993", 1),
+        ("0.1", "0.100000000000000000000000000000001", Decimal("1e-33")),
+        ("1.234,5", "2.000", Decimal("765.5")),
+        ("1,234.5", "1 240", Decimal("5.5")),
+    ],
+)
+def test_times_are_exact_and_shown_as_written(table, start, end, seconds):
+    (demand,) = table(f"source;target;start;end\nNA;7;{start};{end}")
+    assert demand.end - demand.start == seconds
+    assert (demand.shown_start, demand.shown_end) == (start, end)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "seconds"),
+    [
+        ("start,duration (min)", "08:00,90", 5400),
+        ("start,duration", "2024-01-01 08:00,1h 30m", 5400),
+        ("start,duration", "08:00,1:30", 5400),
+        ("start,duration", "08:00,PT1H30M", 5400),
+        ("start (h),duration (min)", "8,90", 5400),
+        ("date,start,end", "2024-01-01,08:00,09:30", 5400),
+        ("start date,start time,end date,end time", "2024-01-01,23:00,2024-01-02,00:30", 5400),
+    ],
+)
+def test_durations_and_split_dates(table, header, cells, seconds):
+    (demand,) = table(f"source,target,{header}\nNA,7,{cells}")
+    assert demand.end - demand.start == seconds
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("NA;7;22:00;06:00", "line 2: its end 06:00 is before its start 22:00; past midnight, give dates"),
+        ("NA;7;01/02/2024 8:00;01/03/2024 8:00", "line 2: start '01/02/2024 8:00': .*--date-order"),
+        ("NA;7;13/02/2024;02/14/2024", "no such day"),
+        ("NA;7;999;1,234", "line 2: end '1,234': .*--decimal"),
+        ("NA;7;1.5;2,5", "write all numbers alike"),
+        ("NA;7;5;08:00", "write all times alike"),
+        ("NA;7;2024-01-01 08:00;2024-01-01 09:00Z", "write all times alike"),
+        ("NA;7;2024-01-01 08:00 IST;2024-01-01 09:00 IST", "zone 'IST' is unknown or ambiguous"),
+        ("NA;7;2024-10-27 02:30 Europe/Berlin;2024-10-28 02:30Z", "the clocks change"),
+        ("NA;7;08:61;09:00", "no such time"),
+        ("NA;7;nan;inf", "start 'nan': it is not a number"),
+        ("NA;7;1;1e999999", "at most 400 digits"),
+        ("NA;7;1;", "needs both a start and an end"),
+        ('NA;7;1;"2\nNA;7;3;4', "line 2: a quotation mark is not closed"),
+        (
+            "NA;Sao Paolo;1;2\nNA;7;x;2\n7;7;1;2",
+            r"(?s)3 faults.*line 2.*mean 'São Paulo'.*line 3: start 'x'.*line 4.*both",
+        ),
+    ],
+)
+def test_what_is_wrong_or_ambiguous_is_named(table, rows, message):
+    with pytest.raises(InputError, match=message):
+        table(f"source;target;start;end\n{rows}")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("NA,7,1,2", "no header names a source and a target.*--columns"),
+        ("source,target,start\nNA,7,1", "no column is the end or duration"),
+        ("source,target,Anfang,Schluss\nNA,7,08:00,09:00", "'Anfang' seems to hold times"),
+        ("source,target,start,setup,end\nNA,7,1,2,3", "both 'start' and 'setup' could be the start"),
+        ("source,target,start,end\nNA,7,1,5,2,5", "6 cells where 4 are expected"),
+        ("source,target,start,duration\nNA,7,08:00,90", "it has no unit"),
+        ("source,target,start,end,duration\nNA,7,1,5,3", "does not lead from start to end"),
+        ("source,target,count\nNA,7,1.5", "count '1.5' is not a whole number"),
+        ("source,target,count\nNA,7,999999999999", "limit of 500,000 lightpaths"),
+        ("id,source,target\na,NA,7\na,7,NA", "line 3: the id 'a' is used twice"),
+    ],
+)
+def test_tables_that_would_be_misread_are_refused(table, text, message):
+    with pytest.raises(InputError, match=message):
+        table(text)
+
+
+def test_options_settle_ambiguities(table):
+    dates = "source;target;start;end\nNA;7;01/02/2024;01/03/2024"
+    assert [d.end - d.start for order in ("dmy", "mdy") for d in table(dates, date_order=order)] == [29 * 86400, 86400]
+    assert table("source;target;start;end\nNA;7;999;1,234", decimal=".")[0].end == 1234
+
+
+def test_touching_demands_are_mentioned_once_unless_a_model_was_chosen(table, caplog):
+    text = "source,target,start,end\nNA,7,0,5\nNA,7,5,9\nNA,7,9,12"
+    table(text, intervals="closed")
+    assert not caplog.records
+    table(text)
+    assert ["--intervals half-open" in record.getMessage() for record in caplog.records] == [True]
+
+
+def save_workbook(path, rows):
+    workbook = openpyxl.Workbook()
+    workbook.active.append(["Read me first"])
+    sheet = workbook.create_sheet("Demands")
+    for row in [["Plan"], [], *rows]:
+        sheet.append(row)
+    sheet["B4"].number_format = "000"
+    workbook.save(path)
+    return path
+
+
+def test_a_workbook_with_typed_cells(tmp_path):
+    rows = [
+        ["From", "To", "Start", "Duration"],
+        ["NA", 7, datetime.datetime(2024, 1, 2, 8), datetime.timedelta(hours=26)],
+    ]
+    (demand,) = read_instance(save_workbook(tmp_path / "d.xlsx", rows), network=NETWORK).demands
+    assert (demand.target, demand.shown_start, demand.end - demand.start) == ("007", "2024-01-02 08:00:00", 26 * 3600)
+
+
+def test_a_formula_without_a_value_is_not_taken_for_an_empty_cell(tmp_path):
+    path = save_workbook(tmp_path / "d.xlsx", [["From", "To", "Start", "End"], ["NA", 7, "=1+1", "=2+2"]])
+    with pytest.raises(InputError, match="line 4: the formula '=1\\+1' has no stored value"):
+        read_instance(path, network=NETWORK)

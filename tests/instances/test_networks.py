@@ -1,0 +1,202 @@
+import csv
+import json
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+from rwa_bench import InputError, generate, read_instance, read_network, solve
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.reading import read
+
+
+def links_of(network):
+    return sorted("-".join(sorted(map(network.shown_node, link))) for link in network.links)
+
+
+SQUARE = ["1-2", "1-4", "2-3", "3-4"]
+
+
+SQUARES = [
+    "1 2\n2 3\n3 4\n4 1\n",
+    "1 2 100\n2 3 150\n3 4 120\n4 1 90\n",
+    "1 2 10,5\n2 3 15,5\n3 4 12,25\n4 1 9,5\n",
+    "# a comment, with commas\n4\n4\n1\t2\t7 \n2\t3 8\n3\t4\t9\n4\t1\t7",
+    "4 4\n1 2 5\n2 3 5\n3 4 5\n4 1 5\n",
+    "My network\n\nFrom;To;km\r\n1;2;1,5\r\n;;\r\n2;3;2\r\n3;4;2\r\n4;1;2\r\n",
+    "km,Destination,SOURCE\n9,2,1\n9,3,2\n9,4,3\n9,1,4\n",
+    "linkID nodeID nodeID length\n1 1 2 62\n2 2 3 70\n3 3 4 80\n4 4 1 55\n",
+    "L1,1,2\nL2,2,3\nL3,3,4\nL4,4,1\n",
+    "Kaynak,Hedef\n1,2\n2,3\n3,4\n4,1\n",
+    "# id source target\n7 1 2\n5 2 3\n9 3 4\n8 4 1\n",
+    "1 2\n2 1\n2 3\n3 2\n3 4\n4 3\n4 1\n1 4\n2 2\n",
+    "sep=|\nsrc|dst\n1|2\n2|3\n3|4\n4|1\n",
+    "1 2 {'weight': 3}\n2 3 {}\n3 4 {'a': 1, 'b': 2}\n4 1 {}\n",
+    ",1,2,3,4\n1,0,1,0,1\n2,1,0,1,0\n3,0,1,0,1\n4,1,0,1,0\n",
+    '{"nodes": [{"id": 1}, {"id": 2}, {"id": 3}, {"id": 4}], "edges": [[1, 2], [2, 3], [3, 4], [4, 1]]}',
+    '{"links": [{"src": 1, "dst": 2}, {"src": 2, "dst": 1}, {"src": 2, "dst": 3}, [3, 4], {"from": 4, "to": 1}]}',
+    '{"nodes": [{"name": "1"}, {"name": "2"}, {"name": "3"}, {"name": "4"}], "links": [[0,1],[1,2],[2,3],[3,0]]}',
+]
+
+
+@pytest.mark.parametrize("text", SQUARES)
+def test_the_same_square_in_many_forms(write, text):
+    network = read_network(write("network.txt", text))
+    assert (links_of(network), len(network.nodes)) == (SQUARE, 4)
+
+
+MATRICES = [
+    "4\n0 5 0 2.5\n5 0 1 0\n0 1 0 1\n2.5 0 1 0",
+    "0,1,0,1\n0,0,1,0\n0,0,0,1\n0,0,0,0\n",
+    "-;1;;1\n1;-;1;0\n0;1;-;1\n1;0;1;-",
+]
+
+
+@pytest.mark.parametrize("text", MATRICES)
+def test_matrices_without_names_count_from_zero(write, text):
+    assert links_of(read_network(write("m.txt", text))) == ["0-1", "0-3", "1-2", "2-3"]
+
+
+def test_directions_pair_up_and_repeats_are_parallel(write):
+    path = write("links.csv", "source,target\na,b\nb,a\na,b\nb,c\n")
+    assert links_of(read_network(path)) == ["a-b", "a-b", "b-c"]
+    assert read_network(path, directed=True).links == (("a", "b"), ("b", "a"), ("a", "b"), ("b", "c"))
+    once = write("once.csv", "source,target\na,b\nb,c\n")
+    assert read_network(once, directed=True).links == (("a", "b"), ("b", "a"), ("b", "c"), ("c", "b"))
+
+
+GML = """Creator "x" graph [ # comment
+  node [ id 0 label "Z&#252;rich" Longitude 8.5 Latitude 47.4 ] node [ id 1 label "None" ] node [ id 2 label "None" ]
+  node [ id 3 label "Isle [1]" ]
+  edge [ source 0 target 1 ] edge [ source 1 target 0 ] edge [ source 1 target 2 ] edge [ source 2 target 2 ] ]"""
+GRAPHML = """<?xml version="1.0" encoding="ISO-8859-1"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="l" attr.name="label"/><key id="x" attr.name="Longitude"/><key id="y" attr.name="Latitude"/>
+<graph edgedefault="undirected">
+<node id="0"><data key="l">Zürich</data><data key="x">8.5</data><data key="y">47.4</data>
+</node><node id="1"><data key="l">None</data></node><node id="2"><data key="l">None</data></node><node id="3"/>
+<edge source="0" target="1"/><edge source="1" target="0"/><edge source="1" target="2"/><edge source="2" target="2"/>
+</graph></graphml>"""
+
+
+@pytest.mark.parametrize(
+    "content", [GML.encode(), GRAPHML.encode("latin-1"), GRAPHML.encode(), GRAPHML.encode("utf-16")]
+)
+def test_the_topology_zoos_oddities(write, content):
+    path = write("zoo", content)
+    reading = read(path, ReadOptions())
+    network = reading.instance.network
+    assert links_of(network) == ["None (1)-None (2)", "None (1)-Zürich", "None (1)-Zürich"]
+    assert (len(network.nodes), network.coordinates) == (4, {"0": (8.5, 47.4)})
+    assert "dropped 1 self-loop" in reading.notes[0]
+    assert read_instance(write("d.csv", "source,target\nZürich,2"), network=path).demands[0][1:3] == ("0", "2")
+    with pytest.raises(InputError, match="line 2: 'None' could be any of the nodes with ids '1', '2'"):
+        read_instance(write("d.csv", "source,target\nZürich,None"), network=path)
+    assert solve(generate(path, 20), "gr").status == "feasible"
+
+
+def test_an_id_that_is_another_nodes_label_is_not_guessed(write, tmp_path):
+    nx.write_gml(nx.path_graph([1, 2, 3]), tmp_path / "g.gml")
+    demands = write("d.csv", "source,target\n1,2")
+    with pytest.raises(InputError, match="--node-names"):
+        read_instance(demands, network=tmp_path / "g.gml")
+    assert read_instance(demands, network=tmp_path / "g.gml", node_names="label").demands[0][1:3] == ("0", "1")
+
+
+SNDLIB = """?SNDlib native format; type: network; version: 1.0
+NODES (\n A ( 1.0 2.0 )\n B ( 3 4 )\n C\n)
+LINKS (\n L1 ( A B ) 0 0 0 1 ( 155 1 )\n L2 ( B A ) 0 0 0 1 ( )\n L3 ( B C ) 0 0 0 1 ( )\n)
+DEMANDS (\n D1 ( A C ) 1 0.30 UNLIMITED\n D2 ( B C ) 1 0.31 UNLIMITED\n D3 ( A B ) 1 0.00 UNLIMITED\n)
+ADMISSIBLE_PATHS (\n D1 (\n P ( L1 L3 )\n )\n)"""
+SNDLIB_XML = """<network xmlns="http://sndlib.zib.de/network"><networkStructure><nodes>
+<node id="A"><coordinates><x>1</x><y>2</y></coordinates></node><node id="B"/><node id="C"/></nodes><links>
+<link><source>A</source><target>B</target></link><link><source>B</source><target>C</target></link></links>
+</networkStructure><demands><demand id="D1"><source>A</source><target>C</target><demandValue>0.3</demandValue></demand>
+<demand id="D2"><source>B</source><target>C</target><demandValue>0.31</demandValue></demand></demands></network>"""
+
+
+@pytest.mark.parametrize("text", [SNDLIB, SNDLIB_XML])
+def test_sndlib_demands_become_lightpaths_through_a_capacity(write, text):
+    with pytest.raises(InputError, match="--capacity"):
+        read_instance(write("net.txt", text))
+    instance = read_instance(write("net.txt", text), capacity=0.1)
+    assert [d.id for d in instance.demands] == ["D1#1", "D1#2", "D1#3", "D2#1", "D2#2", "D2#3", "D2#4"]
+    assert (links_of(instance.network), instance.network.coordinates["A"]) == (["A-B", "B-C"], (1, 2))
+
+
+def gnpy_text():
+    kinds = {"t": "Transceiver", "R": "Roadm", "f": "Fiber", "e": "Edfa"}
+    chains = ["t1 RA t1", "RA e1 f1 e2 f2 RB f3 RA", "RB f4 RC"]
+    steps = [{"from_node": u, "to_node": v} for chain in chains for u, v in nx.utils.pairwise(chain.split())]
+    elements = [{"uid": uid, "type": kinds[uid[0]]} for uid in sorted({u for chain in chains for u in chain.split()})]
+    return json.dumps({"elements": elements, "connections": steps})
+
+
+def test_gnpy_chains_are_links(write):
+    network = read_network(write("g.json", gnpy_text()))
+    assert (network.nodes, links_of(network)) == (("RA", "RB", "RC"), ["RA-RB", "RB-RC"])
+
+
+def test_topohub_graphs_and_frames():
+    germany = read_network("topohub:sndlib/germany50")
+    assert (len(germany.nodes), len(germany.links), len(germany.coordinates)) == (50, 88, 50)
+    assert links_of(read_network(nx.MultiGraph([(1, 2), (2, 1), (2, 3)]))) == ["1-2", "1-2", "2-3"]
+    demands = pd.DataFrame({"src": [1, 3], "dst": [3.0, 4.0], "start": [0.5, None], "end": [2, None]})
+    instance = read_instance(demands, network=pd.DataFrame([(1, 2), (2, 3), (3, 4), (4, 1)]))
+    assert [d[1:5] for d in instance.demands] == [("1", "3", 0.5, 2), ("3", "4", None, None)]
+
+
+def test_min_rwa_files(write):
+    write("Y.3_seed=1.net", "3 3\r\n0\t1\r\n1 2\r\n2 0\r\n")
+    instance = read_instance(write("Y.3.20_seed=1.trf", "2\r\n0 2\r\n2 1\r\n"))
+    assert (instance.name, instance.network.directed) == ("Y.3.20_seed=1", True)
+    assert [route for _, route in solve(instance, "gr").lightpaths] == [(0, 1), (2, 0)]
+    with pytest.raises(InputError, match="line 1: announces 3 demands, but 1 follow"):
+        read_instance(write("Y.3.40_seed=1.trf", "3\n0 2\n"))
+    with pytest.raises(InputError, match=r"no lone\.net beside it"):
+        read_instance(write("lone.trf", "1\n0 2\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "is empty"),
+        ("just some prose", "not a network|two nodes"),
+        ("5\n7\n1 2\n2 3\n", "counts 5 and 7 do not match"),
+        ("Start,Ziel\na,b\nb,c\nc,a\n", "could be a header or a link"),
+        ("a b 1\nNew York b 2\nb c 3\n", "line 2: .* put names with spaces in quotes"),
+        ("source,target\na,b\nc\n", "line 3: a link needs two nodes"),
+        ("0 1 0 1 0\n1 0 1 0 0\n0 1 0 1 0\n1 0 1 0 1\n", "looks like a matrix"),
+        ("graph [ node [ id 0 ] edge [ source 0 target 9 ] ]", "line 1: unknown node '9'"),
+        ("graph [ node [ id 0 ]", "ends inside"),
+        ("graph [" + " a [" * 100, "limit of 64 levels"),
+        ("<graphml>" + "<a>" * 100, "limit of 64 levels"),
+        ('{"links": ' + "[" * 100_000, "limit of 64 levels"),
+        (
+            '<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><graphml>&b;</graphml>',
+            "entities, which are not expanded",
+        ),
+        ('{"links": [], "links": []}', "given twice"),
+        ('{"format": "rwa-instance/2"}', "the format is 'rwa-instance/2'"),
+        ("".join(f"n{k},n{k + 1}\n" for k in range(10_001)), "limit of 10,000 nodes"),
+    ],
+    ids=lambda value: value[:25],
+)
+def test_refusals_name_the_file_and_the_cause(write, text, message):
+    with pytest.raises(InputError, match=f"bad.txt.*({message})"):
+        read_network(write("bad.txt", text))
+
+
+def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(300 * 2**20)
+    with pytest.raises(InputError, match="larger than the limit of 256 MB"):
+        read_network(tmp_path / "huge.csv")
+
+
+def test_outside_networks_have_their_reference_sizes(cases):
+    with (cases / "networks" / "reference.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["links"]]
+    for row in rows:
+        network = read_network(cases / "networks" / row["file"])
+        assert (len(network.nodes), len(network.links)) == (int(row["nodes"]), int(row["links"])), row["file"]
+        assert solve(generate(network, 50), "gr+").status == "feasible"
