@@ -17,7 +17,7 @@ import openpyxl
 import rwa_bench as rwa
 from rwa_bench.instances.summary import summary
 
-sys.path[:0] = [str(Path(__file__).parents[1] / "tests" / "instances")]
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "instances"))
 import test_networks as samples
 
 SLOW_SECONDS = 2

@@ -11,6 +11,7 @@ from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.tables import Row, Table
+from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.problem import Demand, Network, Time
 
 _OPTION = "--columns"
@@ -47,11 +48,13 @@ def read_demand_table(table: Table, network: Network, options: ReadOptions) -> L
             listed.places.append(table.place(row))
             listed.counts.append(count)
     ignored, permanent = layout.ignored(), sum(demand.start is None for demand in listed.demands)
+    uncounted = "count" in layout.roles and sum(not row.cell(layout.roles["count"]) for row in layout.rows)
     respelt = [f"{quoted(name)} as {quoted(node)}" for name, node in reader.names.respelt.items()]
     warnings = [
         ignored and f"ignored the column(s) {', '.join(ignored[:20])}",
         permanent and (ignored or "start" in layout.roles) and f"{permanent} row(s) have no times, so are permanent",
         0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count of 0",
+        uncounted and f"{uncounted} row(s) have no count, so stand for one lightpath",
         respelt and f"read the node(s) {', '.join(respelt[:5])}",
         commented_out(table, layout),
     ]
@@ -172,7 +175,11 @@ class _RowReader:
 
     def _count(self, row: Row) -> int:
         cell = self._cell(row, "count") or "1"
-        # Three zeros after the mark could as well be thousands.
-        if not (whole := re.fullmatch(r"([0-9]{1,18})([.,]00?)?", cell)):
+        try:
+            # Three zeros after the mark could as well be thousands.
+            count = -1 if re.search("[.,]000$", cell) else exact_number(cell.replace(",", "."))
+        except ValueError:
+            count = -1
+        if count < 0 or count != int(count):
             raise ValueError(f"the count {quoted(cell)} is not a whole number from 0, written without separators")
-        return int(whole[1])
+        return int(count)

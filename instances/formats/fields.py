@@ -38,10 +38,10 @@ def present(record: dict[str, Any], key: str, place: object) -> Any:
 
 
 def as_name(value: object, place: object) -> str:
-    """Names may be written as numbers."""
+    """Names may be written as numbers, and then 12.0 is 12."""
     if type(value) not in (str, int, Decimal):
         raise InputError(f"{place}: expected a name, not {quoted(value)}")
-    return str(value)
+    return str(int(value) if isinstance(value, Decimal) and value == int(value) else value)
 
 
 def as_time(value: object, place: object) -> int | Decimal | None:

@@ -10,6 +10,7 @@ from rwa_bench.instances.formats.columns import parse_columns, plain
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.header import Layout, commented_out, find_header, without_titles
 from rwa_bench.instances.formats.limits import MOST_NODES, refuse_beyond
+from rwa_bench.instances.formats.node_names import loosely
 from rwa_bench.instances.formats.tables import Row, Table, is_number
 
 _OPTION, _ROLES = "--link-columns", ("source", "target", "id")
@@ -39,6 +40,7 @@ def read_link_table(table: Table, path: Path, columns: str | None) -> Draft:
         draft.add_link(u, v, table.place(row))
     if faults:
         raise InputError(listed(faults))
+    _refuse_lookalikes(draft)
     if counts:
         _apply_counts(table, draft, counts)
     if ignored := layout.ignored():
@@ -64,6 +66,15 @@ def _refuse_uneven(table: Table, rows: list[Row]) -> None:
     ]
     if faults:
         raise InputError(listed(faults))
+
+
+def _refuse_lookalikes(draft: Draft) -> None:
+    """No list of nodes stands behind a link table, so a slip of the keyboard would split a node in two."""
+    first_spelling: dict[str, str] = {}
+    for u, v, place in draft.records:
+        for node in (u, v):
+            if len(node) > 2 and (other := first_spelling.setdefault(loosely(node), node)) != node:
+                raise InputError(f"{place}: {quoted(node)} and {quoted(other)} look like one node; spell them alike")
 
 
 def _whole_numbers(row: Row) -> list[int]:

@@ -7,8 +7,9 @@ from rwa_bench.instances.errors import quoted
 from rwa_bench.instances.problem import Network
 
 
-def _loosely(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+def loosely(name: str) -> str:
+    """Without the differences that come of typing: letter case, spacing, forms of one letter, a full stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
 class NodeNames:
@@ -19,16 +20,16 @@ class NodeNames:
         self._exact: dict[str, set[str]] = defaultdict(set)
         self._loose: dict[str, set[str]] = defaultdict(set)
         self.respelt: dict[str, str] = {}
-        """Names that matched only when letter case and spacing were ignored."""
+        """Names that matched only when spelt loosely."""
         for node in network.nodes:
             names = {"id": node, "label": network.labels.get(node, node)}
             for name in [names[only]] if only else names.values():
                 self._exact[name].add(node)
-                self._loose[_loosely(name)].add(node)
+                self._loose[loosely(name)].add(node)
 
     def resolve(self, name: str) -> str:
         """The node's id; an unknown name is returned as it is. Raises ValueError for an ambiguous one."""
-        nodes = self._exact.get(name) or self._loose.get(_loosely(name), {name})
+        nodes = self._exact.get(name) or self._loose.get(loosely(name), {name})
         if len(nodes) > 1:
             ids = ", ".join(map(quoted, sorted(nodes)[:6]))
             way_out = "say which kind is meant with --node-names id or label" if name in nodes else "use the id"

@@ -47,6 +47,9 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     except ValueError as error:
         if chosen:
             raise InputError(f"{path}: not valid {chosen}: {error}") from None
+        if isinstance(error, UnicodeDecodeError) and _is_mostly_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line}: a byte that is not UTF-8, in a file that otherwise is") from None
         text = data.decode("latin-1").translate(_WINDOWS_1252)
         if "\0" not in text:
             log.warning("%s: not UTF-8, so read as Windows-1252; --encoding names another code page", path)
@@ -60,6 +63,13 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
 
 # Five bytes have no meaning in Windows-1252. They keep their Latin-1 one, so that names stay distinct.
 _WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Text in a code page hardly ever forms UTF-8's sequences by chance."""
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return "\0" not in text and len(text) - len(text.encode("ascii", "ignore")) - broken > broken
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -54,7 +54,8 @@ _CLOCK = re.compile(
 )
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?"
-    r"(?P<a>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/.]|\.?\s+)\s*(?P<b>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?"
+    r"(?P<a>\d{1,4}|(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]{0,6})(?:st|nd|rd|th)?"
+    r"(?P<mark>[-/.]|\.?\s+)\s*(?P<b>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?"
     r"(?:[-/.]|[.,]?\s+)\s*(?P<c>\d{1,4})(?:(?:T|,?\s+(?:at\s+)?)(?P<clock>.+))?",
     re.I | re.A,
 )

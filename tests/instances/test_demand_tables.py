@@ -48,7 +48,7 @@ def test_an_option_names_the_columns(table, text, columns):
 
 
 def test_count_is_expanded_and_rows_without_times_are_permanent(table):
-    demands = table("id,source,target,start,end,count\n#1,NA,7,0,1,2\n#2,7,007,,,\n#3,7,NA,0,1,0")
+    demands = table("id,source,target,start,end,count\n#1,NA,7,0,1,2E+00\n#2,7,007,,,\n#3,7,NA,0,1,0")
     assert [(demand.id, demand.start) for demand in demands] == [("#1#1", 0), ("#1#2", 0), ("#2", None)]
 
 

@@ -164,6 +164,8 @@ def test_min_rwa_files(write):
         ("5\n7\n1 2\n2 3\n", "counts 5 and 7 do not match"),
         ("Start,Ziel\na,b\nb,c\nc,a\n", "could be a header or a link"),
         ("a b 1\nNew York b 2\nb c 3\n", "line 2: .* put names with spaces in quotes"),
+        ("source,target\nBern,Chur\nBERN,Sion\n", "line 3: 'BERN' and 'Bern' look like one node"),
+        ("source,target\nKöln,Zürich\n".encode() + b"a,\xe9", "line 3: a byte that is not UTF-8"),
         ("source,target\na,b\nc\n", "line 3: a link needs two nodes"),
         ("0 1 0 1 0\n1 0 1 0 0\n0 1 0 1 0\n1 0 1 0 1\n", "looks like a matrix"),
         ("graph [ node [ id 0 ] edge [ source 0 target 9 ] ]", "line 1: unknown node '9'"),
@@ -179,7 +181,7 @@ def test_min_rwa_files(write):
         ('{"format": "rwa-instance/2"}', "the format is 'rwa-instance/2'"),
         ("".join(f"n{k},n{k + 1}\n" for k in range(10_001)), "limit of 10,000 nodes"),
     ],
-    ids=lambda value: value[:25],
+    ids=lambda value: str(value[:25]),
 )
 def test_refusals_name_the_file_and_the_cause(write, text, message):
     with pytest.raises(InputError, match=f"bad.txt.*({message})"):

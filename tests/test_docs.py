@@ -1,0 +1,53 @@
+"""The manual's examples work. In a `console` block, lines after a command must be in its output, up to any '...'."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from rwa_bench import read_instance, verify
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+    return [(language, text) for language, text in found if language in languages]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console", "python")], ids=lambda p: p.name)
+def test_commands_and_examples(cli, page):
+    shutil.copytree(ROOT / "examples", cli.folder / "examples")
+    for language, text in blocks(page, "console", "python"):
+        if name := re.match(r"# (\w+\.py)\n", text):
+            (cli.folder / name[1]).write_text(text, encoding="utf-8")
+        elif language == "python":
+            subprocess.run([sys.executable, "-c", text], cwd=cli.folder, check=True, capture_output=True)
+        for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
+            command, *expected = step.splitlines()
+            program, *arguments = shlex.split(command)
+            if program == "cp":
+                shutil.copy(*(cli.folder / argument for argument in arguments))
+            else:
+                output = cli(*arguments).stdout
+                assert all(line.removesuffix("...") in output for line in expected), output
+
+
+def test_the_files_shown_are_valid(write):
+    instance, solution, certificate = (text for _, text in blocks(ROOT / "docs" / "formats.md", "json"))
+    tiny = read_instance(write("i.json", instance))
+    assert verify(tiny, write("s.json", solution)) == verify(tiny, write("b.json", certificate)) == 1
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], anchor
