@@ -172,7 +172,7 @@ def demand_faults(network: Network, demands: Sequence[Demand], intervals: Interv
             faults.append((index, f"source and target are both {quoted(network.shown_node(source))}"))
         elif target not in reachable[source]:
             ends = " to ".join(quoted(network.shown_node(node)) for node in (source, target))
-            faults.append((index, f"no route from {ends}"))
+            faults.append((index, f"no route from {ends}" + " over the one-way links" * network.directed))
         elif cause := _time_fault(demand, intervals):
             faults.append((index, cause))
         elif demand.id in ids:

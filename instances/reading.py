@@ -61,7 +61,7 @@ def read(source: Any, options: ReadOptions) -> Reading:
         rows, name, kind = _own_demands(draft, network, options), network.name, draft.kind
         stated, origin = draft.intervals, str(draft.path)
     else:
-        draft, network = _network_of(replace(options, sheet=None))
+        draft, network = _network_of(options)
         is_file, stated = isinstance(source, str | os.PathLike), None
         name, origin = (Path(source).stem, str(source)) if is_file else ("demands", "demand frame")
         kind = draft.kind if is_trf else f"demand table on {draft.kind}"
@@ -94,7 +94,7 @@ def _table(source: Any, options: ReadOptions) -> Table:
         return spreadsheets.frame_table(source, "demand frame")
     data = read_bytes(path := Path(source))
     if spreadsheets.is_workbook(data):
-        return spreadsheets.read_workbook(data, path, options.sheet)
+        return spreadsheets.read_workbook(data, path, options.sheet, "demands")
     text = decode(data, path, options.encoding)
     if text.lstrip().startswith("{"):
         raise InputError(f"{path}: --network goes with a demand table, and this is JSON")

@@ -37,7 +37,7 @@ class Limits(NamedTuple):
 
 class Answer(NamedTuple):
     verdict: Literal["yes", "no", "unknown", "stopped"]
-    """'stopped' is a solver killed for its time or memory."""
+    """'stopped' is a solver that failed, or was killed for its time or memory."""
     effort: float
     chosen: tuple[int, ...] = ()
     """With a yes, the variables that are 1."""

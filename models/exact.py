@@ -57,6 +57,11 @@ class GapCloser:
         self.effort = 0.0
         """The work done so far, in units of very roughly a second."""
 
+    def offer(self, solution: Solution) -> None:
+        """One of equal W is declined: ours may already fit some periods in fewer."""
+        if width(solution) < width(self.solution):
+            self.solution = solution
+
     def step(self, finding: bool = True) -> bool:
         """Ask the series that has had the least. False if the gap is closed or no question can be built."""
         lower, upper = self.bound.value, width(self.solution)
@@ -82,7 +87,7 @@ class GapCloser:
 
     def _find(self, wavelengths: int) -> Iterator[None]:
         """Fit one independent period after another, with more routes after a no and more effort otherwise."""
-        router = Router(self._problem, self._certified, wavelengths)
+        router = Router(self._problem, self._certified, wavelengths, self._budget)
         for period in periods(self._problem):
             routes, effort = _FIRST_ROUTES, _FIRST_EFFORT
             while max(self._layers_of(period)) > wavelengths:
@@ -94,7 +99,7 @@ class GapCloser:
 
     def _refute(self, wavelengths: int) -> Iterator[None]:
         """Grow a subset around each peak while it fits, and come back with more effort where none answers."""
-        router, effort = Router(self._problem, self._certified, wavelengths), _FIRST_EFFORT
+        router, effort = Router(self._problem, self._certified, wavelengths, self._budget), _FIRST_EFFORT
         peaks = around_peaks(self._problem, self._certified, self._budget)
         growing: Iterator[tuple[Array, int]] = ((nearest, _FIRST_SUBSET) for nearest in peaks)
         while True:
@@ -109,6 +114,8 @@ class GapCloser:
                         except TooLarge:
                             break
                         if verdict == "no":
+                            if not self._solver.proves_by_saying_no():
+                                return
                             self._accept_proof(subset, wavelengths + 1)
                         yield
                         if verdict != "yes":
@@ -141,7 +148,7 @@ class GapCloser:
 
 def whole_model(problem: Problem, certified: Score, upper: int) -> BinaryModel:
     """One model over all routes whose optimum is the instance's, given that `upper` wavelengths suffice."""
-    every_route = Router(problem, certified, upper).every
+    every_route = Router(problem, certified, upper, Budget()).every
     return Formulation(problem, np.arange(problem.size), every_route, upper, Budget()).minimisation(certified.value)
 
 

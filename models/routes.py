@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.instances.arrays import Array, Graph, Problem
+from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.instances.runtime.dijkstra import UNREACHED, grow_tree, new_tree
 from rwa_bench.models.weighting import Score
 
@@ -26,8 +27,8 @@ class Router:
     W layers offer `W × offered` of weighted length, and the shortest routes already need `needed`.
     """
 
-    def __init__(self, problem: Problem, certified: Score, wavelengths: int) -> None:
-        self._problem, self._instant = problem, certified.instant
+    def __init__(self, problem: Problem, certified: Score, wavelengths: int, budget: Budget) -> None:
+        self._problem, self._instant, self._budget = problem, certified.instant, budget
         self._room = wavelengths * certified.offered - int(certified.needed[certified.instant])
         self._weighted, self._hops = certified.lengths, np.ones(problem.graph.links, np.int64)
         self._tree, graph = new_tree(problem.graph), problem.graph
@@ -73,7 +74,7 @@ class Router:
         routes: list[tuple[int, ...]] = []
         heap: list[tuple[int, int, tuple[int, ...], tuple[int, ...]]] = [(to_go[source], 0, (), (source,))]
         for _ in range(_PATIENCE * count + scale):
-            if not heap or len(routes) == count:
+            if not heap or len(routes) == count or self._budget.expired:
                 break
             estimate, depth, links, nodes = heapq.heappop(heap)
             node = nodes[-1]

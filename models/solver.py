@@ -1,12 +1,17 @@
 """A back end in a child process, where the time limit, Ctrl-C and the memory limit hold whatever it does."""
 
+import logging
 import threading
 
 from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.worker import Worker
+from rwa_bench.instances.runtime.worker import Worker, WorkerError
 from rwa_bench.models.binary_model import Answer, BinaryModel, Limits
 
 _MEMORY_LIMIT = 3 * 2**30
+# For some solvers PuLP says 'infeasible' also when they gave up, or left no file. For these it does not.
+_BELIEVED = ("CP-SAT", "HiGHS", "PULP_CBC_CMD", "COIN_CMD", "GUROBI", "SCIP_PY")
+
+log = logging.getLogger("rwa_bench")
 
 
 class _PerThread(threading.local):
@@ -30,6 +35,11 @@ class Solver:
         self._threads, self._seed = threads, seed
         self.name = ""
 
+    def proves_by_saying_no(self) -> bool:
+        if self.name not in _BELIEVED:
+            log.warning("%s finds no solution, but PuLP does not tell its proofs from its failures", self.name)
+        return self.name in _BELIEVED
+
     def load(self, budget: Budget) -> bool:
         """Start the child and find the solver. False if the budget expires first."""
         worker, key = _own.worker, (self._module, self._choice)
@@ -40,9 +50,13 @@ class Solver:
     def solve(self, model: BinaryModel, effort: float, budget: Budget, share: float = 1.0) -> Answer:
         """Ask with this much effort, and at most this share of the time left."""
         answer: Answer | None = None
-        if self.load(budget):
-            limits = Limits(effort, budget.remaining * share, self._threads, self._seed)
-            answer = _own.worker.call(budget, f"{self._module}:solve", model, limits, self.name, memory=_MEMORY_LIMIT)
+        try:
+            if self.load(budget):
+                limits = Limits(effort, budget.remaining * share, self._threads, self._seed)
+                call = f"{self._module}:solve"
+                answer = _own.worker.call(budget, call, model, limits, self.name, memory=_MEMORY_LIMIT)
+        except WorkerError as error:
+            log.warning("the solver failed, and the run goes on without its answer: %s", error)
         return answer or Answer("stopped", effort)
 
     def export(self, model: BinaryModel, path: str) -> None:

@@ -24,7 +24,8 @@ _HANDOVER_SECONDS_PER_DEMAND = 2e-6
 # Its optimum is above its flow bound and its LP needs new columns, so every kernel runs.
 _WARM_UP = "above-bound-ring7-12"
 
-_warm: set[str] = set()
+_warm: dict[str, tuple[float, float]] = {}
+"""The methods that are ready, with the seconds and CPU seconds that it took."""
 
 
 @dataclass(frozen=True)
@@ -45,13 +46,14 @@ def warm_up(choice: Choice) -> None:
     """Load or compile what the method needs, so that no run is timed with that."""
     name = "gr+" if choice.post_optimized else choice.name if choice.built_in else None
     if name and name not in _warm:
+        began, cpu_began = time.perf_counter(), time.process_time()
         from rwa_bench.instances.runtime.jit import compiling_once
 
         with compiling_once(name):
             # One turn of an exact method would start its solver, which `auto` may never need.
             iterations = {"ilp": 0, "cpsat": 0, "auto": 1, "rgr": 1}.get(name, 100)
             choose(name)(read_instance(instance_files()[_WARM_UP], ReadOptions()), Run(1, Budget(), iterations))
-        _warm.add(name)
+        _warm[name] = time.perf_counter() - began, time.process_time() - cpu_began
     load_solver(choice)
 
 
@@ -90,8 +92,11 @@ def run_checked(
     cpu_began, budget = _cpu_seconds(choice), Budget(_working_time(instance, request), stop)
     start = request.start and renumbered(request.start)
     run = Run(request.seed, budget, request.iterations, request.threads, start, report)
+    were_warm = set(_warm)
     outcome, failure = _attempt(instance, choice, run)
     seconds, cpu_seconds = budget.elapsed, _cpu_seconds(choice) - cpu_began
+    for name in _warm.keys() - were_warm:  # a user's heuristic that calls solve() is not charged for this either
+        seconds, cpu_seconds = seconds - _warm[name][0], cpu_seconds - _warm[name][1]
     failure = failure or _fault_in(instance, outcome.lightpaths)
     result = Result(instance.name, choice.label, request.seed, "error", seconds=seconds, cpu_seconds=cpu_seconds)
     if failure:

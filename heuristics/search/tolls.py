@@ -55,17 +55,18 @@ class Tolls(NamedTuple):
 def new_turns(problem: Problem) -> Turns:
     graph = problem.graph
     degree: Array = np.diff(graph.first.astype(np.int64))
-    onward = degree[graph.head]
-    start = np.cumsum(onward) - onward
-    base = start - graph.first[graph.head]
-    arc = np.repeat(np.arange(len(onward)), onward)
-    following = np.arange(len(arc)) - base[arc]
-    counted = (onward[arc] <= _HUB_DEGREE) & (graph.head[following] != graph.tail[arc])
+    onward = np.where(degree <= _HUB_DEGREE, degree, 0)[graph.head]
+    arcs, start = len(onward), np.cumsum(onward) - onward
+    arc = np.repeat(np.arange(arcs), onward)
+    following = np.arange(len(arc)) - start[arc] + graph.first[graph.head[arc]]
+    counted = graph.head[following] != graph.tail[arc]
     pair = np.stack([graph.link[arc[counted]], graph.link[following[counted]]]).astype(np.int64)
     low, high = pair if problem.directed else np.sort(pair, axis=0)
     kinds, number = np.unique(low * graph.links + high, return_inverse=True)
-    row = np.full(len(arc), graph.links + len(kinds), INDEX)
-    row[counted] = graph.links + number
+    # All arcs into hubs share the first entries, which lead to the row of zeros.
+    row = np.full(arcs + len(arc), graph.links + len(kinds), INDEX)
+    row[arcs:][counted] = graph.links + number
+    base = np.where(onward > 0, arcs + start - graph.first[graph.head], 0)
     return Turns(base, row, graph.links + len(kinds) + 1)
 
 

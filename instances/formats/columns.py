@@ -10,15 +10,16 @@ Roles = dict[str, int]
 
 _SYNONYMS = {
     "source": "source src origin origem origen origine quelle ingress node1 nodea aend site1 sitea startnode "
-    "fromnode fromsite",
+    "fromnode fromsite fromcity fromid",
     "target": "target dst dest tgt destination destino ziel sink egress node2 nodeb nodez bend zend site2 siteb "
-    "sitez endnode tonode tosite",
-    "start": "start starts begin begins beginn setup arrival inicio debut tstart validfrom fromtime alpha",
-    "end": "end ends finish stop until ende teardown departure release fim fin tend validto totime beta",
+    "sitez endnode tonode tosite tocity toid",
+    "start": "start starts begin begins beginn setup arrival inicio debut tstart t0 validfrom fromtime fromdate alpha",
+    "end": "end ends finish stop until ende teardown departure release fim fin tend t1 validto totime todate bis beta",
     "duration": "duration dur holding hold dauer duracao duracion duree",
-    "count": "count lightpaths quantity qty anzahl nlightpaths numlightpaths numberoflightpaths",
+    "count": "count lightpaths quantity qty anzahl nlightpaths numlightpaths numberoflightpaths "
+    "nooflightpaths lightpathcount",
     "id": "id demand demandid request requestid bookingid",
-    "date": "date day datum",
+    "date": "date day datum fecha bookingdate",
 }
 _ROLE_OF = {word: role for role, words in _SYNONYMS.items() for word in words.split()}
 # These name the ends, unless other columns do; then they name the times.
@@ -62,6 +63,10 @@ def _candidates(headings: Sequence[str]) -> dict[str, list[int]]:
     for column, word in enumerate(words):
         if word in _FROM_TO:
             found.setdefault(_FROM_TO[word][named_ends], []).append(column)
+    # A bare 'time' is the start, or the start's time of day.
+    if "time" in words and all(words[column].endswith("date") for column in found.get("start", [])):
+        timed = "end" in found or "duration" in found
+        found["start"] = found.get("start", []) + [words.index("time")] * timed
     for role in ("start", "end"):
         days = [column for column in found.get(role, []) if words[column].endswith(("date", "day"))]
         if len(days) == 1 and len(found[role]) == 2:

@@ -5,21 +5,15 @@ from dataclasses import dataclass, field
 
 from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats import times
-from rwa_bench.instances.formats.columns import ROLES, names_both_ends, parse_columns, plain, unit_in
-from rwa_bench.instances.formats.header import Layout, commented_out, find_header, without_titles
+from rwa_bench.instances.formats.columns import unit_in
+from rwa_bench.instances.formats.demand_layout import demand_layout
+from rwa_bench.instances.formats.header import Layout, commented_out
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.formats.tables import Row, Table
+from rwa_bench.instances.formats.tables import Row, Table, is_number
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.problem import Demand, Network, Time
-
-_OPTION = "--columns"
-_WAY_OUT = (
-    f"name the columns in order, as in {_OPTION} start,source,target,duration, "
-    f"or by heading, as in {_OPTION} 'source=A end,target=Z end'"
-)
-_ABOUT_TIME = re.compile("time|start|begin|^end|end$|zeit|hora|heure|duration")
 
 
 @dataclass
@@ -35,7 +29,7 @@ class Listed:
 
 
 def read_demand_table(table: Table, network: Network, options: ReadOptions) -> Listed:
-    layout = _layout(table, options.columns)
+    layout = demand_layout(table, options.columns)
     reader, listed = _RowReader(table, layout, network, options), Listed()
     refuse_beyond(MOST_LIGHTPATHS, len(layout.rows), "lightpaths", table.origin)
     for position, row in enumerate(layout.rows):
@@ -55,47 +49,12 @@ def read_demand_table(table: Table, network: Network, options: ReadOptions) -> L
         permanent and (ignored or "start" in layout.roles) and f"{permanent} row(s) have no times, so are permanent",
         0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count of 0",
         uncounted and f"{uncounted} row(s) have no count, so stand for one lightpath",
+        reader.assumed_unit and f"took the starts to be in {quoted(reader.assumed_unit)}, like the durations",
         respelt and f"read the node(s) {', '.join(respelt[:5])}",
         commented_out(table, layout),
     ]
-    listed.warnings = [warning for warning in warnings if isinstance(warning, str)]
+    listed.warnings = [warning for warning in warnings if warning and isinstance(warning, str)]
     return listed
-
-
-def _layout(table: Table, columns: str | None) -> Layout:
-    by_position, named = parse_columns(columns, _OPTION, ROLES)
-    layout = _positional_layout(table, by_position) if by_position else find_header(table, _OPTION, named, ROLES)
-    if layout is None:
-        first = f"; its first row is {quoted(' '.join(table.rows[0].cells))}" if table.rows else ""
-        raise InputError(f"{table.origin}: no header names a source and a target{first}; {_WAY_OUT}")
-    roles = layout.roles
-    if ("start" in roles) != ("end" in roles or "duration" in roles):
-        missing = "end or duration" if "start" in roles else "start"
-        raise InputError(f"{table.origin}: no column is the {missing}; {_WAY_OUT}")
-    if "start" not in roles:
-        roles.pop("date", None)
-    if "start" not in roles and "start" not in named and not by_position:
-        for column, heading in enumerate(layout.headings):
-            timed = layout.rows and re.search(r"\d:\d\d", layout.rows[0].cell(column))
-            if column not in roles.values() and (timed or _ABOUT_TIME.search(plain(heading))):
-                raise InputError(
-                    f"{table.origin}: the column {quoted(heading)} seems to hold times; name them with "
-                    f"{_OPTION} start=NAME,end=NAME, or make all demands permanent with {_OPTION} start="
-                )
-    return layout
-
-
-def _positional_layout(table: Table, roles: dict[str, int]) -> Layout:
-    """A header is skipped if it is known, or has no digit where the times or counts are."""
-    rows = without_titles(table)
-    numeric = [roles[role] for role in ("start", "end", "duration", "count") if role in roles]
-    first = rows[0] if rows else Row(0, [])
-    wordy = numeric and all(
-        re.search(r"^\D", first.cell(k)) and not re.search(r"\d\d|\.\d", first.cell(k)) for k in numeric
-    )
-    if wordy or names_both_ends(first.cells):
-        return Layout(roles, first.cells, rows[1:])
-    return Layout(roles, [], rows)
 
 
 class _RowReader:
@@ -104,15 +63,20 @@ class _RowReader:
         # A cell too many means that the others may have shifted. In a workbook they cannot.
         width = len(layout.headings) or min((len(row.cells) for row in layout.rows), default=0)
         self._width = max(width, max(layout.roles.values()) + 1) if table.delimiter in (",", " ") else None
+        self._has_days = any(role.endswith("date") for role in layout.roles)
         cells = {self._time_cell(row, role) for row in layout.rows for role in ("start", "end", "duration")}
         self._times = times.TimeReader(sorted(cells), table.delimiter, options.decimal, options.date_order)
         heading = Row(0, layout.headings).cell
         written = {role: unit_in(heading(self._roles.get(role))) for role in ("start", "end", "duration")}
         self._units = {role: times.unit_seconds(unit) for role, unit in written.items()}
         self._mixed_units = self._units["start"] is not None and len(set(self._units.values()) - {None}) > 1
-        unknown_unit = self._units["start"] is None or self._units["end"] is None
-        if unknown_unit and "" != written["start"] != written["end"] != "":
-            raise InputError(f"{table.origin}: start and end are headed with different units or zones")
+        # With clock times or dates, the start's heading gives a format or zone, which the duration need not share.
+        is_numeric = any(is_number(self._cell(row, "start")) for row in layout.rows[:20])
+        compared = {role: unit for role, unit in written.items() if unit and (is_numeric or role != "duration")}
+        unknown = any(self._units[role] is None for role in compared)
+        if written["duration"] == "mm:ss" or (unknown and len(set(compared.values())) > 1):
+            raise InputError(f"{table.origin}: the times' headings give units that cannot be reconciled")
+        self.assumed_unit = written["duration"] if is_numeric and not written["start"] else ""
 
     def read(self, row: Row, position: int) -> tuple[Demand, int]:
         if self._width and len(row.cells) > self._width:
@@ -125,11 +89,14 @@ class _RowReader:
         if duration := self._cell(row, "duration"):
             if start is None:
                 raise ValueError(f"the duration {quoted(duration)} has no start")
+            if re.fullmatch(r"0\d{3}|(19|20)\d\d[01]\d[0-3]\d", written := self._cell(row, "start")):
+                raise ValueError(f"the start {quoted(written)} may be a time or date without separators; add them")
             computed = times.add(start, self._duration(duration))
-            if end is not None and end != computed:
+            # Both may have been written from floats, and then the end counts.
+            if end is not None and abs(end - computed) * 10**9 > computed - start:
                 raise ValueError(
                     f"the duration {quoted(duration)} does not lead from start to end; "
-                    f"ignore its column with {_OPTION} duration="
+                    f"ignore its column with --columns duration="
                 )
             if end is None:
                 end, end_text = computed, start_text and f"{start_text} + {duration}"
@@ -142,8 +109,10 @@ class _RowReader:
     def _time_cell(self, row: Row, role: str) -> str:
         """With the day, where that has a column of its own."""
         cell = self._cell(row, role)
-        day = self._cell(row, f"{role}_date") or (self._cell(row, "date") if role != "duration" else "")
-        if day and re.fullmatch(r"[^-/]*(\s?[+-]\d\d:?\d\d)?", cell) and cell.count(".") < 2 and cell:
+        if role == "duration" or not self._has_days:
+            return cell
+        day = self._cell(row, f"{role}_date") or self._cell(row, "date") or self._cell(row, "start_date")
+        if day and cell and cell.count(".") < 2 and re.fullmatch(r"[^-/]*(\s?[+-]\d\d:?\d\d)?", cell):
             return f"{day.removesuffix(' 00:00:00')} {cell}"
         return cell or self._cell(row, f"{role}_date")
 

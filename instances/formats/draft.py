@@ -20,7 +20,7 @@ directions: a,b and b,a together are one fibre. fibres: each record is one.
 final: each record is one link in either model, since solutions refer to their positions.
 """
 
-_ATTRIBUTES = (("label", "name", "city"), ("longitude", "lon", "x"), ("latitude", "lat", "y"))
+_ATTRIBUTES = (("label", "name", "city", "id"), ("longitude", "lon", "x"), ("latitude", "lat", "y"))
 
 
 @dataclass
@@ -99,7 +99,10 @@ class Draft:
         if parallel := len(links) - len({link if directed else frozenset(link) for link in links}):
             self.notes.append(f"{parallel} of the links run parallel to another, as separate fibres")
         name = self.name or self.path.stem
-        return Network(list(self.nodes), links, directed, name, self.labels, self.coordinates)
+        network = Network(list(self.nodes), links, directed, name, self.labels, self.coordinates)
+        if not (self.declares_nodes or directed) and (parts := len(set(network.reachable.values()))) > 1:
+            self.warn(f"the links form {parts} separate networks; is every row a link?")
+        return network
 
     def _checked_records(self) -> list[tuple[str, str]]:
         unknown = [(place, node) for u, v, place in self.records for node in (u, v) if node not in self.nodes]
@@ -148,7 +151,7 @@ class Draft:
 def draft_of(network: Network) -> Draft:
     """A finished network, open again to a change of model."""
     draft = Draft(Path(network.name), "a network", network.name, "directions" if network.directed else "fibres")
-    draft.directed, draft.nodes = network.directed, dict.fromkeys(network.nodes)
+    draft.directed, draft.nodes, draft.declares_nodes = network.directed, dict.fromkeys(network.nodes), True
     draft.labels, draft.coordinates = dict(network.labels), dict(network.coordinates)
     draft.records = [(u, v, network.name) for u, v in network.links]
     return draft

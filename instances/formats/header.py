@@ -1,5 +1,6 @@
 """Find a table's header, below any title."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,6 +16,11 @@ class Layout(NamedTuple):
     headings: list[str]
     """Empty where there is no header."""
     rows: list[Row]
+
+    @property
+    def is_shifted(self) -> bool:
+        """Whether every row is wider than the header, as where R leaves its row names without a heading."""
+        return bool(self.headings and self.rows) and all(len(row.cells) > len(self.headings) for row in self.rows)
 
     def ignored(self) -> list[str]:
         """The names of the columns that hold something and have no role."""
@@ -32,29 +38,66 @@ def find_header(table: Table, option: str, named: dict[str, str], wanted: Sequen
     def is_header(row: Row) -> bool:
         if {"source", "target"} & named.keys():
             return bool(headings & {cell.casefold() for cell in row.cells}) and len(row.cells) > 1
-        return names_both_ends(row.cells)
+        # 'From:, 2024-05-01, To:, 2024-05-31' is a title.
+        return names_both_ends(row.cells) and not any(re.fullmatch(r"\d+[-./:]\d[-./:\d ]*", c) for c in row.cells)
 
-    for header in [*table.rows[:_MOST_TITLE_ROWS], *_commented_header(table)]:
-        rows = [row for row in table.rows if row.line > header.line]
+    for line, cells in [*table.rows[:_MOST_TITLE_ROWS], *_commented_header(table)]:
+        rows = [row for row in table.rows if row.line > line]
+        widths = {len(row.cells) for row in rows[:20]}
+        header = Row(line, _whole_headings(cells, widths) if table.delimiter == " " else cells)
         # Between spaces, a title such as 'Links from A to B' would pass for a header.
-        fits = table.delimiter != " " or not rows or any(len(row.cells) == len(header.cells) for row in rows[:20])
-        if is_header(header) and fits and not (rows and is_header(rows[0]) and len(rows[0].cells) > len(header.cells)):
+        fits = table.delimiter != " " or not rows or len(header.cells) in widths or names_both_ends(cells[:2])
+        if is_header(header) and fits and not (rows and is_header(rows[0]) and len(rows[0].cells) > len(cells)):
             roles = roles_of(header.cells, table.place(header), option, named, wanted)
             if missing := {"source", "target"} - roles.keys():
                 raise InputError(f"{table.place(header)}: no column is the {min(missing)}; name it with {option}")
+            if not named and _is_data(header, roles, rows):
+                return None
+            _refuse_data_above(table, header, roles, rows)
             return Layout(roles, header.cells, rows)
     return None
 
 
+def _whole_headings(words: list[str], widths: set[int]) -> list[str]:
+    """Between spaces, 'Source Node' and 'Length (km)' are one heading each."""
+    tails = r"node|\(.*\)" + ("" if len(words) in widths else "|time|id|name")
+    headings = words[:1]
+    for word in words[1:]:
+        if re.fullmatch(tails, word, re.IGNORECASE):
+            headings[-1] += f" {word}"
+        else:
+            headings.append(word)
+    return headings
+
+
+def _is_data(header: Row, roles: Roles, rows: list[Row]) -> bool:
+    """Nodes may be called 'Node1' and 'Node2', or 'Site A' and 'Site B'. Then other rows name them too."""
+    ends = roles["source"], roles["target"]
+    names = {row.cell(end) for row in rows if row.cells != header.cells for end in ends}
+    is_numbered = header.cell(ends[0])[-1] in "1Aa" and header.cell(ends[1])[-1] in "2Bb"
+    return is_numbered and any(header.cell(end) in names for end in ends)
+
+
+def _refuse_data_above(table: Table, header: Row, roles: Roles, rows: list[Row]) -> None:
+    """As after sorting a sheet together with its header."""
+    ends = roles["source"], roles["target"]
+    names = {row.cell(end) for row in rows for end in ends} - {""}
+    for row in table.rows[:_MOST_TITLE_ROWS]:
+        looks_alike = len(row.cells) == len(header.cells) and any(row.cell(end) in names for end in ends)
+        if row.line < header.line and looks_alike:
+            raise InputError(f"{table.place(row)}: this looks like data, but the header is on line {header.line}")
+
+
 def _commented_header(table: Table) -> list[Row]:
     """'# source target' just above the data."""
-    above = [row for row in table.comments if table.rows and row.line < table.rows[0].line]
-    if not above:
+    data = next(iter(without_titles(table)), None)
+    above = [row for row in table.comments if data and row.line < data.line]
+    if not (data and above):
         return []
     line, (first, *rest) = above[-1]
-    bare, width = first.lstrip("#/% "), len(table.rows[0].cells)
-    cells = [bare, *rest] if bare or len(rest) < width else rest
-    return [Row(line, cells)] if len(cells) == width else []
+    bare = first.lstrip("#/% ")
+    cells = [bare, *rest] if bare or len(rest) < len(data.cells) else rest
+    return [Row(line, cells)] if len(cells) == len(data.cells) else []
 
 
 def without_titles(table: Table) -> list[Row]:

@@ -8,7 +8,7 @@ from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.draft import Draft
 
-_ENDS = (("source", "target"), ("src", "dst"), ("from", "to"))
+_ENDS = (("source", "target"), ("src", "dst"), ("source", "destination"), ("from", "to"))
 
 
 def read_node_link(record: dict[str, Any], path: Path) -> Draft:

@@ -8,16 +8,21 @@ from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.header import without_titles
 from rwa_bench.instances.formats.tables import Row, Table, is_number
 
-_NO_LINK = {"", "-", "inf", "infinity", "nan", "x", "∞"}
+_NO_LINK = {"", "-", "inf", "infinity", "nan", "na", "false", "∞"}
+_LINK = {"x", "true"}
 _WIDEST_LINK_TABLE = 8
-_ROWS_SAMPLED = 20
+_ROWS_SAMPLED, _MOST_TITLES = 20, 4
 
 
 def read_matrix(table: Table, path: Path) -> Draft | None:
     """None if the table is no matrix."""
     rows = without_titles(table)
-    while len(rows) > 2 and len(rows[0].cells) == 1 and rows[0].cells[0].isdigit():
-        rows = rows[1:]
+    # Titles and sizes may stand above the matrix. They are narrower than its rows, or are words.
+    for _ in range(_MOST_TITLES):
+        size = len(rows[-1].cells) if rows else 0
+        is_size = len(rows) > 2 and len(rows[0].cells) == 1 and rows[0].cells[0].isdigit()
+        if is_size or (len(rows) > size > 3 and len(rows[0].cells) != size and not _split_names(rows)[0]):
+            rows = rows[1:]
     if len(rows) < 2 or names_both_ends(rows[0].cells):
         return None
     names, rows = _split_names(rows)
@@ -49,11 +54,11 @@ def read_matrix(table: Table, path: Path) -> Draft | None:
 
 
 def _is_entry(text: str) -> bool:
-    return is_number(text) or text.casefold() in _NO_LINK
+    return is_number(text) or text.casefold() in _NO_LINK | _LINK
 
 
 def _is_absent(text: str) -> bool:
-    return float(text.replace(",", ".")) <= 0 if is_number(text) else _is_entry(text)
+    return float(text.replace(",", ".")) <= 0 if is_number(text) else text.casefold() in _NO_LINK
 
 
 def _has_empty_diagonal(rows: list[Row], offset: int = 0) -> bool:

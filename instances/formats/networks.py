@@ -11,7 +11,7 @@ from rwa_bench.instances.formats import gml, sndlib_native, spreadsheets, xml_ne
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.instance_json import read_instance_json
 from rwa_bench.instances.formats.json_networks import read_gnpy, read_node_link
-from rwa_bench.instances.formats.link_tables import read_link_table
+from rwa_bench.instances.formats.link_tables import read_link_table, without_program_syntax
 from rwa_bench.instances.formats.matrices import read_matrix
 from rwa_bench.instances.formats.min_rwa import read_net
 from rwa_bench.instances.formats.options import ReadOptions
@@ -32,9 +32,9 @@ def read_draft(source: Any, options: ReadOptions) -> Draft:
     path = bundled.locate(str(source))
     data = read_bytes(path)
     if spreadsheets.is_workbook(data):
-        return _from_table(spreadsheets.read_workbook(data, path, options.sheet), path, options)
+        return _from_table(spreadsheets.read_workbook(data, path, options.link_sheet, "links"), path, options)
     text = decode(data, path, xml_networks.declared_encoding(data) or options.encoding)
-    if path.suffix.lower() == ".json" or re.match(r"\s*(\{\s*[\"}]|\[\s*[\[{\]])", text[:2000]):
+    if path.suffix.lower() == ".json" or re.match(r"\s*(\{\s*[\"}]|\[\s*[{\]])", text[:2000]):
         return _from_json(parse_json(text, path), path)
     if xml_networks.is_xml(text):
         return xml_networks.read_xml(text, path)
@@ -44,7 +44,7 @@ def read_draft(source: Any, options: ReadOptions) -> Draft:
         return gml.read_gml(text, path)
     if path.suffix.lower() == ".net":
         return read_net(text, path)
-    return _from_table(parse_table(text, str(path)), path, options)
+    return _from_table(parse_table(without_program_syntax(text), str(path)), path, options)
 
 
 def _from_table(table: Table, path: Path, options: ReadOptions) -> Draft:
@@ -56,7 +56,9 @@ def _from_json(document: Any, path: Path) -> Draft:
     record = document if isinstance(document, dict) else {}
     if len(record) == 1 and isinstance(inner := next(iter(record.values())), dict):
         record = inner  # GNPy's YANG form wraps the network in one key
-    if "format" in record or {"links", "demands"} <= record.keys():
+    nodes = record.get("nodes")
+    describes_nodes = isinstance(nodes, list) and any(isinstance(node, dict) for node in nodes)
+    if "format" in record or ({"links", "demands"} <= record.keys() and not describes_nodes):
         return read_instance_json(record, path)
     if "elements" in record and "connections" in record:
         return read_gnpy(record, path)

@@ -1,5 +1,6 @@
 """Demands name a node by its id or by an unambiguous label."""
 
+import re
 import unicodedata
 from collections import defaultdict
 
@@ -8,8 +9,9 @@ from rwa_bench.instances.problem import Network
 
 
 def loosely(name: str) -> str:
-    """Without the differences that come of typing: letter case, spacing, forms of one letter, a full stop."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+    """Without what typing changes: letter case, spacing, forms of one letter, a full stop, 1.0 for 1."""
+    spelt = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+    return re.sub(r"^(\d+)\.0$", r"\1", spelt)
 
 
 class NodeNames:

@@ -25,6 +25,7 @@ class ReadOptions:
     capacity: float | str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    link_sheet: str | None = None
     decimal: str | None = None
     date_order: str | None = None
     node_names: str | None = None

@@ -18,7 +18,7 @@ from rwa_bench.instances.results import Bound, Lightpath, Result, Solution
 from rwa_bench.instances.runtime.collector import collector_paused
 
 FORMAT = "rwa-solution/1"
-_STEP = " > "
+_STEP, _SHOWN_PATH = " > ", "path in words"
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,7 @@ def read_document(path: Path) -> Any:
                     "demand": from_csv_cell(row["demand"]),
                     "wavelength": int(row["wavelength"]),
                     "links": [int(link) for link in row["links"].split()],
+                    _SHOWN_PATH: from_csv_cell(row.get("path") or ""),
                 }
                 for row in rows or [{}]
             ]
@@ -157,6 +158,8 @@ def _lightpath(
         return Lightpath(wavelength, links_of_path(between, demand, nodes))
     links = tuple(fields.required(record, "links", list, place))
     exist = all(type(link) is int and 0 <= link < len(network.links) for link in links)
-    if nodes is not None and exist and nodes != nodes_along(network, demand.source, links):
+    along = nodes_along(network, demand.source, links) if exist else None
+    shown = record.get(_SHOWN_PATH)
+    if along and (nodes not in (None, along) or (shown and shown != _STEP.join(map(network.shown_node, along)))):
         raise CheckError(f"demand {quoted(demand.id)}: its path and its links are different routes")
     return Lightpath(wavelength, links)

@@ -2,9 +2,11 @@
 
 import datetime
 import io
+import logging
 import re
 import warnings
 import zipfile
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,10 @@ from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.columns import names_both_ends
 from rwa_bench.instances.formats.limits import MOST_BYTES, MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.tables import Row, Table, trimmed
+
+log = logging.getLogger("rwa_bench")
+
+_SHEETS = {"demands": ("--sheet", "demand|booking|request"), "links": ("--link-sheet", "link|edge|topolog|fib")}
 
 TYPED = "typed"
 """In place of a delimiter: numbers were stored as numbers, so their point is a decimal point."""
@@ -21,8 +27,8 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_workbook(data: bytes, path: Path, sheet: str | None) -> Table:
-    """The named sheet; else the only one with a header, or the only one with anything."""
+def read_workbook(data: bytes, path: Path, sheet: str | None, holding: str) -> Table:
+    """The named sheet; else the only one whose title or header fits what it should be `holding`."""
     try:
         import openpyxl
     except ImportError:
@@ -43,34 +49,37 @@ def read_workbook(data: bytes, path: Path, sheet: str | None) -> Table:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file
         raise InputError(f"{path}: not a readable xlsx workbook ({error}); save it as xlsx or CSV") from None
-    filled = [table for table in tables.values() if table.rows]
-    headed = [table for table in filled if any(names_both_ends(row.cells) for row in table.rows[:50])]
-    if len(chosen := headed or filled) != 1:
-        names = ", ".join(map(quoted, values.sheetnames))
-        cause = "several sheets hold a table" if chosen else "no table was found"
-        raise InputError(f"{path}: {cause}; choose among {names} with --sheet")
-    return chosen[0]
+    return _choose_sheet(tables, path, holding, values.sheetnames)
+
+
+def _choose_sheet(tables: dict[str, Table], path: Path, holding: str, titles: list[str]) -> Table:
+    option, hint = _SHEETS[holding]
+    filled = {title: table for title, table in tables.items() if any(len(row.cells) > 1 for row in table.rows)}
+    named = [title for title in filled if re.search(hint, title, re.IGNORECASE)]
+    headed = [title for title in filled if any(names_both_ends(row.cells) for row in filled[title].rows[:50])]
+    if len(chosen := named or headed or list(filled)) != 1:
+        cause = f"several sheets could hold the {holding}" if chosen else "no table was found"
+        raise InputError(f"{path}: {cause}; choose among {', '.join(map(quoted, titles))} with {option}")
+    if len(filled) > 1:
+        log.warning("%s: took the %s from the sheet %s; %s names another", path, holding, quoted(chosen[0]), option)
+    return filled[chosen[0]]
 
 
 def _read_sheet(page: Any, formulas: Any, origin: str) -> Table:
+    """A formula that was never calculated stands as its text, so that it cannot pass for an empty cell."""
     page.reset_dimensions()  # some writers state them wrongly
     formulas.reset_dimensions()
-    table = Table(origin, [], TYPED)
-    blanks: set[tuple[int, int]] = set()
+    table, written, line_written = Table(origin, [], TYPED), formulas.iter_rows(values_only=True), 0
     for line, cells in enumerate(page.iter_rows(), 1):
         refuse_beyond(3 * MOST_LIGHTPATHS, line, "rows", origin)
-        if texts := trimmed([_cell_text(cell.value, cell.number_format or "") for cell in cells]):
+        texts = [_cell_text(cell.value, cell.number_format or "") for cell in cells]
+        if blanks := [k for k, cell in enumerate(cells) if cell.value is None and cell.data_type == "n"]:
+            as_written, line_written = next(islice(written, line - line_written - 1, None)), line
+            for column in blanks:
+                texts[column] = f"{as_written[column]} (never calculated)" if as_written[column] else ""
+        if texts := trimmed(texts):
             refuse_beyond(MOST_COLUMNS, len(texts), "columns", origin)
             table.rows.append(Row(line, texts))
-        # An empty cell of a type other than text may be a formula that was never calculated.
-        blanks.update((line, k) for k, cell in enumerate(cells) if cell.value is None and cell.data_type == "n")
-    for line, cells in enumerate(formulas.iter_rows() if blanks else (), 1):
-        for column, cell in enumerate(cells):
-            if cell.data_type == "f" and (line, column) in blanks:
-                raise InputError(
-                    f"{origin}, line {line}: the formula {quoted(cell.value)} has no stored value; "
-                    "open and save the workbook in a spreadsheet program"
-                )
     return table
 
 

@@ -15,7 +15,7 @@ from rwa_bench.instances.formats.limits import MOST_COLUMNS, MOST_LIGHTPATHS, re
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_LINES = 200
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eE][+-]?\d+)?")
 _COMMENT = re.compile(r"#|//|%(\s|%|$)")
 
 
@@ -62,6 +62,11 @@ def parse_table(text: str, origin: str) -> Table:
     for row, is_comment in _split(text, delimiter, origin):
         refuse_beyond(MOST_COLUMNS, len(row.cells), "columns", table.place(row))
         (table.comments if is_comment else table.rows).append(row)
+    if delimiter == "\t":
+        # Where tabs are doubled to align the columns, the rows are even only without the gaps.
+        closed = [Row(line, [cell for cell in cells if cell]) for line, cells in table.rows]
+        if len({len(row.cells) for row in closed} - {1}) == 1 < len({len(row.cells) for row in table.rows} - {1}):
+            table.rows = closed
     only_header = len(table.rows) == 1 and names_both_ends(table.rows[0].cells)
     if only_header and table.comments and table.comments[0].line > table.rows[0].line:
         table.rows, table.comments = table.rows + table.comments, []  # all ids begin with '#'

@@ -20,8 +20,9 @@ _UNITS = {
     **dict.fromkeys(["ms", "millisecond", "milliseconds"], Decimal("0.001")),
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], Decimal(1)),
     **dict.fromkeys(["m", "min", "mins", "minute", "minutes"], Decimal(60)),
-    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], Decimal(3600)),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours", "std"], Decimal(3600)),
     **dict.fromkeys(["d", "day", "days"], Decimal(86400)),
+    **dict.fromkeys(["week", "weeks"], Decimal(604800)),
 }
 # Minutes east of UTC. Names with several meanings (CST, IST, BST) are left out.
 _ZONES = {
@@ -59,6 +60,8 @@ _DATE = re.compile(
     r"(?:[-/.]|[.,]?\s+)\s*(?P<c>\d{1,4})(?:(?:T|,?\s+(?:at\s+)?)(?P<clock>.+))?",
     re.I | re.A,
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d)?", re.A)
+_EPOCH = datetime.datetime(1970, 1, 1)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)?(.*)", re.A)
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d\d?):?(\d\d)?", re.I | re.A)
 
@@ -68,7 +71,7 @@ def unit_seconds(unit: str) -> Decimal | None:
 
 
 def add(start: Time, duration: Time) -> Time:
-    return _tidy(_EXACT.add(start, duration))
+    return start + duration if type(start) is type(duration) is int else _tidy(_EXACT.add(start, duration))
 
 
 def scaled(time: Time, factor: Time) -> Time:
@@ -84,6 +87,8 @@ class TimeReader:
 
     def __init__(self, cells: Collection[str], delimiter: str, decimal: str | None, date_order: str | None) -> None:
         cells = [cell for cell in cells if len(cell) <= MOST_DIGITS]
+        iso = next(([cell] for cell in cells if _ISO.fullmatch(cell)), [])
+        cells = iso + [cell for cell in cells if not _ISO.fullmatch(cell)]  # one of these shows all that they can
         numbers = [cell for cell in cells if _is_number(cell)]
         self._decimal = decimal or _decimal_mark(numbers, delimiter)
         dates = {match.group("a", "mark", "b", "c") for cell in cells if (match := _DATE.fullmatch(_spaced(cell)))}
@@ -95,23 +100,27 @@ class TimeReader:
         return self._kind is not None and self._kind[0] == "a number"
 
     def moment(self, cell: str) -> Time:
-        if len(cell) > MOST_DIGITS:
-            raise ValueError("it is too long to be a time")
-        text = _COMPACT.sub(lambda m: f"{m[1]}-{m[2]}-{m[3]} {m[4]}:{m[5]}:{m[6] or '00'}{m[7]}", _spaced(cell))
-        if _is_number(cell):
-            kind, value = "a number", self.number(cell)
-        elif date := _DATE.fullmatch(text):
-            day = self._day(date)
-            seconds, zoned = _clock(date["clock"] or "0:00", day)
-            kind = "a date with a zone" if zoned else "a date without a zone"
-            value = add((day - datetime.date(1970, 1, 1)).days * 86400, seconds)
-        else:
-            value, zoned = _clock(text, None)
-            kind = "a clock time with a zone" if zoned else "a clock time"
+        kind, value = self._parse(cell)
         self._kind = self._kind or (kind, cell)
         if kind != self._kind[0]:
             raise ValueError(f"it is {kind}, but {quoted(self._kind[1])} is {self._kind[0]}; write all times alike")
         return value
+
+    def _parse(self, cell: str) -> tuple[str, Time]:
+        if len(cell) > MOST_DIGITS:
+            raise ValueError("it is too long to be a time")
+        if _ISO.fullmatch(cell):  # by far the most common dates, so they take a short way
+            since = datetime.datetime.fromisoformat(cell) - _EPOCH
+            return "a date without a zone", since.days * 86400 + since.seconds
+        if _is_number(cell):
+            return "a number", self.number(cell)
+        text = _COMPACT.sub(lambda m: f"{m[1]}-{m[2]}-{m[3]} {m[4]}:{m[5]}:{m[6] or '00'}{m[7]}", _spaced(cell))
+        if date := _DATE.fullmatch(text):
+            day = self._day(date)
+            seconds, zoned = _clock(date["clock"] or "0:00", day)
+            return f"a date with{'' if zoned else 'out'} a zone", add((day - _EPOCH.date()).days * 86400, seconds)
+        value, zoned = _clock(text, None)
+        return "a clock time with a zone" if zoned else "a clock time", value
 
     def duration(self, cell: str, unit: Decimal | None) -> Time:
         """In the unit of the start. `unit` is the seconds that a plain number stands for, if known."""
@@ -123,9 +132,9 @@ class TimeReader:
             return self.number(cell) if unit is None else scaled(self.number(cell), unit)
         if unit is None and self.has_plain_numbers:
             raise ValueError("the start is a plain number, so the duration must be one too, in the same unit")
-        if re.fullmatch(r"\d+:\d\d(:\d\d([.,]\d+)?)?", cell):
-            return _clock(cell, None)[0]
-        text = re.sub(r"^p(?:(\d+d))?t?", r"\1", cell.casefold())  # ISO 8601, as in PT1H30M
+        if clock := re.fullmatch(r"(?:(\d+) days?,? )?(\d+[:h]\d\d(?::\d\d(?:[.,]\d+)?)?)", cell):
+            return add(86400 * int(clock[1] or 0), _clock(clock[2], None)[0])
+        text = re.sub(r"^p(\d+d)?(t|$)", r"\1", cell.casefold())  # ISO 8601, as in PT1H30M
         parts = re.findall(r"(\d+(?:[.,]\d+)?)\s*([a-z]+)\s*", text, re.A)
         if not re.fullmatch(r"(\d+([.,]\d+)?\s*[a-z]+\s*)+", text, re.A) or not all(u in _UNITS for _, u in parts):
             raise ValueError("it is not a duration such as 90m, 1.5h or 1:30")
@@ -148,7 +157,7 @@ class TimeReader:
         a, b, c = date.group("a", "b", "c")
         order = _evident_order(a, date["mark"], b, c) or self._date_order
         if order is None:
-            raise ValueError("day and month could be either way round; say which with --date-order dmy or mdy")
+            raise ValueError("the order of day, month and year is not clear; give --date-order dmy, mdy or ymd")
         year, month, day = (dict(zip(order, (a, b, c), strict=True))[part] for part in "ymd")
         try:
             named = (k for k, name in enumerate(_MONTHS, 1) if name.startswith(month.casefold()))
@@ -193,6 +202,8 @@ def _evident_order(a: str, mark: str, b: str, c: str) -> str | None:
 def _date_order(dates: set[tuple[str, ...]]) -> str | None:
     """The order of all-number dates that end in the year, where the table shows it or it cannot matter."""
     open_dates = [date for date in dates if not _evident_order(*date)]
+    if any(mark == "-" and len(c) <= 2 for _, mark, _, c in open_dates):
+        return None  # 24-05-30 may well begin with its year
     if any(int(a) > 12 for a, _, _, _ in open_dates):
         return "dmy"
     if any(int(b) > 12 for _, _, b, _ in open_dates):
@@ -204,7 +215,7 @@ def _date_order(dates: set[tuple[str, ...]]) -> str | None:
 
 def _clock(text: str, day: datetime.date | None) -> tuple[Time, bool]:
     """Seconds from midnight, in UTC if a zone is given; and whether one is."""
-    clock = _CLOCK.fullmatch(text)
+    clock = _CLOCK.fullmatch(text.removesuffix(" Uhr"))
     if not clock:
         raise ValueError("it is not a number, a clock time (14:30) or a date with a time (2024-05-31 14:30)")
     hours, minutes, seconds = (int(clock["h"]), int(clock["m"] or 0), Decimal((clock["s"] or "0").replace(",", ".")))

@@ -12,13 +12,15 @@ from typing import Literal, NamedTuple
 
 from scipy import special
 
-from rwa_bench.campaign.gaps import by_cell
+from rwa_bench.campaign.gaps import by_cell, widths_of
 from rwa_bench.campaign.rows import Key, Row
 
 _FALSE_ALARMS = 0.002
 _LEAST_LOSS = 0.1
 """In wavelengths per run."""
 _RUNS_FOR_SIGNS = 8
+# Few runs say little about their own spread, so it is taken to be at least a wavelength, and 2% of W.
+_STANDARD_ERRORS, _LEAST_SPREAD, _LEAST_RELATIVE_SPREAD = 3.5, 1.0, 0.02
 
 Verdict = Literal["worse", "better", "noise"]
 
@@ -49,11 +51,17 @@ def compare(stored: list[Row], fresh: dict[Key, Row]) -> list[Finding]:
         differences = [new.wavelengths - old.wavelengths for old, new in pairs if new.wavelengths and old.wavelengths]
         pooled[method][instance] = differences
         if any(differences):
-            findings.append(Finding(_judge(differences, len(cells)), instance, method, _in_words(differences)))
+            findings.append(
+                Finding(
+                    _judge(differences, len(cells), _far_out(widths_of(rows))), instance, method, _in_words(differences)
+                )
+            )
     for method, by_instance in pooled.items():
         differences = [difference for each in by_instance.values() for difference in each]
         if sum(map(any, by_instance.values())) > 1:
-            findings.append(Finding(_judge(differences, len(pooled)), "all instances", method, _in_words(differences)))
+            findings.append(
+                Finding(_judge(differences, len(pooled), math.inf), "all instances", method, _in_words(differences))
+            )
     return findings
 
 
@@ -72,10 +80,17 @@ def _outright(pairs: list[tuple[Row, Row]]) -> Iterator[tuple[Verdict, str]]:
         yield "worse", f"lost proof: all {proofs} run(s) were optimal, and now none is"
 
 
-def _judge(differences: list[int], tests: int) -> Verdict:
+def _far_out(stored: list[int]) -> float:
+    """A mean change that the stored runs' own spread cannot explain, however uneven it is."""
+    spread = max(stdev(stored) if len(stored) > 1 else 0, _LEAST_SPREAD, _LEAST_RELATIVE_SPREAD * fmean(stored))
+    return _STANDARD_ERRORS * spread * math.sqrt(2 / len(stored))
+
+
+def _judge(differences: list[int], tests: int, far_out: float) -> Verdict:
     mean = fmean(differences)
     one_way = len(differences) >= _RUNS_FOR_SIGNS and all(difference * mean > 0 for difference in differences)
-    if abs(mean) < _LEAST_LOSS or not (one_way or p_value(differences) / 2 < _FALSE_ALARMS / tests):
+    is_real = one_way or abs(mean) > far_out or p_value(differences) / 2 < _FALSE_ALARMS / tests
+    if abs(mean) < _LEAST_LOSS or not is_real:
         return "noise"
     return "worse" if mean > 0 else "better"
 

@@ -63,7 +63,11 @@ class Folder:
         """Begin the campaign, or add what is asked to the one that is there."""
         if (path / _PLAN).exists():
             folder = cls.open(path)
+            known = set(folder.plan.instances)
             folder.plan.extend(asked, path)
+            for instance in instances:
+                if instance.name in known:
+                    folder._refuse_other_ids(instance)
         elif taken := [name for name in (_RUNS, _REFERENCES, "gaps.csv", "report.html") if (path / name).exists()]:
             raise InputError(f"{path}: holds a {taken[0]} but no {_PLAN}; give a new folder with --out")
         else:
@@ -96,13 +100,14 @@ class Folder:
 
     def record(self, instance: Instance, row: Row, result: Result | None) -> None:
         """The files go first: a row on disk means that its solution is there too."""
-        best, lower_bound = self._best.get((row.instance, row.method)), self.lower_bound.get(row.instance, 0)
-        self._admit(row)
-        if result and result.lightpaths and best != self._best[row.instance, row.method]:
-            write_solution(instance, result, self.solution_path(row.instance, row.method))
-        if result and result.bound and result.bound.value > lower_bound:
-            write_bound(instance, result.bound, self.solution_path(row.instance, "bound"))
+        name, best = row.instance, self._best.get((row.instance, row.method))
+        self._check(row)
+        if result and result.wavelengths and (best is None or (result.wavelengths, row.seed) < best):
+            write_solution(instance, result, self.solution_path(name, row.method))
+        if result and result.bound and result.bound.value > self.lower_bound.get(name, 0):
+            write_bound(instance, result.bound, self.solution_path(name, "bound"))
         append_row(self.path / (_REFERENCES if row.method == REFERENCE else _RUNS), row)
+        self._admit(row)
 
     def save(self) -> None:
         """Write the plan, and the rows in order."""
@@ -110,17 +115,26 @@ class Folder:
         write_rows(self.path / _RUNS, self.runs)
         write_rows(self.path / _REFERENCES, [row for row in self._sorted() if row.method == REFERENCE])
 
-    def _admit(self, row: Row) -> None:
+    def _refuse_other_ids(self, instance: Instance) -> None:
+        """The fingerprint leaves ids out, but the stored solutions name them."""
+        is_stored = self.plan.instances[instance.name].bundled or self._instance_path(instance.name).exists()
+        if is_stored and [d.id for d in self.instance(instance.name).demands] != [d.id for d in instance.demands]:
+            raise InputError(f"{self.path}: the demands of {quoted(instance.name)} had other ids; give a new --out")
+
+    def _check(self, row: Row) -> None:
         """A bound above any solution of the same instance raises `CheckError`, and makes no row."""
+        if widths := [width for width in (self.best_known.get(row.instance), row.wavelengths) if width is not None]:
+            check_consistent(
+                row.instance, max(self.lower_bound.get(row.instance, 0), row.lower_bound or 0), min(widths)
+            )
+
+    def _admit(self, row: Row) -> None:
+        self._check(row)
         name = row.instance
-        lower_bound = max(self.lower_bound.get(name, 0), row.lower_bound or 0)
-        widths = [width for width in (self.best_known.get(name), row.wavelengths) if width is not None]
-        if widths:
-            check_consistent(name, lower_bound, min(widths))
-            self.best_known[name] = min(widths)
-        if lower_bound:
-            self.lower_bound[name] = lower_bound
+        if row.lower_bound:
+            self.lower_bound[name] = max(self.lower_bound.get(name, 0), row.lower_bound)
         if row.wavelengths is not None:
+            self.best_known[name] = min(self.best_known.get(name, row.wavelengths), row.wavelengths)
             found = row.wavelengths, row.seed
             self._best[name, row.method] = min(self._best.get((name, row.method), found), found)
         self.rows[row.key] = row

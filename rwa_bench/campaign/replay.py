@@ -13,7 +13,6 @@ from rwa_bench.campaign.plan import Settings, versions
 from rwa_bench.campaign.pools import dispatching
 from rwa_bench.campaign.rows import Key, Row
 from rwa_bench.campaign.runner import Progress, Where, source_hash
-from rwa_bench.instances.bound_checker import check_consistent
 from rwa_bench.instances.errors import InputError
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.choice import Choice, choose
@@ -45,10 +44,11 @@ class Replay:
 def replay(path: Path, where: Where, progress: Progress) -> Replay:
     folder = Folder.open(path)
     settings, choices = folder.plan.settings, {method: choose(method) for method in folder.plan.methods}
-    stored = [row for row in folder.runs if not _ended_by_the_clock(row, choices[row.method], settings)]
+    stored = [row for row in folder.runs if _is_repeatable(row, choices[row.method], settings)]
     if skipped := len(folder.runs) - len(stored):
         logging.getLogger("rwa_bench").warning(
-            "%d run(s) are not checked: only the clock ended them. Store the campaign with --iterations", skipped
+            "%d run(s) are not checked: the clock ended them, so their work is unknown. Use --iterations",
+            skipped,
         )
     if not stored:
         raise InputError(f"{path}: it holds no run that can be repeated")
@@ -66,19 +66,25 @@ def replay(path: Path, where: Where, progress: Progress) -> Replay:
                 fresh[done[0].key] = done
                 progress(len(fresh), len(stored))
     rows = {key: row for key, (row, _) in fresh.items()}
-    _check_against_stored(folder, list(rows.values()))
+    Folder(path, folder.plan, [*folder.rows.values(), *rows.values()])  # raises if a bound exceeds any solution
     return Replay(folder, instances, choices, fresh, compare(stored, rows))
 
 
-def _ended_by_the_clock(row: Row, choice: Choice, settings: Settings) -> bool:
+def _is_repeatable(row: Row, choice: Choice, settings: Settings) -> bool:
+    """Whether its work is known: counted, fixed in advance, or ended well before the clock could matter."""
     limit = choice.time_limit or settings.time_limit
-    return row.iterations is None and row.status != "error" and limit is not None and row.seconds >= 0.95 * limit
+    if _counts_work(choice):
+        return row.iterations is not None or row.status == "skipped"
+    return limit is None or row.seconds < limit * (0.95 if choice.built_in else 0.5)
+
+
+def _counts_work(choice: Choice) -> bool:
+    return choice.name == "rgr" or bool(choice.built_in and choice.built_in.open_ended)
 
 
 def _work(row: Row, choice: Choice, settings: Settings) -> int | None:
     asked = choice.iterations or settings.iterations
-    counts_work = choice.name == "rgr" or (choice.built_in and choice.built_in.open_ended)
-    if not counts_work or (asked is not None and not (choice.time_limit or settings.time_limit)):
+    if not _counts_work(choice) or (asked is not None and not (choice.time_limit or settings.time_limit)):
         return asked
     if row.status != "optimal":
         return row.iterations or 0
@@ -86,23 +92,15 @@ def _work(row: Row, choice: Choice, settings: Settings) -> int | None:
     return _PROOF_FACTOR * (row.iterations or 0) + spare
 
 
-def _check_against_stored(folder: Folder, rows: list[Row]) -> None:
-    lower_bound, best_known = dict(folder.lower_bound), dict(folder.best_known)
-    for row in rows:
-        lower_bound[row.instance] = max(lower_bound.get(row.instance, 0), row.lower_bound or 0)
-        if row.wavelengths:
-            best_known[row.instance] = min(best_known.get(row.instance, row.wavelengths), row.wavelengths)
-    for name, wavelengths in best_known.items():
-        check_consistent(name, lower_bound.get(name, 0), wavelengths)
-
-
 def accept(replayed: Replay) -> Folder:
     """Make the fresh results the stored ones."""
-    old = replayed.folder
-    sources = {method: source_hash(choice) for method, choice in replayed.choices.items()}
-    plan = replace(old.plan, methods=sources, versions=versions())
-    with locked(old.path):
-        folder = Folder(old.path, plan, [row for key, row in old.rows.items() if key not in replayed.fresh])
+    with locked(replayed.folder.path):
+        old = Folder.open(replayed.folder.path)  # it may have grown since
+        kept = [row for key, row in old.rows.items() if key not in replayed.fresh]
+        # A method with rows that were not repeated keeps its old hash, so that bench does not mix in new ones.
+        renewed = replayed.choices.keys() - {row.method for row in kept}
+        sources = old.plan.methods | {method: source_hash(replayed.choices[method]) for method in renewed}
+        folder = Folder(old.path, replace(old.plan, methods=sources, versions=versions()), kept)
         for row, result in replayed.fresh.values():
             folder.record(replayed.instances[row.instance], row, result)
         folder.save()

@@ -77,6 +77,8 @@ def _entries(instances: list[Instance]) -> dict[str, Entry]:
     files = bundled.instance_files()
     for instance in instances:
         name = instance.name
+        if "\r" in name or "\0" in name:
+            raise InputError(f"the name {quoted(name)} has a character that CSV files cannot keep; rename it")
         is_bundled = name in files and read(files[name], ReadOptions()).instance == instance
         entry = Entry(name, instance.fingerprint, len(instance.demands), is_bundled)
         if entries.setdefault(name.casefold(), entry) != entry:

@@ -11,7 +11,7 @@ from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.safe_text import printable
 
 
-@reads_input("directed", "intervals", "link_columns", "encoding", "sheet")
+@reads_input("directed", "intervals", "link_columns", "encoding", "link_sheet")
 def generate(
     reading: ReadOptions,
     network: Annotated[

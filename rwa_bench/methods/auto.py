@@ -50,7 +50,8 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
             solver = Solver("cpsat", threads=run.threads, seed=run.seed)
             closer = GapCloser(problem, solver, certified, to_solution(team.best), budget, _MOST_TERMS[focus])
         else:
-            closer.solution, spent = to_solution(team.best), closer.effort
+            closer.offer(to_solution(team.best))
+            spent = closer.effort
             asked = closer.step(finding=problem.size <= _MOST_DEMANDS_TO_FIND)
             pace = min(_STEPS_PER_EFFORT[focus], _MOST_STEPS_PER_EFFORT_AND_DEMAND * problem.size)
             steps = least_steps + int(pace * (closer.effort - spent if asked else 1))

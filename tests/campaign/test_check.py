@@ -134,6 +134,7 @@ def findings(before, after, **changed):
 def test_verdicts():
     assert findings([9, 8, 9], [9, 8, 9]) == []
     assert findings([9, 8, 9], [10, 9, 10]) == ["worse"]
+    assert findings([7, 8, 7, 7, 8], [12, 50, 20, 45, 13]) == ["worse"]
     assert findings([9, 8, 9], [8, 7, 8]) == ["better"]
     assert findings([9, 8, 9], [8, 9, 10]) == ["noise"]
     assert findings([5, 5], [5, 5], lower_bound=4, status="feasible") == ["worse", "worse"]

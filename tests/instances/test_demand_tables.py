@@ -87,6 +87,8 @@ def test_times_are_exact_and_shown_as_written(table, start, end, seconds):
         ("start,duration", "08:00,1:30", 5400),
         ("start,duration", "08:00,PT1H30M", 5400),
         ("start (h),duration (min)", "8,90", 5400),
+        ("start date,time,duration", "2024-01-01,08:00,0 days 01:30:00", 5400),
+        ("start date,start time,end time", "2024-01-01,08:00,09:30", 5400),
         ("date,start,end", "2024-01-01,08:00,09:30", 5400),
         ("start date,start time,end date,end time", "2024-01-01,23:00,2024-01-02,00:30", 5400),
     ],
@@ -134,6 +136,14 @@ def test_what_is_wrong_or_ambiguous_is_named(table, rows, message):
         ("source,target,start,end\nNA,7,1,5,2,5", "6 cells where 4 are expected"),
         ("source,target,start,duration\nNA,7,08:00,90", "it has no unit"),
         ("source,target,start,end,duration\nNA,7,1,5,3", "does not lead from start to end"),
+        ("source\ttarget\tstart\tend\n7\tNA\t007\t4\t5", "more cells than the header"),
+        ("NA,7,0,5\nsource,target,start,end\n7,NA,1,2", "line 1: this looks like data"),
+        ("source,target,Tag,start,end\nNA,7,01.02.2024,8:00,9:00", "'Tag' seems to hold times"),
+        ("source,target,start,end,timezone\nNA,7,8:00,9:00,CET", "'timezone' seems to hold times"),
+        ("source,target,start,duration (min)\nNA,7,0830,45", "without separators"),
+        ("source,target,start (days),duration (months)\nNA,7,1,2", "cannot be reconciled"),
+        ("source,target,start,duration\nNA,7,8:00,P1M", "not a duration"),
+        ("source,target,start,end\nNA,7,24-05-30 08:00,24-05-31 09:00", "--date-order"),
         ("source,target,count\nNA,7,1.5", "count '1.5' is not a whole number"),
         ("source,target,count\nNA,7,999999999999", "limit of 500,000 lightpaths"),
         ("id,source,target\na,NA,7\na,7,NA", "line 3: the id 'a' is used twice"),
@@ -180,5 +190,5 @@ def test_a_workbook_with_typed_cells(tmp_path):
 
 def test_a_formula_without_a_value_is_not_taken_for_an_empty_cell(tmp_path):
     path = save_workbook(tmp_path / "d.xlsx", [["From", "To", "Start", "End"], ["NA", 7, "=1+1", "=2+2"]])
-    with pytest.raises(InputError, match="line 4: the formula '=1\\+1' has no stored value"):
+    with pytest.raises(InputError, match=r"line 4: start '=1\+1 \(never calculated"):
         read_instance(path, network=NETWORK)

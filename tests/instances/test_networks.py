@@ -30,6 +30,16 @@ SQUARES = [
     "Kaynak,Hedef\n1,2\n2,3\n3,4\n4,1\n",
     "# id source target\n7 1 2\n5 2 3\n9 3 4\n8 4 1\n",
     "1 2\n2 1\n2 3\n3 2\n3 4\n4 3\n4 1\n1 4\n2 2\n",
+    "nodes: 4\nlinks: 4\n1 2\n2 3\n3 4\n4 1\n",
+    "p edge 4 4\ne 1 2\ne 2 3\ne 3 4\ne 4 1\n",
+    "4\n1 0.5 2\n2 1.5 2\n3 2.5 7\n4 3.5 1\n4\n1 2 9\n2 3 9\n3 4 9\n4 1 9\n",
+    "# nodes\n1 10 20\n2 30 40\n3 50 60\n4 70 80\n# links\n1 2\n2 3\n3 4\n4 1\n-1 -1\n",
+    "Source Node Destination Node\n--- ---\n1 2 100 80\n2 3 100 80\n3 4 100 80\n4 1 100 80\n",
+    "(1, 2, 100),\n(2, 3, 100),\n(3, 4, 100),\n(4, 1, 100)\n",
+    "1 -> 2;\n2 -> 3;\n3 -> 4;\n4 -> 1;\n",
+    ",0,1\n0,1,2.0\n1,2,3.0\n2,3,4.0\n3,4,1.0\n",
+    "id,name,a,b\n1,w,1,2\n2,x,2,3\n3,y,3,4\n4,z,4,1\n",
+    "source\t\ttarget\n1\t2\n2\t\t3\n3\t4\n4\t1\n",
     "sep=|\nsrc|dst\n1|2\n2|3\n3|4\n4|1\n",
     "1 2 {'weight': 3}\n2 3 {}\n3 4 {'a': 1, 'b': 2}\n4 1 {}\n",
     ",1,2,3,4\n1,0,1,0,1\n2,1,0,1,0\n3,0,1,0,1\n4,1,0,1,0\n",
@@ -46,6 +56,7 @@ def test_the_same_square_in_many_forms(write, text):
 
 
 MATRICES = [
+    "My small network\n4 4\n[0, 1, NA, 1],\n[1, 0, 1, NA],\n[NA, 1, 0, 1],\n[1, NA, 1, 0]",
     "4\n0 5 0 2.5\n5 0 1 0\n0 1 0 1\n2.5 0 1 0",
     "0,1,0,1\n0,0,1,0\n0,0,0,1\n0,0,0,0\n",
     "-;1;;1\n1;-;1;0\n0;1;-;1\n1;0;1;-",
@@ -55,6 +66,13 @@ MATRICES = [
 @pytest.mark.parametrize("text", MATRICES)
 def test_matrices_without_names_count_from_zero(write, text):
     assert links_of(read_network(write("m.txt", text))) == ["0-1", "0-3", "1-2", "2-3"]
+
+
+def test_nodes_may_have_names_that_look_like_headings(write):
+    assert len(read_network(write("a.csv", "Node1,Node2\nNode2,Node3\n")).links) == 2
+    assert len(read_network(write("b.csv", "node1,node2\nBern,Chur\n")).links) == 1
+    assert len(read_network(write("c.csv", "from,to\nSite A,Site B\nSite B,Site C\n")).links) == 2
+    assert links_of(read_network(write("d.txt", "a b {'km': 1, 'x': 2}\nb c {'km': 1, 'x': 2}\n"))) == ["a-b", "b-c"]
 
 
 def test_directions_pair_up_and_repeats_are_parallel(write):
@@ -164,6 +182,9 @@ def test_min_rwa_files(write):
         ("5\n7\n1 2\n2 3\n", "counts 5 and 7 do not match"),
         ("Start,Ziel\na,b\nb,c\nc,a\n", "could be a header or a link"),
         ("a b 1\nNew York b 2\nb c 3\n", "line 2: .* put names with spaces in quotes"),
+        ("5 9\n1 2\n2 3\n3 4\n4 5\n5 1\n", "looks like counts"),
+        ("source,target\na,b\nsource,target\nb,c\n", "line 3: a second header"),
+        ("1: 2 3\n2: 1 3\n3: 1 2\n", "list of neighbours"),
         ("source,target\nBern,Chur\nBERN,Sion\n", "line 3: 'BERN' and 'Bern' look like one node"),
         ("source,target\nKöln,Zürich\n".encode() + b"a,\xe9", "line 3: a byte that is not UTF-8"),
         ("source,target\na,b\nc\n", "line 3: a link needs two nodes"),

@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 from oracles import VARIANTS, all_routes, brute_force, is_valid, random_instance, tight_instance
 
-from rwa_bench import InputError, read_instance, solve
+from rwa_bench import InputError, Instance, read_instance, solve
 from rwa_bench.instances.arrays import problem_of
 from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.instances.runtime.worker import Worker
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.exact import export_model
+from rwa_bench.models.binary_model import Answer
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import Formulation
 from rwa_bench.models.routes import Choices, Router
@@ -45,7 +47,7 @@ def test_the_formulation_says_yes_at_the_optimum_and_no_below(back_end, form):
                 k: {
                     "routes": Choices(all_routes(instance.network, demand), []),
                     "arcs": Choices([], np.arange(len(problem.graph.head)).tolist()),
-                    "pruned": Router(problem, certified, wavelengths).every(k),
+                    "pruned": Router(problem, certified, wavelengths, Budget()).every(k),
                 }[form if seed % 3 or k % 2 else "routes"]
                 for k, demand in enumerate(instance.demands)
             }
@@ -110,3 +112,32 @@ def test_an_exported_cpsat_model_has_the_optimum(tmp_path):
     solver.parameters.catch_sigint_signal = False
     assert model.proto.parse_text_format((tmp_path / "model.pbtxt").read_text())
     assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, 5)
+
+
+def test_a_solver_whose_failures_look_like_infeasibility_proves_nothing(monkeypatch):
+    def always_no(solver, *question):
+        solver.name = "CPLEX_CMD"
+        return Answer("no", 1.0)
+
+    monkeypatch.setattr(Solver, "solve", always_no)
+    result = solve(read_instance("detour-polska-14"), "ilp")
+    assert (result.status, result.wavelengths, result.lower_bound) == ("feasible", 3, 2)
+
+
+def test_a_dying_solver_costs_only_its_answer(monkeypatch):
+    call = Worker.call
+    monkeypatch.setattr(
+        Worker,
+        "call",
+        lambda w, b, name, *a, **k: call(w, b, "os:_exit", 9) if "solve" in name else call(w, b, name, *a),
+    )
+    result = solve(read_instance("above-bound-ring7-12"), "cpsat")
+    assert (result.status, result.wavelengths, result.lower_bound) == ("feasible", 5, 4)
+
+
+def test_auto_gets_past_a_period_that_fits_to_the_one_that_does_not():
+    ring = read_instance("above-bound-ring7-12")
+    before = [d._replace(id=f"early {d.id}", start=d.start - 10**6, end=d.end - 10**6) for d in ring.demands]
+    for missing in range(len(before)):
+        two_days = Instance(ring.network, [*before[:missing], *before[missing + 1 :], *ring.demands])
+        assert solve(two_days, "auto", iterations=16).lower_bound == 5
