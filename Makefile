@@ -4,7 +4,7 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 .PHONY: demo test lint
 
-demo: $(VENV)/installed-demo
+demo: $(VENV)/installed-xlsx
 	$(BIN)/rwa-bench bench --out results/demo
 
 test: $(VENV)/installed-test
@@ -22,5 +22,5 @@ $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed-%: pyproject.toml | $(VENV)/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".$(if $(filter demo,$*),,[$*])"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
 	touch $@

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.instances.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.instances.runtime.budget import MEMORY_LIMIT
 from rwa_bench.instances.runtime.jit import inlined
 
 
@@ -32,6 +33,12 @@ class Flood(NamedTuple):
 
 def occupancy_shape(problem: Problem) -> tuple[int, int]:
     return (len(problem.instants) + 63) // 64, problem.graph.links
+
+
+def all_layers_fit(problem: Problem, width: int) -> bool:
+    """Whether the occupancy of all layers, and a bit per demand and layer, stay within the memory limit."""
+    words, links = occupancy_shape(problem)
+    return width * (8 * words * links + problem.size // 8) <= MEMORY_LIMIT
 
 
 def new_flood(problem: Problem) -> Flood:

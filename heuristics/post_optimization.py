@@ -1,20 +1,13 @@
 """The post-optimization of Gr+: section II-B of Belgacem, Charon and Hudry (2009)."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from rwa_bench.heuristics.move_down import Layers, fill_layers, move_down, new_layers
-from rwa_bench.heuristics.occupancy import occupancy_shape
 from rwa_bench.heuristics.seating import Packed, pack
 from rwa_bench.instances.arrays import INDEX, Array, Problem
 from rwa_bench.instances.runtime.budget import Budget
-
-
-def memory_needed(problem: Problem, width: int) -> int:
-    """The bytes of the tables that grow with W."""
-    return width * (8 * math.prod(occupancy_shape(problem)) + problem.size // 8)
 
 
 def post_optimize(

@@ -167,7 +167,9 @@ def demand_faults(network: Network, demands: Sequence[Demand], intervals: Interv
         source, target = demand.source, demand.target
         if unknown := [node for node in (source, target) if node not in reachable]:
             names = [*network.nodes, *network.labels.values()] if len(faults) < FAULTS_SHOWN else []
-            faults.append((index, f"unknown node {quoted(unknown[0])}{suggestion(str(unknown[0]), names)}"))
+            examples = ", ".join(quoted(network.labels.get(node, node)) for node in network.nodes[:3])
+            hint = suggestion(str(unknown[0]), names) or f" (the network has {examples}, ...)"
+            faults.append((index, f"unknown node {quoted(unknown[0])}{hint}"))
         elif source == target:
             faults.append((index, f"source and target are both {quoted(network.shown_node(source))}"))
         elif target not in reachable[source]:
@@ -190,7 +192,11 @@ def _time_fault(demand: Demand, intervals: Intervals) -> str | None:
     if any(isinstance(time, Decimal) and not time.is_finite() for time in (start, end)):
         return "its times must be finite"
     if end < start:
-        way_out = "; past midnight, give dates or write 06:00 as 30:00" if ":" in demand.shown_end else ""
+        way_out = (
+            "; past midnight, give dates (or a column 'end date') or write 06:00 as 30:00"
+            if ":" in demand.shown_end
+            else ""
+        )
         return f"its end {demand.shown_end} is before its start {demand.shown_start}{way_out}"
     if end == start and intervals == "half-open":
         return f"it starts and ends at {demand.shown_start}, which is no time at all with half-open intervals"

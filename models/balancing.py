@@ -58,12 +58,17 @@ class Balancer:
         few = len(arriving) < ceiling
         self._reroute(arriving, ceiling, _STEEPEST / 2 if few else 2 / ceiling, 0, budget)
 
-    def level(self, ceiling: int, budget: Budget) -> None:
-        """Reroute everything, with lengths that rise ever more steeply with the load."""
-        steepness = 4 / max(self.peak, 4)
+    def level(self, ceiling: int, budget: Budget) -> Array:
+        """Reroute everything, with lengths that rise ever more steeply with the load.
+
+        Returns the mean of those lengths, which is a fair guess at the LP's dual.
+        """
+        steepness, weights = 4 / max(self.peak, 4), np.zeros(len(self.routing.load))
         while self.peak > ceiling and steepness < 2 * _STEEPEST:
             self._reroute(self.active, self.peak, min(steepness, _STEEPEST), 0, budget)
+            weights += steepness * self.routing.lengths / self.routing.lengths.sum()
             steepness *= 1.5
+        return weights
 
     def repair(self, ceiling: int, budget: Budget) -> bool:
         """Reroute only what crosses the fullest links. True if no load is left above the ceiling."""

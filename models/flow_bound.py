@@ -32,10 +32,10 @@ def flow_bound(problem: Problem, budget: Budget) -> Score:
 
 def _settle(problem: Problem, balancer: Balancer, best: Score, budget: Budget) -> Score:
     """Raise the bound until the balancer's instant fits within it."""
-    balancer.level(best.value, budget)
+    weights = balancer.level(best.value, budget)
     if balancer.peak <= best.value or budget.expired:
         return best
-    best = higher(best, score(problem, Weighting(balancer.routing.lengths), budget))
+    best = higher(best, score(problem, Weighting(weights), budget))
     return best if balancer.peak <= best.value else raise_by_lp(problem, LoadLp(problem, balancer), best, budget)
 
 

@@ -3,11 +3,10 @@
 import logging
 import threading
 
-from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.instances.runtime.budget import MEMORY_LIMIT, Budget
 from rwa_bench.instances.runtime.worker import Worker, WorkerError
 from rwa_bench.models.binary_model import Answer, BinaryModel, Limits
 
-_MEMORY_LIMIT = 3 * 2**30
 # For some solvers PuLP says 'infeasible' also when they gave up, or left no file. For these it does not.
 _BELIEVED = ("CP-SAT", "HiGHS", "PULP_CBC_CMD", "COIN_CMD", "GUROBI", "SCIP_PY")
 
@@ -54,7 +53,7 @@ class Solver:
             if self.load(budget):
                 limits = Limits(effort, budget.remaining * share, self._threads, self._seed)
                 call = f"{self._module}:solve"
-                answer = _own.worker.call(budget, call, model, limits, self.name, memory=_MEMORY_LIMIT)
+                answer = _own.worker.call(budget, call, model, limits, self.name, memory=MEMORY_LIMIT)
         except WorkerError as error:
             log.warning("the solver failed, and the run goes on without its answer: %s", error)
         return answer or Answer("stopped", effort)

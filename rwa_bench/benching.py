@@ -31,6 +31,7 @@ def run_campaign(
     where: Where,
     report: bool,
     progress: Progress = lambda done, total: None,
+    redo: bool = False,
 ) -> Ended:
     choices = [choose(method) for method in methods]
     if not choices or not instances:
@@ -39,7 +40,7 @@ def run_campaign(
         if "solver" in choice.parameters and not where.scheduler:
             load_solver(choice)  # a solver that is missing is bad usage, not a failed run
     interrupted = False
-    with open_campaign(path, instances, choices, runs, settings) as folder:
+    with open_campaign(path, instances, choices, runs, settings, redo) as folder:
         try:
             run_missing(folder, instances, choices, runs, where, progress)
         except KeyboardInterrupt:

@@ -17,9 +17,9 @@ _SYNONYMS = {
     "end": "end ends finish stop until ende teardown departure release fim fin tend t1 validto totime todate bis beta",
     "duration": "duration dur holding hold dauer duracao duracion duree",
     "count": "count lightpaths quantity qty anzahl nlightpaths numlightpaths numberoflightpaths "
-    "nooflightpaths lightpathcount",
-    "id": "id demand demandid request requestid bookingid",
-    "date": "date day datum fecha bookingdate",
+    "nooflightpaths lightpathcount wavelengths waves channels noofwaves noofwavelengths numberofwavelengths",
+    "id": "id demand demandid request requestid bookingid orderid orderno ordernumber",
+    "date": "date day datum fecha bookingdate servicedate",
 }
 _ROLE_OF = {word: role for role, words in _SYNONYMS.items() for word in words.split()}
 # These name the ends, unless other columns do; then they name the times.

@@ -20,7 +20,8 @@ def demand_layout(table: Table, columns: str | None) -> Layout:
     by_position, named = parse_columns(columns, _OPTION, ROLES)
     layout = _positional(table, by_position) if by_position else find_header(table, _OPTION, named, ROLES)
     if layout is None:
-        first = f"; its first row is {quoted(' '.join(table.rows[0].cells))}" if table.rows else ""
+        widest = max(table.rows[:10], key=lambda row: sum(map(bool, row.cells)), default=None)
+        first = f"; line {widest.line} is {quoted(' '.join(widest.cells))}" if widest else ""
         raise InputError(f"{table.origin}: no header names a source and a target{first}; {_WAY_OUT}")
     roles, sample = layout.roles, layout.rows[0] if layout.rows else Row(0, [])
     if layout.is_shifted and not by_position and table.delimiter not in (TYPED, ","):

@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats import times
-from rwa_bench.instances.formats.columns import unit_in
+from rwa_bench.instances.formats.columns import plain, unit_in
 from rwa_bench.instances.formats.demand_layout import demand_layout
 from rwa_bench.instances.formats.header import Layout, commented_out
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
@@ -30,6 +31,7 @@ class Listed:
 
 def read_demand_table(table: Table, network: Network, options: ReadOptions) -> Listed:
     layout = demand_layout(table, options.columns)
+    total = layout.rows.pop() if layout.rows and _is_total(layout.rows[-1], layout) else None
     reader, listed = _RowReader(table, layout, network, options), Listed()
     refuse_beyond(MOST_LIGHTPATHS, len(layout.rows), "lightpaths", table.origin)
     for position, row in enumerate(layout.rows):
@@ -50,11 +52,17 @@ def read_demand_table(table: Table, network: Network, options: ReadOptions) -> L
         0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count of 0",
         uncounted and f"{uncounted} row(s) have no count, so stand for one lightpath",
         reader.assumed_unit and f"took the starts to be in {quoted(reader.assumed_unit)}, like the durations",
+        total and f"skipped the total on line {total.line}",
         respelt and f"read the node(s) {', '.join(respelt[:5])}",
         commented_out(table, layout),
     ]
     listed.warnings = [warning for warning in warnings if warning and isinstance(warning, str)]
     return listed
+
+
+def _is_total(row: Row, layout: Layout) -> bool:
+    has_both_ends = row.cell(layout.roles["source"]) and row.cell(layout.roles["target"])
+    return not has_both_ends and plain(next(filter(None, row.cells))) in ("total", "totals", "sum", "summe")
 
 
 class _RowReader:
@@ -93,7 +101,7 @@ class _RowReader:
                 raise ValueError(f"the start {quoted(written)} may be a time or date without separators; add them")
             computed = times.add(start, self._duration(duration))
             # Both may have been written from floats, and then the end counts.
-            if end is not None and abs(end - computed) * 10**9 > computed - start:
+            if end is not None and abs(Decimal(end - computed)) * 10**9 > computed - start:
                 raise ValueError(
                     f"the duration {quoted(duration)} does not lead from start to end; "
                     f"ignore its column with --columns duration="

@@ -49,11 +49,11 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
     ]
     if path.suffix.lower() == ".csv":
         shown = instance.network.shown_node
-        header = ("demand", "source", "target", "start", "end", "wavelength", "path", "links")
+        header = ("demand", "source", "target", "start", "end", "wavelength", "path", "links", "hops")
         rows = [
             (
                 *(d.id, shown(d.source), shown(d.target), d.start_text or d.start, d.end_text or d.end),
-                *(wavelength, _STEP.join(map(shown, nodes)), " ".join(map(str, links))),
+                *(wavelength, _STEP.join(map(shown, nodes)), " ".join(map(str, links)), len(links)),
             )
             for d, wavelength, nodes, links in served
         ]
@@ -151,7 +151,7 @@ def _lightpath(
 ) -> Lightpath:
     record = fields.expect(entry, dict, place)
     if (name := fields.as_name(record.get("demand", demand.id), place)) != demand.id:
-        raise CheckError(f"{place} is for demand {quoted(name)}, where the instance has {quoted(demand.id)}")
+        raise CheckError(f"a lightpath is for demand {quoted(name)}, where the instance has {quoted(demand.id)}")
     wavelength, path = (fields.present(record, "wavelength", place), fields.optional(record, "path", list, place))
     nodes = None if path is None else [fields.as_name(node, f"{place}, path") for node in path]
     if nodes is not None and record.get("links") is None:

@@ -1,9 +1,12 @@
-"""Time limits and interruption."""
+"""Limits on time and memory, and interruption."""
 
 import math
 import threading
 import time
 from collections.abc import Iterator
+
+MEMORY_LIMIT = 3 * 2**30
+"""The bytes that a solver, or the tables of a heuristic, may take."""
 
 _SLICE_SECONDS = 0.01
 

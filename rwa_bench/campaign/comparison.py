@@ -15,14 +15,14 @@ from scipy import special
 from rwa_bench.campaign.gaps import by_cell, widths_of
 from rwa_bench.campaign.rows import Key, Row
 
-_FALSE_ALARMS = 0.002
+_FALSE_ALARMS = 0.01
 _LEAST_LOSS = 0.1
 """In wavelengths per run."""
 _RUNS_FOR_SIGNS = 8
 # Few runs say little about their own spread, so it is taken to be at least a wavelength, and 2% of W.
 _STANDARD_ERRORS, _LEAST_SPREAD, _LEAST_RELATIVE_SPREAD = 3.5, 1.0, 0.02
 
-Verdict = Literal["worse", "better", "noise"]
+Verdict = Literal["worse", "better", "unclear"]
 
 
 class Finding(NamedTuple):
@@ -91,7 +91,7 @@ def _judge(differences: list[int], tests: int, far_out: float) -> Verdict:
     one_way = len(differences) >= _RUNS_FOR_SIGNS and all(difference * mean > 0 for difference in differences)
     is_real = one_way or abs(mean) > far_out or p_value(differences) / 2 < _FALSE_ALARMS / tests
     if abs(mean) < _LEAST_LOSS or not is_real:
-        return "noise"
+        return "unclear"
     return "worse" if mean > 0 else "better"
 
 

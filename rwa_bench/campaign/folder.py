@@ -59,15 +59,18 @@ class Folder:
         return cls(path, read_plan(path / _PLAN), read_rows(path / _REFERENCES) + read_rows(path / _RUNS))
 
     @classmethod
-    def open_for(cls, path: Path, asked: Plan, instances: list[Instance]) -> "Folder":
+    def open_for(cls, path: Path, asked: Plan, instances: list[Instance], redo: bool) -> "Folder":
         """Begin the campaign, or add what is asked to the one that is there."""
         if (path / _PLAN).exists():
             folder = cls.open(path)
+            outdated = folder._outdated(asked, redo)
+            folder.plan.methods |= {method: asked.methods[method] for method in outdated}
             known = set(folder.plan.instances)
             folder.plan.extend(asked, path)
             for instance in instances:
                 if instance.name in known:
                     folder._refuse_other_ids(instance)
+            folder = folder._without(outdated)
         elif taken := [name for name in (_RUNS, _REFERENCES, "gaps.csv", "report.html") if (path / name).exists()]:
             raise InputError(f"{path}: holds a {taken[0]} but no {_PLAN}; give a new folder with --out")
         else:
@@ -114,6 +117,21 @@ class Folder:
         write_plan(self.plan, self.path / _PLAN)
         write_rows(self.path / _RUNS, self.runs)
         write_rows(self.path / _REFERENCES, [row for row in self._sorted() if row.method == REFERENCE])
+
+    def _outdated(self, asked: Plan, redo: bool) -> set[str]:
+        """The users' methods whose code has changed and whose rows may go: on request, or if all are errors."""
+        changed = {
+            method for method, source in asked.methods.items() if self.plan.methods.get(method, source) != source
+        }
+        return changed if redo else changed - {row.method for row in self.runs if row.status != "error"}
+
+    def _without(self, methods: set[str]) -> "Folder":
+        kept = Folder(self.path, self.plan, [row for row in self.rows.values() if row.method not in methods])
+        write_rows(self.path / _RUNS, kept.runs)  # before the plan takes the new hashes
+        for name in self.plan.instances:
+            for method in methods:
+                self.solution_path(name, method).unlink(missing_ok=True)
+        return kept
 
     def _refuse_other_ids(self, instance: Instance) -> None:
         """The fingerprint leaves ids out, but the stored solutions name them."""

@@ -59,7 +59,7 @@ class Plan:
             if (old := folded.get(name.casefold())) and (old.name, old.fingerprint) != (name, entry.fingerprint)
         ]
         changes += [
-            f"the code of {quoted(method)} has changed"
+            f"the code of {quoted(method)} has changed (--redo replaces its runs)"
             for method, source in asked.methods.items()
             if self.methods.get(method, source) != source
         ]

@@ -2,7 +2,8 @@
 
 import logging
 import pickle
-from collections import deque
+import sys
+from collections import Counter, deque
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -37,12 +38,20 @@ class Replay:
         return any(finding.verdict == "worse" for finding in self.findings)
 
     @property
+    def any_mean_rose(self) -> bool:
+        change: Counter[tuple[str, str]] = Counter()
+        for key, (row, _) in self.fresh.items():
+            change[key[:2]] += (row.wavelengths or 0) - (self.folder.rows[key].wavelengths or row.wavelengths or 0)
+        return max(change.values()) > 0
+
+    @property
     def has_errors(self) -> bool:
         return any(row.status == "error" for row, _ in self.fresh.values())
 
 
 def replay(path: Path, where: Where, progress: Progress) -> Replay:
     folder = Folder.open(path)
+    sys.path.append(str(path.resolve().parent))  # a stored campaign usually lies beside its heuristic
     settings, choices = folder.plan.settings, {method: choose(method) for method in folder.plan.methods}
     stored = [row for row in folder.runs if _is_repeatable(row, choices[row.method], settings)]
     if skipped := len(folder.runs) - len(stored):

@@ -54,7 +54,7 @@ class Where:
 
 @contextmanager
 def open_campaign(
-    path: Path, instances: list[Instance], choices: Sequence[Choice], runs: int, settings: Settings
+    path: Path, instances: list[Instance], choices: Sequence[Choice], runs: int, settings: Settings, redo: bool
 ) -> Iterator[Folder]:
     """The folder, locked, with these instances, methods and seeds added to its plan."""
     check_whole(runs, "--runs", most=10**6)
@@ -63,7 +63,7 @@ def open_campaign(
     if "rgr" in plan.methods:
         plan.rgr_matches_gr_plus = settings.iterations is None and ("gr+" in plan.methods or not settings.time_limit)
     with locked(path):
-        folder = Folder.open_for(path, plan, instances)
+        folder = Folder.open_for(path, plan, instances, redo)
         if folder.plan.versions != versions():
             log.warning("%s was begun with other versions: %s", path, folder.plan.versions)
         try:

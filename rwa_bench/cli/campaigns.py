@@ -32,6 +32,9 @@ def bench(
     jobs: Jobs = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     kill_after: KillAfter = None,
+    redo: Annotated[
+        bool, Option("--redo", help="Replace the runs of your own methods whose code has changed.")
+    ] = False,
     report: Annotated[bool, Option(help="Whether to write report.html and its plots.")] = True,
     out: Annotated[Path, Option(metavar="DIR", help="The campaign's folder.")] = Path("results"),
 ) -> None:
@@ -50,7 +53,7 @@ def bench(
     where = Where(jobs, scheduler, parse_limit(kill_after, "--kill-after"))
     instances = read_targets(targets, reading)
     with showing_progress() as progress:
-        ended = run_campaign(out, instances, names, runs, settings, where, report, progress)
+        ended = run_campaign(out, instances, names, runs, settings, where, report, progress, redo)
     if ended.interrupted:
         print(printable(f"interrupted; finished runs are in {out}, and the same command resumes"), file=sys.stderr)
         raise Exit(INTERRUPTED)
@@ -64,6 +67,7 @@ def bench(
 def check(
     folder: Annotated[Path | None, Argument(metavar="[DIR]", help="By default, the bundled campaign.")] = None,
     update: Annotated[bool, Option("--update", help="Accept the new results as the stored ones.")] = False,
+    strict: Annotated[bool, Option("--strict", help="Fail on any rise in a mean W, even by chance.")] = False,
     jobs: Jobs = 1,
     kill_after: KillAfter = None,
 ) -> None:
@@ -76,17 +80,19 @@ def check(
     with showing_progress() as progress:
         replayed = replay(folder or BUNDLED, Where(jobs, None, parse_limit(kill_after, "--kill-after")), progress)
     for verdict, instance, method, detail in replayed.findings:
-        print(printable(f"{'WORSE' if verdict == 'worse' else verdict:<7}{method} on {instance}: {detail}"))
+        print(printable(f"{'WORSE' if verdict == 'worse' else verdict:<8}{method} on {instance}: {detail}"))
     if update and replayed.has_errors:
         fail("not updated, since a run failed", CHECK_FAILED)
     if update:
         updated = accept(replayed)
         summarise(updated, report=(updated.path / "report.html").exists())
         print(printable(f"stored {len(replayed.fresh)} runs in {updated.path}"))
-    elif replayed.is_worse:
+    elif replayed.is_worse or (strict and replayed.any_mean_rose):
         fail("quality fell; if that is intended, accept it with --update", CHECK_FAILED)
     else:
-        print(f"passed: {len(replayed.fresh)} runs, {'no real loss' if replayed.findings else 'nothing changed'}")
+        print(
+            f"passed: {len(replayed.fresh)} runs, {'no significant loss' if replayed.findings else 'nothing changed'}"
+        )
 
 
 def report(folder: Annotated[Path, Argument(metavar="DIR", help="A campaign's folder.")]) -> None:

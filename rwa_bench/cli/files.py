@@ -67,6 +67,8 @@ def info(
     if as_json:
         print(json.dumps({**facts, "notes": understood.notes}, indent=1))
         return
+    network = understood.instance.network
+    facts["node_names"] = ", ".join(map(network.shown_node, network.nodes[:30])) + ", ..." * (len(network.nodes) > 30)
     for name, value in [*facts.items(), *(("note", note) for note in understood.notes)]:
         print(f"{name:<24}{printable(str(value).lower() if isinstance(value, bool) else str(value))}")
 

@@ -50,6 +50,7 @@ def solve(
     print(printable(f"{instance.name}: {result.method}, seed {seed}, {result.seconds:.3g} s"))
     print(printable(explain_result(instance, result)))
     if stop.is_set():
+        print("interrupted; that is the best so far", file=sys.stderr)
         raise Exit(INTERRUPTED)
 
 

@@ -6,7 +6,9 @@ Turns are measured in work, not time, so that a run can be repeated with `iterat
 from itertools import count
 from typing import Literal
 
+from rwa_bench.heuristics.occupancy import all_layers_fit
 from rwa_bench.heuristics.seating import from_solution, to_solution
+from rwa_bench.heuristics.shortening import shorten
 from rwa_bench.instances.arrays import problem_of
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Bound, strongest, width
@@ -22,6 +24,7 @@ from rwa_bench.models.solver import Solver
 _STEPS_PER_EFFORT = {"solution": 600_000, "bound": 50_000}
 _MOST_STEPS_PER_EFFORT_AND_DEMAND = 1500
 _LEAST_STEPS, _STEPS_PER_DEMAND = 20_000, 40
+_SHORTENING_SHARE = 0.02
 _CUT_INSTANTS = {"solution": 3, "bound": 12}
 # Time spent on a larger model is nearly always better spent on the search.
 _MOST_TERMS = {"solution": 500_000, "bound": MOST_TERMS}
@@ -30,7 +33,7 @@ _MOST_DEMANDS_TO_FIND = 150
 
 
 def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = "solution") -> Outcome:
-    problem, budget = problem_of(instance), run.budget
+    problem, budget = problem_of(instance), run.budget.share(1 - _SHORTENING_SHARE)
     early = flow_bound(problem, budget) if focus == "bound" else None
     team = start_team(instance, run)
     certified = early or flow_bound(problem, budget.share(0.3))
@@ -58,4 +61,5 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
             if width(closer.solution) < team.best.width:
                 team.adopt(from_solution(closer.solution))
         bound = strongest(bound, closer.bound)
-    return Outcome(to_solution(team.best), bound, turn)
+    best = shorten(problem, team.best, run.budget) if all_layers_fit(problem, team.best.width) else team.best
+    return Outcome(to_solution(best), bound, turn)

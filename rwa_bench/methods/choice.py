@@ -51,7 +51,7 @@ def choose(method: str | Callable[..., Any]) -> Choice:
     parts = re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[([^\[\]]*)\])?\s*", method)
     if not parts:
         raise InputError(f"method {quoted(method)}: expected a name, then any parameters as in gr+[layers=10]")
-    name = parts[1].lower() if parts[1].lower() in METHODS else parts[1]
+    name = parts[1].lower() if parts[1].lower() in METHODS else parts[1].replace(".py:", ":")
     pairs = [item.partition("=") for item in (parts[2] or "").split(",") if item.strip()]
     texts = {key.strip(): value.strip() for key, _, value in pairs}
     if len(texts) < len(pairs) or not all(texts.values()):

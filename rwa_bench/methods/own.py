@@ -33,7 +33,7 @@ def load(target: str) -> Callable[..., Any]:
     try:
         function: Callable[..., Any] = pkgutil.resolve_name(target)
     except (Exception, SystemExit) as error:
-        raise InputError(f"method {quoted(target)} cannot be loaded: {describe(error)}") from None
+        raise InputError(f"method {quoted(target)} cannot be loaded from {folder}: {describe(error)}") from None
     finally:
         sys.path.remove(folder)
         if folder not in sys.path:

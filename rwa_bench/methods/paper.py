@@ -7,15 +7,14 @@ from typing import Literal
 import numpy as np
 
 from rwa_bench.heuristics.greedy import greedy, random_orders, repeated_greedy
-from rwa_bench.heuristics.post_optimization import memory_needed, post_optimize
+from rwa_bench.heuristics.occupancy import all_layers_fit
+from rwa_bench.heuristics.post_optimization import post_optimize
 from rwa_bench.heuristics.seating import Packed, from_solution, to_solution
 from rwa_bench.instances.arrays import problem_of
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.run import Outcome, Run
 
 Order = Literal["random", "input"]
-
-_MEMORY_LIMIT = 3 * 2**30
 
 
 def _gr(instance: Instance, run: Run, order: Order) -> Packed | None:
@@ -45,8 +44,8 @@ def gr_plus(
     start = from_solution(run.start) if run.start else _gr(instance, run, order)
     if start is None:
         return Outcome(None)
-    if (needed := memory_needed(problem, start.width)) > _MEMORY_LIMIT:
-        return Outcome(None, skipped=f"its tables would take {needed / 2**30:.0f} GB; use gr or search")
+    if not all_layers_fit(problem, start.width):
+        return Outcome(None, skipped="its tables would take too much memory; use gr or search")
     run.report(start.width)
     return Outcome(
         to_solution(post_optimize(problem, start, run.budget, run.report, patience=patience, highest=layers))

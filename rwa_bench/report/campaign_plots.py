@@ -88,6 +88,8 @@ def traces(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
             axes.axhline(gap.lower_bound, color="black", linewidth=1, linestyle=dashes, label=name, zorder=0.9)
         axes.set(title=label(gap.instance), xlabel="seconds", ylabel="W", xscale="log")
         axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
+        earliest, latest = axes.get_xlim()
+        axes.set_xlim(10 ** math.floor(math.log10(earliest)), max(latest, 1.1 * 10 ** math.ceil(math.log10(earliest))))
         axes.minorticks_off()
         _whole_ticks(axes.yaxis)
     add_legend(figure)

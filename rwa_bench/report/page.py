@@ -9,6 +9,7 @@ import jinja2
 
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.campaign.gaps import Gap, by_cell, shown_gap, shown_number, shown_optimum
+from rwa_bench.campaign.rows import REFERENCE
 from rwa_bench.explain import explain_bound
 from rwa_bench.instances.bound_checker import check_bound
 from rwa_bench.instances.errors import CheckError, InputError
@@ -98,4 +99,6 @@ def _picture(folder: Folder, gap: Gap, plots: Path) -> _Pictured | None:
     except CheckError as error:
         raise CheckError(f"{folder.solution_path(name, 'bound')}: {error}") from None
     image = publish(solution_plot(instance, solution), plots / f"solution-{file_stem(name)}")
-    return _Pictured(name, width(solution), method, because, image)
+    return _Pictured(
+        name, width(solution), "auto, the reference run" if method == REFERENCE else method, because, image
+    )

@@ -54,7 +54,7 @@ def _draw_network(axes: Any, network: Network, loads: list[int], busiest: int, w
         name = label(network.shown_node(node))
         axes.annotate(name, position[node], xytext=(3, 4), textcoords="offset points", fontsize=6.5)
     axes.set_axis_off()
-    axes.set_title("peak load of each link")
+    axes.set_title("peak load of each link; the busiest has a red edge")
     axes.figure.colorbar(fibres, ax=axes, shrink=0.8, ticks=MaxNLocator(integer=True), location="left", pad=0.02)
 
 

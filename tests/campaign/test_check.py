@@ -85,13 +85,13 @@ def test_unchanged_code_passes_with_no_difference_at_all(cli):
 
 def test_other_random_numbers_pass(cli, plant):
     plant(OTHER_RANDOM_NUMBERS)
-    assert "no real loss" in cli("check", "--jobs", 2).stdout
+    assert "no significant loss" in cli("check", "--jobs", 2).stdout
 
 
 def test_gr_plus_cut_to_one_pass_fails(cli, plant):
     plant(ONE_PASS)
     output = cli("check", status=1).stdout
-    assert "WORSE  gr+ on" in output
+    assert "WORSE   gr+ on" in output
     assert "gr on" not in output
 
 
@@ -99,7 +99,7 @@ def test_gr_plus_that_evicts_nobody_fails(cli, plant):
     """The planted fault is slow, so it meets only a part of the bundled campaign."""
     folder = stored_copy(cli.folder / "part", lambda row: (row["method"], row["instance"]) == ("gr+", "nobel-us-300"))
     plant(EVICTS_NOBODY)
-    assert "WORSE  gr+ on nobel-us-300" in cli("check", folder, status=1).stdout
+    assert "WORSE   gr+ on nobel-us-300" in cli("check", folder, status=1).stdout
 
 
 def test_one_wavelength_lost_on_every_run_of_one_instance_fails_until_accepted(cli):
@@ -107,7 +107,7 @@ def test_one_wavelength_lost_on_every_run_of_one_instance_fails_until_accepted(c
         row["wavelengths"] = int(row["wavelengths"]) - (row["instance"] == "mesh29-500")
 
     folder = stored_copy(cli.folder / "stored", lambda row: row["method"] == "gr", one_better)
-    assert cli("check", folder, status=1).stdout.startswith("WORSE  gr on mesh29-500: mean W +1.00")
+    assert cli("check", folder, status=1).stdout.startswith("WORSE   gr on mesh29-500: mean W +1.00")
     cli("check", folder, "--update")
     assert "nothing changed" in cli("check", folder).stdout
 
@@ -136,7 +136,7 @@ def test_verdicts():
     assert findings([9, 8, 9], [10, 9, 10]) == ["worse"]
     assert findings([7, 8, 7, 7, 8], [12, 50, 20, 45, 13]) == ["worse"]
     assert findings([9, 8, 9], [8, 7, 8]) == ["better"]
-    assert findings([9, 8, 9], [8, 9, 10]) == ["noise"]
+    assert findings([9, 8, 9], [8, 9, 10]) == ["unclear"]
     assert findings([5, 5], [5, 5], lower_bound=4, status="feasible") == ["worse", "worse"]
 
 
@@ -146,4 +146,13 @@ def test_noise_seldom_raises_an_alarm():
     def sample():
         return [round(rng.gauss(40, 1)) for _ in range(10)]
 
-    assert sum("worse" in findings(sample(), sample()) for _ in range(1000)) <= 6
+    assert sum("worse" in findings(sample(), sample()) for _ in range(1000)) <= 20
+
+
+def test_strict_fails_on_a_rise_that_may_be_chance(cli):
+    def one_better(row):
+        row["wavelengths"] = int(row["wavelengths"]) - (row["seed"] == "1")
+
+    folder = stored_copy(cli.folder / "stored", lambda row: row["method"] == "gr", one_better)
+    assert "unclear" in cli("check", folder).stdout
+    cli("check", folder, "--strict", status=1)

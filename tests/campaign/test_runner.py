@@ -149,6 +149,21 @@ def test_runs_that_crash_hang_or_cheat_become_error_rows_and_are_tried_again(cli
     assert "1 run(s) failed" in cli(*command, "--runs", 1, "--no-report", status=1).stderr
     (cli.folder / "heuristics.py").write_text(HEURISTICS + "# changed")
     assert "the code of 'heuristics:moody' has changed" in cli(*command, status=2).stderr
+    (cli.folder / "heuristics.py").write_text(HEURISTICS + "moody = fine")
+    cli(*command, "--redo", "--no-report")
+    again = table(cli.folder / "results" / "runs.csv")
+    assert (again[6:], [row["wavelengths"] for row in again[:6]]) == (
+        rows[6:],
+        [row["wavelengths"] for row in rows[6:]],
+    )
+
+
+def test_a_heuristic_that_only_failed_can_be_mended_and_run_again(cli):
+    command = ["bench", "polska-50", "--methods", "mine.py:fine", "--runs", 1, "--reference-time", 0, "--no-report"]
+    (cli.folder / "mine.py").write_text("def fine(instance): return instance.typo")
+    cli(*command, status=1)
+    (cli.folder / "mine.py").write_text(HEURISTICS)
+    assert "mine:fine" in cli(*command).stdout
 
 
 def test_methods_and_seeds_are_added_and_changes_are_refused(tmp_path):

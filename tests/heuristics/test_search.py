@@ -95,3 +95,15 @@ def test_hundreds_of_layers_a_hub_and_very_long_demands():
     permanent = [Demand(f"p{k}", leaves[k % 7], leaves[20 + k % 11]) for k in range(20)]
     for instance in (generate("random:8", 4000, pattern="permanent"), Instance(star, [*bookings, *permanent])):
         assert solve(instance, "search", iterations=30_000).wavelengths < solve(instance, "gr").wavelengths
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_auto_leaves_no_route_that_could_simply_be_shorter(seed):
+    instance = random_instance(seed, nodes=(7, 7), demands=(30, 30))
+    solution = solve(instance, "auto", iterations=1).lightpaths
+    for k, demand in enumerate(instance.demands):
+        rivals = [seat for j, seat in enumerate(solution) if j != k and overlap(instance, demand, instance.demands[j])]
+        shorter = [route for route in all_routes(instance.network, demand) if len(route) < len(solution[k].links)]
+        for wavelength in {seat.wavelength for seat in solution}:
+            taken = {link for seat in rivals if seat.wavelength == wavelength for link in seat.links}
+            assert all(taken & set(route) for route in shorter)
