@@ -12,7 +12,7 @@ from rwa_bench.campaign.runner import Progress, Where, open_campaign, run_missin
 from rwa_bench.instances.errors import InputError
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.choice import choose
-from rwa_bench.solving import load_solver
+from rwa_bench.methods.warm_up import load_solver
 
 
 class Ended(NamedTuple):

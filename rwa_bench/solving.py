@@ -1,31 +1,22 @@
 """One run: warm up, time the method, check what it returns."""
 
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from rwa_bench.instances.bound_checker import check_bound
-from rwa_bench.instances.bundled import instance_files
 from rwa_bench.instances.checker import check_solution
 from rwa_bench.instances.errors import CheckError, InputError
-from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.reading import read_instance
-from rwa_bench.instances.results import Bound, Result, Solution, Status, renumbered, width
+from rwa_bench.instances.results import Bound, Result, Solution, renumbered
 from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.methods import own
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Outcome, Run
+from rwa_bench.methods.warm_up import clocks, warm_up
 from rwa_bench.settings import DEFAULT_TIME_LIMIT, check_whole
 
 _HANDOVER_SECONDS_PER_DEMAND = 2e-6
-
-# Its optimum is above its flow bound and its LP needs new columns, so every kernel runs.
-_WARM_UP = "above-bound-ring7-12"
-
-_warm: dict[str, tuple[float, float]] = {}
-"""The methods that are ready, with the seconds and CPU seconds that it took."""
 
 
 @dataclass(frozen=True)
@@ -40,28 +31,6 @@ class Request:
         check_whole(self.seed, "--seed", least=0)
         check_whole(self.iterations, "--iterations", least=0)
         check_whole(self.threads, "--threads", most=1024)
-
-
-def warm_up(choice: Choice) -> None:
-    """Load or compile what the method needs, so that no run is timed with that."""
-    name = "gr+" if choice.post_optimized else choice.name if choice.built_in else None
-    if name and name not in _warm:
-        began, cpu_began = time.perf_counter(), time.process_time()
-        from rwa_bench.instances.runtime.jit import compiling_once
-
-        with compiling_once(name):
-            # One turn of an exact method would start its solver, which `auto` may never need.
-            iterations = {"ilp": 0, "cpsat": 0, "auto": 1, "rgr": 1}.get(name, 100)
-            choose(name)(read_instance(instance_files()[_WARM_UP], ReadOptions()), Run(1, Budget(), iterations))
-        _warm[name] = time.perf_counter() - began, time.process_time() - cpu_began
-    load_solver(choice)
-
-
-def load_solver(choice: Choice) -> None:
-    if choice.name in ("ilp", "cpsat"):
-        from rwa_bench.models.solver import Solver
-
-        Solver(choice.name, choice.parameters.get("solver", "HiGHS")).load(Budget())
 
 
 def run_checked(
@@ -89,33 +58,34 @@ def run_checked(
         from rwa_bench.instances.arrays import problem_of
 
         problem_of(instance)  # this is part of reading
-    cpu_began, budget = _cpu_seconds(choice), Budget(_working_time(instance, request), stop)
     start = request.start and renumbered(request.start)
-    run = Run(request.seed, budget, request.iterations, request.threads, start, report)
-    were_warm = set(_warm)
-    outcome, failure = _attempt(instance, choice, run)
-    seconds, cpu_seconds = budget.elapsed, _cpu_seconds(choice) - cpu_began
-    for name in _warm.keys() - were_warm:  # a user's heuristic that calls solve() is not charged for this either
-        seconds, cpu_seconds = seconds - _warm[name][0], cpu_seconds - _warm[name][1]
-    failure = failure or _fault_in(instance, outcome.lightpaths)
-    result = Result(instance.name, choice.label, request.seed, "error", seconds=seconds, cpu_seconds=cpu_seconds)
-    if failure:
-        return replace(result, reason=failure)
-    lightpaths = outcome.lightpaths and renumbered(outcome.lightpaths)
-    if outcome.bound:
-        check_bound(instance, outcome.bound, width(lightpaths) if lightpaths else None)
-    if lightpaths and not (trace and trace[-1][1] == width(lightpaths)):
-        trace = [*(point for point in trace if point[1] > width(lightpaths)), (seconds, width(lightpaths))]
-    status, reason = _status(choice, outcome._replace(lightpaths=lightpaths))
-    return replace(
-        result,
-        status=status,
-        lightpaths=lightpaths,
-        bound=outcome.bound,
-        iterations=outcome.iterations,
-        trace=tuple(trace),
-        reason=reason,
+    (began, cpu_began), budget = clocks(choice), Budget(_working_time(instance, request), stop)
+    outcome, failure = _attempt(
+        instance, choice, Run(request.seed, budget, request.iterations, request.threads, start, report)
     )
+    ended, cpu_ended = clocks(choice)
+    timed = Result(
+        instance.name, choice.label, request.seed, "error", seconds=ended - began, cpu_seconds=cpu_ended - cpu_began
+    )
+    if failure := failure or _fault_in(instance, outcome.lightpaths):
+        return replace(timed, reason=failure)
+    return _conclude(instance, choice, outcome, replace(timed, trace=tuple(trace)))
+
+
+def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Result) -> Result:
+    """Check the bound against the valid solution, and give the status."""
+    lightpaths = outcome.lightpaths and renumbered(outcome.lightpaths)
+    result = replace(timed, lightpaths=lightpaths, bound=outcome.bound, iterations=outcome.iterations)
+    if outcome.bound:
+        check_bound(instance, outcome.bound, result.wavelengths)
+    if outcome.skipped:
+        return replace(result, status="skipped", reason=outcome.skipped)
+    if not (final := result.wavelengths):
+        reason = "stopped before its first solution" if choice.built_in else "it returned None"
+        return replace(result, status="no_solution", reason=reason)
+    reached = next((point for point in result.trace if point[1] == final), (result.seconds, final))
+    trace = (*(point for point in result.trace if point[1] > final), reached)
+    return replace(result, status="optimal" if result.lower_bound == final else "feasible", trace=trace)
 
 
 def find_bound(instance: Instance, request: Request, stop: threading.Event | None = None) -> Bound:
@@ -175,20 +145,3 @@ def _fault_in(instance: Instance, solution: Solution | None) -> str | None:
     except CheckError as error:
         return f"invalid solution: {error}"
     return None
-
-
-def _status(choice: Choice, outcome: Outcome) -> tuple[Status, str | None]:
-    if outcome.skipped:
-        return "skipped", outcome.skipped
-    if not outcome.lightpaths:
-        return "no_solution", "stopped before its first solution" if choice.built_in else "it returned None"
-    proven = outcome.bound is not None and outcome.bound.value == width(outcome.lightpaths)
-    return "optimal" if proven else "feasible", None
-
-
-def _cpu_seconds(choice: Choice) -> float:
-    if not (choice.built_in and choice.built_in.exact):
-        return time.process_time()
-    from rwa_bench.models.solver import solver_cpu_seconds
-
-    return time.process_time() + solver_cpu_seconds()

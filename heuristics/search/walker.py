@@ -9,12 +9,14 @@ from rwa_bench.heuristics.search.board import HOP_PRICE, Board
 from rwa_bench.heuristics.search.ejection import HEAVIEST, SAMPLE_EVERY, set_up, walk
 from rwa_bench.heuristics.search.tolls import lose_focus
 from rwa_bench.heuristics.seating import HOMELESS, Packed, pack, unpack
+from rwa_bench.instances.arrays import Array
 from rwa_bench.instances.runtime.budget import Budget
 
 _MEAN_WEIGHT, _LIGHTEST, _SHRINK, _MEMORY = 256, 2, 0.75, 0.75
 _FIRST_INCREMENT, _LEAST_INCREMENT = 0.5, 0.002
 """As shares of the mean weight."""
 _DEAREST_HOP, _CHEAPEST_HOP, _CYCLE_STEPS_PER_DEMAND = 1.0, 0.0625, 50
+_CYCLES_TO_FORGET, _STUCK_MEMORY = 2, 0.3
 _PRICE_STEEPNESS, _PRICE_PACE, _PRICE_FLOOR = 6.0, 0.2, 0.15
 
 
@@ -23,6 +25,7 @@ class Walker:
         self._board, self._state = board, board.state[0]
         self.best, self._stride, self._level_began = start, 1, 0
         self._state["random"], self._state["hop_share"] = seed, _DEAREST_HOP / 4
+        self._fewest_homeless = self._last_gain = 0
         self._log_price = np.zeros(board.graph.links)
         self._period = SAMPLE_EVERY * max(len(board.size) // 128, len(board.prices.is_known) // 8, 16)
 
@@ -70,10 +73,7 @@ class Walker:
         layer[:] = np.where(kept, np.cumsum(kept) - 1, HOMELESS)[layer]
         state["width"], self._level_began = width - self._stride, self.steps
         # What was learnt about who is hard to seat is partly kept, and tilted again towards the large.
-        weight = board.weight**_MEMORY * board.size
-        board.weight[:] = weight * min(_MEAN_WEIGHT / weight.mean(), HEAVIEST / 2 / weight.max())
-        state["increment"] = _FIRST_INCREMENT * board.weight.mean()
-        self._scale_weights(1.0)
+        self._restart_weights(board.weight**_MEMORY * board.size)
         board.roster.newest[:] = -1
         by_start = board.tolls.timeline.by_first
         for part in budget.parts(len(by_start), 1024):
@@ -81,6 +81,12 @@ class Walker:
         if budget.expired:
             state["homeless"] = 0
         return bool(state["homeless"])
+
+    def _restart_weights(self, weight: Array) -> None:
+        self._board.weight[:] = weight * min(_MEAN_WEIGHT / weight.mean(), HEAVIEST / 2 / weight.max())
+        self._fewest_homeless = len(weight)
+        self._state["increment"] = _FIRST_INCREMENT * self._board.weight.mean()
+        self._scale_weights(1.0)
 
     def _scale_weights(self, factor: float) -> None:
         board, state = self._board, self._state
@@ -95,10 +101,15 @@ class Walker:
         """Price each link by how full it has been, and move the price of detours along its cycle.
 
         No one price of detours suits all instances, or even one throughout, so it falls from dear to cheap
-        again and again.
+        again and again. After some cycles without fewer homeless, most of the weights' history is forgotten.
         """
-        prices = self._board.prices
-        phase = self.steps / (_CYCLE_STEPS_PER_DEMAND * len(self._board.size)) % 1
+        board, prices = self._board, self._board.prices
+        cycle = max(_CYCLE_STEPS_PER_DEMAND * len(board.size), 8 * self._period)
+        phase = self.steps / cycle % 1
+        if self._state["homeless"] < self._fewest_homeless:
+            self._fewest_homeless, self._last_gain = int(self._state["homeless"]), self.steps
+        elif self.steps - self._last_gain > _CYCLES_TO_FORGET * cycle:
+            self._restart_weights(board.weight**_STUCK_MEMORY * board.size ** (1 - _STUCK_MEMORY))
         self._state["hop_share"] = _DEAREST_HOP * (_CHEAPEST_HOP / _DEAREST_HOP) ** phase
         if prices.busy.any():
             fullness = prices.busy * SAMPLE_EVERY / (self._period * self._state["width"])

@@ -21,7 +21,8 @@ from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.instances.runtime.worker import Worker, WorkerError
 from rwa_bench.logs import log_to_standard_error
 from rwa_bench.methods.choice import Choice, choose
-from rwa_bench.solving import Request, run_checked, warm_up
+from rwa_bench.methods.warm_up import warm_up
+from rwa_bench.solving import Request, run_checked
 
 _WARM_UP_SECONDS = 900
 

@@ -31,7 +31,8 @@ def solve(
     from rwa_bench.instances.formats.solution_files import write_solution
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
-    from rwa_bench.solving import Request, run_checked, warm_up
+    from rwa_bench.methods.warm_up import warm_up
+    from rwa_bench.solving import Request, run_checked
     from rwa_bench.verifying import read_solution
 
     check_output(out, (".json", ".csv"), source, reading.network)
@@ -68,7 +69,8 @@ def bound(
     from rwa_bench.instances.formats.bound_json import write_bound
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
-    from rwa_bench.solving import Request, find_bound, warm_up
+    from rwa_bench.methods.warm_up import warm_up
+    from rwa_bench.solving import Request, find_bound
 
     check_output(out, (), source, reading.network)
     request = Request(1, parse_limit(time_limit), 0 if flow_only else None, threads)

@@ -167,7 +167,7 @@ def test_the_warm_up_leaves_no_kernel_to_compile_or_load_in_a_timed_run():
     assert (
         python("""
 import gc, numba, rwa_bench as r
-from rwa_bench.solving import warm_up
+from rwa_bench.methods.warm_up import warm_up
 from rwa_bench.methods.choice import choose
 def loaded():
     return sum(len(o.overloads) for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher)
