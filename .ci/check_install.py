@@ -57,7 +57,8 @@ def use(program: Path, base: Path) -> None:
     (temporary := base / "tmp").mkdir()
     (work / "models.py").write_text("raise SystemExit('the user\\'s models.py was imported')")
     (work / "heuristics.py").write_text(OWN_HEURISTIC)
-    environment = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "NUMBA_CACHE_DIR")}
+    dropped = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR")
+    environment = {key: value for key, value in os.environ.items() if key not in dropped}
     environment |= {"XDG_CACHE_HOME": str(work / "models.py"), "TMPDIR": str(temporary)}
     environment |= {"PYTHONPYCACHEPREFIX": str(base / "bytecode")}
     options = {"cwd": work, "env": environment}

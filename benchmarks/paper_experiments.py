@@ -74,7 +74,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=Path("results/paper"))
     parser.add_argument("--runs", type=int, default=100)
-    parser.add_argument("--runs-3000", type=int, default=20)
+    parser.add_argument("--runs-3000", type=int, default=10)
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
     out, jobs, instances = arguments.out, arguments.jobs, suite("paper")

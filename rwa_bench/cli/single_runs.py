@@ -64,7 +64,7 @@ def bound(
     threads: Threads = 1,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the certificate as JSON.")] = None,
 ) -> None:
-    """Prove a lower bound on W. It ends early once a solution shows that no higher one exists."""
+    """Prove a lower bound on W. It ends early when no higher one exists or can be tried."""
     from rwa_bench.explain import explain_bound
     from rwa_bench.instances.formats.bound_json import write_bound
     from rwa_bench.instances.reading import read_instance

@@ -56,6 +56,8 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
             closer.offer(to_solution(team.best))
             spent = closer.effort
             asked = closer.step(finding=problem.size <= _MOST_DEMANDS_TO_FIND)
+            if focus == "bound" and not asked:
+                break  # only the search is left, and it cannot raise a bound
             pace = min(_STEPS_PER_EFFORT[focus], _MOST_STEPS_PER_EFFORT_AND_DEMAND * problem.size)
             steps = least_steps + int(pace * (closer.effort - spent if asked else 1))
             if width(closer.solution) < team.best.width:

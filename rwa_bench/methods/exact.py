@@ -11,6 +11,7 @@ from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.instances.runtime.worker import WorkerError
 from rwa_bench.methods.paper import gr, gr_plus
 from rwa_bench.methods.run import Outcome, Run
+from rwa_bench.models.binary_model import BinaryModel
 from rwa_bench.models.exact import GapCloser, least_terms, whole_model
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import MOST_TERMS, TooLarge
@@ -45,15 +46,19 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
     return Outcome(closer.solution, closer.bound, questions)
 
 
+def exact_model(instance: Instance, upper: int) -> BinaryModel:
+    problem = problem_of(instance)
+    return whole_model(problem, flow_bound(problem, Budget()), upper)
+
+
 def export_model(instance: Instance, path: Path) -> None:
     """Write a model over all routes whose optimum is the instance's. The suffix chooses the format."""
     if path.suffix not in _BACK_ENDS:
         raise InputError(f"{path}: the name must end in {', '.join(_BACK_ENDS)}")
-    problem, run = problem_of(instance), Run(1, Budget())
     try:
-        if least_terms(problem, run.budget) > MOST_TERMS:
+        if least_terms(problem_of(instance), Budget()) > MOST_TERMS:
             raise TooLarge
-        model = whole_model(problem, flow_bound(problem, run.budget), width(gr_plus(instance, run).lightpaths or ()))
+        model = exact_model(instance, width(gr_plus(instance, Run(1, Budget())).lightpaths or ()))
         Solver(_BACK_ENDS[path.suffix]).export(model, str(path.absolute()))
     except TooLarge:
         raise InputError(f"{instance.name}: its model would have over {MOST_TERMS:,} coefficients") from None

@@ -26,6 +26,10 @@ def warm_up(choice: Choice) -> None:
         with compiling_once(name):
             instance = read_instance(instance_files()[_INSTANCE], ReadOptions())
             choose(name)(instance, Run(1, Budget(), _ITERATIONS.get(name)))
+            if choice.built_in and choice.built_in.exact:
+                from rwa_bench.methods.exact import exact_model
+
+                exact_model(instance, len(instance.demands))  # building a model needs kernels of its own
         _took[name] = time.perf_counter() - began, time.process_time() - cpu_began
     load_solver(choice)
 
