@@ -18,6 +18,8 @@ def flow_bound(problem: Problem, budget: Budget) -> Score:
     while best.instant not in settled and not budget.expired:
         settled.add(best.instant)
         balancer.move_to(best.instant, problem.active(best.instant), best.value, budget)
+        # A rough bound from the first loads, in case time runs out before a better one.
+        best = higher(best, score(problem, Weighting(balancer.routing.lengths**2.0), budget))
         best = _settle(problem, balancer, best, budget)
     by_start = np.argsort(problem.demands.first, kind="stable")
     arrivals = np.searchsorted(problem.demands.first[by_start], np.arange(len(problem.instants) + 1))
