@@ -26,19 +26,19 @@ def post_optimize(
     width, idle_passes = start.width, 0
     while idle_passes < patience and not budget.expired:
         idle_passes += 1
-        lowest = 1 if highest is None else max(1, width - highest)
-        for layer in np.flatnonzero(layers.population)[lowest:]:
-            if budget.expired:
-                break
-            movers = _members(layers, layer)
-            for part in budget.parts(len(movers), 16):
-                move_down(layers, attempt, movers[part])
-            if not layers.population[layer]:
-                width, idle_passes = width - 1, 0
+        movers = _one_pass(layers, highest)
+        for part in budget.parts(len(movers), 32):
+            move_down(layers, attempt, movers[part])
+            if (remaining := int(np.count_nonzero(layers.population))) < width:
+                width, idle_passes = remaining, 0
                 report(width)
     return pack(layers.seating)
 
 
-def _members(layers: Layers, layer: int) -> Array:
-    members = np.flatnonzero(layers.seating.layer == layer).astype(INDEX)
-    return members[np.argsort(layers.arrival[members])]
+def _one_pass(layers: Layers, highest: int | None) -> Array:
+    """The demands to move, from the lowest layer up. It is known in advance, as no move changes a higher layer."""
+    in_use, layer = np.flatnonzero(layers.population), layers.seating.layer
+    staying = 1 if highest is None else max(1, len(in_use) - highest)
+    order = np.lexsort((layers.arrival[:-1], layer)).astype(INDEX)
+    movers: Array = order[layer[order] > in_use[staying - 1]]
+    return movers

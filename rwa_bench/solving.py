@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from rwa_bench.instances.bound_checker import check_bound
@@ -10,6 +11,7 @@ from rwa_bench.instances.errors import CheckError, InputError
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Bound, Result, Solution, renumbered
 from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.instances.runtime.collector import collector_paused
 from rwa_bench.methods import own
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Outcome, Run
@@ -59,11 +61,12 @@ def run_checked(
 
         problem_of(instance)  # this is part of reading
     start = request.start and renumbered(request.start)
-    (began, cpu_began), budget = clocks(choice), Budget(_working_time(instance, request), stop)
-    outcome, failure = _attempt(
-        instance, choice, Run(request.seed, budget, request.iterations, request.threads, start, report)
-    )
-    ended, cpu_ended = clocks(choice)
+    # A collection over the caller's whole heap can take longer than a heuristic's run, and is not its doing.
+    with collector_paused() if choice.built_in and not choice.built_in.exact else nullcontext():
+        (began, cpu_began), budget = clocks(choice), Budget(_working_time(instance, request), stop)
+        run = Run(request.seed, budget, request.iterations, request.threads, start, report)
+        outcome, failure = _attempt(instance, choice, run)
+        ended, cpu_ended = clocks(choice)
     timed = Result(
         instance.name, choice.label, request.seed, "error", seconds=ended - began, cpu_seconds=cpu_ended - cpu_began
     )

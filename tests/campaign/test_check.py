@@ -11,15 +11,13 @@ from rwa_bench.campaign.rows import Row
 
 ONE_PASS = """
 from rwa_bench.heuristics import post_optimization
-members = post_optimization._members
+one_pass = post_optimization._one_pass
 
-def first_pass_only(layers, layer, seen={}):
-    if seen.get("layers") is not layers:
-        seen.update(layers=layers, highest=-1)
-    seen["highest"] = layer if layer > seen["highest"] else 10**9
-    return members(layers, layer)[: 0 if seen["highest"] == 10**9 else None]
+def first_pass_only(layers, highest, seen={}):
+    is_first, seen["layers"] = seen.get("layers") is not layers, layers
+    return one_pass(layers, highest)[: None if is_first else 0]
 
-post_optimization._members = first_pass_only
+post_optimization._one_pass = first_pass_only
 """
 EVICTS_NOBODY = """
 import numpy as np
