@@ -5,6 +5,7 @@ Both campaigns resume if this is run again. Figures go to OUT as SVG and PDF.
 
 import argparse
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from common import print_header, print_row, suite
@@ -25,17 +26,25 @@ PUBLISHED = {
 LAYERS = [0, 2, 4, 6, 8, 10, 15, 20, 25, 30, 35, 40]
 
 
+def cpu_seconds(folder: Folder) -> dict[tuple[str, str], float]:
+    """The mean for each instance and method. The paper reports CPU time."""
+    return {cell: fmean(row.cpu_seconds for row in rows) for cell, rows in by_cell(folder.runs).items()}
+
+
 def print_tables(folder: Folder) -> None:
     gaps = {(gap.instance, gap.method): gap for gap in gap_table(folder)}
     for (number, theirs, ours), published in PUBLISHED.items():
         names = [f"{ours}-{size}" for size in (500, 1000, 3000)]
-        columns = [column([gaps[n, method] for method in METHODS], p) for n, p in zip(names, published, strict=True)]
+        columns = [
+            column([gaps[n, method] for method in METHODS], p, cpu_seconds(folder))
+            for n, p in zip(names, published, strict=True)
+        ]
         print_header(f"Table {number}: ours ({theirs} in the paper)", *names)
         for title in columns[0]:
             print_row([title, *(cells[title] for cells in columns)])
 
 
-def column(gaps: list[Any], published: tuple[float, float, float]) -> dict[str, object]:
+def column(gaps: list[Any], published: tuple[float, float, float], seconds: dict[Any, float]) -> dict[str, object]:
     (gr, rgr, plus), (their_gr, their_rgr, their_plus) = gaps, published
     return {
         "runs": plus.runs,
@@ -44,7 +53,7 @@ def column(gaps: list[Any], published: tuple[float, float, float]) -> dict[str, 
         "Gr+": f"{plus.w_mean:.2f} ({their_plus:.2f})",
         "ρ(Gr, Gr+) %": f"{plus.gain_vs_gr_pct:.2f} ({100 * (1 - their_plus / their_gr):.2f})",
         "ρ(RGr, Gr+) %": f"{plus.gain_vs_rgr_pct:.2f} ({100 * (1 - their_plus / their_rgr):.2f})",
-        "seconds: Gr, Gr+": f"{gr.seconds_mean:.3f}, {plus.seconds_mean:.2f}",
+        "CPU seconds: Gr, Gr+": f"{seconds[gr.instance, 'gr']:.3f}, {seconds[plus.instance, 'gr+']:.2f}",
         "optimum": shown_optimum(plus),
         "share of the possible gain won by Gr+": f"{'' if plus.proven else 'at least '}{plus.gap_closed_pct:.0f}%",
     }
@@ -56,11 +65,11 @@ def draw_histograms(folder: Folder, out: Path) -> None:
     publish(histograms(ordered, by_cell(folder.runs), Palette(METHODS)), out / "histograms")
 
 
-def draw_layers(gaps: Any, out: Path) -> None:
+def draw_layers(gaps: Any, seconds: list[float], out: Path) -> None:
     figure = new_figure(8, 2.8)
     places = [*LAYERS, LAYERS[-1] + 6]
     for axes, values, title in zip(
-        figure.subplots(1, 2), (gaps.w_mean, gaps.seconds_mean), ("mean W", "mean seconds"), strict=True
+        figure.subplots(1, 2), (gaps.w_mean, seconds), ("mean W", "mean CPU seconds"), strict=True
     ):
         axes.plot(places, values, marker="o", markersize=4, color="#009E73")
         axes.set_xticks([0, 10, 20, 30, 40, places[-1]], ["none", "10", "20", "30", "40", "all"])
@@ -84,12 +93,13 @@ def main() -> None:
     by_layers = [*(f"gr+[layers={i}]" for i in LAYERS), "gr+"]
     layers = rwa.bench(["mesh57-500"], by_layers, runs=arguments.runs, jobs=jobs, out=out / "layers", report=False)
     print_tables(tables := Folder.open(out / "tables"))
+    seconds = list(cpu_seconds(Folder.open(out / "layers")).values())
     print_header("i", *LAYERS, "all")
     print_row(["mean W", *layers.w_mean])
-    print_row(["ms", *(round(1000 * seconds) for seconds in layers.seconds_mean)])
+    print_row(["ms", *(round(1000 * each) for each in seconds)])
     with styled():
         draw_histograms(tables, out)
-        draw_layers(layers, out)
+        draw_layers(layers, seconds, out)
 
 
 if __name__ == "__main__":
