@@ -52,30 +52,30 @@ def least_seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
-def costs(instance: rwa.Instance, file: Path) -> dict[str, float]:
-    """In milliseconds."""
+def steps(instance: rwa.Instance, file: Path) -> dict[str, Callable[[], float]]:
+    """For each step, a function that does it once and returns its seconds."""
     rwa.save(file, instance)
     problem, size = problem_of(instance), len(instance.demands)
-    solution = rwa.solve(instance, "gr").lightpaths
+    solution, settled = rwa.solve(instance, "gr").lightpaths, rwa.solve(instance, "gr+[patience=1]")
     rwa.solve(instance, "search", iterations=1)
-    team = Team.begin(problem, None, 1, 1, Budget(), lambda wavelengths: None)
-    searching = least_seconds(lambda: team.run(Budget(), 1, _SEARCH_STEPS_PER_DEMAND * size), 1)
-    seconds = {
-        "reading": least_seconds(lambda: problem_of(rwa.read_instance(file))),
-        "Gr": min(rwa.solve(instance, "gr").seconds for _ in range(5)),
-        "checker": least_seconds(lambda: check_solution(instance, solution)),
-        "flow bound": least_seconds(lambda: flow_bound(problem, Budget()), 3),
-        "Gr+, whole run": rwa.solve(instance, "gr+").seconds,
-        "Gr+, one pass, per 1,000 demands": one_pass(instance) * 1000 / size,
-        "search, per 1,000 steps": searching * 1000 / team.steps,
-        "the C++ baseline's Gr": run_baseline(instance, "gr", 1)[1],
+
+    def search_step() -> float:
+        team = Team.begin(problem, None, 1, 1, Budget(), lambda wavelengths: None)
+        return least_seconds(lambda: team.run(Budget(), 1, _SEARCH_STEPS_PER_DEMAND * size), 1) / team.steps
+
+    return {
+        "reading": lambda: least_seconds(lambda: problem_of(rwa.read_instance(file)), 1),
+        "Gr": lambda: rwa.solve(instance, "gr").seconds,
+        "checker": lambda: least_seconds(lambda: check_solution(instance, solution), 1),
+        "flow bound": lambda: least_seconds(lambda: flow_bound(problem, Budget()), 1),
+        "Gr+, a pass, per 1,000 demands": lambda: one_pass(instance, settled) * 1000 / size,
+        "search, per 1,000 steps": lambda: 1000 * search_step(),
+        "the C++ baseline's Gr": lambda: run_baseline(instance, "gr", 1)[1],
     }
-    return {name: 1000 * value for name, value in seconds.items()}
 
 
-def one_pass(instance: rwa.Instance) -> float:
+def one_pass(instance: rwa.Instance, settled: rwa.Result) -> float:
     """The seconds of a pass that gains nothing, which is what most passes are."""
-    settled = rwa.solve(instance, "gr+[patience=1]")
     for _ in range(10):
         again = rwa.solve(instance, "gr+[patience=1]", start=settled)
         if again.wavelengths == settled.wavelengths:
@@ -89,10 +89,13 @@ def tenfold(folder: Path) -> None:
     for name, load in (("mesh57-3000", 220), ("sparse200-3000", 300)):
         network = rwa.read_instance(name).network
         day, month = (rwa.generate(network, 3000 * days, load=load, days=days) for days in (1, 10))
-        small, large = costs(day, folder / "day.json"), costs(month, folder / "month.json")
+        small, large = steps(day, folder / "day.json"), steps(month, folder / "month.json")
         print_header(f"{name.partition('-')[0]}, load {load}", "3,000 (ms)", "30,000 (ms)", "ratio")
-        for step in small:
-            print_row([step, small[step], large[step], large[step] / small[step]])
+        for position, step in enumerate(small):
+            # In turns, so that both sizes meet the same noise. The last three steps are slow, and steadier.
+            turns = [(small[step](), large[step]()) for _ in range(7 if position < 4 else 2)]
+            of_day, of_month = (1000 * min(seconds) for seconds in zip(*turns, strict=True))
+            print_row([step, of_day, of_month, of_month / of_day])
     print(f"\npeak memory: {memory.megabytes} MB")
 
 

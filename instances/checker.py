@@ -52,8 +52,9 @@ def _clashes(instance: Instance, solution: Solution) -> Iterator[str]:
     demands = instance.demands
     closed = instance.intervals == "closed"
     holders: dict[int, dict[int, Demand]] = defaultdict(dict)
-    by_start = sorted(range(len(demands)), key=lambda i: (demands[i].start is not None, demands[i].start))
-    for index in by_start:
+    starts = {index: demand.start for index, demand in enumerate(demands) if demand.start is not None}
+    permanent = [index for index in range(len(demands)) if index not in starts]
+    for index in permanent + sorted(starts, key=starts.__getitem__):
         demand, (wavelength, links) = demands[index], solution[index]
         holder_of, start = holders[wavelength], demand.start
         for link in links:

@@ -33,7 +33,10 @@ class Budget:
 
     def share(self, fraction: float) -> "Budget":
         """A budget for a part of the time that is left."""
-        return Budget(self.remaining * fraction, self._stop)
+        return self.at_most(self.remaining * fraction)
+
+    def at_most(self, seconds: float) -> "Budget":
+        return Budget(min(seconds, self.remaining), self._stop)
 
     def slices(self, work: int = 64) -> Iterator[int]:
         """Amounts of work that each take about 10 ms, until the budget expires.

@@ -34,6 +34,7 @@ _MOST_DEMANDS_TO_FIND = 150
 
 def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = "solution") -> Outcome:
     problem, budget = problem_of(instance), run.budget.share(1 - _SHORTENING_SHARE)
+    reserve = run.budget.remaining * _SHORTENING_SHARE
     early = flow_bound(problem, budget) if focus == "bound" else None
     team = start_team(instance, run)
     certified = early or flow_bound(problem, budget.share(0.3))
@@ -63,5 +64,7 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
             if width(closer.solution) < team.best.width:
                 team.adopt(from_solution(closer.solution))
         bound = strongest(bound, closer.bound)
-    best = shorten(problem, team.best, run.budget) if all_layers_fit(problem, team.best.width) else team.best
+    best = team.best
+    if all_layers_fit(problem, best.width):
+        best = shorten(problem, best, run.budget.at_most(reserve))
     return Outcome(to_solution(best), bound, turn)
