@@ -24,7 +24,7 @@ from rwa_bench.models.solver import Solver
 _STEPS_PER_EFFORT = {"solution": 600_000, "bound": 50_000}
 _MOST_STEPS_PER_EFFORT_AND_DEMAND = 1500
 _LEAST_STEPS, _STEPS_PER_DEMAND = 20_000, 40
-_SHORTENING_SHARE = 0.02
+_SHORTENING_SHARE, _LEAST_SHORTENING_SECONDS_PER_DEMAND = 0.02, 1e-5
 _CUT_INSTANTS = {"solution": 3, "bound": 12}
 # Time spent on a larger model is nearly always better spent on the search.
 _MOST_TERMS = {"solution": 500_000, "bound": MOST_TERMS}
@@ -65,6 +65,6 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
                 team.adopt(from_solution(closer.solution))
         bound = strongest(bound, closer.bound)
     best = team.best
-    if all_layers_fit(problem, best.width):
+    if all_layers_fit(problem, best.width) and reserve > _LEAST_SHORTENING_SECONDS_PER_DEMAND * problem.size:
         best = shorten(problem, best, run.budget.at_most(reserve))
     return Outcome(to_solution(best), bound, turn)
