@@ -103,16 +103,16 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for reader, (name, seeds, read) in readers(Path(folder)).items():
             tried, deadline = 0, time.monotonic() + arguments.seconds
-            while (began := time.monotonic()) < deadline:
+            while time.monotonic() < deadline:
                 (path := Path(folder, name)).write_bytes(data := mutated(rng.choice(seeds), rng))
-                tried, fault = tried + 1, None
+                tried, fault, began = tried + 1, None, time.process_time()
                 try:
                     read(path)
                 except (rwa.InputError, rwa.CheckError):
                     pass
                 except Exception:
                     fault = traceback.format_exc(limit=-1).partition("Error")[0]
-                fault = fault or (f"{reader} is slow" if time.monotonic() - began > SLOW_SECONDS else None)
+                fault = fault or (f"{reader} is slow" if time.process_time() - began > SLOW_SECONDS else None)
                 if fault and fault not in faults:
                     faults.add(fault)
                     print(f"FAULT on {len(data)} bytes: {data[:400]!r}\n{fault}")
