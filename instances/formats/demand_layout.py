@@ -23,7 +23,8 @@ def demand_layout(table: Table, columns: str | None) -> Layout:
         widest = max(table.rows[:10], key=lambda row: sum(map(bool, row.cells)), default=None)
         first = f"; line {widest.line} is {quoted(' '.join(widest.cells))}" if widest else ""
         raise InputError(f"{table.origin}: no header names a source and a target{first}; {_WAY_OUT}")
-    roles, sample = layout.roles, layout.rows[0] if layout.rows else Row(0, [])
+    # Only the beginning of each cell: searching a huge one for a date would take quadratic time.
+    roles, sample = layout.roles, Row(0, [cell[:100] for row in layout.rows[:1] for cell in row.cells])
     if layout.is_shifted and not by_position and table.delimiter not in (TYPED, ","):
         raise InputError(f"{table.origin}: every row has more cells than the header; {_WAY_OUT}")
     if ("start" in roles) != ("end" in roles or "duration" in roles):

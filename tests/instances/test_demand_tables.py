@@ -192,3 +192,8 @@ def test_a_formula_without_a_value_is_not_taken_for_an_empty_cell(tmp_path):
     path = save_workbook(tmp_path / "d.xlsx", [["From", "To", "Start", "End"], ["NA", 7, "=1+1", "=2+2"]])
     with pytest.raises(InputError, match=r"line 4: start '=1\+1 \(never calculated"):
         read_instance(path, network=NETWORK)
+
+
+def test_a_huge_cell_is_refused_without_a_hang(table):
+    with pytest.raises(InputError, match="too long to be a time"):
+        table(f"from;to;start;duration\nNA;7;1{'source' * 20_000}5;90")
