@@ -5,11 +5,21 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from rwa_bench.heuristics.occupancy import Flood, find_route, new_flood, occupancy_shape, span_of, toggle
+from rwa_bench.heuristics.occupancy import (
+    Flood,
+    find_route,
+    new_flood,
+    occupancy_by_layer,
+    occupancy_shape,
+    span_of,
+    toggle,
+    toggle_seated,
+)
 from rwa_bench.heuristics.roster import Roster, enrol, list_overlapping, list_rivals, new_roster, withdraw
 from rwa_bench.heuristics.seating import Packed, Seating, new_seating, route_of, set_route, unpack
 from rwa_bench.heuristics.witness import Remainder, find_cut, new_remainder, put_back, reset, shuts_out, take
 from rwa_bench.instances.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.instances.runtime.dijkstra import trace_route
 from rwa_bench.instances.runtime.jit import inlined, kernel
 
@@ -42,37 +52,41 @@ class Attempt(NamedTuple):
     plan: Seating
 
 
-def new_layers(problem: Problem, start: Packed) -> tuple[Layers, Attempt]:
-    size, width = problem.size, start.width
+def new_layers(problem: Problem, start: Packed, budget: Budget) -> Layers:
+    """Only the seating is whole if the budget expires."""
+    size, width, seating = problem.size, start.width, unpack(start, new_seating(problem))
     layers = Layers(
         problem.graph,
         problem.reverse,
         problem.demands,
-        unpack(start, new_seating(problem)),
+        seating,
         new_roster(problem, width),
-        np.zeros((width, *occupancy_shape(problem)), np.int64),
+        occupancy_by_layer(problem, seating, width, budget),
         np.zeros(width, np.int64),
         np.zeros(size + 1, np.int64),
         np.zeros((size, (width + 63) // 64), np.int64),
     )
-    attempt = Attempt(
+    for part in budget.parts(size, 1024):
+        _enter_all(layers, part.start, part.stop)
+    return layers
+
+
+def new_attempt(problem: Problem) -> Attempt:
+    return Attempt(
         flood=new_flood(problem),
         remainder=new_remainder(problem),
         no_occupancy=np.zeros(occupancy_shape(problem), np.int64),
         shortest=np.zeros(problem.nodes, INDEX),
-        found=np.zeros(size + 1, INDEX),
-        moved=np.zeros(size + 1, INDEX),
+        found=np.zeros(problem.size + 1, INDEX),
+        moved=np.zeros(problem.size + 1, INDEX),
         plan=new_seating(problem),
     )
-    return layers, attempt
 
 
 @kernel
-def fill_layers(layers: Layers, first: int, stop: int) -> None:
+def _enter_all(layers: Layers, first: int, stop: int) -> None:
     for demand in range(first, stop):
-        layer = layers.seating.layer[demand]
-        toggle(layers.occupancy[layer], span_of(layers.demands, demand), route_of(layers.seating, demand))
-        _enter(layers, demand, layer)
+        _enter(layers, demand, layers.seating.layer[demand])
 
 
 @kernel
@@ -148,9 +162,8 @@ def _reseat(layers: Layers, attempt: Attempt, count: int, top: int) -> bool:
 
 @inlined
 def _toggle_evicted(layers: Layers, attempt: Attempt, count: int) -> None:
-    occupancy = layers.occupancy[attempt.plan.layer[0]]
     for demand in attempt.moved[1:count]:
-        toggle(occupancy, span_of(layers.demands, demand), route_of(layers.seating, demand))
+        toggle_seated(layers.occupancy, layers.demands, layers.seating, demand)
 
 
 @inlined
@@ -198,7 +211,7 @@ def _plan_in(layers: Layers, attempt: Attempt, row: int, occupancy: Array) -> bo
 @inlined
 def _commit(layers: Layers, attempt: Attempt, count: int) -> None:
     seating, mover = layers.seating, attempt.moved[0]
-    toggle(layers.occupancy[seating.layer[mover]], span_of(layers.demands, mover), route_of(seating, mover))
+    toggle_seated(layers.occupancy, layers.demands, seating, mover)
     for row in range(count):
         demand = attempt.moved[row]
         _leave(layers, attempt, demand)

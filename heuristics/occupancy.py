@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rwa_bench.heuristics.seating import Seating, route_of
 from rwa_bench.instances.arrays import INDEX, Array, Demands, Graph, Problem
-from rwa_bench.instances.runtime.budget import MEMORY_LIMIT
-from rwa_bench.instances.runtime.jit import inlined
+from rwa_bench.instances.runtime.budget import MEMORY_LIMIT, Budget
+from rwa_bench.instances.runtime.jit import inlined, kernel
 
 
 class Span(NamedTuple):
@@ -41,6 +42,20 @@ def all_layers_fit(problem: Problem, width: int) -> bool:
     return width * (8 * words * links + problem.size // 8) <= MEMORY_LIMIT
 
 
+def occupancy_by_layer(problem: Problem, seating: Seating, width: int, budget: Budget) -> Array:
+    """The table `[layer, word, link]` of a solution. Demands are missing from it if the budget expires."""
+    occupancy = np.zeros((width, *occupancy_shape(problem)), np.int64)
+    for part in budget.parts(problem.size, 1024):
+        _occupy(occupancy, problem.demands, seating, part.start, part.stop)
+    return occupancy
+
+
+@kernel
+def _occupy(occupancy: Array, demands: Demands, seating: Seating, first: int, stop: int) -> None:
+    for demand in range(first, stop):
+        toggle_seated(occupancy, demands, seating, demand)
+
+
 def new_flood(problem: Problem) -> Flood:
     room = problem.nodes + 1
     return Flood(np.zeros(room, np.int64), np.zeros(1, np.int64), np.zeros(room, INDEX), np.zeros(room, INDEX))
@@ -62,6 +77,12 @@ def toggle(occupancy: Array, span: Span, route: Array) -> None:
         bits = span.first_bits if word == span.first_word else span.last_bits if word == span.last_word else -1
         for link in route:
             occupancy[INDEX(word), link] ^= bits
+
+
+@inlined
+def toggle_seated(by_layer: Array, demands: Demands, seating: Seating, demand: int) -> None:
+    """Toggle a demand's route in the layer where it sits."""
+    toggle(by_layer[seating.layer[demand]], span_of(demands, demand), route_of(seating, demand))
 
 
 @inlined

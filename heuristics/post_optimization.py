@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rwa_bench.heuristics.move_down import Layers, fill_layers, move_down, new_layers
+from rwa_bench.heuristics.move_down import Layers, move_down, new_attempt, new_layers
 from rwa_bench.heuristics.seating import Packed, pack
 from rwa_bench.instances.arrays import INDEX, Array, Problem
 from rwa_bench.instances.runtime.budget import Budget
@@ -20,9 +20,7 @@ def post_optimize(
     highest: int | None = None,
 ) -> Packed:
     """Make passes over the `highest` layers (all by default) until `patience` in a row save no wavelength."""
-    layers, attempt = new_layers(problem, start)
-    for part in budget.parts(problem.size, 1024):
-        fill_layers(layers, part.start, part.stop)
+    layers, attempt = new_layers(problem, start, budget), new_attempt(problem)
     width, idle_passes = start.width, 0
     while idle_passes < patience and not budget.expired:
         idle_passes += 1

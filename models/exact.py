@@ -14,7 +14,7 @@ import numpy as np
 from rwa_bench.instances.arrays import Array, Problem
 from rwa_bench.instances.results import Bound, Solution, SolverProof, renumbered, width
 from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.dijkstra import distances
+from rwa_bench.instances.runtime.dijkstra import fewest_hops
 from rwa_bench.models.binary_model import BinaryModel
 from rwa_bench.models.formulation import MOST_TERMS, Formulation, TooLarge
 from rwa_bench.models.routes import Choices, Router
@@ -154,7 +154,7 @@ def whole_model(problem: Problem, certified: Score, upper: int) -> BinaryModel:
 
 def least_terms(problem: Problem, budget: Budget) -> int:
     """An estimate, from hop counts alone, of the coefficients in the smallest model of all demands."""
-    hops = distances(problem, np.arange(problem.size), np.ones(problem.graph.links, np.int64), budget)
+    hops = fewest_hops(problem, budget)
     wavelengths = max(1.0, 1.5 * problem.total_per_instant(hops).max() / problem.graph.links)
     # A link's rows are the maximal sets among its own users, who are a share of all demands.
     share = min(1.0, _FIRST_ROUTES * hops.mean() / problem.graph.links)

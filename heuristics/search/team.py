@@ -14,7 +14,7 @@ from rwa_bench.heuristics.search.walker import Walker
 from rwa_bench.heuristics.seating import Packed
 from rwa_bench.instances.arrays import Array, Problem
 from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.dijkstra import distances
+from rwa_bench.instances.runtime.dijkstra import fewest_hops
 
 # Threads compare results at set step counts, so that a run with several repeats too.
 _STEPS_PER_ROUND = 4096
@@ -22,8 +22,7 @@ _STEPS_PER_ROUND = 4096
 
 def _sizes(problem: Problem, budget: Budget) -> Array:
     """Hops times instants, with mean 1."""
-    hops = distances(problem, np.arange(problem.size), np.ones(problem.graph.links, np.int64), budget)
-    sizes: Array = np.maximum(hops, 1) * (problem.demands.last - problem.demands.first + 1.0)
+    sizes: Array = np.maximum(fewest_hops(problem, budget), 1) * (problem.demands.last - problem.demands.first + 1.0)
     sizes /= sizes.mean()
     return sizes
 

@@ -92,6 +92,11 @@ def distances(problem: Problem, chosen: Array, lengths: Array, budget: Budget) -
     return found
 
 
+def fewest_hops(problem: Problem, budget: Budget) -> Array:
+    """The links on each demand's shortest route."""
+    return distances(problem, np.arange(problem.size), np.ones(problem.graph.links, np.int64), budget)
+
+
 @kernel
 def _measure(graph: Graph, demands: Demands, chosen: Array, lengths: Array, tree: Tree, found: Array) -> None:
     root = -1

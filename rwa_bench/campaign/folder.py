@@ -70,7 +70,8 @@ class Folder:
             for instance in instances:
                 if instance.name in known:
                     folder._refuse_other_ids(instance)
-            folder = folder._without(outdated)
+            if outdated:
+                folder = folder._without(outdated)
         elif taken := [name for name in (_RUNS, _REFERENCES, "gaps.csv", "report.html") if (path / name).exists()]:
             raise InputError(f"{path}: holds a {taken[0]} but no {_PLAN}; give a new folder with --out")
         else:
@@ -120,10 +121,8 @@ class Folder:
 
     def _outdated(self, asked: Plan, redo: bool) -> set[str]:
         """The users' methods whose code has changed and whose rows may go: on request, or if all are errors."""
-        changed = {
-            method for method, source in asked.methods.items() if self.plan.methods.get(method, source) != source
-        }
-        return changed if redo else changed - {row.method for row in self.runs if row.status != "error"}
+        edited = set(self.plan.edited(asked))
+        return edited if redo else edited - {row.method for row in self.runs if row.status != "error"}
 
     def _without(self, methods: set[str]) -> "Folder":
         kept = Folder(self.path, self.plan, [row for row in self.rows.values() if row.method not in methods])

@@ -45,6 +45,10 @@ class Plan:
     versions: dict[str, str] = field(default_factory=lambda: versions())
     machine: dict[str, Any] = field(default_factory=lambda: machine())
 
+    def edited(self, asked: "Plan") -> list[str]:
+        """The users' methods whose code is no longer the one that was run."""
+        return [method for method, source in asked.methods.items() if self.methods.get(method, source) != source]
+
     def extend(self, asked: "Plan", folder: Path) -> None:
         """Add instances, methods and seeds. Anything that would make old and new rows incomparable is refused."""
         changes = [
@@ -59,9 +63,7 @@ class Plan:
             if (old := folded.get(name.casefold())) and (old.name, old.fingerprint) != (name, entry.fingerprint)
         ]
         changes += [
-            f"the code of {quoted(method)} has changed (--redo replaces its runs)"
-            for method, source in asked.methods.items()
-            if self.methods.get(method, source) != source
+            f"the code of {quoted(method)} has changed (--redo replaces its runs)" for method in self.edited(asked)
         ]
         if changes:
             raise InputError(f"{folder} holds another campaign: {'; '.join(changes)}. Give a new folder with --out")

@@ -33,8 +33,9 @@ _MOST_DEMANDS_TO_FIND = 150
 
 
 def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = "solution") -> Outcome:
-    problem, budget = problem_of(instance), run.budget.share(1 - _SHORTENING_SHARE)
-    reserve = run.budget.remaining * _SHORTENING_SHARE
+    problem = problem_of(instance)
+    budget = run.budget.share(1 - _SHORTENING_SHARE) if focus == "solution" else run.budget
+    reserve = run.budget.remaining * _SHORTENING_SHARE if focus == "solution" else 0.0
     early = flow_bound(problem, budget) if focus == "bound" else None
     team = start_team(instance, run)
     certified = early or flow_bound(problem, budget.share(0.3))
