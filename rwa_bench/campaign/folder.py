@@ -1,7 +1,7 @@
 """A campaign's folder. Whenever a kill comes, what is on disk is consistent."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import filelock
@@ -37,6 +37,8 @@ def locked(path: Path) -> Iterator[None]:
     try:
         yield
     finally:
+        with suppress(OSError):  # it must not end up in a committed folder
+            Path(lock.lock_file).unlink()
         lock.release()
 
 

@@ -116,8 +116,9 @@ def run_missing(
     awaited = {(name, "gr+", seed) for name, method, seed in missing if method == "rgr"} & set(missing)
     awaited = awaited if folder.plan.rgr_matches_gr_plus else set()
     ready = deque(key for key in missing if key[1] != "rgr" or (key[0], "gr+", key[2]) not in awaited)
-    finished = len(keys) - len(missing)
-    progress(finished, len(keys))
+    total = len(by_name) * len(jobs.choices) * runs  # the reference runs were not asked for, so they do not count
+    finished = total - sum(method != REFERENCE for _, method, _ in missing)
+    progress(finished, total)
     with dispatching(where.jobs, where.scheduler) as dispatcher:
         while ready or dispatcher.is_busy:
             while ready and dispatcher.has_room:
@@ -127,7 +128,7 @@ def run_missing(
                 folder.record(by_name[row.instance], *done)
                 if row.key in awaited:
                     ready.appendleft((row.instance, "rgr", row.seed))
-                progress(finished := finished + 1, len(keys))
+                progress(finished := finished + (row.method != REFERENCE), total)
 
 
 class _Jobs:

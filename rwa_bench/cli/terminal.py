@@ -69,10 +69,11 @@ def print_gaps(gaps: "list[Gap]") -> None:
     from rwa_bench.campaign.gaps import shown_gap, shown_number, shown_optimum
 
     published = any(gap.published_2020 for gap in gaps)
+    has_gr = any(gap.gain_vs_gr_pct is not None for gap in gaps)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for heading in ("instance", "optimum", *["pub. bound", "pub. 2020"] * published, "method"):
         table.add_column(heading, no_wrap=True)
-    for heading in ("best", "mean W", "gap", "gap %", "vs gr %", "seconds"):
+    for heading in ("best", "mean W", "gap", "gap %", *["vs gr %"] * has_gr, "seconds"):
         table.add_column(heading, justify="right", no_wrap=True)
     for previous, gap in zip([None, *gaps], gaps, strict=False):
         known = [
@@ -83,7 +84,7 @@ def print_gaps(gaps: "list[Gap]") -> None:
         repeated = previous is not None and previous.instance == gap.instance
         cells = [*([""] * len(known) if repeated else known), gap.method, shown_number(gap.w_best)]
         cells += [shown_number(gap.w_mean), shown_gap(gap, gap.gap, 2), shown_gap(gap, gap.gap_pct, 1)]
-        cells += [shown_number(gap.gain_vs_gr_pct, 1), shown_number(gap.seconds_mean, 3)]
+        cells += [*[shown_number(gap.gain_vs_gr_pct, 1)] * has_gr, shown_number(gap.seconds_mean, 3)]
         table.add_row(*(Text(printable(cell).replace("\n", "\\n")) for cell in cells))
     console = _console()
     # A narrow terminal may wrap the lines, but no figure is cut.

@@ -13,6 +13,7 @@ from rwa_bench.instances.problem import Demand, Instance, Network
 from rwa_bench.instances.results import Solution, width
 from rwa_bench.instances.summary import peak_of
 from rwa_bench.report.figures import label, new_figure
+from rwa_bench.report.point_names import name_points
 
 _MOST_NAMED_NODES, _MOST_NODES_LAID_OUT_WELL = 40, 250
 
@@ -50,9 +51,9 @@ def _draw_network(axes: Any, network: Network, loads: list[int], busiest: int, w
     axes.add_collection(fibres)
     named = len(position) <= _MOST_NAMED_NODES
     axes.scatter(*np.array(list(position.values())).T, s=14 if named else 4, color="black", zorder=3)
-    for node in position if named else network.links[busiest]:
-        name = label(network.shown_node(node))
-        axes.annotate(name, position[node], xytext=(3, 4), textcoords="offset points", fontsize=6.5)
+    name_points(
+        axes, [(label(network.shown_node(n)), position[n]) for n in (position if named else network.links[busiest])]
+    )
     axes.set_axis_off()
     axes.set_title("peak load of each link; the busiest has a red edge")
     axes.figure.colorbar(fibres, ax=axes, shrink=0.8, ticks=MaxNLocator(integer=True), location="left", pad=0.02)
