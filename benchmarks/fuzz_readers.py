@@ -4,6 +4,7 @@ import argparse
 import io
 import logging
 import random
+import re
 import sys
 import tempfile
 import time
@@ -33,6 +34,8 @@ DEMAND_TABLES = [
     "id,source,target,start,end,count\nx,a,b,1.5,2,2\ny,b,c,3,1e1,1\n",
     "Title\nfrom;to;start (h);duration (min)\na;c;1,5;90\nb;a;1.234,5;3\n",
     "src\tdst\tsetup\tduration\na\tb\t31/01/2024 8:00 PM +01:00\t1h 30m\nc\ta\t5 Feb 2024 10:00 Europe/Berlin\t1:30\n",
+    "from,to,start,end\na,b,Fri May 31 08:00:00 2024,2024年6月1日 8:00\nb,c,31.5.2024 8.00,01/06/24 9:00\n",
+    "source,target,inizio,fine\na,b,0,5\nb,c,6,9\n",
     "source target date start end\na b 2024-01-05 08:00 09:30:15.5\n",
 ]
 
@@ -63,6 +66,7 @@ def readers(folder: Path) -> dict[str, tuple[str, list[bytes], Callable[[Path], 
     """For each: the name to give the file, the files to mutate, and how to read them."""
     instance = rwa.read_instance("above-bound-star-14")
     saved = {"i.json": None, "s.json": rwa.solve(instance), "s.csv": rwa.solve(instance, "gr")}
+    saved["s.xlsx"] = saved["s.csv"]
     saved["b.json"] = rwa.solve(instance, "cpsat").bound
     for name, subject in saved.items():
         rwa.save(folder / name, instance, subject)
@@ -78,8 +82,10 @@ def readers(folder: Path) -> dict[str, tuple[str, list[bytes], Callable[[Path], 
     def whole(path: Path) -> object:
         return summary(rwa.read_instance(path, capacity=1))
 
+    tables = [text for text in samples.SQUARES if text[0] not in "{["]
     return {
-        "link tables, node-link JSON": ("f", encoded(*samples.SQUARES), rwa.read_network),
+        "link tables": ("f", encoded(*tables), rwa.read_network),
+        "node-link JSON": ("f", encoded(*(text for text in samples.SQUARES if text not in tables)), rwa.read_network),
         "matrices": ("f", encoded(*samples.MATRICES), rwa.read_network),
         "GML": ("f", encoded(samples.GML), rwa.read_network),
         "GraphML": ("f", encoded(samples.GRAPHML), rwa.read_network),
@@ -97,11 +103,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=120, help="for each reader")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--only", default="", help="a pattern for the readers' names")
     arguments = parser.parse_args()
     logging.disable()
     rng, faults = random.Random(arguments.seed), set()
     with tempfile.TemporaryDirectory() as folder:
         for reader, (name, seeds, read) in readers(Path(folder)).items():
+            if not re.search(arguments.only, reader):
+                continue
             tried, deadline = 0, time.monotonic() + arguments.seconds
             while time.monotonic() < deadline:
                 (path := Path(folder, name)).write_bytes(data := mutated(rng.choice(seeds), rng))

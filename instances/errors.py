@@ -1,7 +1,8 @@
 """The two ways in which work is refused, and the wording that they share."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from itertools import islice
 
 FAULTS_SHOWN = 8
 
@@ -15,10 +16,14 @@ class CheckError(RuntimeError):
 
 
 def listed(faults: Sequence[str]) -> str:
-    """The first several faults, one a line."""
+    """The first several faults, one a line. Each is 'place: cause'; a cause that repeats makes room for others."""
     if len(faults) == 1:
         return faults[0]
-    lines = [f"{len(faults)} faults:", *faults[:FAULTS_SHOWN]]
+    first_with: dict[str, int] = {}
+    for position, fault in enumerate(faults):
+        first_with.setdefault(fault.rpartition(": ")[2], position)
+    wanted = dict.fromkeys([*islice(first_with.values(), FAULTS_SHOWN), *range(min(len(faults), FAULTS_SHOWN))])
+    lines = [f"{len(faults)} faults:", *(faults[position] for position in sorted(islice(wanted, FAULTS_SHOWN)))]
     if len(faults) > FAULTS_SHOWN:
         lines.append(f"and {len(faults) - FAULTS_SHOWN} more")
     return "\n  ".join(lines)
@@ -28,6 +33,19 @@ def quoted(value: object) -> str:
     """A user's value, made safe and short enough for a message."""
     text = repr(value) if isinstance(value, str) else str(value)
     return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+class UnknownNodes:
+    """Words the fault of naming a node that is not there. Only the first few names get the slow search for a hint."""
+
+    def __init__(self, names: Collection[str], otherwise: str = "") -> None:
+        self._names, self._otherwise = names, otherwise
+        self._hints: dict[str, str] = {}
+
+    def cause(self, name: str) -> str:
+        if name not in self._hints and len(self._hints) < FAULTS_SHOWN:
+            self._hints[name] = suggestion(str(name), self._names) or self._otherwise
+        return f"unknown node {quoted(name)}{self._hints.get(name, '')}"
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from rwa_bench.instances.errors import FAULTS_SHOWN, InputError, listed, quoted, suggestion
+from rwa_bench.instances.errors import InputError, UnknownNodes, listed, quoted
 
 # Times are exact, so that no rounding makes or hides an overlap.
 Time = int | Decimal
@@ -100,6 +100,11 @@ class Network:
         return reachable
 
 
+def count_parts(network: Network) -> int:
+    """The separate networks that an undirected one consists of."""
+    return len(set(network.reachable.values()))
+
+
 def _flood(neighbours: Mapping[str, list[str]], origin: str) -> frozenset[str]:
     seen, waiting = {origin}, [origin]
     while waiting:
@@ -163,18 +168,19 @@ def demand_faults(network: Network, demands: Sequence[Demand], intervals: Interv
     faults: list[tuple[int, str]] = []
     ids: set[str] = set()
     reachable = network.reachable
+    examples = ", ".join(quoted(network.labels.get(node, node)) for node in network.nodes[:3])
+    unknown_nodes = UnknownNodes([*network.nodes, *network.labels.values()], f" (the network has {examples}, ...)")
     for index, demand in enumerate(demands):
         source, target = demand.source, demand.target
         if unknown := [node for node in (source, target) if node not in reachable]:
-            names = [*network.nodes, *network.labels.values()] if len(faults) < FAULTS_SHOWN else []
-            examples = ", ".join(quoted(network.labels.get(node, node)) for node in network.nodes[:3])
-            hint = suggestion(str(unknown[0]), names) or f" (the network has {examples}, ...)"
-            faults.append((index, f"unknown node {quoted(unknown[0])}{hint}"))
+            faults.append((index, unknown_nodes.cause(unknown[0])))
         elif source == target:
             faults.append((index, f"source and target are both {quoted(network.shown_node(source))}"))
         elif target not in reachable[source]:
             ends = " to ".join(quoted(network.shown_node(node)) for node in (source, target))
-            faults.append((index, f"no route from {ends}" + " over the one-way links" * network.directed))
+            faults.append(
+                (index, f"no route from {ends}" + " over the one-way links (see --undirected)" * network.directed)
+            )
         elif cause := _time_fault(demand, intervals):
             faults.append((index, cause))
         elif demand.id in ids:

@@ -43,6 +43,7 @@ def read_instance(source: Any, options: ReadOptions) -> Instance:
     return reading.instance
 
 
+@collector_paused()
 def read_network(source: Any, options: ReadOptions) -> Network:
     return _network_of(replace(options, network=source))[1]
 

@@ -110,7 +110,7 @@ def _lightpaths(instance: Instance, subject: Result | Solution) -> Solution:
 
 
 def save(path: PathLike, instance: Instance, subject: Result | Bound | None = None) -> None:
-    """Write the instance or, once checked, a result (as .json or .csv) or a bound of it."""
+    """Write the instance or, once checked, a result (as .json, .csv or .xlsx) or a bound of it."""
     if subject is None:
         return write_instance(instance, Path(path))
     if isinstance(subject, Bound):

@@ -15,7 +15,7 @@ _SYNONYMS = {
     "sitez endnode tonode tosite tocity toid",
     "start": "start starts begin begins beginn setup arrival inicio debut tstart t0 validfrom fromtime fromdate alpha",
     "end": "end ends finish stop until ende teardown departure release fim fin tend t1 validto totime todate bis beta",
-    "duration": "duration dur holding hold dauer duracao duracion duree",
+    "duration": "duration dur holding hold servicetime dauer duracao duracion duree",
     "count": "count lightpaths quantity qty anzahl nlightpaths numlightpaths numberoflightpaths "
     "nooflightpaths lightpathcount wavelengths waves channels noofwaves noofwavelengths numberofwavelengths",
     "id": "id demand demandid request requestid bookingid orderid orderno ordernumber",
@@ -31,7 +31,9 @@ _SUFFIXES = {
     "end": "time|at|datetime|timestamp|date|day|slot",
     "duration": "time",
 }
-_UNIT = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$|[_ ](?:in[_ ])?(ms|s|secs?|seconds|min|mins|minutes|h|hours|days)$")
+_UNIT = re.compile(
+    r"\s*[(\[]([^)\]]*)[)\]]\s*$|[_ ](?:in[_ ])?(ms|s|secs?|seconds|min|mins|minutes|h|hrs?|hours|days)$"
+)
 ROLES = (*_SYNONYMS, "start_date", "end_date")
 
 
@@ -95,10 +97,10 @@ def roles_of(headings: Sequence[str], place: str, option: str, named: dict[str, 
         if role in wanted and role not in named and columns:
             if len(exact or columns) > 1:
                 first, second = (headings[column] for column in columns[:2])
-                raise InputError(
-                    f"{place}: both {quoted(first)} and {quoted(second)} could be the {role}; "
-                    f"choose with {option} '{role}={first}'"
-                )
+                way_out = f"choose with {option} '{role}={first}'"
+                if first.casefold() == second.casefold():
+                    way_out = f"give the roles in column order with {option}"
+                raise InputError(f"{place}: both {quoted(first)} and {quoted(second)} could be the {role}; {way_out}")
             roles[role] = (exact or columns)[0]
     return roles
 

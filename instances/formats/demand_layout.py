@@ -1,5 +1,6 @@
 """Which column of a demand table is which. A column about time that would be ignored is refused."""
 
+import operator
 import re
 
 from rwa_bench.instances.errors import InputError, quoted
@@ -13,6 +14,7 @@ _WAY_OUT = (
     f"name the columns in order, as in {_OPTION} start,source,target,duration, "
     f"or by heading, as in {_OPTION} 'source=A end,target=Z end'"
 )
+_ROWS_SAMPLED = 200
 _CLOCK, _DATE = re.compile(r"\d:\d\d"), re.compile(r"\d[-./]\d\d?[-./]\d|[a-z]{3}.*\d{4}", re.IGNORECASE)
 
 
@@ -36,6 +38,8 @@ def demand_layout(table: Table, columns: str | None) -> Layout:
         del roles["id"]  # as likely a volume, so better reported as ignored
     if not (by_position or {"start", "date"} & named.keys()):
         _refuse_ignored_times(table, layout, sample)
+        if "start" not in roles:
+            _refuse_ignored_spans(table, layout)
     return layout
 
 
@@ -57,6 +61,23 @@ def _refuse_ignored_times(table: Table, layout: Layout, sample: Row) -> None:
             raise InputError(
                 f"{table.origin}: the column {quoted(heading or column + 1)} seems to hold times; give the roles, as "
                 f"in {_OPTION} date=HEADING,start=HEADING,end=HEADING, or ignore it with {_OPTION} date="
+            )
+
+
+def _refuse_ignored_spans(table: Table, layout: Layout) -> None:
+    """Two neighbouring columns of numbers, the second always higher and their ranges mixed, are likely times."""
+    rows, heading = layout.rows[:_ROWS_SAMPLED], Row(0, layout.headings).cell
+    numbers = {
+        column: [float(row.cell(column).replace(",", ".")) for row in rows]
+        for column in range(len(layout.headings))
+        if heading(column) and column not in layout.roles.values() and all(is_number(row.cell(column)) for row in rows)
+    }
+    for column, starts in numbers.items():
+        ends = numbers.get(column + 1)
+        if ends and all(map(operator.lt, starts, ends)) and max(starts) > min(ends):
+            raise InputError(
+                f"{table.origin}: {quoted(heading(column))} and {quoted(heading(column + 1))} may be times; "
+                f"say so with {_OPTION} start=HEADING,end=HEADING, or ignore them with {_OPTION} start="
             )
 
 

@@ -4,16 +4,17 @@ import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.instances.errors import quoted
 from rwa_bench.instances.formats import times
-from rwa_bench.instances.formats.columns import plain, unit_in
+from rwa_bench.instances.formats.columns import plain
 from rwa_bench.instances.formats.demand_layout import demand_layout
 from rwa_bench.instances.formats.header import Layout, commented_out
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.formats.tables import Row, Table, is_number
+from rwa_bench.instances.formats.tables import Row, Table
 from rwa_bench.instances.formats.text import exact_number
+from rwa_bench.instances.formats.time_units import time_units
 from rwa_bench.instances.problem import Demand, Network, Time
 
 
@@ -51,7 +52,7 @@ def read_demand_table(table: Table, network: Network, options: ReadOptions) -> L
         permanent and (ignored or "start" in layout.roles) and f"{permanent} row(s) have no times, so are permanent",
         0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count of 0",
         uncounted and f"{uncounted} row(s) have no count, so stand for one lightpath",
-        reader.assumed_unit and f"took the starts to be in {quoted(reader.assumed_unit)}, like the durations",
+        reader.units.assumed and f"took the starts to be in {quoted(reader.units.assumed)}, like the durations",
         total and f"skipped the total on line {total.line}",
         respelt and f"read the node(s) {', '.join(respelt[:5])}",
         commented_out(table, layout),
@@ -74,17 +75,7 @@ class _RowReader:
         self._has_days = any(role.endswith("date") for role in layout.roles)
         cells = {self._time_cell(row, role) for row in layout.rows for role in ("start", "end", "duration")}
         self._times = times.TimeReader(sorted(cells), table.delimiter, options.decimal, options.date_order)
-        heading = Row(0, layout.headings).cell
-        written = {role: unit_in(heading(self._roles.get(role))) for role in ("start", "end", "duration")}
-        self._units = {role: times.unit_seconds(unit) for role, unit in written.items()}
-        self._mixed_units = self._units["start"] is not None and len(set(self._units.values()) - {None}) > 1
-        # With clock times or dates, the start's heading gives a format or zone, which the duration need not share.
-        is_numeric = any(is_number(self._cell(row, "start")) for row in layout.rows[:20])
-        compared = {role: unit for role, unit in written.items() if unit and (is_numeric or role != "duration")}
-        unknown = any(self._units[role] is None for role in compared)
-        if written["duration"] == "mm:ss" or (unknown and len(set(compared.values())) > 1):
-            raise InputError(f"{table.origin}: the times' headings give units that cannot be reconciled")
-        self.assumed_unit = written["duration"] if is_numeric and not written["start"] else ""
+        self.units = time_units(table, layout)
 
     def read(self, row: Row, position: int) -> tuple[Demand, int]:
         if self._width and len(row.cells) > self._width:
@@ -97,8 +88,6 @@ class _RowReader:
         if duration := self._cell(row, "duration"):
             if start is None:
                 raise ValueError(f"the duration {quoted(duration)} has no start")
-            if re.fullmatch(r"0\d{3}|(19|20)\d\d[01]\d[0-3]\d", written := self._cell(row, "start")):
-                raise ValueError(f"the start {quoted(written)} may be a time or date without separators; add them")
             computed = times.add(start, self._duration(duration))
             # Both may have been written from floats, and then the end counts.
             if end is not None and abs(Decimal(end - computed)) * 10**9 > computed - start:
@@ -136,14 +125,14 @@ class _RowReader:
             value = self._times.moment(cell)
         except ValueError as error:
             raise ValueError(f"{role} {quoted(cell)}: {error}") from None
-        if self._mixed_units and self._times.has_plain_numbers:
-            value = times.scaled(value, self._units[role] or self._units["start"] or 1)
+        if self.units.are_mixed and self._times.has_plain_numbers:
+            value = times.scaled(value, self.units.seconds[role] or self.units.seconds["start"] or 1)
         return value, None if cell == str(value) else cell
 
     def _duration(self, cell: str) -> Time:
-        needs_unit = self._mixed_units or not self._times.has_plain_numbers
+        needs_unit = self.units.are_mixed or not self._times.has_plain_numbers
         try:
-            duration = self._times.duration(cell, self._units["duration"] if needs_unit else None)
+            duration = self._times.duration(cell, self.units.seconds["duration"] if needs_unit else None)
         except ValueError as error:
             raise ValueError(f"duration {quoted(cell)}: {error}") from None
         if duration < 0:

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from rwa_bench.instances.errors import FAULTS_SHOWN, InputError, listed, quoted, suggestion
+from rwa_bench.instances.errors import InputError, UnknownNodes, listed, quoted
 from rwa_bench.instances.formats.limits import MOST_LINKS, MOST_NODES, refuse_beyond
 from rwa_bench.instances.formats.text import exact_number
-from rwa_bench.instances.problem import Demand, Network, Time
+from rwa_bench.instances.problem import Demand, Network, Time, count_parts
 
 Listing = Literal["directions", "fibres", "final"]
 """How to take the link records of an undirected network.
@@ -100,18 +100,15 @@ class Draft:
             self.notes.append(f"{parallel} of the links run parallel to another, as separate fibres")
         name = self.name or self.path.stem
         network = Network(list(self.nodes), links, directed, name, self.labels, self.coordinates)
-        if not (self.declares_nodes or directed) and (parts := len(set(network.reachable.values()))) > 1:
+        if not (self.declares_nodes or directed) and (parts := count_parts(network)) > 1:
             self.warn(f"the links form {parts} separate networks; is every row a link?")
         return network
 
     def _checked_records(self) -> list[tuple[str, str]]:
         unknown = [(place, node) for u, v, place in self.records for node in (u, v) if node not in self.nodes]
         if unknown:
-            hints = [suggestion(node, self.nodes) for _, node in unknown[:FAULTS_SHOWN]] + [""] * len(unknown)
-            faults = [
-                f"{at}: unknown node {quoted(node)}{hint}" for (at, node), hint in zip(unknown, hints, strict=False)
-            ]
-            raise InputError(listed(faults))
+            cause = UnknownNodes(self.nodes).cause
+            raise InputError(listed([f"{place}: {cause(node)}" for place, node in unknown]))
         if not self.nodes:
             raise InputError(f"{self.path}: read as {self.kind}, but it has no nodes")
         if loops := [(u, place) for u, v, place in self.records if u == v]:

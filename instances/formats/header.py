@@ -1,6 +1,7 @@
 """Find a table's header, below any title."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.columns import Roles, names_both_ends, roles_of
 from rwa_bench.instances.formats.tables import Row, Table, is_number
 
-_MOST_TITLE_ROWS = 50
+_MOST_TITLE_ROWS, _ROWS_SAMPLED = 50, 20
 
 
 class Layout(NamedTuple):
@@ -42,13 +43,14 @@ def find_header(table: Table, option: str, named: dict[str, str], wanted: Sequen
         return names_both_ends(row.cells) and not any(re.fullmatch(r"\d+[-./:]\d[-./:\d ]*", c) for c in row.cells)
 
     for line, cells in [*table.rows[:_MOST_TITLE_ROWS], *_commented_header(table)]:
-        rows = [row for row in table.rows if row.line > line]
-        widths = {len(row.cells) for row in rows[:20]}
+        below = bisect_right(table.rows, line, key=lambda row: row.line)
+        rows = table.rows[below : below + _ROWS_SAMPLED]
+        widths = {len(row.cells) for row in rows}
         header = Row(line, _whole_headings(cells, widths) if table.delimiter == " " else cells)
         # Between spaces, a title such as 'Links from A to B' would pass for a header.
         fits = table.delimiter != " " or not rows or len(header.cells) in widths or names_both_ends(cells[:2])
         if is_header(header) and fits and not (rows and is_header(rows[0]) and len(rows[0].cells) > len(cells)):
-            roles = roles_of(header.cells, table.place(header), option, named, wanted)
+            roles, rows = roles_of(header.cells, table.place(header), option, named, wanted), table.rows[below:]
             if missing := {"source", "target"} - roles.keys():
                 raise InputError(f"{table.place(header)}: no column is the {min(missing)}; name it with {option}")
             if not named and _is_data(header, roles, rows):
@@ -84,7 +86,8 @@ def _refuse_data_above(table: Table, header: Row, roles: Roles, rows: list[Row])
     names = {row.cell(end) for row in rows for end in ends} - {""}
     for row in table.rows[:_MOST_TITLE_ROWS]:
         looks_alike = len(row.cells) == len(header.cells) and any(row.cell(end) in names for end in ends)
-        if row.line < header.line and looks_alike:
+        counts_rows = len(row.cells) == 2 and row.cells[0].isdigit() and row.cells[1] == str(len(rows))
+        if row.line < header.line and looks_alike and not counts_rows:
             raise InputError(f"{table.place(row)}: this looks like data, but the header is on line {header.line}")
 
 
@@ -113,6 +116,8 @@ def commented_out(table: Table, layout: Layout) -> str | None:
     first = layout.rows[0] if layout.rows else None
     shaped = [row for row in table.comments if first and len(row.cells) == len(first.cells) and row.cells[0] != "#"]
     shaped = [row for row in shaped if not names_both_ends([cell.lstrip("#/% ") for cell in row.cells])]
+    if first and any(map(is_number, first.cells)):  # then words alone are a header
+        shaped = [row for row in shaped if any(map(is_number, row.cells))]
     if not shaped:
         return None
     return f"skipped {len(shaped)} row(s) as comments, from line {shaped[0].line}; put a name like '#1' in quotes"

@@ -8,7 +8,7 @@ from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.draft import Draft
 
-_ENDS = (("source", "target"), ("src", "dst"), ("source", "destination"), ("from", "to"))
+_ENDS = (("source", "target"), ("src", "dst"), ("source", "destination"), ("from", "to"), ("u", "v"), ("a", "b"))
 
 
 def read_node_link(record: dict[str, Any], path: Path) -> Draft:
@@ -23,8 +23,8 @@ def read_node_link(record: dict[str, Any], path: Path) -> Draft:
         draft.add_described_node(fields.as_name(described.get("id", described.get("name")), place), place, described)
     links = fields.required(record, key, list, path)
     pairs = [_ends(link, f"{path}, {key}[{position}]") for position, link in enumerate(links)]
-    # In D3's form the nodes have names alone, and links count them from 0.
-    unnumbered = nodes and all(isinstance(node, dict) and "id" not in node for node in nodes)
+    # D3 and networkx 1 count the nodes from 0, which shows where no node's id is a number.
+    unnumbered = nodes and all(isinstance(node, dict) and not str(node.get("id", "")).isdigit() for node in nodes)
     by_position = dict(enumerate(draft.nodes)) if unnumbered else {}
     for position, pair in enumerate(pairs):
         place = f"{path}, {key}[{position}]"
@@ -41,7 +41,8 @@ def _ends(link: object, place: str) -> tuple[Any, Any]:
     for source, target in _ENDS:
         if isinstance(link, dict) and source in link and target in link:
             return link[source], link[target]
-    raise InputError(f"{place}: expected a link with source and target, or src and dst, not {quoted(link)}")
+    found = f"the keys {quoted(', '.join(link))}" if isinstance(link, dict) else quoted(link)
+    raise InputError(f"{place}: expected a link with source and target, or src and dst, not {found}")
 
 
 def read_gnpy(record: dict[str, Any], path: Path) -> Draft:
@@ -49,7 +50,7 @@ def read_gnpy(record: dict[str, Any], path: Path) -> Draft:
     elements: dict[str, dict[str, Any]] = {}
     for position, value in enumerate(fields.required(record, "elements", list, path)):
         element = fields.expect(value, dict, place := f"{path}, elements[{position}]")
-        fields.required(element, "type", str, place)
+        element["type"] = fields.required(element, "type", str, place).capitalize()
         if elements.setdefault(uid := fields.as_name(element.get("uid"), place), element) is not element:
             raise InputError(f"{place}: the uid {quoted(uid)} is used twice")
     following: dict[str, list[str]] = defaultdict(list)

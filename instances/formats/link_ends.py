@@ -1,95 +1,106 @@
-"""Which columns are the two ends, in a link table without a known header."""
+"""Which columns are the two ends, in a link table without a known header: those that make the likeliest network."""
 
 import re
-from itertools import combinations
+from itertools import combinations, pairwise
+from typing import NamedTuple
 
-from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.instances.errors import InputError
 from rwa_bench.instances.formats.columns import Roles, plain
 from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.node_names import without_float_form
 from rwa_bench.instances.formats.tables import Row, Table, is_number
+from rwa_bench.instances.problem import Network, count_parts
 
 WAY_OUT = "name the ends with --link-columns source=HEADING,target=HEADING or, without a header, as in id,source,target"
 
 _ID_HEADING = re.compile(r"|(link|edge|fiber|fibre|span)?(id|no|nr|num|number|index|name)?")
-_COLUMNS_TRIED, _MOST_TITLES = 8, 5
+_COLUMNS_TRIED = 8
 
 
-def split_unknown_header(table: Table, draft: Draft, rows: list[Row], is_told: bool) -> tuple[list[str], list[Row]]:
-    """A first row is a header if it has words above columns of numbers, or is what pandas writes for none."""
-    if len(rows) > 1 and _is_default_header(*rows[:2]):
-        return rows[0].cells, rows[1:]
-    for skipped, first in enumerate(rows[:_MOST_TITLES]):
-        body = rows[skipped + 1 :]
-        if not body or any(map(is_number, first.cells)) or not _stands_apart(first, body):
-            break
-        if any(all(is_number(row.cell(column)) for row in body) for column in range(len(first.cells))):
-            return first.cells if len(first.cells) == len(body[0].cells) else [], body
-    if len(rows) > 1 and not any(map(is_number, rows[0].cells)) and _stands_apart(rows[0], rows[1:]):
-        doubt = f"{quoted(' '.join(rows[0].cells))} could be a header or a link"
-        if len(rows) > 3 and not is_told:
-            raise InputError(f"{table.place(rows[0])}: {doubt}; {WAY_OUT}")
-        draft.warn(f"{doubt}, and was taken as a link; if it is a header, {WAY_OUT}")
-    return [], rows
+class _Reading(NamedTuple):
+    """Two columns taken as the ends. The least is the likeliest."""
 
-
-def _is_default_header(first: Row, second: Row) -> bool:
-    has_index = not first.cells[0]
-    counts = first.cells[has_index:] == [str(k) for k in range(len(first.cells) - has_index)]
-    return counts and len(first.cells) > 1 and (bool(second.cells[0]) if has_index else not is_number(second.cells[0]))
-
-
-def _stands_apart(row: Row, others: list[Row]) -> bool:
-    return not {cell for other in others for cell in other.cells[:3]} & (set(row.cells[:3]) - {""})
+    oddities: int
+    """Self-loops, repeated links, separate parts, gaps in the numbering, and ends that look like ids or weights."""
+    nodes: int
+    ends: tuple[int, int]
+    is_linked: bool
+    """Whether some node is at both ends, or all hang together and are of one sort."""
+    is_possible: bool
+    links: set[frozenset[str]]
 
 
 def guess_ends(table: Table, draft: Draft, headings: list[str], rows: list[Row]) -> Roles:
     """The first two columns, unless those are ids or other things that do not look like the ends of links."""
-    if not rows or (len(rows) == 1 and not all(map(is_number, rows[0].cells[2:]))):
-        raise InputError(f"{table.origin}: not a network in any known format")
-    width = min(max(len(row.cells) for row in rows), _COLUMNS_TRIED)
-    cells = {k: column for k in range(width) if _has_names(column := [row.cell(k) for row in rows])}
-    while len(cells) > 2 and headings and _ID_HEADING.fullmatch(plain(Row(0, headings).cell(min(cells)))):
-        del cells[min(cells)]
-    if len(cells) < 2:
-        raise InputError(f"{table.origin}: not a network in any known format")
-    first, second, *others = cells
-    ends, likeness = (first, second), _likeness(cells[first], cells[second])
-    if likeness == 0 or (others[:1] and _counts_up(cells[first])):
-        ends = _better_ends(table, draft, cells, likeness) or ends
-    if len({is_number(cells[end][0]) for end in ends}) > 1 and _likeness(*(cells[end] for end in ends)) == 0:
-        raise InputError(f"{table.origin}: no two columns look like the ends of links; {WAY_OUT}")
-    return {"source": ends[0], "target": ends[1]}
-
-
-def _better_ends(table: Table, draft: Draft, cells: dict[int, list[str]], to_beat: float) -> tuple[int, int] | None:
-    candidates = list(cells)[_counts_up(cells[min(cells)]) :]
-    pairs = [(pair, _likeness(cells[pair[0]], cells[pair[1]])) for pair in combinations(candidates, 2)]
-    if to_beat:  # the first two share names, so the one other reading is an id and then the ends
-        pairs = pairs[:1]
-    ends, likeness = next((found for found in pairs if found[1] > (0 if to_beat else 0.15)), ((0, 0), 0.0))
-    if likeness == 0 or len({*cells[ends[0]], *cells[ends[1]]}) < 3:
-        return None
-    has_more_links_than_nodes = len(cells[ends[0]]) > len({*cells[ends[0]], *cells[ends[1]]})
-    if likeness > to_beat * (0.75 if has_more_links_than_nodes else 1.2):
-        draft.warn(f"took the columns {ends[0] + 1} and {ends[1] + 1} as the ends; if they are not, {WAY_OUT}")
-        return ends
-    if likeness < to_beat / 2:
+    columns = _columns_of_names(table, headings, rows)
+    first, second, *others = columns
+    chosen = usual = _reading(columns, first, second)
+    may_be_id = bool(others) and _may_be_id(columns[first], columns[second], columns[others[0]])
+    rivals = [_reading(columns, second, others[0])] if may_be_id else []
+    if not any(reading.is_linked for reading in (usual, *rivals)):
+        rivals = [_reading(columns, *pair) for pair in list(combinations(columns, 2))[1:]]
+    rival = min((reading for reading in rivals if reading.is_possible), default=usual)
+    is_numbered = _counts_up(columns[first]) and rival.links != usual.links
+    if rival.oddities < usual.oddities:
+        chosen, (u, v) = rival, rival.ends
+        draft.warn(f"took the columns {u + 1} and {v + 1} as the ends; if they are not, {WAY_OUT}")
+    elif may_be_id and is_numbered and rival.oddities == usual.oddities and len(rows) > 1:
+        raise InputError(f"{table.origin}: the first column could be link ids or nodes; {WAY_OUT}")
+    elif may_be_id and is_numbered and rival.is_linked and len(rival.links) > 1:
         draft.warn(f"took the first two columns as the ends; if the first is an id, {WAY_OUT}")
-        return None
-    raise InputError(f"{table.origin}: the first column could be link ids or nodes; {WAY_OUT}")
+    if not chosen.is_possible and len({is_number(columns[end][0]) for end in chosen.ends}) > 1:
+        raise InputError(f"{table.origin}: no two columns look like the ends of links; {WAY_OUT}")
+    return {"source": chosen.ends[0], "target": chosen.ends[1]}
 
 
-def _has_names(column: list[str]) -> bool:
-    """Not if it is empty, or holds only arrows or dashes."""
-    return any(character.isalnum() for cell in column for character in cell) or len(set(column)) > 2
+def _columns_of_names(table: Table, headings: list[str], rows: list[Row]) -> dict[int, list[str]]:
+    """By position, without columns of arrows or dashes, and without leading ones that are headed as ids."""
+    width = min(max((len(row.cells) for row in rows), default=0), _COLUMNS_TRIED)
+    every = {k: [without_float_form(row.cell(k)) for row in rows] for k in range(width)}
+    columns = {k: cells for k, cells in every.items() if len(set(cells)) > 2 or re.search(r"\w", "".join(cells))}
+    while len(columns) > 2 and headings and _ID_HEADING.fullmatch(plain(Row(0, headings).cell(min(columns)))):
+        del columns[min(columns)]
+    is_prose = len(rows) == 1 and not headings and not all(map(is_number, rows[0].cells[2:]))
+    if len(columns) < 2 or is_prose:
+        raise InputError(f"{table.origin}: not a network in any known format")
+    return columns
+
+
+def _may_be_id(ids: list[str], sources: list[str], targets: list[str]) -> bool:
+    """Each row has its own, or rows come in pairs such as '7 a b' and '7 b a'."""
+    is_paired = (ids[::2], sources[::2], targets[::2]) == (ids[1::2], targets[1::2], sources[1::2])
+    return is_paired or len(set(ids)) == len(ids)
 
 
 def _counts_up(column: list[str]) -> bool:
-    return any(all(cell == str(k) for k, cell in enumerate(column, base)) for base in (0, 1))
+    """1, 2, 3 or L0, L1, L2."""
+    stem, distinct = column[0].rstrip("0123456789"), dict.fromkeys(column)
+    return any(all(cell == f"{stem}{k}" for k, cell in enumerate(distinct, base)) for base in (0, 1))
 
 
-def _likeness(sources: list[str], targets: list[str]) -> float:
-    """How much two columns look like the ends of links: they share names, and make few self-loops."""
-    if not all(sources + targets) or sum(u == v for u, v in zip(sources, targets, strict=True)) > len(sources) / 4:
-        return 0.0
-    return len(set(sources) & set(targets)) / len({*sources, *targets})
+def _reading(columns: dict[int, list[str]], source: int, target: int) -> _Reading:
+    records = list(zip(columns[source], columns[target], strict=True))
+    sources, targets = set(columns[source]), set(columns[target])
+    nodes, arcs = sources | targets, {(u, v) for u, v in records if u != v}
+    parts = count_parts(Network(list(nodes), list(arcs)))
+    is_mixed = not sources & targets and not _sorts(sources) & _sorts(targets)
+    numbers = [int(node) for node in nodes if node.isdecimal() and len(node) < 10]
+    has_gaps = len(numbers) == len(nodes) and max(numbers) - min(numbers) >= len(nodes)
+    strange = sum(not node or (is_number(node) and not node.isdecimal()) for node in nodes)
+    is_constant = target > 1 and len(targets) == 1 < len(sources)
+    oddities = len(records) - len(arcs) + parts - 1 + has_gaps + strange + (is_mixed + is_constant) * len(nodes)
+    # Only along a chain or ring is each node in turn the first end of one link.
+    if len(sources) == len(records) and _counts_up(columns[source]) and not _is_chain(records):
+        oddities += 1 + len(records) // 3
+    is_linked = bool(sources & targets) or (parts == 1 and not is_mixed)
+    is_possible = not (is_mixed or "" in nodes) and len(arcs) >= len(records) / 2
+    return _Reading(oddities, len(nodes), (source, target), is_linked, is_possible, set(map(frozenset, arcs)))
+
+
+def _is_chain(records: list[tuple[str, str]]) -> bool:
+    return all(v == following for (_, v), (following, _) in pairwise(records))
+
+
+def _sorts(names: set[str]) -> set[str]:
+    """Numbers, words, and the 'L' of L1."""
+    return {"0" if is_number(name) else name.rstrip("0123456789") if name[-1:].isdigit() else "" for name in names}

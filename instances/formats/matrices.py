@@ -1,5 +1,7 @@
 """Adjacency matrices, with or without names and a leading size."""
 
+import re
+from collections import Counter
 from pathlib import Path
 
 from rwa_bench.instances.errors import InputError, quoted
@@ -10,6 +12,7 @@ from rwa_bench.instances.formats.tables import Row, Table, is_number
 
 _NO_LINK = {"", "-", "inf", "infinity", "nan", "na", "false", "∞"}
 _LINK = {"x", "true"}
+_INFINITE = re.compile(r"(9{3,}|10{4,}|32767|65535|2147483647)([.,]0+)?|1([.,]0+)?[eE]\+?(0?[4-9]|[1-9]\d+)")
 _WIDEST_LINK_TABLE = 8
 _ROWS_SAMPLED, _MOST_TITLES = 20, 4
 
@@ -19,6 +22,8 @@ def read_matrix(table: Table, path: Path) -> Draft | None:
     rows = without_titles(table)
     # Titles and sizes may stand above the matrix. They are narrower than its rows, or are words.
     for _ in range(_MOST_TITLES):
+        if _has_blank_diagonal(rows):
+            break
         size = len(rows[-1].cells) if rows else 0
         is_size = len(rows) > 2 and len(rows[0].cells) == 1 and rows[0].cells[0].isdigit()
         if is_size or (len(rows) > size > 3 and len(rows[0].cells) != size and not _split_names(rows)[0]):
@@ -36,10 +41,7 @@ def read_matrix(table: Table, path: Path) -> Draft | None:
     if too_long := [row for row in rows if len(row.cells) > len(rows)]:
         raise InputError(f"{table.place(too_long[0])}: more than {len(rows)} entries in a matrix of that many rows")
     draft = Draft(path, "adjacency matrix", declares_nodes=True)
-    absent, diagonal = set(filter(_is_absent, texts)), {row.cell(k) for k, row in enumerate(rows)}
-    if len(diagonal) == 1 and absent == {""} != diagonal:
-        draft.warn(f"took {quoted(min(diagonal))}, which fills the diagonal, to mean no link")
-        absent |= diagonal
+    absent = _meaning_no_link(draft, rows, texts)
     if not names:
         names = [str(node) for node in range(len(rows))]
         draft.notes.append(f"its nodes are numbered 0 to {len(rows) - 1}")
@@ -48,9 +50,26 @@ def read_matrix(table: Table, path: Path) -> Draft | None:
         for column in [column for column, cell in enumerate(row.cells) if cell not in absent]:
             draft.add_link(name, names[column], table.place(row))
     draft.notes.append("each positive entry is one link, whatever its value")
-    if len(rows) > 4 and len(draft.records) >= len(rows) * (len(rows) - 1):
-        draft.warn("every pair of nodes is linked; a table of distances or traffic is not a network")
     return draft
+
+
+def _meaning_no_link(draft: Draft, rows: list[Row], texts: set[str]) -> set[str]:
+    """Zeros and their like. A matrix without any may use its diagonal's value, or one such as 9999."""
+    absent, diagonal = set(filter(_is_absent, texts)), {row.cell(k) for k, row in enumerate(rows)}
+    if len(diagonal) == 1 and absent == {""} != diagonal:
+        draft.warn(f"took {quoted(min(diagonal))}, which fills the diagonal, to mean no link")
+        return absent | diagonal
+    lengths = sorted(filter(is_number, texts - absent), key=_value)
+    if len(lengths) > 1 and _INFINITE.fullmatch(lengths[-1]):
+        entries = Counter(cell for row in rows for cell in row.cells)
+        if entries[lengths[-1]] > 2 and sum(entries[text] for text in absent) <= len(rows):
+            draft.warn(f"took {quoted(lengths[-1])}, the largest entry, to mean no link")
+            return absent | {lengths[-1]}
+    return absent
+
+
+def _value(number: str) -> float:
+    return float(number.replace(",", "."))
 
 
 def _is_entry(text: str) -> bool:
@@ -58,19 +77,25 @@ def _is_entry(text: str) -> bool:
 
 
 def _is_absent(text: str) -> bool:
-    return float(text.replace(",", ".")) <= 0 if is_number(text) else text.casefold() in _NO_LINK
+    return _value(text) <= 0 if is_number(text) else text.casefold() in _NO_LINK
 
 
 def _has_empty_diagonal(rows: list[Row], offset: int = 0) -> bool:
     return all(_is_absent(row.cell(k + offset)) for k, row in enumerate(rows))
 
 
+def _has_blank_diagonal(rows: list[Row]) -> bool:
+    """Where no link is an empty cell, rows end early."""
+    is_square = max((len(row.cells) for row in rows), default=-1) == len(rows)
+    return is_square and not any(row.cell(k) for k, row in enumerate(rows))
+
+
 def _is_square(table: Table, rows: list[Row]) -> bool:
     """A short link table can be square too, but not with an empty diagonal or mirrored entries."""
     size, widths, sample = len(rows), {len(row.cells) for row in rows}, rows[:_ROWS_SAMPLED]
-    blank_diagonal = max(widths) == size and not any(row.cell(k) for k, row in enumerate(rows))
-    if widths == {size} or blank_diagonal:
-        mirrored = size > 2 and all(row.cell(j) == rows[j].cell(k) for k, row in enumerate(sample) for j in range(k))
+    if widths == {size} or _has_blank_diagonal(rows):
+        is_telling = size > 3 or (size == 3 and len({row.cell(k) for k, row in enumerate(rows)}) == 1)
+        mirrored = is_telling and all(row.cell(j) == rows[j].cell(k) for k, row in enumerate(sample) for j in range(k))
         return _has_empty_diagonal(rows) or ((mirrored or size > _WIDEST_LINK_TABLE) and _all_entries(sample))
     is_wide = max(widths) > _WIDEST_LINK_TABLE and sum(map(_is_absent, rows[0].cells)) > len(rows[0].cells) / 2
     if _all_entries(sample) and (is_wide or (size > 3 and max(widths) > 3 and _has_empty_diagonal(rows))):
@@ -89,11 +114,15 @@ def _split_names(rows: list[Row]) -> tuple[list[str], list[Row]]:
         return [Row(row.line, row.cells[1:]) for row in named]
 
     top, body = rows[0].cells, rows[1:]
+    if not is_number(top[0]) and len(top) > 3 and sorted(top[1:]) == sorted(row.cells[0] for row in body):
+        column_of = {name: column for column, name in enumerate(top)}
+        body = sorted(body, key=lambda row: column_of[row.cells[0]])
     side = [row.cells[0] for row in body]
     distinct = len(set(side)) == len(side) > (1 if not top[0] else 2)
     # Any symmetric matrix repeats its first row in its first column, so numbers are names only if they count.
     has_corner = not is_number(top[0]) or side == [str(node) for node in range(1, len(top))]
-    if distinct and (side == top or (side == top[1:] and has_corner)) and _has_empty_diagonal(body, 1):
+    is_named = distinct and (side == top or (side == top[1:] and has_corner))
+    if is_named and (_has_empty_diagonal(body, 1) or (len(side) > 3 and _all_entries(after_names(body)))):
         return side, after_names(body)
     headed = len(top) == len(set(top)) == len(body) > 2 and all(len(row.cells) == len(top) for row in body)
     if headed and _has_empty_diagonal(body):

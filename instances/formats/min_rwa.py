@@ -10,6 +10,11 @@ from rwa_bench.instances.formats.text import read_text
 from rwa_bench.instances.problem import Demand
 
 
+def is_net(text: str, path: Path) -> bool:
+    """Only the file's name tells it from an undirected link table with counts."""
+    return path.suffix.lower() == ".net" and bool(re.match(r"\s*(\d+[ \t]+\d+[ \t]*(\n\s*|$)){2}", text[:2000]))
+
+
 def read_net(text: str, path: Path) -> Draft:
     (nodes, _), pairs = _counted_pairs(text, path, 2, "links")
     draft = Draft(path, "min-RWA", listing="final", declares_nodes=True, directed=True)
@@ -33,6 +38,8 @@ def net_beside(path: Path) -> Path:
     candidates = [path.with_name(f"{stem}.net") for stem in stems]
     for candidate in candidates:
         if candidate.is_file():
+            if not is_net(text := read_text(candidate), candidate):
+                read_net(text, candidate)  # for its message, since another reading would change the model
             return candidate
     names = " or ".join(candidate.name for candidate in candidates)
     raise InputError(f"{path}: there is no {names} beside it; --network names its network")

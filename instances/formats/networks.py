@@ -13,7 +13,7 @@ from rwa_bench.instances.formats.instance_json import read_instance_json
 from rwa_bench.instances.formats.json_networks import read_gnpy, read_node_link
 from rwa_bench.instances.formats.link_tables import read_link_table, without_program_syntax
 from rwa_bench.instances.formats.matrices import read_matrix
-from rwa_bench.instances.formats.min_rwa import read_net
+from rwa_bench.instances.formats.min_rwa import is_net, read_net
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.tables import Table, parse_table
 from rwa_bench.instances.formats.text import decode, parse_json, read_bytes
@@ -42,18 +42,22 @@ def read_draft(source: Any, options: ReadOptions) -> Draft:
         return sndlib_native.read_sndlib(text, path)
     if gml.is_gml(text):
         return gml.read_gml(text, path)
-    if path.suffix.lower() == ".net":
+    if is_net(text, path):
         return read_net(text, path)
     return _from_table(parse_table(without_program_syntax(text), str(path)), path, options)
 
 
 def _from_table(table: Table, path: Path, options: ReadOptions) -> Draft:
     matrix = None if options.link_columns else read_matrix(table, path)
-    return matrix or read_link_table(table, path, options.link_columns)
+    draft = matrix or read_link_table(table, path, options.link_columns)
+    nodes = len(draft.nodes)
+    if nodes > 4 and len({frozenset((u, v)) for u, v, _ in draft.records if u != v}) == nodes * (nodes - 1) // 2:
+        draft.warn("every pair of nodes is linked; a table of distances, routes or traffic is not a network")
+    return draft
 
 
 def _from_json(document: Any, path: Path) -> Draft:
-    record = document if isinstance(document, dict) else {}
+    record = document if isinstance(document, dict) else {"links": document} if isinstance(document, list) else {}
     if len(record) == 1 and isinstance(inner := next(iter(record.values())), dict):
         record = inner  # GNPy's YANG form wraps the network in one key
     nodes = record.get("nodes")

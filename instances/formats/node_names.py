@@ -3,15 +3,24 @@
 import re
 import unicodedata
 from collections import defaultdict
+from decimal import Decimal
 
 from rwa_bench.instances.errors import quoted
 from rwa_bench.instances.problem import Network
 
+_FLOAT_FORM = re.compile(r"(0|[1-9]\d{0,15})\.0|\d\.\d{6,20}e\+0\d", re.ASCII)
+
+
+def without_float_form(name: str) -> str:
+    """A whole number that went through floats comes back as 1.0, or from numpy as 1.000000000000000000e+00."""
+    if "." in name and _FLOAT_FORM.fullmatch(name) and (number := Decimal(name)) == int(number):
+        return str(int(number))
+    return name
+
 
 def loosely(name: str) -> str:
     """Without what typing changes: letter case, spacing, forms of one letter, a full stop, 1.0 for 1."""
-    spelt = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
-    return re.sub(r"^(\d+)\.0$", r"\1", spelt)
+    return without_float_form(" ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix("."))
 
 
 class NodeNames:
@@ -28,6 +37,8 @@ class NodeNames:
             for name in [names[only]] if only else names.values():
                 self._exact[name].add(node)
                 self._loose[loosely(name)].add(node)
+        for node in network.labels:
+            self._exact.setdefault(network.shown_node(node), {node})  # 'Hub (7)', as output has a repeated label
 
     def resolve(self, name: str) -> str:
         """The node's id; an unknown name is returned as it is. Raises ValueError for an ambiguous one."""

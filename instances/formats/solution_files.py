@@ -1,24 +1,20 @@
-"""Solutions: the format rwa-solution/1, and a CSV table with a row per lightpath."""
+"""Solution files: the format rwa-solution/1, or a table that is read into its shape."""
 
-import csv
-import io
-from collections import defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.errors import CheckError, InputError, quoted
-from rwa_bench.instances.formats import fields
+from rwa_bench.instances.errors import CheckError, quoted
+from rwa_bench.instances.formats import fields, solution_tables
 from rwa_bench.instances.formats.bound_json import bound_record, parse_bound
-from rwa_bench.instances.formats.safe_text import csv_text, from_csv_cell
-from rwa_bench.instances.formats.text import format_json, parse_json, read_text, write_text
+from rwa_bench.instances.formats.spreadsheets import is_workbook
+from rwa_bench.instances.formats.text import decode, format_json, parse_json, read_bytes, write_text
+from rwa_bench.instances.paths import links_between, links_of_path, nodes_along
 from rwa_bench.instances.problem import Demand, Instance, Network
 from rwa_bench.instances.results import Bound, Lightpath, Result, Solution
 from rwa_bench.instances.runtime.collector import collector_paused
 
 FORMAT = "rwa-solution/1"
-_STEP, _SHOWN_PATH = " > ", "path in words"
 
 
 @dataclass(frozen=True)
@@ -32,32 +28,12 @@ class Claims:
     bound: Bound | None
 
 
-def nodes_along(network: Network, source: str, links: tuple[int, ...]) -> list[str]:
-    path = [source]
-    for link in links:
-        u, v = network.links[link]
-        path.append(v if path[-1] == u else u)
-    return path
-
-
 @collector_paused()
 def write_solution(instance: Instance, result: Result, path: Path) -> None:
-    """As CSV if the name ends in .csv, else as JSON."""
-    served = [
-        (demand, wavelength, nodes_along(instance.network, demand.source, links), links)
-        for demand, (wavelength, links) in zip(instance.demands, result.lightpaths or (), strict=False)
-    ]
-    if path.suffix.lower() == ".csv":
-        shown = instance.network.shown_node
-        header = ("demand", "source", "target", "start", "end", "wavelength", "path", "links", "hops")
-        rows = [
-            (
-                *(d.id, shown(d.source), shown(d.target), d.start_text or d.start, d.end_text or d.end),
-                *(wavelength, _STEP.join(map(shown, nodes)), " ".join(map(str, links)), len(links)),
-            )
-            for d, wavelength, nodes, links in served
-        ]
-        return write_text(path, csv_text([header, *rows]))
+    """As a table if the name ends in .csv or .xlsx, else as JSON."""
+    solution, network = result.lightpaths or (), instance.network
+    if path.suffix.lower() in solution_tables.SUFFIXES:
+        return solution_tables.write_table(instance, solution, path)
     document: dict[str, Any] = {
         "format": FORMAT,
         "instance": instance.name,
@@ -72,8 +48,13 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
         "trace": [(round(seconds, 6), width) for seconds, width in result.trace],
         "bound": result.bound and bound_record(instance, result.bound),
         "lightpaths": [
-            {"demand": demand.id, "wavelength": wavelength, "path": nodes, "links": links}
-            for demand, wavelength, nodes, links in served
+            {
+                "demand": demand.id,
+                "wavelength": wavelength,
+                "path": nodes_along(network, demand.source, links),
+                "links": links,
+            }
+            for demand, (wavelength, links) in zip(instance.demands, solution, strict=False)
         ],
     }
     return write_text(path, format_json(document))
@@ -81,25 +62,11 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
 
 @collector_paused()
 def read_document(path: Path) -> Any:
-    """A solution or certificate file as a JSON document; a CSV table is put into that shape."""
-    text = read_text(path)
-    if text.lstrip().startswith(("{", "[")):
-        return parse_json(text, path)
-    try:
-        rows = list(csv.DictReader(io.StringIO(text)))
-        return {
-            "lightpaths": [
-                {
-                    "demand": from_csv_cell(row["demand"]),
-                    "wavelength": int(row["wavelength"]),
-                    "links": [int(link) for link in row["links"].split()],
-                    _SHOWN_PATH: from_csv_cell(row.get("path") or ""),
-                }
-                for row in rows or [{}]
-            ]
-        }
-    except (csv.Error, KeyError, ValueError, TypeError, AttributeError):
-        raise InputError(f"{path}: neither JSON nor CSV with the columns demand, wavelength and links") from None
+    """A solution or certificate file as a JSON document; a table is put into that shape."""
+    if is_workbook(data := read_bytes(path)):
+        return solution_tables.from_workbook(data, path)
+    text = decode(data, path)
+    return parse_json(text, path) if text.lstrip().startswith(("{", "[")) else solution_tables.from_csv(text, path)
 
 
 @collector_paused()
@@ -124,28 +91,6 @@ def parse_solution(instance: Instance, document: object, path: Path) -> Claims:
     )
 
 
-def links_between(network: Network) -> dict[tuple[str, str], list[int]]:
-    between = defaultdict(list)
-    for link, (u, v) in enumerate(network.links):
-        between[u, v].append(link)
-        if not network.directed:
-            between[v, u].append(link)
-    return between
-
-
-def links_of_path(between: dict[tuple[str, str], list[int]], demand: Demand, nodes: list[str]) -> tuple[int, ...]:
-    """The links of a route given as nodes, where no parallel fibres make that ambiguous."""
-    name = f"demand {quoted(demand.id)}"
-    if nodes[:1] != [demand.source]:
-        raise CheckError(f"{name}: the path does not begin at the source {quoted(demand.source)}")
-    for u, v in pairwise(nodes):
-        if not between.get((u, v)):
-            raise CheckError(f"{name}: there is no link from {quoted(u)} to {quoted(v)}")
-        if len(between[u, v]) > 1:
-            raise InputError(f"{name}: parallel links join {quoted(u)} and {quoted(v)}, so give its links")
-    return tuple(between[step][0] for step in pairwise(nodes))
-
-
 def _lightpath(
     network: Network, between: dict[tuple[str, str], list[int]], demand: Demand, entry: object, place: str
 ) -> Lightpath:
@@ -159,7 +104,7 @@ def _lightpath(
     links = tuple(fields.required(record, "links", list, place))
     exist = all(type(link) is int and 0 <= link < len(network.links) for link in links)
     along = nodes_along(network, demand.source, links) if exist else None
-    shown = record.get(_SHOWN_PATH)
-    if along and (nodes not in (None, along) or (shown and shown != _STEP.join(map(network.shown_node, along)))):
+    shown = record.get(solution_tables.SHOWN_PATH)
+    if along and (nodes not in (None, along) or (shown and shown != solution_tables.shown_path(network, along))):
         raise CheckError(f"demand {quoted(demand.id)}: its path and its links are different routes")
     return Lightpath(wavelength, links)

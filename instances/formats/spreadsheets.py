@@ -6,6 +6,8 @@ import logging
 import re
 import warnings
 import zipfile
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,10 +15,12 @@ from typing import Any
 from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.columns import names_both_ends
 from rwa_bench.instances.formats.limits import MOST_BYTES, MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.formats.safe_text import printable
 from rwa_bench.instances.formats.tables import Row, Table, trimmed
 
 log = logging.getLogger("rwa_bench")
 
+# For each content: the option that names its sheet, and the titles that suggest it.
 _SHEETS = {"demands": ("--sheet", "demand|booking|request"), "links": ("--link-sheet", "link|edge|topolog|fib")}
 
 TYPED = "typed"
@@ -27,12 +31,43 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_workbook(data: bytes, path: Path, sheet: str | None, holding: str) -> Table:
-    """The named sheet; else the only one whose title or header fits what it should be `holding`."""
+def load_openpyxl(path: Path) -> Any:
     try:
         import openpyxl
     except ImportError:
-        raise InputError(f"{path}: reading xlsx needs openpyxl (pip install openpyxl)") from None
+        raise InputError(f"{path}: xlsx needs openpyxl (pip install openpyxl)") from None
+    return openpyxl
+
+
+def workbook_bytes(rows: Iterable[Sequence[object]], title: str, path: Path) -> bytes:
+    """A workbook of one sheet. Text is never a formula, and a number that a sheet would round is text."""
+    openpyxl = load_openpyxl(path)
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+
+    def typed(value: object) -> object:
+        if value is None or (isinstance(value, int | Decimal) and Decimal(f"{Decimal(value):.15g}") == value):
+            return value
+        cell = openpyxl.cell.WriteOnlyCell(sheet, printable(str(value)))
+        cell.data_type = "s"
+        return cell
+
+    for row in rows:
+        sheet.append([typed(value) for value in row])
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+def read_workbook(data: bytes, path: Path, sheet: str | None, holding: str) -> Table:
+    """The named sheet; else the only one whose title or header fits what it should be `holding`."""
+    tables, titles = read_sheets(data, path, sheet)
+    return _choose_sheet(tables, path, holding, titles)
+
+
+def read_sheets(data: bytes, path: Path, sheet: str | None) -> tuple[dict[str, Table], list[str]]:
+    """The named sheet, or all, by title; and the titles of all."""
+    openpyxl = load_openpyxl(path)
     try:
         unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
         refuse_beyond(2 * MOST_BYTES, unpacked, "bytes when unpacked", path)
@@ -49,7 +84,7 @@ def read_workbook(data: bytes, path: Path, sheet: str | None, holding: str) -> T
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file
         raise InputError(f"{path}: not a readable xlsx workbook ({error}); save it as xlsx or CSV") from None
-    return _choose_sheet(tables, path, holding, values.sheetnames)
+    return tables, values.sheetnames
 
 
 def _choose_sheet(tables: dict[str, Table], path: Path, holding: str, titles: list[str]) -> Table:
@@ -98,7 +133,9 @@ def _cell_text(value: Any, number_format: str = "") -> str:
 
 
 def frame_table(frame: Any, origin: str) -> Table:
-    """A pandas frame, with its column names as line 1."""
+    """A pandas frame, with its column names as line 1. An index that has a name is a column too."""
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), None)
     records = [list(frame.columns), *cells.itertuples(index=False, name=None)]
     if list(frame.columns) == list(range(len(frame.columns))):

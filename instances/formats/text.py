@@ -152,15 +152,19 @@ def format_json(document: dict[str, Any]) -> str:
 
 
 def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode(errors="replace"))
+
+
+def write_bytes(path: Path, data: bytes) -> None:
     """Replace a file in one step, so that a kill leaves the old content or the new."""
     try:
         if path.exists() and not path.is_file():  # a device or pipe cannot be replaced
-            path.write_bytes(text.encode())
+            path.write_bytes(data)
             return
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".{target.name}.part")
-        draft.write_bytes(text.encode(errors="replace"))
+        draft.write_bytes(data)
         draft.replace(target)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None

@@ -76,6 +76,10 @@ def check_output(out: Path | None, suffixes: tuple[str, ...], *inputs: object) -
         return
     if suffixes and out.suffix.lower() not in suffixes:
         raise InputError(f"--out {out}: the name must end in {' or '.join(suffixes)}")
+    if suffixes and out.suffix.lower() == ".xlsx":
+        from rwa_bench.instances.formats.spreadsheets import load_openpyxl
+
+        load_openpyxl(out)
     if any(os.path.exists(str(path)) and out.exists() and out.samefile(str(path)) for path in inputs):
         raise InputError(f"--out {out}: that would overwrite an input")
     existing = next(folder for folder in out.absolute().parents if folder.exists())

@@ -23,7 +23,7 @@ def solve(
     iterations: Iterations = None,
     threads: Threads = 1,
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="A solution to improve.")] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save the solution as .json or .csv.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the solution as .json, .csv or .xlsx.")] = None,
 ) -> None:
     """Run one method on one instance. Ctrl-C keeps the best solution so far."""
     from rwa_bench.cli.terminal import showing_width
@@ -35,7 +35,7 @@ def solve(
     from rwa_bench.solving import Request, run_checked
     from rwa_bench.verifying import read_solution
 
-    check_output(out, (".json", ".csv"), source, reading.network)
+    check_output(out, (".json", ".csv", ".xlsx"), source, reading.network)
     limit, instance, choice = parse_limit(time_limit), read_instance(source, reading), choose(method)
     request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None)
     warm_up(choice)

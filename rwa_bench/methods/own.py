@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances.errors import CheckError, InputError, quoted
-from rwa_bench.instances.formats.solution_files import links_between, links_of_path
+from rwa_bench.instances.paths import links_between, links_of_path
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Lightpath, Solution
 from rwa_bench.methods.run import Run

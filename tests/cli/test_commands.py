@@ -65,7 +65,7 @@ def test_a_path_alone_is_enough_unless_links_are_parallel(write):
         (["solve", "polska-50", "--method", "gr+[layer=3]"], "no parameter 'layer'"),
         (["solve", "polska-50", "--method", "nowhere:f"], "cannot be loaded"),
         (["solve", "polska-50", "--time-limit", "soon"], "--time-limit must be a positive time"),
-        (["solve", "polska-50", "--out", "x.txt"], "must end in .json or .csv"),
+        (["solve", "polska-50", "--out", "x.txt"], "must end in .json or .csv or .xlsx"),
         (["solve", "polska-50", "--directed"], "states that it is undirected"),
         (["solve", "bad.json"], "bad.json, demand 'x': no route from 'a' to 'c'"),
         (["info", "bad.json", "--out", "bad.json"], "would overwrite an input"),
@@ -107,6 +107,13 @@ def test_names_stay_text_everywhere(cli):
         with (cli.folder / path).open(encoding="utf-8") as file:
             assert not [cell for row in csv.reader(file) for cell in row if cell.startswith(("=", "@"))]
     assert "nothing changed" in cli("check", "results").stdout
+
+
+def test_a_campaign_counts_and_shows_only_what_was_asked_for(cli):
+    finished = cli("bench", "polska-50", "--methods", "gr+", "--runs", 3, "--no-report")
+    assert finished.stderr.startswith("0/3 runs done")
+    assert "vs gr" not in finished.stdout
+    assert not list((cli.folder / "results").glob(".*"))
 
 
 def test_the_report_is_one_offline_file_and_can_be_rebuilt(cli):

@@ -65,6 +65,9 @@ def test_count_is_expanded_and_rows_without_times_are_permanent(table):
         ("01/02/2024 08:00", "13/02/2024 08:00", 12 * 86400),
         ("01/02/2024 8:00 AM", "01/13/2024 8:00 PM", 11.5 * 86400),
         ("Mon, 5 Feb 2024 10:00:00 +0000", "February 5, 2024 at 11:00 GMT", 3600),
+        ("Mon Feb  5 10:00:00 2024", "2024年2月5日 10:01", 60),
+        ("5.2.2024 10.00", "2024. 02. 05. 10:01", 60),
+        ("31/12/23 23:00", "01/01/24 01:00", 7200),
         ("05-Feb-24 10:00", "2024/02/05 10:01", 60),
         ("20240205T100000Z", "2024-02-05T10:00:00.000000001Z", Decimal("1e-9")),
         ("9007199254740992", "9007199254740993", 1),
@@ -103,6 +106,8 @@ def test_durations_and_split_dates(table, header, cells, seconds):
     [
         ("NA;7;22:00;06:00", "line 2: its end 06:00 is before its start 22:00; past midnight, give dates"),
         ("NA;7;01/02/2024 8:00;01/03/2024 8:00", "line 2: start '01/02/2024 8:00': .*--date-order"),
+        ("NA;7;24/05/30 8:00;24/05/31 8:00", "--date-order"),
+        ("NA;7;31. Mai 2024;1. Juni 2024", "'Mai' is no month's English name"),
         ("NA;7;13/02/2024;02/14/2024", "no such day"),
         ("NA;7;999;1,234", "line 2: end '1,234': .*--decimal"),
         ("NA;7;1.5;2,5", "write all numbers alike"),
@@ -141,6 +146,13 @@ def test_what_is_wrong_or_ambiguous_is_named(table, rows, message):
         ("source,target,Tag,start,end\nNA,7,01.02.2024,8:00,9:00", "'Tag' seems to hold times"),
         ("source,target,start,end,timezone\nNA,7,8:00,9:00,CET", "'timezone' seems to hold times"),
         ("source,target,start,duration (min)\nNA,7,0830,45", "without separators"),
+        ("source,target,start,duration\nNA,7,20240131,3", "without separators"),
+        ("source,target,start,duration (min)\nNA,7,8.30,45", "'8.30' may be clock times"),
+        ("source,target,start,duration (min)\nNA,7,45443.5,45", "day numbers"),
+        ("source,target,start,duration (s)\nNA,7,1717160000000,45", "Unix times in milliseconds"),
+        ("source,target,start,duration (min)\nNA,7,8:00,05:30", "could be minutes and seconds"),
+        ("source,target,inizio,fine\nNA,7,0,5\nNA,7,6,9", "'inizio' and 'fine' may be times"),
+        ("source\ttarget\tstart\tend\nNA\t7\t900\t1.200", "--decimal"),
         ("source,target,start (days),duration (months)\nNA,7,1,2", "cannot be reconciled"),
         ("source,target,start,duration\nNA,7,8:00,P1M", "not a duration"),
         ("source,target,start,end\nNA,7,24-05-30 08:00,24-05-31 09:00", "--date-order"),
@@ -158,6 +170,24 @@ def test_options_settle_ambiguities(table):
     dates = "source;target;start;end\nNA;7;01/02/2024;01/03/2024"
     assert [d.end - d.start for order in ("dmy", "mdy") for d in table(dates, date_order=order)] == [29 * 86400, 86400]
     assert table("source;target;start;end\nNA;7;999;1,234", decimal=".")[0].end == 1234
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "ends"),
+    [
+        ("start,duration", ["5,1", "20010101,1"], [6, 20010102]),
+        ("start,duration (s)", ["1717160000,45"], [1717160045]),
+        ("start (min),duration (min)", ["8.30,45"], [Decimal("53.3")]),
+        ("priority,gbps", ["1,100", "3,400"], [None, None]),
+    ],
+)
+def test_ordinary_numbers_are_not_suspected(table, header, rows, ends):
+    assert [demand.end for demand in table("\nNA,7,".join([f"source,target,{header}", *rows]))] == ends
+
+
+def test_a_repeated_fault_does_not_hide_the_others(table):
+    with pytest.raises(InputError, match=r"(?s)21 faults.*line 2: unknown node 'N/A'.*line 22: .*'Sao Paolo' \(did"):
+        table("source,target\n" + "N/A,7\n" * 20 + "Sao Paolo,7")
 
 
 def test_touching_demands_are_mentioned_once_unless_a_model_was_chosen(table, caplog):

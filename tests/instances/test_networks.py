@@ -1,5 +1,6 @@
 import csv
 import json
+from itertools import combinations
 
 import networkx as nx
 import pandas as pd
@@ -43,6 +44,14 @@ SQUARES = [
     "sep=|\nsrc|dst\n1|2\n2|3\n3|4\n4|1\n",
     "1 2 {'weight': 3}\n2 3 {}\n3 4 {'a': 1, 'b': 2}\n4 1 {}\n",
     ",1,2,3,4\n1,0,1,0,1\n2,1,0,1,0\n3,0,1,0,1\n4,1,0,1,0\n",
+    "node 1\nnode 2\nnode 3\nnode 4\nlink 1 2\nlink 2 3\nlink 3 4\nlink 4 1\nEND\n",
+    "c DIMACS\np sp 4 4\na 1 2 7\nc a remark\na 2 3 7\na 3 4 7\na 4 1 7\n",
+    "1 Bern\n2 Chur\n3 Sion\n4 Zug\n#\n1 2\n2 3\n3 4\n4 1\n",
+    "1 1 2\n1 2 1\n2 2 3\n2 3 2\n3 3 4\n3 4 3\n4 4 1\n4 1 4\n",
+    "".join(f"{u:.18e} {v:.18e}\n" for u, v in [(1, 2), (2, 3), (3, 4), (4, 1)]),
+    ",1,2,3,4\n3,0,1,0,1\n1,0,1,0,1\n4,1,0,1,0\n2,1,0,1,0\n",
+    "Node,1,2,3,4\n1,1,1,0,1\n2,1,1,1,0\n3,0,1,1,1\n4,1,0,1,1\n",
+    '[{"u": 1, "v": 2}, {"u": 2, "v": 3}, {"a": 3, "b": 4}, {"a": 4, "b": 1}]',
     '{"nodes": [{"id": 1}, {"id": 2}, {"id": 3}, {"id": 4}], "edges": [[1, 2], [2, 3], [3, 4], [4, 1]]}',
     '{"links": [{"src": 1, "dst": 2}, {"src": 2, "dst": 1}, {"src": 2, "dst": 3}, [3, 4], {"from": 4, "to": 1}]}',
     '{"nodes": [{"name": "1"}, {"name": "2"}, {"name": "3"}, {"name": "4"}], "links": [[0,1],[1,2],[2,3],[3,0]]}',
@@ -59,6 +68,8 @@ MATRICES = [
     "My small network\n4 4\n[0, 1, NA, 1],\n[1, 0, 1, NA],\n[NA, 1, 0, 1],\n[1, NA, 1, 0]",
     "4\n0 5 0 2.5\n5 0 1 0\n0 1 0 1\n2.5 0 1 0",
     "0,1,0,1\n0,0,1,0\n0,0,0,1\n0,0,0,0\n",
+    "0 1 999 1\n1 0 1 999\n999 1 0 1\n1 999 1 0\n",
+    ",x,,x\nx,,x,\n,x,,x\nx,,x,\n",
     "-;1;;1\n1;-;1;0\n0;1;-;1\n1;0;1;-",
 ]
 
@@ -73,6 +84,50 @@ def test_nodes_may_have_names_that_look_like_headings(write):
     assert len(read_network(write("b.csv", "node1,node2\nBern,Chur\n")).links) == 1
     assert len(read_network(write("c.csv", "from,to\nSite A,Site B\nSite B,Site C\n")).links) == 2
     assert links_of(read_network(write("d.txt", "a b {'km': 1, 'x': 2}\nb c {'km': 1, 'x': 2}\n"))) == ["a-b", "b-c"]
+
+
+@pytest.mark.parametrize("header", ["u,v", "City 1,City 2", "head,tail"])
+def test_short_headings_are_no_nodes(write, header):
+    assert links_of(read_network(write("a.csv", f"{header}\nBern,Chur\nChur,Zug\n"))) == ["Bern-Chur", "Chur-Zug"]
+
+
+@pytest.mark.parametrize(
+    ("text", "links"),
+    [
+        ("1 2\n2 3\n", ["1-2", "2-3"]),
+        ("3\n1 2\n1 3\n", ["1-2", "1-3"]),
+        ("L0,hub,a\nL1,hub,b\nL2,hub,c\n", ["a-hub", "b-hub", "c-hub"]),
+        ("1 2 5\n1 3 2\n1 4 3\n", ["1-2", "1-3", "1-4"]),
+        ("3 6 1\n1 6 2\n1 2 6\n4 5 3\n", ["1-2", "1-6", "3-6", "4-5"]),
+        ("a,b,fibre\nc,d,fibre\n", ["a-b", "c-d"]),
+        ("3 2\nKaynak Hedef\n0 1\n1 2\n", ["0-1", "1-2"]),
+    ],
+)
+def test_chains_stars_and_separate_parts_are_read_as_they_stand(write, text, links):
+    assert links_of(read_network(write("a.txt", text))) == links
+
+
+def test_a_keyword_is_a_column_when_the_user_counts_it(write):
+    path = write("a.txt", "link a b\nlink b c\n")
+    for columns in (None, "-,source,target", "source,target"):
+        assert links_of(read_network(path, link_columns=columns)) == ["a-b", "b-c"]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("0,1\n1,2\n2,3\n3,1\n", "if it is the header that pandas writes"),
+        ("0,1\n0,1\n1,2\n2,0\n", "if it is the header that pandas writes"),
+        ("Links: 2\nfrom to hops\na b 1\na c 2\nb c 1\n", "speaks of 2 links, but 3 rows"),
+        ("".join(f"{u} {v}\n" for u, v in combinations(range(5), 2)), "every pair of nodes is linked"),
+        ("no a\nno b\nno c\nlink a b\nlink b c\n", "only the rows that begin with 'link'"),
+        ("0,1\n0,2\n1,2\n", None),
+        ("# u,v,weight\n1,2,50\n1,3,70\n", None),
+    ],
+)
+def test_a_doubtful_reading_is_never_silent(write, caplog, text, warning):
+    read_network(write("links.txt", text))
+    assert [str(warning) in record.getMessage() for record in caplog.records] == [True] * bool(warning)
 
 
 def test_directions_pair_up_and_repeats_are_parallel(write):
@@ -109,6 +164,7 @@ def test_the_topology_zoos_oddities(write, content):
     assert read_instance(write("d.csv", "source,target\nZürich,2"), network=path).demands[0][1:3] == ("0", "2")
     with pytest.raises(InputError, match="line 2: 'None' could be any of the nodes with ids '1', '2'"):
         read_instance(write("d.csv", "source,target\nZürich,None"), network=path)
+    assert read_instance(write("d.csv", "source,target\nZürich,None (2)"), network=path).demands[0].target == "2"
     assert solve(generate(path, 20), "gr").status == "feasible"
 
 
@@ -163,6 +219,11 @@ def test_topohub_graphs_and_frames():
     assert [d[1:5] for d in instance.demands] == [("1", "3", 0.5, 2), ("3", "4", None, None)]
 
 
+def test_a_frames_named_index_is_a_column():
+    demands = pd.DataFrame({"source": ["a"], "target": ["b"], "start": [1], "end": [2]}).set_index(["start", "end"])
+    assert read_instance(demands, network=nx.path_graph("ab")).demands[0][1:5] == ("a", "b", 1, 2)
+
+
 def test_min_rwa_files(write):
     write("Y.3_seed=1.net", "3 3\r\n0\t1\r\n1 2\r\n2 0\r\n")
     instance = read_instance(write("Y.3.20_seed=1.trf", "2\r\n0 2\r\n2 1\r\n"))
@@ -170,6 +231,9 @@ def test_min_rwa_files(write):
     assert [route for _, route in solve(instance, "gr").lightpaths] == [(0, 1), (2, 0)]
     with pytest.raises(InputError, match="line 1: announces 3 demands, but 1 follow"):
         read_instance(write("Y.3.40_seed=1.trf", "3\n0 2\n"))
+    assert links_of(read_network(write("matrix.net", "3\n0 1 0\n1 0 1\n0 1 0\n"))) == ["0-1", "1-2"]
+    with pytest.raises(InputError, match=r"matrix\.net, line 1: expected 2 whole number"):
+        read_instance(write("matrix.trf", "1\n0 2\n"))
     with pytest.raises(InputError, match=r"no lone\.net beside it"):
         read_instance(write("lone.trf", "1\n0 2\n"))
 
@@ -184,6 +248,11 @@ def test_min_rwa_files(write):
         ("a b 1\nNew York b 2\nb c 3\n", "line 2: .* put names with spaces in quotes"),
         ("5 9\n1 2\n2 3\n3 4\n4 5\n5 1\n", "looks like counts"),
         ("source,target\na,b\nsource,target\nb,c\n", "line 3: a second header"),
+        ("1 2 3\n2 1 3\n3 1 2 4\n4 3\n", "line 1: .* list of neighbours"),
+        ("1 Bern\n2 Chur\n3 Zug\n1 2\n2 3\n", "line 1: the first 3 rows look like a list of nodes"),
+        ("from,to,km\na,b,1\nb,c,2\n\nnode,lat,lon\na,4,5\n", "line 5: a second header"),
+        ("from,to\na,b\nb,c\nc,d\nd,e\na,46.9\n", "line 6: '46.9' is no node"),
+        ("link a b\nlink b c\nspan c d\n", "line 3: 'span c d' does not begin with 'link'"),
         ("1: 2 3\n2: 1 3\n3: 1 2\n", "list of neighbours"),
         ("source,target\nBern,Chur\nBERN,Sion\n", "line 3: 'BERN' and 'Bern' look like one node"),
         ("source,target\nKöln,Zürich\n".encode() + b"a,\xe9", "line 3: a byte that is not UTF-8"),

@@ -2,8 +2,10 @@ import contextlib
 import csv
 import io
 import json
+from decimal import Decimal
 from pathlib import Path
 
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -63,6 +65,17 @@ def test_a_demand_table_from_any_csv_writer_is_read_back(write, instance, delimi
     csv.writer(text := io.StringIO(), delimiter=delimiter, quoting=csv.QUOTE_ALL).writerows(rows)
     back = read_instance(write("d.csv", text.getvalue(), encoding), network=instance.network)
     assert [demand[:5] for demand in back.demands] == [demand[:5] for demand in instance.demands]
+
+
+@given(instance=instances(st.text("aZ07,é=@", min_size=1, max_size=4)))
+def test_a_workbook_of_a_solution_holds_names_as_text_and_exact_times(tmp_path, instance):
+    result = solve(instance, "gr")
+    save(tmp_path / "s.xlsx", instance, result)
+    assert read_solution(instance, tmp_path / "s.xlsx") == result.lightpaths
+    _, *rows = openpyxl.load_workbook(tmp_path / "s.xlsx").active
+    for demand, row in zip(instance.demands, rows, strict=True):
+        assert [(cell.value, cell.data_type) for cell in row[:3]] == [(name, "s") for name in demand[:3]]
+        assert [None if cell.value is None else Decimal(str(cell.value)) for cell in row[3:5]] == list(demand[3:5])
 
 
 @given(st.text("'=+-@ \ta,\"\n"))

@@ -1,0 +1,87 @@
+"""Signs that a table is not one link a row. No list of nodes stands behind it, so these are refused."""
+
+from statistics import median_low
+
+from rwa_bench.instances.errors import InputError, listed, quoted
+from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.header import Layout
+from rwa_bench.instances.formats.link_sections import declares
+from rwa_bench.instances.formats.node_names import loosely
+from rwa_bench.instances.formats.tables import Row, Table, is_number
+
+_IF_LINKS = "if every row is a link, put the header 'source target' above them"
+
+
+def refuse_uneven(table: Table, rows: list[Row]) -> None:
+    """Between spaces, a name with a space in it would shift the columns unseen."""
+    usual_width = median_low([len(row.cells) for row in rows] or [0])
+    if table.delimiter != " " or not (wide := [row for row in rows if len(row.cells) > usual_width]):
+        return
+
+    def words(row: Row) -> int:
+        return sum(not is_number(cell) for cell in row.cells)
+
+    usual_words = median_low(map(words, rows))
+    faults = [
+        f"{table.place(row)}: {quoted(' '.join(row.cells))} has more cells than the other rows; "
+        "put names with spaces in quotes"
+        for row in wide
+        if words(row) > usual_words
+    ]
+    if faults:
+        raise InputError(listed(faults))
+
+
+def refuse_other_lists(table: Table, rows: list[Row]) -> None:
+    """Without a header, lists of neighbours or of nodes would pass for links."""
+    if _lists_neighbours(rows):
+        raise InputError(f"{table.place(rows[0])}: this looks like a list of neighbours; give one link a row")
+    nodes = next((position for position, row in enumerate(rows) if is_number(row.cell(1))), 0)
+    if nodes > 2 and declares(rows[:nodes], rows[nodes:]):
+        raise InputError(f"{table.place(rows[0])}: the first {nodes} rows look like a list of nodes; {_IF_LINKS}")
+
+
+def _lists_neighbours(rows: list[Row]) -> bool:
+    if rows and rows[0].cells[0].endswith(":"):
+        return True
+    neighbours = {row.cells[0]: {*row.cells[1:]} for row in rows}
+    widths = {len(row.cells) for row in rows}
+    if len(neighbours) < len(rows) or max(widths, default=0) < 3:
+        return False
+    if not all(others <= neighbours.keys() and node not in others for node, others in neighbours.items()):
+        return False
+    return len(widths) > 1 or all(node in neighbours[other] for node in neighbours for other in neighbours[node])
+
+
+def refuse_second_table(table: Table, layout: Layout) -> None:
+    """Its header repeats the first, or is a row of new words after an empty line."""
+    ends = layout.roles["source"], layout.roles["target"]
+    for previous, row in zip([None, *layout.rows], layout.rows, strict=False):
+        names = row.cell(ends[0]).casefold(), row.cell(ends[1]).casefold()
+        has_gap = previous is not None and row.line > previous.line + 1
+        lacks_numbers = previous and has_gap and any(map(is_number, previous.cells)) > any(map(is_number, row.cells))
+        is_worded = previous and lacks_numbers and len(row.cells) >= len(previous.cells)
+        if row.cells == layout.headings or names in (("source", "target"), ("from", "to")) or is_worded:
+            raise InputError(f"{table.place(row)}: a second header; keep one table in the file")
+
+
+def refuse_odd_nodes(draft: Draft) -> None:
+    """Weights or coordinates that were taken for nodes, and one node spelt in two ways."""
+    if sum(u == v for u, v, _ in draft.records) > max(2, len(draft.records) / 3):
+        raise InputError(f"{draft.path}: neither a square matrix nor a link table, where most rows would be self-loops")
+    fractions = {node for node in draft.nodes if "." in node and is_number(node)}
+    is_numbered = sum(map(str.isdigit, draft.nodes)) > len(draft.nodes) / 4
+    if fractions and (is_numbered or not any(u in fractions for u, _, _ in draft.records)):
+        node = next(node for node in draft.nodes if node in fractions)
+        raise InputError(f"{_first_place(draft, node)}: {quoted(node)} is no node; keep only the links in the file")
+    first_spelling: dict[str, str] = {}
+    for node in draft.nodes:
+        if len(node) > 2 and (other := first_spelling.setdefault(loosely(node), node)) != node:
+            place = _first_place(draft, node)
+            raise InputError(f"{place}: {quoted(node)} and {quoted(other)} look like one node; spell them alike")
+    if padded := [node for node in draft.nodes if node.isdigit() and node != node.lstrip("0") in draft.nodes]:
+        draft.warn(f"{quoted(padded[0])} and {quoted(padded[0].lstrip('0'))} are taken as different nodes")
+
+
+def _first_place(draft: Draft, node: str) -> str:
+    return next(place for u, v, place in draft.records if node in (u, v))
