@@ -1,6 +1,7 @@
 """Link tables: a link a row, with or without a header."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 from rwa_bench.instances.errors import InputError, listed, quoted
@@ -22,10 +23,11 @@ _FILLER = re.compile(r"[-=_:*\s]+|(-1\s*)+|END|EOF")
 
 def without_program_syntax(text: str) -> str:
     """Lines such as '(1, 2, 100),' or '0 1 1 0;' lose what is left of the program that they were copied from."""
-    text = re.sub(r" \{[^{}\n]{0,500}\}$", "", text, flags=re.MULTILINE)  # networkx's dictionary of attributes
+    text = re.sub(r" \{('[^{}\n]{0,500})?\}$", "", text, flags=re.MULTILINE)  # networkx's dictionary of attributes
     if re.search(r"^[ \t]{0,20}[(\[]+[-\d'\"]", text[:5000], re.MULTILINE):
         text = re.sub(r"[()\[\]']", "", re.sub(r"[)\]] ?,", "\n", text).replace("\n\n", "\n"))
-    return re.sub(r";[ \t]{0,20}$", "", text, flags=re.MULTILINE)
+    bare, ended = re.subn(r";[ \t]{0,20}$", "", text, flags=re.MULTILINE)
+    return bare if ended > text.count("\n") / 3 else text
 
 
 def read_link_table(table: Table, path: Path, columns: str | None) -> Draft:
@@ -68,9 +70,15 @@ def _without_known_header(table: Table, draft: Draft, told: Roles) -> tuple[Layo
 
 
 def _add_links(table: Table, draft: Draft, layout: Layout) -> None:
-    faults, source, target = [], layout.roles["source"], layout.roles["target"]
+    faults, first_spelling = [], dict[str, str]()
+
+    def node(cell: str) -> str:
+        """An accented letter is the same whether it was saved as one character or as two."""
+        name = without_float_form(cell)
+        return first_spelling.setdefault(unicodedata.normalize("NFC", name), name)
+
     for row in layout.rows:
-        u, v = without_float_form(row.cell(source)), without_float_form(row.cell(target))
+        u, v = node(row.cell(layout.roles["source"])), node(row.cell(layout.roles["target"]))
         if not (u and v):
             faults.append(f"{table.place(row)}: a link needs two nodes, not {quoted(' '.join(row.cells))}")
         draft.add_link(u, v, table.place(row))

@@ -100,10 +100,12 @@ def test_short_headings_are_no_nodes(write, header):
         ("1 2 5\n1 3 2\n1 4 3\n", ["1-2", "1-3", "1-4"]),
         ("3 6 1\n1 6 2\n1 2 6\n4 5 3\n", ["1-2", "1-6", "3-6", "4-5"]),
         ("a,b,fibre\nc,d,fibre\n", ["a-b", "c-d"]),
+        ("Köln,a\nKo\u0308ln,b\n", ["Köln-a", "Köln-b"]),
+        ("a,b\nb,R&amp;\nb,c {old}\n", ["R&amp;-b", "a-b", "b-c {old}"]),
         ("3 2\nKaynak Hedef\n0 1\n1 2\n", ["0-1", "1-2"]),
     ],
 )
-def test_chains_stars_and_separate_parts_are_read_as_they_stand(write, text, links):
+def test_odd_shapes_and_names_are_read_as_they_stand(write, text, links):
     assert links_of(read_network(write("a.txt", text))) == links
 
 
