@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any, cast
 
 from rwa_bench.instances.errors import InputError, listed, quoted
-from rwa_bench.instances.formats import min_rwa, spreadsheets
-from rwa_bench.instances.formats.demand_tables import Listed, read_demand_table
+from rwa_bench.instances.formats import min_rwa
+from rwa_bench.instances.formats.demand_tables.reader import Listed, read_demand_table
 from rwa_bench.instances.formats.draft import Draft, draft_of
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
-from rwa_bench.instances.formats.networks import read_draft
+from rwa_bench.instances.formats.networks.recognition import read_draft
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.formats.tables import Table, parse_table
+from rwa_bench.instances.formats.tables import spreadsheets
+from rwa_bench.instances.formats.tables.delimited import Table, parse_table
 from rwa_bench.instances.formats.text import decode, exact_number, read_bytes
 from rwa_bench.instances.problem import Demand, Instance, Intervals, Network, demand_faults
 from rwa_bench.instances.runtime.collector import collector_paused

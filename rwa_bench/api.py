@@ -9,10 +9,10 @@ from rwa_bench.instances import generator, reading
 from rwa_bench.instances.bound_checker import check_bound
 from rwa_bench.instances.checker import check_solution
 from rwa_bench.instances.errors import CheckError, InputError
-from rwa_bench.instances.formats.bound_json import write_bound
-from rwa_bench.instances.formats.instance_json import write_instance
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.formats.solution_files import write_solution
+from rwa_bench.instances.formats.stored.bound_json import write_bound
+from rwa_bench.instances.formats.stored.instance_json import write_instance
+from rwa_bench.instances.formats.stored.solution_files import write_solution
 from rwa_bench.instances.problem import Demand as Demand
 from rwa_bench.instances.problem import Instance, Network
 from rwa_bench.instances.results import Bound, Result, Solution, width

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from rwa_bench.instances.bound_checker import check_bound, check_consistent
 from rwa_bench.instances.checker import check_solution
 from rwa_bench.instances.errors import CheckError, InputError
-from rwa_bench.instances.formats import bound_json
-from rwa_bench.instances.formats.solution_files import parse_solution, read_document
+from rwa_bench.instances.formats.stored import bound_json
+from rwa_bench.instances.formats.stored.solution_files import parse_solution, read_document
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Bound, Solution, width
 

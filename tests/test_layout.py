@@ -1,5 +1,6 @@
 import ast
 import graphlib
+import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -30,6 +31,11 @@ def test_imports_go_one_way():
     for module, used in imports.items():
         if allowed := MAY_IMPORT.get([*module.split("."), ""][1]):
             assert {name.split(".")[1] for name in used} <= allowed, module
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]["packages"]
+    assert {module.rpartition(".")[0] for module in our_imports()} - {""} <= set(listed)
 
 
 def test_the_checkers_share_nothing_with_any_solver():

@@ -11,11 +11,11 @@ from rwa_bench.campaign.rows import REFERENCE, Key, Row, append_row, read_rows, 
 from rwa_bench.instances import bundled
 from rwa_bench.instances.bound_checker import check_consistent
 from rwa_bench.instances.errors import InputError, quoted
-from rwa_bench.instances.formats.bound_json import write_bound
-from rwa_bench.instances.formats.instance_json import write_instance
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.safe_text import file_stem
-from rwa_bench.instances.formats.solution_files import write_solution
+from rwa_bench.instances.formats.stored.bound_json import write_bound
+from rwa_bench.instances.formats.stored.instance_json import write_instance
+from rwa_bench.instances.formats.stored.solution_files import write_solution
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
 from rwa_bench.instances.results import Result

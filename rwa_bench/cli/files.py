@@ -55,7 +55,7 @@ def info(
     out: Annotated[Path | None, Option(metavar="FILE", help="Save what was read as instance JSON.")] = None,
 ) -> None:
     """Show what was read, and what was ignored, merged or dropped."""
-    from rwa_bench.instances.formats.instance_json import write_instance
+    from rwa_bench.instances.formats.stored.instance_json import write_instance
     from rwa_bench.instances.reading import read
     from rwa_bench.instances.summary import summary
 
@@ -98,7 +98,7 @@ def list_bundled(
     from collections import Counter
 
     from rwa_bench.instances import bundled
-    from rwa_bench.instances.formats.networks import topohub_names
+    from rwa_bench.instances.formats.networks.recognition import topohub_names
     from rwa_bench.methods import METHODS, own
 
     def indented(names: list[str]) -> str:

@@ -77,7 +77,7 @@ def check_output(out: Path | None, suffixes: tuple[str, ...], *inputs: object) -
     if suffixes and out.suffix.lower() not in suffixes:
         raise InputError(f"--out {out}: the name must end in {' or '.join(suffixes)}")
     if suffixes and out.suffix.lower() == ".xlsx":
-        from rwa_bench.instances.formats.spreadsheets import load_openpyxl
+        from rwa_bench.instances.formats.tables.spreadsheets import load_openpyxl
 
         load_openpyxl(out)
     if any(os.path.exists(str(path)) and out.exists() and out.samefile(str(path)) for path in inputs):

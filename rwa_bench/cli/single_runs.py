@@ -28,7 +28,7 @@ def solve(
     """Run one method on one instance. Ctrl-C keeps the best solution so far."""
     from rwa_bench.cli.terminal import showing_width
     from rwa_bench.explain import explain_result
-    from rwa_bench.instances.formats.solution_files import write_solution
+    from rwa_bench.instances.formats.stored.solution_files import write_solution
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
     from rwa_bench.methods.warm_up import warm_up
@@ -66,7 +66,7 @@ def bound(
 ) -> None:
     """Prove a lower bound on W. It ends early when no higher one exists or can be tried."""
     from rwa_bench.explain import explain_bound
-    from rwa_bench.instances.formats.bound_json import write_bound
+    from rwa_bench.instances.formats.stored.bound_json import write_bound
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
     from rwa_bench.methods.warm_up import warm_up

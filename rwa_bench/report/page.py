@@ -13,9 +13,9 @@ from rwa_bench.campaign.rows import REFERENCE
 from rwa_bench.explain import explain_bound
 from rwa_bench.instances.bound_checker import check_bound
 from rwa_bench.instances.errors import CheckError, InputError
-from rwa_bench.instances.formats.bound_json import parse_bound
 from rwa_bench.instances.formats.safe_text import file_stem
-from rwa_bench.instances.formats.solution_files import read_document
+from rwa_bench.instances.formats.stored.bound_json import parse_bound
+from rwa_bench.instances.formats.stored.solution_files import read_document
 from rwa_bench.instances.formats.text import write_text
 from rwa_bench.instances.results import width
 from rwa_bench.report import campaign_plots, statistics

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances.errors import InputError
-from rwa_bench.instances.formats import spreadsheets
 from rwa_bench.instances.formats.safe_text import csv_text, from_csv_cell
-from rwa_bench.instances.formats.tables import Row
+from rwa_bench.instances.formats.tables import spreadsheets
+from rwa_bench.instances.formats.tables.delimited import Row
 from rwa_bench.instances.formats.text import write_bytes, write_text
 from rwa_bench.instances.paths import nodes_along
 from rwa_bench.instances.problem import Instance, Network

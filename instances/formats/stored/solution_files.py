@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances.errors import CheckError, quoted
-from rwa_bench.instances.formats import fields, solution_tables
-from rwa_bench.instances.formats.bound_json import bound_record, parse_bound
-from rwa_bench.instances.formats.spreadsheets import is_workbook
+from rwa_bench.instances.formats import fields
+from rwa_bench.instances.formats.stored import solution_tables
+from rwa_bench.instances.formats.stored.bound_json import bound_record, parse_bound
+from rwa_bench.instances.formats.tables.spreadsheets import is_workbook
 from rwa_bench.instances.formats.text import decode, format_json, parse_json, read_bytes, write_text
 from rwa_bench.instances.paths import links_between, links_of_path, nodes_along
 from rwa_bench.instances.problem import Demand, Instance, Network

@@ -5,10 +5,10 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from rwa_bench.instances.errors import InputError
-from rwa_bench.instances.formats.columns import Roles, plain
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.node_names import without_float_form
-from rwa_bench.instances.formats.tables import Row, Table, is_number
+from rwa_bench.instances.formats.tables.columns import Roles, plain
+from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.problem import Network, count_parts
 
 WAY_OUT = "name the ends with --link-columns source=HEADING,target=HEADING or, without a header, as in id,source,target"

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rwa_bench.instances.errors import InputError, quoted
-from rwa_bench.instances.formats.columns import Roles, names_both_ends, roles_of
-from rwa_bench.instances.formats.tables import Row, Table, is_number
+from rwa_bench.instances.formats.tables.columns import Roles, names_both_ends, roles_of
+from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 
 _MOST_TITLE_ROWS, _ROWS_SAMPLED = 50, 20
 

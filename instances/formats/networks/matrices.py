@@ -5,10 +5,10 @@ from collections import Counter
 from pathlib import Path
 
 from rwa_bench.instances.errors import InputError, quoted
-from rwa_bench.instances.formats.columns import names_both_ends
 from rwa_bench.instances.formats.draft import Draft
-from rwa_bench.instances.formats.header import without_titles
-from rwa_bench.instances.formats.tables import Row, Table, is_number
+from rwa_bench.instances.formats.tables.columns import names_both_ends
+from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.instances.formats.tables.header import without_titles
 
 _NO_LINK = {"", "-", "inf", "infinity", "nan", "na", "false", "∞"}
 _LINK = {"x", "true"}

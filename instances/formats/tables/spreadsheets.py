@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances.errors import InputError, quoted
-from rwa_bench.instances.formats.columns import names_both_ends
 from rwa_bench.instances.formats.limits import MOST_BYTES, MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.safe_text import printable
-from rwa_bench.instances.formats.tables import Row, Table, trimmed
+from rwa_bench.instances.formats.tables.columns import names_both_ends
+from rwa_bench.instances.formats.tables.delimited import Row, Table, trimmed
 
 log = logging.getLogger("rwa_bench")
 

@@ -4,10 +4,10 @@ import operator
 import re
 
 from rwa_bench.instances.errors import InputError, quoted
-from rwa_bench.instances.formats.columns import ROLES, Roles, names_both_ends, parse_columns, plain
-from rwa_bench.instances.formats.header import Layout, find_header, without_titles
-from rwa_bench.instances.formats.spreadsheets import TYPED
-from rwa_bench.instances.formats.tables import Row, Table, is_number
+from rwa_bench.instances.formats.tables.columns import ROLES, Roles, names_both_ends, parse_columns, plain
+from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.instances.formats.tables.header import Layout, find_header, without_titles
+from rwa_bench.instances.formats.tables.spreadsheets import TYPED
 
 _OPTION = "--columns"
 _WAY_OUT = (

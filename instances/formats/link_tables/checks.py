@@ -4,10 +4,10 @@ from statistics import median_low
 
 from rwa_bench.instances.errors import InputError, listed, quoted
 from rwa_bench.instances.formats.draft import Draft
-from rwa_bench.instances.formats.header import Layout
-from rwa_bench.instances.formats.link_sections import declares
+from rwa_bench.instances.formats.link_tables.sections import declares
 from rwa_bench.instances.formats.node_names import loosely
-from rwa_bench.instances.formats.tables import Row, Table, is_number
+from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.instances.formats.tables.header import Layout
 
 _IF_LINKS = "if every row is a link, put the header 'source target' above them"
 

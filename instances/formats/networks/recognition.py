@@ -7,15 +7,16 @@ from typing import Any
 
 from rwa_bench.instances import bundled
 from rwa_bench.instances.errors import InputError, quoted, suggestion
-from rwa_bench.instances.formats import gml, sndlib_native, spreadsheets, xml_networks
 from rwa_bench.instances.formats.draft import Draft
-from rwa_bench.instances.formats.instance_json import read_instance_json
-from rwa_bench.instances.formats.json_networks import read_gnpy, read_node_link
-from rwa_bench.instances.formats.link_tables import read_link_table, without_program_syntax
-from rwa_bench.instances.formats.matrices import read_matrix
+from rwa_bench.instances.formats.link_tables.reader import read_link_table, without_program_syntax
 from rwa_bench.instances.formats.min_rwa import is_net, read_net
+from rwa_bench.instances.formats.networks import gml, sndlib_native, xml_networks
+from rwa_bench.instances.formats.networks.json_networks import read_gnpy, read_node_link
+from rwa_bench.instances.formats.networks.matrices import read_matrix
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.formats.tables import Table, parse_table
+from rwa_bench.instances.formats.stored.instance_json import read_instance_json
+from rwa_bench.instances.formats.tables import spreadsheets
+from rwa_bench.instances.formats.tables.delimited import Table, parse_table
 from rwa_bench.instances.formats.text import decode, parse_json, read_bytes
 
 

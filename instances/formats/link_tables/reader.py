@@ -1,20 +1,20 @@
-"""Link tables: a link a row, with or without a header."""
+"""Read a link table, with or without a header."""
 
 import re
 import unicodedata
 from pathlib import Path
 
 from rwa_bench.instances.errors import InputError, listed, quoted
-from rwa_bench.instances.formats import link_checks
-from rwa_bench.instances.formats.columns import Roles, parse_columns
 from rwa_bench.instances.formats.draft import Draft
-from rwa_bench.instances.formats.header import Layout, commented_out, find_header
-from rwa_bench.instances.formats.link_counts import Counts, apply_counts, compare_title, split_counts
-from rwa_bench.instances.formats.link_ends import guess_ends
-from rwa_bench.instances.formats.link_headers import split_unknown_header
-from rwa_bench.instances.formats.link_sections import without_node_list
+from rwa_bench.instances.formats.link_tables import checks
+from rwa_bench.instances.formats.link_tables.counts import Counts, apply_counts, compare_title, split_counts
+from rwa_bench.instances.formats.link_tables.ends import guess_ends
+from rwa_bench.instances.formats.link_tables.headers import split_unknown_header
+from rwa_bench.instances.formats.link_tables.sections import without_node_list
 from rwa_bench.instances.formats.node_names import without_float_form
-from rwa_bench.instances.formats.tables import Table
+from rwa_bench.instances.formats.tables.columns import Roles, parse_columns
+from rwa_bench.instances.formats.tables.delimited import Table
+from rwa_bench.instances.formats.tables.header import Layout, commented_out, find_header
 
 _OPTION, _ROLES = "--link-columns", ("source", "target", "id")
 _FILLER = re.compile(r"[-=_:*\s]+|(-1\s*)+|END|EOF")
@@ -41,13 +41,13 @@ def read_link_table(table: Table, path: Path, columns: str | None) -> Draft:
         layout, counts = _without_known_header(table, draft, by_position)
     elif layout.is_shifted and not named:
         layout = Layout({}, [], layout.rows)
-    link_checks.refuse_uneven(table, layout.rows)
+    checks.refuse_uneven(table, layout.rows)
     layout = layout._replace(
         roles=by_position or layout.roles or guess_ends(table, draft, layout.headings, layout.rows)
     )
-    link_checks.refuse_second_table(table, layout)
+    checks.refuse_second_table(table, layout)
     _add_links(table, draft, layout)
-    link_checks.refuse_odd_nodes(draft)
+    checks.refuse_odd_nodes(draft)
     if counts:
         apply_counts(draft, counts)
     elif layout.rows:
@@ -65,7 +65,7 @@ def _without_known_header(table: Table, draft: Draft, told: Roles) -> tuple[Layo
     counts, rows = split_counts(table, draft, table.rows if is_keyword_counted else without_node_list(table, draft))
     headings, rows = split_unknown_header(table, draft, rows, is_told=bool(told))
     if not told:
-        link_checks.refuse_other_lists(table, rows)
+        checks.refuse_other_lists(table, rows)
     return Layout({}, headings, rows), counts
 
 

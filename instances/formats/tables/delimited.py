@@ -10,8 +10,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from rwa_bench.instances.errors import InputError
-from rwa_bench.instances.formats.columns import names_both_ends
 from rwa_bench.instances.formats.limits import MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.formats.tables.columns import names_both_ends
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_LINES = 200

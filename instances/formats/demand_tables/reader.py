@@ -1,20 +1,20 @@
-"""Demand tables."""
+"""Read a demand table, row by row, and gather its faults and warnings."""
 
 import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from rwa_bench.instances.errors import quoted
-from rwa_bench.instances.formats import times
-from rwa_bench.instances.formats.columns import plain
-from rwa_bench.instances.formats.demand_layout import demand_layout
-from rwa_bench.instances.formats.header import Layout, commented_out
+from rwa_bench.instances.formats.demand_tables import times
+from rwa_bench.instances.formats.demand_tables.layout import demand_layout
+from rwa_bench.instances.formats.demand_tables.time_units import time_units
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.formats.tables import Row, Table
+from rwa_bench.instances.formats.tables.columns import plain
+from rwa_bench.instances.formats.tables.delimited import Row, Table
+from rwa_bench.instances.formats.tables.header import Layout, commented_out
 from rwa_bench.instances.formats.text import exact_number
-from rwa_bench.instances.formats.time_units import time_units
 from rwa_bench.instances.problem import Demand, Network, Time
 
 

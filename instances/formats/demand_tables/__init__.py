@@ -1,0 +1,1 @@
+"""Demands as a row each, and their times."""

@@ -1,0 +1,1 @@
+"""Networks as a link a row."""

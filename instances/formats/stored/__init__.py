@@ -1,0 +1,1 @@
+"""The files that we write, and that every later release must read."""

@@ -1,0 +1,1 @@
+"""Rows of cells from text, workbooks and frames, and which column is which."""
