@@ -24,14 +24,20 @@ def links_between(network: Network) -> dict[tuple[str, str], list[int]]:
     return between
 
 
-def links_of_path(between: dict[tuple[str, str], list[int]], demand: Demand, nodes: list[str]) -> tuple[int, ...]:
+def links_of_path(
+    network: Network, between: dict[tuple[str, str], list[int]], demand: Demand, nodes: list[str]
+) -> tuple[int, ...]:
     """The links of a route given as nodes, where no parallel fibres make that ambiguous."""
     name = f"demand {quoted(demand.id)}"
     if nodes[:1] != [demand.source]:
-        raise CheckError(f"{name}: the path does not begin at the source {quoted(demand.source)}")
+        raise CheckError(f"{name}: the path does not begin at the source {quoted(network.shown_node(demand.source))}")
     for u, v in pairwise(nodes):
-        if not between.get((u, v)):
-            raise CheckError(f"{name}: there is no link from {quoted(u)} to {quoted(v)}")
-        if len(between[u, v]) > 1:
-            raise InputError(f"{name}: parallel links join {quoted(u)} and {quoted(v)}, so give its links")
+        if len(links := between.get((u, v), [])) != 1:
+            first, second = quoted(network.shown_node(u)), quoted(network.shown_node(v))
+            if not links:
+                raise CheckError(f"{name}: there is no link from {first} to {second}")
+            raise InputError(
+                f"{name}: the parallel links {quoted(links)} join {first} and {second}, so give the route as links, "
+                "which are positions in the network's links, and not as nodes"
+            )
     return tuple(between[step][0] for step in pairwise(nodes))

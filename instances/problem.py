@@ -16,6 +16,7 @@ from rwa_bench.instances.errors import InputError, UnknownNodes, listed, quoted
 # Times are exact, so that no rounding makes or hides an overlap.
 Time = int | Decimal
 Intervals = Literal["closed", "half-open"]
+_DAY = 86400
 
 
 class Demand(NamedTuple):
@@ -198,11 +199,8 @@ def _time_fault(demand: Demand, intervals: Intervals) -> str | None:
     if any(isinstance(time, Decimal) and not time.is_finite() for time in (start, end)):
         return "its times must be finite"
     if end < start:
-        way_out = (
-            "; past midnight, give dates (or a column 'end date') or write 06:00 as 30:00"
-            if ":" in demand.shown_end
-            else ""
-        )
+        is_overnight = ":" in demand.shown_end and start - end < _DAY
+        way_out = "; past midnight, give dates (or a column 'end date') or write 06:00 as 30:00" * is_overnight
         return f"its end {demand.shown_end} is before its start {demand.shown_start}{way_out}"
     if end == start and intervals == "half-open":
         return f"it starts and ends at {demand.shown_start}, which is no time at all with half-open intervals"

@@ -1,7 +1,7 @@
 """Results and bounds in words."""
 
 from rwa_bench.instances.bound_checker import active_demands
-from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.problem import Demand, Instance, Network
 from rwa_bench.instances.results import Bound, Certificate, Result
 
 _LINKS_NAMED = 6
@@ -47,8 +47,17 @@ def _bottleneck(instance: Instance, certificate: Certificate) -> str:
         places.append(f"the odd number of links around {', '.join(map(network.shown_node, cut.nodes[:3]))}{more}")
     if not places or certificate.value == 1:
         return "any demand needs 1 wavelength"
-    count = len(active_demands(instance, certificate.instant))
+    active = active_demands(instance, certificate.instant)
+    crossing = len(active) if certificate.cuts else _unable_to_avoid(network, weights, active)
+    count = f"the {len(active)}" if crossing == len(active) else f"{crossing} of the {len(active)}"
     when = "permanent demands"
     if certificate.instant is not None:
         when = f"demands active at time {instance.shown_time(certificate.instant)}"
-    return f"the {count} {when} need {certificate.value} wavelengths to get over {' and '.join(places)}"
+    return f"{count} {when} need {certificate.value} wavelengths to get over {' and '.join(places)}"
+
+
+def _unable_to_avoid(network: Network, weights: tuple[int, ...], demands: list[Demand]) -> int:
+    """The others have a route of weight 0, and add nothing to the bound."""
+    free = [link for link, weight in zip(network.links, weights, strict=True) if not weight]
+    reachable = Network(network.nodes, free, network.directed).reachable
+    return sum(demand.target not in reachable[demand.source] for demand in demands)

@@ -25,8 +25,8 @@ class Verdict(NamedTuple):
 
 
 def verify_file(instance: Instance, path: Path) -> Verdict:
-    document = read_document(path)
     try:
+        document = read_document(instance, path)
         if isinstance(document, dict) and (document.get("format") == bound_json.FORMAT or "weights" in document):
             bound = bound_json.parse_bound(instance, document, path)
             check_bound(instance, bound)
@@ -52,7 +52,9 @@ def _verify_solution(instance: Instance, document: object, path: Path) -> Verdic
             raise CheckError(f"it states the lower bound {claimed}, but its certificate is for {bound.value}")
         message += "; optimal" * (bound.certificate.value == wavelengths) + f"; {_extent(bound)}"
     elif claimed is not None:
-        message += f"; its lower bound {claimed} comes with no certificate and was NOT checked"
+        message += (
+            f"; its lower bound {claimed} comes with no certificate and was NOT checked (a .json solution has one)"
+        )
     return Verdict(wavelengths, bound.certificate.value if bound else None, claimed, message)
 
 
@@ -66,7 +68,7 @@ def _extent(bound: Bound) -> str:
 def read_solution(instance: Instance, path: Path) -> Solution:
     """A valid solution to work from; anything else is bad input."""
     try:
-        lightpaths = parse_solution(instance, read_document(path), path).lightpaths
+        lightpaths = parse_solution(instance, read_document(instance, path), path).lightpaths
         check_solution(instance, lightpaths)
     except CheckError as error:
         raise InputError(f"{path}: not a valid solution of {instance.name}: {error}") from None

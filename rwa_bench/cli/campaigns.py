@@ -88,7 +88,8 @@ def check(
         summarise(updated, report=(updated.path / "report.html").exists())
         print(printable(f"stored {len(replayed.fresh)} runs in {updated.path}"))
     elif replayed.is_worse or (strict and replayed.any_mean_rose):
-        fail("quality fell; if that is intended, accept it with --update", CHECK_FAILED)
+        cause = "quality fell" if replayed.is_worse else "a mean W rose, which --strict does not put down to chance"
+        fail(f"{cause}; if that is intended, accept it with --update", CHECK_FAILED)
     else:
         print(
             f"passed: {len(replayed.fresh)} runs, {'no significant loss' if replayed.findings else 'nothing changed'}"

@@ -89,7 +89,7 @@ def as_solution(instance: Instance, returned: Iterable[Any]) -> Solution:
             raise CheckError(f"{len(pairs)} lightpaths for {len(instance.demands)} demands")
         between = links_between(instance.network)
         return [
-            Lightpath(wavelength, links_of_path(between, demand, route))
+            Lightpath(wavelength, links_of_path(instance.network, between, demand, route))
             if route and isinstance(route[0], str)
             else Lightpath(wavelength, tuple(map(operator.index, route)))
             for demand, (wavelength, route) in zip(instance.demands, pairs, strict=True)

@@ -83,14 +83,14 @@ def _featured(solved: list[Gap], facts: dict[str, Gap]) -> list[Gap]:
 
 def _picture(folder: Folder, gap: Gap, plots: Path) -> _Pictured | None:
     """The instance's best solution, checked again as it is read."""
-    name, because = gap.instance, None
+    name, because, bound = gap.instance, None, None
     best = [row for row in folder.rows.values() if row.instance == name and row.wavelengths == gap.best_known]
     method = min(best, key=lambda row: (row.method not in folder.plan.methods, row.method)).method
     try:
         instance = folder.instance(name)
         solution = read_solution(instance, folder.solution_path(name, method))
         if (certificate := folder.solution_path(name, "bound")).exists():
-            bound = parse_bound(instance, read_document(certificate), certificate)
+            bound = parse_bound(instance, read_document(instance, certificate), certificate)
             check_bound(instance, bound, width(solution))
             because = f"W ≥ {bound.value}, because {explain_bound(instance, bound)}"
     except InputError as error:
@@ -98,7 +98,7 @@ def _picture(folder: Folder, gap: Gap, plots: Path) -> _Pictured | None:
         return None
     except CheckError as error:
         raise CheckError(f"{folder.solution_path(name, 'bound')}: {error}") from None
-    image = publish(solution_plot(instance, solution), plots / f"solution-{file_stem(name)}")
+    image = publish(solution_plot(instance, solution, bound), plots / f"solution-{file_stem(name)}")
     return _Pictured(
         name, width(solution), "auto, the reference run" if method == REFERENCE else method, because, image
     )

@@ -5,12 +5,13 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rwa_bench.instances.problem import Demand, Instance, Network
-from rwa_bench.instances.results import Solution, width
+from rwa_bench.instances.results import Bound, Solution, width
 from rwa_bench.instances.summary import peak_of
 from rwa_bench.report.figures import label, new_figure
 from rwa_bench.report.point_names import name_points
@@ -18,14 +19,16 @@ from rwa_bench.report.point_names import name_points
 _MOST_NAMED_NODES, _MOST_NODES_LAID_OUT_WELL = 40, 250
 
 
-def solution_plot(instance: Instance, solution: Solution) -> Figure:
+def solution_plot(instance: Instance, solution: Solution, bound: Bound | None) -> Figure:
     users: dict[int, list[tuple[Demand, int]]] = defaultdict(list)
     for demand, (wavelength, links) in zip(instance.demands, solution, strict=True):
         for link in links:
             users[link].append((demand, wavelength))
     network = instance.network
     loads = [peak_of([d for d, _ in users[link]], instance.intervals) for link in range(len(network.links))]
-    busiest = max(range(len(loads)), key=lambda link: (loads[link], len(users[link])))
+    # Among equally full links, one of the bottleneck that the text names.
+    weights = bound.certificate.weights if bound else [0] * len(loads)
+    busiest = max(range(len(loads)), key=lambda link: (loads[link], weights[link], len(users[link])))
     figure = new_figure(10, 3.8)
     left, right = figure.subplots(1, 2)
     _draw_network(left, network, loads, busiest, width(solution))
@@ -47,7 +50,9 @@ def _draw_network(axes: Any, network: Network, loads: list[int], busiest: int, w
         lines.append([u, (u + v) / 2 + across * 0.015 * extent * ((rank + 1) // 2) * (-1) ** rank, v])
     axes.add_collection(LineCollection([lines[busiest]], colors="#D55E00", linewidths=7))
     widths = [0.7 + 2.8 * load / wavelengths for load in loads]
-    fibres = LineCollection(lines, array=np.array(loads), cmap="viridis_r", clim=(0, wavelengths), linewidths=widths)
+    colours = colormaps["viridis_r"].with_extremes(bad="#d0d0d0")
+    used = np.ma.masked_equal(loads, 0)
+    fibres = LineCollection(lines, array=used, cmap=colours, clim=(0, wavelengths), linewidths=widths)
     axes.add_collection(fibres)
     named = len(position) <= _MOST_NAMED_NODES
     axes.scatter(*np.array(list(position.values())).T, s=14 if named else 4, color="black", zorder=3)
@@ -87,7 +92,9 @@ def _draw_schedule(axes: Any, instance: Instance, users: list[tuple[Demand, int]
     axes.add_collection(PolyCollection(boxes, facecolors="#0072B2", edgecolors="white", linewidths=0.3))
     # The ticks are real starts, so that times read as the user wrote them.
     ticks = dict(min(timed, key=lambda t: abs(share(t[0], 0) - k / 4)) for k in range(4)) if timed else {}
-    slant = 15 if any(len(text) > 10 for text in ticks.values()) else 0
-    axes.set_xticks([share(time, 0) for time in ticks], [label(text) for text in ticks.values()], rotation=slant)
+    slant = (
+        {"rotation": 15, "ha": "right", "rotation_mode": "anchor"} if max(map(len, ["", *ticks.values()])) > 10 else {}
+    )
+    axes.set_xticks([share(time, 0) for time in ticks], [label(text) for text in ticks.values()], **slant)
     axes.set(xlim=(0, 1), ylim=(0.4, wavelengths + 0.6), ylabel="wavelength", xlabel="time" if timed else "permanent")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -6,7 +6,7 @@ from typing import Any
 
 from rwa_bench.instances.errors import CheckError, quoted
 from rwa_bench.instances.formats import fields
-from rwa_bench.instances.formats.stored import solution_tables
+from rwa_bench.instances.formats.stored import table_reader, table_writer
 from rwa_bench.instances.formats.stored.bound_json import bound_record, parse_bound
 from rwa_bench.instances.formats.tables.spreadsheets import is_workbook
 from rwa_bench.instances.formats.text import decode, format_json, parse_json, read_bytes, write_text
@@ -33,8 +33,8 @@ class Claims:
 def write_solution(instance: Instance, result: Result, path: Path) -> None:
     """As a table if the name ends in .csv or .xlsx, else as JSON."""
     solution, network = result.lightpaths or (), instance.network
-    if path.suffix.lower() in solution_tables.SUFFIXES:
-        return solution_tables.write_table(instance, solution, path)
+    if path.suffix.lower() in table_writer.SUFFIXES:
+        return table_writer.write_table(instance, result, path)
     document: dict[str, Any] = {
         "format": FORMAT,
         "instance": instance.name,
@@ -62,12 +62,14 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
 
 
 @collector_paused()
-def read_document(path: Path) -> Any:
+def read_document(instance: Instance, path: Path) -> Any:
     """A solution or certificate file as a JSON document; a table is put into that shape."""
     if is_workbook(data := read_bytes(path)):
-        return solution_tables.from_workbook(data, path)
+        return table_reader.from_workbook(instance, data, path)
     text = decode(data, path)
-    return parse_json(text, path) if text.lstrip().startswith(("{", "[")) else solution_tables.from_csv(text, path)
+    return (
+        parse_json(text, path) if text.lstrip().startswith(("{", "[")) else table_reader.from_csv(instance, text, path)
+    )
 
 
 @collector_paused()
@@ -101,11 +103,9 @@ def _lightpath(
     wavelength, path = (fields.present(record, "wavelength", place), fields.optional(record, "path", list, place))
     nodes = None if path is None else [fields.as_name(node, f"{place}, path") for node in path]
     if nodes is not None and record.get("links") is None:
-        return Lightpath(wavelength, links_of_path(between, demand, nodes))
+        return Lightpath(wavelength, links_of_path(network, between, demand, nodes))
     links = tuple(fields.required(record, "links", list, place))
     exist = all(type(link) is int and 0 <= link < len(network.links) for link in links)
-    along = nodes_along(network, demand.source, links) if exist else None
-    shown = record.get(solution_tables.SHOWN_PATH)
-    if along and (nodes not in (None, along) or (shown and shown != solution_tables.shown_path(network, along))):
+    if exist and nodes not in (None, nodes_along(network, demand.source, links)):
         raise CheckError(f"demand {quoted(demand.id)}: its path and its links are different routes")
     return Lightpath(wavelength, links)

@@ -6,15 +6,12 @@ import logging
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.limits import MOST_BYTES, MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
-from rwa_bench.instances.formats.safe_text import printable
 from rwa_bench.instances.formats.tables.columns import names_both_ends
 from rwa_bench.instances.formats.tables.delimited import Row, Table, trimmed
 
@@ -37,26 +34,6 @@ def load_openpyxl(path: Path) -> Any:
     except ImportError:
         raise InputError(f"{path}: xlsx needs openpyxl (pip install openpyxl)") from None
     return openpyxl
-
-
-def workbook_bytes(rows: Iterable[Sequence[object]], title: str, path: Path) -> bytes:
-    """A workbook of one sheet. Text is never a formula, and a number that a sheet would round is text."""
-    openpyxl = load_openpyxl(path)
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-
-    def typed(value: object) -> object:
-        if value is None or (isinstance(value, int | Decimal) and Decimal(f"{Decimal(value):.15g}") == value):
-            return value
-        cell = openpyxl.cell.WriteOnlyCell(sheet, printable(str(value)))
-        cell.data_type = "s"
-        return cell
-
-    for row in rows:
-        sheet.append([typed(value) for value in row])
-    book.save(saved := io.BytesIO())
-    return saved.getvalue()
 
 
 def read_workbook(data: bytes, path: Path, sheet: str | None, holding: str) -> Table:
