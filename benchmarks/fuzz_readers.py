@@ -36,6 +36,7 @@ DEMAND_TABLES = [
     "src\tdst\tsetup\tduration\na\tb\t31/01/2024 8:00 PM +01:00\t1h 30m\nc\ta\t5 Feb 2024 10:00 Europe/Berlin\t1:30\n",
     "from,to,start,end\na,b,Fri May 31 08:00:00 2024,2024年6月1日 8:00\nb,c,31.5.2024 8.00,01/06/24 9:00\n",
     "source,target,inizio,fine\na,b,0,5\nb,c,6,9\n",
+    "id;source;target;day;start;end;duration\n#1;a;b;1.5.2024;8:00 a.m.;9:30;1,5 h\nTotal;;;;;;1\n",
     "source target date start end\na b 2024-01-05 08:00 09:30:15.5\n",
 ]
 

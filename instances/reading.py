@@ -94,6 +94,8 @@ def _network_of(options: ReadOptions) -> tuple[Draft, Network]:
 def _table(source: Any, options: ReadOptions) -> Table:
     if hasattr(source, "itertuples"):
         return spreadsheets.frame_table(source, "demand frame")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"the demands must be a file or a data frame, not {quoted(type(source).__name__)}")
     data = read_bytes(path := Path(source))
     if spreadsheets.is_workbook(data):
         return spreadsheets.read_workbook(data, path, options.sheet, "demands")

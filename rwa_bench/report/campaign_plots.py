@@ -45,7 +45,8 @@ def gaps_plot(gaps: list[Gap], cells: Cells, palette: Palette) -> Figure:
         axes.axhline(places[name] + 0.5, color="#e6e6e6", linewidth=0.6)
     axes.axvline(0, color="black", linewidth=1)
     axes.use_sticky_edges = False
-    axes.update_datalim([(1, 0)])  # gaps that are all 0 would be centred between negative ones and positive
+    if axes.get_xlim()[1] < 0.1:  # all gaps are 0
+        axes.set_xlim(-0.05, 1)
     axes.set_yticks(list(places.values()), [f"{label(name)}  ({shown_optimum(gap)})" for name, gap in facts.items()])
     axes.set(ylim=(len(places) - 0.5, -0.5), xlabel="mean W above the lower bound (%)")
     axes.grid(axis="x")

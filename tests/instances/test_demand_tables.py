@@ -92,6 +92,10 @@ def test_times_are_exact_and_shown_as_written(table, start, end, seconds):
         ("start (h),duration (min)", "8,90", 5400),
         ("start date,time,duration", "2024-01-01,08:00,0 days 01:30:00", 5400),
         ("start date,start time,end time", "2024-01-01,08:00,09:30", 5400),
+        ("date,start,end", "2024-01-01T00:00:00,8:00 a.m. Europe/Berlin,8:30 a.m. UTC", 5400),
+        ("start,end,duration", "08:00,09:30,90", 5400),
+        ("start,end,duration (h)", "08:00,08:20,0.33", 1200),
+        ("start,duration", '08:00,"1 hour, 30 minutes"', 5400),
         ("date,start,end", "2024-01-01,08:00,09:30", 5400),
         ("start date,start time,end date,end time", "2024-01-01,23:00,2024-01-02,00:30", 5400),
     ],
@@ -153,6 +157,13 @@ def test_what_is_wrong_or_ambiguous_is_named(table, rows, message):
         ("source,target,start,duration (min)\nNA,7,8:00,05:30", "could be minutes and seconds"),
         ("source,target,inizio,fine\nNA,7,0,5\nNA,7,6,9", "'inizio' and 'fine' may be times"),
         ("source\ttarget\tstart\tend\nNA\t7\t900\t1.200", "--decimal"),
+        ('source,target,start,duration (min)\nNA,7,8:00,"1,440"', "--decimal"),
+        ('source,target,start,duration\nNA,7,8:00,"1,440 min"', "--decimal"),
+        ("source,target,day,start,duration\nNA,7,1,480,600", "'day' gives days, so the start '480' must be a clock"),
+        ("source,target,start,duration\nNA,7,20240531083000,3600", "without separators"),
+        ("source,target,weekday,start,end\nNA,7,Mon,8,9", "'weekday' seems to hold times"),
+        ("source,target,week,start,end\nNA,7,12,8:00,9:00", "'week' seems to hold times"),
+        ("source,target,start,end,start tz\nNA,7,8:00,9:00,PST", "'start tz' seems to hold times"),
         ("source,target,start (days),duration (months)\nNA,7,1,2", "cannot be reconciled"),
         ("source,target,start,duration\nNA,7,8:00,P1M", "not a duration"),
         ("source,target,start,end\nNA,7,24-05-30 08:00,24-05-31 09:00", "--date-order"),
@@ -178,11 +189,46 @@ def test_options_settle_ambiguities(table):
         ("start,duration", ["5,1", "20010101,1"], [6, 20010102]),
         ("start,duration (s)", ["1717160000,45"], [1717160045]),
         ("start (min),duration (min)", ["8.30,45"], [Decimal("53.3")]),
+        ("Gbps,km", ["10,50", "100,400"], [None, None]),
+        ("end customer,sentiment,Netz", ["ACME,3,Nord"], [None]),
+        ("start,end,note,last update", ["8:00,9:00,Order 4711,2"], [32400]),
+        ("date,start,end", ["1970-01-01,8:00 a.m.,9:00 a.m.", "1970-01-02,8:00 a.m.,9:00 a.m."], [32400, 118800]),
+        ("booking date,start,end", ["2024-01-01,1 Jan 1970,2 Jan 1970"], [86400]),
         ("priority,gbps", ["1,100", "3,400"], [None, None]),
     ],
 )
-def test_ordinary_numbers_are_not_suspected(table, header, rows, ends):
+def test_ordinary_columns_are_neither_suspected_nor_dropped(table, header, rows, ends):
     assert [demand.end for demand in table("\nNA,7,".join([f"source,target,{header}", *rows]))] == ends
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "\tsource\ttarget\tnote\n0\tNA\t7\t\n1\t7\t007\t\n",
+        'source target note\nNA 7 "a, b"\n7 007 "c, d"\n',
+        "source,target,count\nNA,7,1\n7,007,1\nGrand Total,2",
+        "id,source,target,count\n#1,NA,7,1\n#2,7,007,1\nTotal,,,2",
+    ],
+)
+def test_nothing_shifts_the_columns_or_adds_a_row(table, text):
+    assert [demand[1:3] for demand in table(text)] == [("NA", "7"), ("7", "007")]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("id,source,target\n1,NA,7\n#2,NA,São Paulo", "skipped 1 row(s) as comments"),
+        ("source target count Gbps\nNA 7 2 100\nNA 7   100", "1 row(s) have fewer cells than the header"),
+    ],
+)
+def test_a_row_in_doubt_is_mentioned(table, caplog, text, warning):
+    table(text)
+    assert warning in caplog.text
+
+
+def test_demands_of_an_unknown_type_are_bad_input():
+    with pytest.raises(InputError, match="a file or a data frame, not 'list'"):
+        read_instance([("NA", "7")], network=NETWORK)
 
 
 def test_a_repeated_fault_does_not_hide_the_others(table):

@@ -77,7 +77,7 @@ def common_order(dates: Iterable[WrittenDate]) -> str | None:
     """The order of a table's all-number dates, where the table shows it or it cannot matter."""
     distinct = set(dates)
     unclear = [date for date in distinct if not date.evident_order]
-    if _may_begin_with_year([date for date in unclear if len(date.third) <= 2]):
+    if _may_begin_with_year([date for date in unclear if len(date.third) <= 2 and date.mark[0] != "."]):
         return None
     if any(int(date.first) > 12 for date in unclear):
         return "dmy"

@@ -6,16 +6,21 @@ from decimal import Decimal
 
 from rwa_bench.instances.errors import quoted
 from rwa_bench.instances.formats.demand_tables import times
+from rwa_bench.instances.formats.demand_tables.dates import split_date
 from rwa_bench.instances.formats.demand_tables.layout import demand_layout
 from rwa_bench.instances.formats.demand_tables.time_units import time_units
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.tables.columns import plain
-from rwa_bench.instances.formats.tables.delimited import Row, Table
+from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, commented_out
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.problem import Demand, Network, Time
+
+_MIDNIGHT = re.compile(r"[ T]00:00(?::00)?")
+_TOTAL = re.compile("(grand)?totals?|sum|summe|gesamt")
+_USUAL_UNITS = (1, 60, 3600, 86400)
 
 
 @dataclass
@@ -32,7 +37,7 @@ class Listed:
 
 def read_demand_table(table: Table, network: Network, options: ReadOptions) -> Listed:
     layout = demand_layout(table, options.columns)
-    total = layout.rows.pop() if layout.rows and _is_total(layout.rows[-1], layout) else None
+    total = layout.rows.pop() if layout.rows and _is_total(layout.rows[-1], layout, network) else None
     reader, listed = _RowReader(table, layout, network, options), Listed()
     refuse_beyond(MOST_LIGHTPATHS, len(layout.rows), "lightpaths", table.origin)
     for position, row in enumerate(layout.rows):
@@ -46,6 +51,7 @@ def read_demand_table(table: Table, network: Network, options: ReadOptions) -> L
             listed.counts.append(count)
     ignored, permanent = layout.ignored(), sum(demand.start is None for demand in listed.demands)
     uncounted = "count" in layout.roles and sum(not row.cell(layout.roles["count"]) for row in layout.rows)
+    short = table.delimiter == " " and sum(2 < len(row.cells) < len(layout.headings) for row in layout.rows)
     respelt = [f"{quoted(name)} as {quoted(node)}" for name, node in reader.names.respelt.items()]
     warnings = [
         ignored and f"ignored the column(s) {', '.join(ignored[:20])}",
@@ -53,6 +59,7 @@ def read_demand_table(table: Table, network: Network, options: ReadOptions) -> L
         0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count of 0",
         uncounted and f"{uncounted} row(s) have no count, so stand for one lightpath",
         reader.units.assumed and f"took the starts to be in {quoted(reader.units.assumed)}, like the durations",
+        short and f"{short} row(s) have fewer cells than the header, so their last columns were taken to be empty",
         total and f"skipped the total on line {total.line}",
         respelt and f"read the node(s) {', '.join(respelt[:5])}",
         commented_out(table, layout),
@@ -61,9 +68,13 @@ def read_demand_table(table: Table, network: Network, options: ReadOptions) -> L
     return listed
 
 
-def _is_total(row: Row, layout: Layout) -> bool:
-    has_both_ends = row.cell(layout.roles["source"]) and row.cell(layout.roles["target"])
-    return not has_both_ends and plain(next(filter(None, row.cells))) in ("total", "totals", "sum", "summe")
+def _is_total(row: Row, layout: Layout, network: Network) -> bool:
+    first = next(filter(None, row.cells))
+    ends, names = (
+        (row.cell(layout.roles[end]) for end in ("source", "target")),
+        {*network.nodes, *network.labels.values()},
+    )
+    return bool(_TOTAL.fullmatch(plain(first))) and first not in names and not all(end in names for end in ends)
 
 
 class _RowReader:
@@ -88,15 +99,13 @@ class _RowReader:
         if duration := self._cell(row, "duration"):
             if start is None:
                 raise ValueError(f"the duration {quoted(duration)} has no start")
-            computed = times.add(start, self._duration(duration))
-            # Both may have been written from floats, and then the end counts.
-            if end is not None and abs(Decimal(end - computed)) * 10**9 > computed - start:
+            if end is None:
+                end, end_text = times.add(start, self._duration(duration)), start_text and f"{start_text} + {duration}"
+            elif not self._is_duration_of(end - start, duration):
                 raise ValueError(
                     f"the duration {quoted(duration)} does not lead from start to end; "
                     f"ignore its column with --columns duration="
                 )
-            if end is None:
-                end, end_text = computed, start_text and f"{start_text} + {duration}"
         name = self._cell(row, "id") or f"d{position}"
         return Demand(name, source, target, start, end, start_text, end_text), self._count(row)
 
@@ -109,8 +118,9 @@ class _RowReader:
         if role == "duration" or not self._has_days:
             return cell
         day = self._cell(row, f"{role}_date") or self._cell(row, "date") or self._cell(row, "start_date")
-        if day and cell and cell.count(".") < 2 and re.fullmatch(r"[^-/]*(\s?[+-]\d\d:?\d\d)?", cell):
-            return f"{day.removesuffix(' 00:00:00')} {cell}"
+        if day and cell and not split_date(cell):
+            date, zone = _MIDNIGHT.split(day, maxsplit=1) if _MIDNIGHT.search(day) else (day, "")
+            return f"{date} {cell}{zone}"
         return cell or self._cell(row, f"{role}_date")
 
     def _node(self, row: Row, role: str) -> str:
@@ -138,6 +148,15 @@ class _RowReader:
         if duration < 0:
             raise ValueError(f"the duration {quoted(cell)} is negative")
         return duration
+
+    def _is_duration_of(self, span: Time, cell: str) -> bool:
+        """Beside an end, which counts, a duration may lack its unit, and a fraction may be rounded."""
+        if is_number(cell) and not (self._times.has_plain_numbers or self.units.seconds["duration"]):
+            meanings = [times.scaled(self._times.number(cell), unit) for unit in _USUAL_UNITS]
+        else:
+            meanings = [self._duration(cell)]
+        precision = 50 if re.search("[.,]", cell) else 10**9
+        return any(abs(Decimal(span - duration)) * precision <= duration for duration in meanings)
 
     def _count(self, row: Row) -> int:
         cell = self._cell(row, "count") or "1"

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.demand_tables.times import unit_seconds
 from rwa_bench.instances.formats.tables.columns import unit_in
-from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.instances.formats.tables.delimited import Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout
 
-_COMPACT_DATE, _COMPACT_CLOCK = r"(19|20)\d\d[01]\d[0-3]\d", re.compile(r"0\d[0-5]\d")
+_COMPACT_DATE, _COMPACT_CLOCK = r"(19|20)\d\d[01]\d[0-3]\d([0-2]\d[0-5]\d(\d\d)?)?", re.compile(r"0\d[0-5]\d")
 # Numbers that are seldom in the unit of the durations beside them, and the one unit in which they are.
 _OWN_UNITS = [
     ("clock times", r"([01]?\d|2[0-4])[.,][0-5]\d", None),
@@ -32,8 +32,8 @@ class TimeUnits(NamedTuple):
 
 
 def time_units(table: Table, layout: Layout) -> TimeUnits:
-    heading, roles = Row(0, layout.headings).cell, layout.roles
-    written = {role: unit_in(heading(roles.get(role))) for role in ("start", "end", "duration")}
+    roles = layout.roles
+    written = {role: unit_in(layout.heading(roles.get(role))) for role in ("start", "end", "duration")}
     seconds = {role: unit_seconds(unit) for role, unit in written.items()}
     starts = [start for row in layout.rows if (start := row.cell(roles.get("start")))]
     is_numeric = any(map(is_number, starts[:20]))

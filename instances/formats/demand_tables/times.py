@@ -28,6 +28,8 @@ _UNITS = {
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,' \xa0\u202f]*|[.,]\d+)(e[+-]?\d+)?", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' \xa0\u202f])\d{3}((?P=mark)\d{3})*", re.A)
+_AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?)\s*([a-z]+)", re.I | re.A)
+_AMOUNTS = re.compile(rf"(?:{_AMOUNT.pattern},?\s*)+", re.I | re.A)
 _DOTTED_DATE = re.compile(r"\d+\. ?\d\d?\. ?\d+(\.| [\d.]+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d)?", re.A)
 _EPOCH = datetime.datetime(1970, 1, 1)
@@ -57,7 +59,8 @@ class TimeReader:
         iso = next(([cell] for cell in cells if _ISO.fullmatch(cell)), [])
         cells = iso + [cell for cell in cells if not _ISO.fullmatch(cell)]  # one of these shows all that they can
         numbers = [cell for cell in cells if _is_number(cell)]
-        self._decimal = decimal or _decimal_mark(numbers, delimiter)
+        amounts = [amount for cell in cells if _AMOUNTS.fullmatch(cell) for amount, _ in _AMOUNT.findall(cell)]
+        self._decimal = decimal or _decimal_mark(numbers + amounts, delimiter, len(numbers) == sum(map(bool, cells)))
         dated = filter(None, (split_date(_spaced(cell)) for cell in cells if not _is_number(cell)))
         self._date_order = date_order or common_order(date for date, _ in dated)
         self._kind: tuple[str, str] | None = None
@@ -103,12 +106,12 @@ class TimeReader:
                 raise ValueError("under this heading it could be minutes and seconds; write it as in 0:05:30")
             return add(86400 * int(clock[1] or 0), _seconds(parse_clock(clock[2])))
         text = re.sub(r"^p(\d+d)?(t|$)", r"\1", cell.casefold())  # ISO 8601, as in PT1H30M
-        parts = re.findall(r"(\d+(?:[.,]\d+)?)\s*([a-z]+)\s*", text, re.A)
-        if not re.fullmatch(r"(\d+([.,]\d+)?\s*[a-z]+\s*)+", text, re.A) or not all(u in _UNITS for _, u in parts):
+        parts = _AMOUNT.findall(text)
+        if not _AMOUNTS.fullmatch(text) or not all(u in _UNITS for _, u in parts):
             raise ValueError("it is not a duration such as 90m, 1.5h or 1:30")
         total: Time = 0
         for amount, name in parts:
-            total = add(total, scaled(Decimal(amount.replace(",", ".")), _UNITS[name]))
+            total = add(total, scaled(self.number(amount), _UNITS[name]))
         return total
 
     def number(self, cell: str) -> Time:
@@ -130,7 +133,7 @@ def _is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell)) and not _DOTTED_DATE.fullmatch(cell)
 
 
-def _decimal_mark(numbers: list[str], delimiter: str) -> str | None:
+def _decimal_mark(numbers: list[str], delimiter: str, are_all_times: bool) -> str | None:
     """The decimal mark, or None where a value such as 1,234 leaves it open and it matters."""
     for number in numbers:
         marks = re.findall("[.,]", number)
@@ -143,8 +146,10 @@ def _decimal_mark(numbers: list[str], delimiter: str) -> str | None:
     is_padded = delimiter == "\t" and any("." in number and number.endswith("0") for number in numbers)
     if not marked or (marked == {"."} and delimiter != ";" and not is_padded):
         return "."
-    # If every value has the mark, a wrong reading would only scale them all alike.
-    alike = len(marked) == 1 and all(min(marked) in number or not number.strip("0") for number in numbers)
+    # If every time is a number with the mark, a wrong reading would only scale them all alike.
+    alike = (
+        are_all_times and len(marked) == 1 and all(min(marked) in number or not number.strip("0") for number in numbers)
+    )
     return min(marked) if alike else None
 
 

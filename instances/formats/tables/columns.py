@@ -17,7 +17,8 @@ _SYNONYMS = {
     "end": "end ends finish stop until ende teardown departure release fim fin tend t1 validto totime todate bis beta",
     "duration": "duration dur holding hold servicetime dauer duracao duracion duree",
     "count": "count lightpaths quantity qty anzahl nlightpaths numlightpaths numberoflightpaths "
-    "nooflightpaths lightpathcount wavelengths waves channels noofwaves noofwavelengths numberofwavelengths",
+    "nooflightpaths lightpathcount wavelengthcount "
+    "wavelengths waves channels noofwaves noofwavelengths numberofwavelengths",
     "id": "id demand demandid request requestid bookingid orderid orderno ordernumber",
     "date": "date day datum fecha bookingdate servicedate",
 }

@@ -62,15 +62,22 @@ def parse_table(text: str, origin: str) -> Table:
     for row, is_comment in _split(text, delimiter, origin):
         refuse_beyond(MOST_COLUMNS, len(row.cells), "columns", table.place(row))
         (table.comments if is_comment else table.rows).append(row)
-    if delimiter == "\t":
+    if delimiter == "\t" and len({line.count("\t") for line in text.split("\n")} - {0}) > 1:
         # Where tabs are doubled to align the columns, the rows are even only without the gaps.
         closed = [Row(line, [cell for cell in cells if cell]) for line, cells in table.rows]
         if len({len(row.cells) for row in closed} - {1}) == 1 < len({len(row.cells) for row in table.rows} - {1}):
             table.rows = closed
-    only_header = len(table.rows) == 1 and names_both_ends(table.rows[0].cells)
-    if only_header and table.comments and table.comments[0].line > table.rows[0].line:
-        table.rows, table.comments = table.rows + table.comments, []  # all ids begin with '#'
+    if _all_ids_look_like_comments(table):
+        table.rows, table.comments = sorted(table.rows + table.comments), []
     return table
+
+
+def _all_ids_look_like_comments(table: Table) -> bool:
+    """Nothing but rows such as '#1,a,b' stands under the header, except perhaps a total."""
+    if not (table.comments and table.rows and names_both_ends(table.rows[0].cells)):
+        return False
+    header, *others = table.rows
+    return table.comments[0].line > header.line and all(not row.cell(1) for row in others)
 
 
 def _split(text: str, delimiter: str, origin: str) -> Iterator[tuple[Row, bool]]:
@@ -123,6 +130,8 @@ def _delimiter(text: str) -> str:
     for delimiter in _DELIMITERS[:-1]:
         if any(map(names_both_ends, parsed[delimiter])) and evenness(delimiter) > 0.3:
             return delimiter
+    if any(map(names_both_ends, parsed[" "][:1])) and evenness(" ") == 1 and '"' in sample:
+        return " "
     best = max(_DELIMITERS, key=lambda delimiter: evenness(delimiter) * (0.7 if delimiter == " " else 1))
     spaced = [cells for cells in parsed[" "] if len(cells) > 1]
     # Spaces between numbers separate them, whatever tabs or decimal commas there are as well.

@@ -23,12 +23,15 @@ class Layout(NamedTuple):
         """Whether every row is wider than the header, as where R leaves its row names without a heading."""
         return bool(self.headings and self.rows) and all(len(row.cells) > len(self.headings) for row in self.rows)
 
+    def heading(self, column: int | None) -> str:
+        return Row(0, self.headings).cell(column)
+
     def ignored(self) -> list[str]:
         """The names of the columns that hold something and have no role."""
         filled = {column for row in self.rows for column, cell in enumerate(row.cells) if cell}
-        heading = Row(0, self.headings).cell
         return [
-            quoted(heading(k)) if heading(k) else f"number {k + 1}" for k in sorted(filled - {*self.roles.values()})
+            quoted(self.heading(k)) if self.heading(k) else f"number {k + 1}"
+            for k in sorted(filled - {*self.roles.values()})
         ]
 
 
@@ -116,8 +119,8 @@ def commented_out(table: Table, layout: Layout) -> str | None:
     first = layout.rows[0] if layout.rows else None
     shaped = [row for row in table.comments if first and len(row.cells) == len(first.cells) and row.cells[0] != "#"]
     shaped = [row for row in shaped if not names_both_ends([cell.lstrip("#/% ") for cell in row.cells])]
-    if first and any(map(is_number, first.cells)):  # then words alone are a header
-        shaped = [row for row in shaped if any(map(is_number, row.cells))]
+    if first and any(map(is_number, first.cells)):  # then words alone above it are a header
+        shaped = [row for row in shaped if row.line > first.line or any(map(is_number, row.cells))]
     if not shaped:
         return None
     return f"skipped {len(shaped)} row(s) as comments, from line {shaped[0].line}; put a name like '#1' in quotes"
