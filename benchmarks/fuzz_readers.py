@@ -21,7 +21,8 @@ from rwa_bench.instances.summary import summary
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "instances"))
 import test_networks as samples
 
-SLOW_SECONDS = 2
+# A sound reader's time is linear, about 3 s a megabyte of short rows. A hang is far beyond that.
+SLOW_SECONDS, SLOW_SECONDS_PER_BYTE = 1, 1e-5
 NETWORK = rwa.Network("abc", [("a", "b"), ("b", "c")])
 PIECES = [
     *(bytes([byte]) for byte in b'\0\n\r\t "#,.-:;/[]{}()<>&=019aeTZ\xff\xc3'),
@@ -122,7 +123,8 @@ def main() -> None:
                     pass
                 except Exception:
                     fault = traceback.format_exc(limit=-1).partition("Error")[0]
-                fault = fault or (f"{reader} is slow" if time.process_time() - began > SLOW_SECONDS else None)
+                if (seconds := time.process_time() - began) > SLOW_SECONDS + SLOW_SECONDS_PER_BYTE * len(data):
+                    fault = f"{reader} took {seconds:.1f} s"
                 if fault and fault not in faults:
                     faults.add(fault)
                     print(f"FAULT on {len(data)} bytes: {data[:400]!r}\n{fault}")
