@@ -87,15 +87,17 @@ def test_other_random_numbers_pass(cli, plant):
 
 
 def test_gr_plus_cut_to_one_pass_fails(cli, plant):
+    folder = stored_copy(cli.folder / "part", lambda row: row["method"] in ("gr", "gr+"))
     plant(ONE_PASS)
-    output = cli("check", status=1).stdout
+    output = cli("check", folder, status=1).stdout
     assert "WORSE   gr+ on" in output
     assert "gr on" not in output
 
 
 def test_gr_plus_that_evicts_nobody_fails(cli, plant):
     """The planted fault is slow, so it meets only a part of the bundled campaign."""
-    folder = stored_copy(cli.folder / "part", lambda row: (row["method"], row["instance"]) == ("gr+", "nobel-us-300"))
+    part = {("nobel-us-300", "gr+", str(seed)) for seed in range(1, 9)}
+    folder = stored_copy(cli.folder / "part", lambda row: (row["instance"], row["method"], row["seed"]) in part)
     plant(EVICTS_NOBODY)
     assert "WORSE   gr+ on nobel-us-300" in cli("check", folder, status=1).stdout
 

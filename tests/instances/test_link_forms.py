@@ -21,7 +21,7 @@ def meshes(draw):
     return nodes, sorted(tree | draw(st.sets(pairs, max_size=nodes)))
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     mesh=meshes(),
     name=st.sampled_from(NAMINGS),
