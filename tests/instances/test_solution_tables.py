@@ -1,6 +1,7 @@
 """A saved plan, edited as a planner would."""
 
 import csv
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -81,3 +82,9 @@ def test_the_bottleneck_counts_only_the_demands_that_must_cross_it(instance):
     assert explain_bound(instance, bound(instance)).startswith(
         "2 of the 3 demands active at time 2027-03-01 09:30 need 2 wavelengths to get over the link Sion - Zug"
     )
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_plan_as_the_first_release_wrote_it_still_opens(suffix):
+    plan = Path(__file__).parents[1] / "stored" / "plans" / f"above-bound-star-14.{suffix}"
+    assert verify(read_instance("above-bound-star-14"), plan) == 7
