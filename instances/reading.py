@@ -56,7 +56,7 @@ def read(source: Any, options: ReadOptions) -> Reading:
         demands, places = min_rwa.read_trf(Path(source))
         rows: Listed | None = Listed(demands, places, [1] * len(demands))
         if options.network is None:
-            options = replace(options, network=min_rwa.net_beside(Path(source)))
+            options = replace(options, network=min_rwa.read_net_beside(Path(source)))
     if options.network is None:
         draft = read_draft(source, options)
         network = draft.network(options.directed)
@@ -87,7 +87,8 @@ def read(source: Any, options: ReadOptions) -> Reading:
 
 
 def _network_of(options: ReadOptions) -> tuple[Draft, Network]:
-    draft = draft_of(options.network) if isinstance(options.network, Network) else read_draft(options.network, options)
+    source = draft_of(options.network) if isinstance(options.network, Network) else options.network
+    draft = source if isinstance(source, Draft) else read_draft(source, options)
     return draft, draft.network(options.directed)
 
 

@@ -32,15 +32,13 @@ def read_trf(path: Path) -> tuple[list[Demand], list[str]]:
     return demands, [f"{path}, line {line}" for line, _, _ in pairs]
 
 
-def net_beside(path: Path) -> Path:
+def read_net_beside(path: Path) -> Draft:
     """NSF.12.trf goes with NSF.net, and Y.3.20_seed=1.trf with Y.3_seed=1.net."""
     stems = dict.fromkeys([path.stem, re.sub(r"\.\d+(_seed=\d+)?$", r"\1", path.stem)])
     candidates = [path.with_name(f"{stem}.net") for stem in stems]
     for candidate in candidates:
         if candidate.is_file():
-            if not is_net(text := read_text(candidate), candidate):
-                read_net(text, candidate)  # for its message, since another reading would change the model
-            return candidate
+            return read_net(read_text(candidate), candidate)
     names = " or ".join(candidate.name for candidate in candidates)
     raise InputError(f"{path}: there is no {names} beside it; --network names its network")
 

@@ -28,6 +28,7 @@ def solve(
     """Run one method on one instance. Ctrl-C keeps the best solution so far."""
     from rwa_bench.cli.terminal import showing_width
     from rwa_bench.explain import explain_result
+    from rwa_bench.instances.formats.stored import table_writer
     from rwa_bench.instances.formats.stored.solution_files import write_solution
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
@@ -35,7 +36,7 @@ def solve(
     from rwa_bench.solving import Request, run_checked
     from rwa_bench.verifying import read_solution
 
-    check_output(out, (".json", ".csv", ".xlsx"), source, reading.network)
+    check_output(out, (".json", *table_writer.SUFFIXES), source, reading.network)
     limit, instance, choice = parse_limit(time_limit), read_instance(source, reading), choose(method)
     request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None)
     warm_up(choice)

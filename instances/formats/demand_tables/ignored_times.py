@@ -6,7 +6,7 @@ import re
 from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.demand_tables.dates import split_date
 from rwa_bench.instances.formats.tables.columns import plain
-from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number, rough_value
 from rwa_bench.instances.formats.tables.header import Layout
 
 _ROWS_SAMPLED = 200
@@ -58,7 +58,7 @@ def _refuse_ignored_spans(table: Table, layout: Layout) -> None:
     """Two neighbouring columns of numbers, the second always higher and their ranges mixed, are likely times."""
     rows, heading = layout.rows[:_ROWS_SAMPLED], layout.heading
     numbers = {
-        column: [float(row.cell(column).replace(",", ".")) for row in rows]
+        column: [rough_value(row.cell(column)) for row in rows]
         for column in range(len(layout.headings))
         if heading(column)
         and not _QUANTITY_HEADING.search(heading(column).casefold())

@@ -49,12 +49,12 @@ def read_demand_table(table: Table, network: Network, options: ReadOptions) -> L
             listed.demands.append(demand)
             listed.places.append(table.place(row))
             listed.counts.append(count)
-    ignored, permanent = layout.ignored(), sum(demand.start is None for demand in listed.demands)
+    ignored, permanent = layout.ignored_note(), sum(demand.start is None for demand in listed.demands)
     uncounted = "count" in layout.roles and sum(not row.cell(layout.roles["count"]) for row in layout.rows)
     short = table.delimiter == " " and sum(2 < len(row.cells) < len(layout.headings) for row in layout.rows)
     respelt = [f"{quoted(name)} as {quoted(node)}" for name, node in reader.names.respelt.items()]
     warnings = [
-        ignored and f"ignored the column(s) {', '.join(ignored[:20])}",
+        ignored,
         permanent and (ignored or "start" in layout.roles) and f"{permanent} row(s) have no times, so are permanent",
         0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count of 0",
         uncounted and f"{uncounted} row(s) have no count, so stand for one lightpath",
@@ -70,10 +70,8 @@ def read_demand_table(table: Table, network: Network, options: ReadOptions) -> L
 
 def _is_total(row: Row, layout: Layout, network: Network) -> bool:
     first = next(filter(None, row.cells))
-    ends, names = (
-        (row.cell(layout.roles[end]) for end in ("source", "target")),
-        {*network.nodes, *network.labels.values()},
-    )
+    ends = [row.cell(layout.roles[end]) for end in ("source", "target")]
+    names = {*network.nodes, *network.labels.values()}
     return bool(_TOTAL.fullmatch(plain(first))) and first not in names and not all(end in names for end in ends)
 
 
@@ -119,8 +117,8 @@ class _RowReader:
             return cell
         day = self._cell(row, f"{role}_date") or self._cell(row, "date") or self._cell(row, "start_date")
         if day and cell and not split_date(cell):
-            date, zone = _MIDNIGHT.split(day, maxsplit=1) if _MIDNIGHT.search(day) else (day, "")
-            return f"{date} {cell}{zone}"
+            date, *zone = _MIDNIGHT.split(day, maxsplit=1)
+            return f"{date} {cell}{''.join(zone)}"
         return cell or self._cell(row, f"{role}_date")
 
     def _node(self, row: Row, role: str) -> str:

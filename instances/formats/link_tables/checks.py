@@ -14,8 +14,10 @@ _IF_LINKS = "if every row is a link, put the header 'source target' above them"
 
 def refuse_uneven(table: Table, rows: list[Row]) -> None:
     """Between spaces, a name with a space in it would shift the columns unseen."""
-    usual_width = median_low([len(row.cells) for row in rows] or [0])
-    if table.delimiter != " " or not (wide := [row for row in rows if len(row.cells) > usual_width]):
+    if table.delimiter != " " or not rows:
+        return
+    usual_width = median_low(len(row.cells) for row in rows)
+    if not (wide := [row for row in rows if len(row.cells) > usual_width]):
         return
 
     def words(row: Row) -> int:
@@ -58,11 +60,15 @@ def refuse_second_table(table: Table, layout: Layout) -> None:
     ends = layout.roles["source"], layout.roles["target"]
     for previous, row in zip([None, *layout.rows], layout.rows, strict=False):
         names = row.cell(ends[0]).casefold(), row.cell(ends[1]).casefold()
-        has_gap = previous is not None and row.line > previous.line + 1
-        lacks_numbers = previous and has_gap and any(map(is_number, previous.cells)) > any(map(is_number, row.cells))
-        is_worded = previous and lacks_numbers and len(row.cells) >= len(previous.cells)
-        if row.cells == layout.headings or names in (("source", "target"), ("from", "to")) or is_worded:
+        is_header = row.cells == layout.headings or names in (("source", "target"), ("from", "to"))
+        if is_header or (previous and _turns_to_words(previous, row)):
             raise InputError(f"{table.place(row)}: a second header; keep one table in the file")
+
+
+def _turns_to_words(previous: Row, row: Row) -> bool:
+    if row.line <= previous.line + 1 or len(row.cells) < len(previous.cells):
+        return False
+    return any(map(is_number, previous.cells)) and not any(map(is_number, row.cells))
 
 
 def refuse_odd_nodes(draft: Draft) -> None:

@@ -52,8 +52,8 @@ def read_link_table(table: Table, path: Path, columns: str | None) -> Draft:
         apply_counts(draft, counts)
     elif layout.rows:
         compare_title(table, draft, layout.rows[0])
-    if ignored := layout.ignored():
-        draft.notes.append(f"ignored the column(s) {', '.join(ignored[:20])}")
+    if ignored := layout.ignored_note():
+        draft.notes.append(ignored)
     if note := commented_out(table, layout):
         draft.warn(note)
     return draft

@@ -53,10 +53,8 @@ def _links_section(table: Table) -> list[Row] | None:
 
     nodes, links = (line_of(rf"\W*({words})\b\D*") for words in (NODE_WORDS, LINK_WORDS))
     divider = links if nodes else line_of("#")
-    listed, rows = (
-        [row for row in table.rows if nodes < row.line < divider],
-        [r for r in table.rows if r.line > divider],
-    )
+    listed = [row for row in table.rows if nodes < row.line < divider]
+    rows = [row for row in table.rows if row.line > divider]
     return rows if len(listed) > 1 and (nodes or declares(listed, rows)) else None
 
 

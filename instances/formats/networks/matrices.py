@@ -7,7 +7,7 @@ from pathlib import Path
 from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.tables.columns import names_both_ends
-from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number, rough_value
 from rwa_bench.instances.formats.tables.header import without_titles
 
 _NO_LINK = {"", "-", "inf", "infinity", "nan", "na", "false", "∞"}
@@ -20,14 +20,10 @@ _ROWS_SAMPLED, _MOST_TITLES = 20, 4
 def read_matrix(table: Table, path: Path) -> Draft | None:
     """None if the table is no matrix."""
     rows = without_titles(table)
-    # Titles and sizes may stand above the matrix. They are narrower than its rows, or are words.
     for _ in range(_MOST_TITLES):
-        if _has_blank_diagonal(rows):
+        if not _begins_with_title(rows):
             break
-        size = len(rows[-1].cells) if rows else 0
-        is_size = len(rows) > 2 and len(rows[0].cells) == 1 and rows[0].cells[0].isdigit()
-        if is_size or (len(rows) > size > 3 and len(rows[0].cells) != size and not _split_names(rows)[0]):
-            rows = rows[1:]
+        rows = rows[1:]
     if len(rows) < 2 or names_both_ends(rows[0].cells):
         return None
     names, rows = _split_names(rows)
@@ -53,13 +49,22 @@ def read_matrix(table: Table, path: Path) -> Draft | None:
     return draft
 
 
+def _begins_with_title(rows: list[Row]) -> bool:
+    """Titles and sizes may stand above the matrix. They are narrower than its rows, or are words."""
+    if not rows or _has_blank_diagonal(rows):
+        return False
+    first, size = rows[0].cells, len(rows[-1].cells)
+    is_size = len(rows) > 2 and len(first) == 1 and first[0].isdigit()
+    return is_size or (len(rows) > size > 3 and len(first) != size and not _split_names(rows)[0])
+
+
 def _meaning_no_link(draft: Draft, rows: list[Row], texts: set[str]) -> set[str]:
     """Zeros and their like. A matrix without any may use its diagonal's value, or one such as 9999."""
     absent, diagonal = set(filter(_is_absent, texts)), {row.cell(k) for k, row in enumerate(rows)}
     if len(diagonal) == 1 and absent == {""} != diagonal:
         draft.warn(f"took {quoted(min(diagonal))}, which fills the diagonal, to mean no link")
         return absent | diagonal
-    lengths = sorted(filter(is_number, texts - absent), key=_value)
+    lengths = sorted(filter(is_number, texts - absent), key=rough_value)
     if len(lengths) > 1 and _INFINITE.fullmatch(lengths[-1]):
         entries = Counter(cell for row in rows for cell in row.cells)
         if entries[lengths[-1]] > 2 and sum(entries[text] for text in absent) <= len(rows):
@@ -68,16 +73,12 @@ def _meaning_no_link(draft: Draft, rows: list[Row], texts: set[str]) -> set[str]
     return absent
 
 
-def _value(number: str) -> float:
-    return float(number.replace(",", "."))
-
-
 def _is_entry(text: str) -> bool:
     return is_number(text) or text.casefold() in _NO_LINK | _LINK
 
 
 def _is_absent(text: str) -> bool:
-    return _value(text) <= 0 if is_number(text) else text.casefold() in _NO_LINK
+    return rough_value(text) <= 0 if is_number(text) else text.casefold() in _NO_LINK
 
 
 def _has_empty_diagonal(rows: list[Row], offset: int = 0) -> bool:

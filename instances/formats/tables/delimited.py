@@ -45,6 +45,11 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
+def rough_value(number: str) -> float:
+    """Of a cell that `is_number`, where only its size matters."""
+    return float(number.replace(",", "."))
+
+
 def trimmed(cells: list[str]) -> list[str]:
     cells = [cell.strip().strip("\u200b\ufeff") for cell in cells]
     while cells and not cells[-1]:

@@ -26,13 +26,12 @@ class Layout(NamedTuple):
     def heading(self, column: int | None) -> str:
         return Row(0, self.headings).cell(column)
 
-    def ignored(self) -> list[str]:
-        """The names of the columns that hold something and have no role."""
+    def ignored_note(self) -> str | None:
+        """Names the columns that hold something and have no role."""
         filled = {column for row in self.rows for column, cell in enumerate(row.cells) if cell}
-        return [
-            quoted(self.heading(k)) if self.heading(k) else f"number {k + 1}"
-            for k in sorted(filled - {*self.roles.values()})
-        ]
+        ignored = sorted(filled - {*self.roles.values()})[:20]
+        names = [quoted(self.heading(k)) if self.heading(k) else f"number {k + 1}" for k in ignored]
+        return f"ignored the column(s) {', '.join(names)}" if names else None
 
 
 def find_header(table: Table, option: str, named: dict[str, str], wanted: Sequence[str]) -> Layout | None:
