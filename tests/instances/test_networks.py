@@ -109,6 +109,14 @@ def test_odd_shapes_and_names_are_read_as_they_stand(write, text, links):
     assert links_of(read_network(write("a.txt", text))) == links
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["# nodes\n1 10 20\n2 30 40\n3 50 60\n# links\n7 1 2\n8 2 3\n", "node 1 10\nnode 2 30\nlink 1 2\nlink 2 3\n"],
+)
+def test_a_list_of_nodes_is_skipped_when_the_columns_are_named_too(write, text):
+    assert links_of(read_network(write("a.txt", text), link_columns="id,source,target")) == ["1-2", "2-3"]
+
+
 def test_a_keyword_is_a_column_when_the_user_counts_it(write):
     path = write("a.txt", "link a b\nlink b c\n")
     for columns in (None, "-,source,target", "source,target"):

@@ -62,7 +62,7 @@ def read_link_table(table: Table, path: Path, columns: str | None) -> Draft:
 def _without_known_header(table: Table, draft: Draft, told: Roles) -> tuple[Layout, Counts | None]:
     """Columns that the user has `told` count from the first cell, so a keyword there must stay."""
     is_keyword_counted = bool(told) and 0 not in (told["source"], told["target"])
-    counts, rows = split_counts(table, draft, table.rows if is_keyword_counted else without_node_list(table, draft))
+    counts, rows = split_counts(table, draft, without_node_list(table, draft, is_keyword_counted))
     headings, rows = split_unknown_header(table, draft, rows, is_told=bool(told))
     if not told:
         checks.refuse_other_lists(table, rows)

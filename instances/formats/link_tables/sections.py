@@ -13,9 +13,9 @@ _DIMACS_NODES, _DIMACS_LINKS = "n|v|c", "e|a"
 _MOST_OTHER_KEYWORDS = 3
 
 
-def without_node_list(table: Table, draft: Draft) -> list[Row]:
+def without_node_list(table: Table, draft: Draft, keep_keyword: bool) -> list[Row]:
     """The rows of links, and whatever else is not a node's own row."""
-    rows = _without_keywords(table, draft) or _links_section(table)
+    rows = _marked_links(table, draft, keep_keyword) or _links_section(table)
     if rows is None:
         return table.rows
     if skipped := len(table.rows) - len(rows):
@@ -23,8 +23,8 @@ def without_node_list(table: Table, draft: Draft) -> list[Row]:
     return rows
 
 
-def _without_keywords(table: Table, draft: Draft) -> list[Row] | None:
-    """'link a b' becomes 'a b', and 'node a' goes. None if the rows are not marked so."""
+def _marked_links(table: Table, draft: Draft, keep_keyword: bool) -> list[Row] | None:
+    """'link a b' becomes 'a b' or stays, and 'node a' goes. None if the rows are not marked so."""
     rows = table.rows
     is_dimacs = any(_DIMACS_PROBLEM.fullmatch(" ".join(row.cells)) for row in rows if row.cells[0] == "p")
     node, link = (_DIMACS_NODES, _DIMACS_LINKS) if is_dimacs else (NODE_WORDS, LINK_WORDS)
@@ -40,7 +40,7 @@ def _without_keywords(table: Table, draft: Draft) -> list[Row] | None:
     counts = [row for row in others if is_dimacs and row.cells[0] == "p"]
     if len(others) > len(counts):
         draft.warn(f"took only the rows that begin with {quoted(links[0].cells[0])} as links")
-    return counts + [Row(row.line, row.cells[1:]) for row in links]
+    return counts + (links if keep_keyword else [Row(row.line, row.cells[1:]) for row in links])
 
 
 def _links_section(table: Table) -> list[Row] | None:
