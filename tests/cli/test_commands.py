@@ -12,7 +12,10 @@ from rwa_bench import Demand, Instance, Network, read_instance, save, solve, ver
 
 
 def test_solve_bound_and_verify(cli):
-    assert "of the 115 demands active at time" in cli("solve", "mesh29-500", "--out", "s.json").stdout
+    assert (
+        "W = 35, optimal, because 69 of the 115 demands active at time"
+        in cli("solve", "mesh29-500", "--out", "s.json").stdout
+    )
     assert "valid solution: W = 35; optimal" in cli("verify", "mesh29-500", "s.json", "--strict").stdout
     assert "W >= 5, because CP-SAT proved" in cli("bound", "above-bound-ring7-12", "--out", "b.json").stdout
     verdict = cli("verify", "above-bound-ring7-12", "b.json", "--strict", status=1).stdout
