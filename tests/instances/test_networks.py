@@ -117,6 +117,11 @@ def test_a_list_of_nodes_is_skipped_when_the_columns_are_named_too(write, text):
     assert links_of(read_network(write("a.txt", text), link_columns="id,source,target")) == ["1-2", "2-3"]
 
 
+@pytest.mark.parametrize("text", ["1 1 2\n2 2 3\n", "7 1 2\n8 2 3\n"])
+def test_the_first_of_two_links_is_not_taken_for_counts(write, text):
+    assert links_of(read_network(write("a.txt", text), link_columns="id,source,target")) == ["1-2", "2-3"]
+
+
 def test_a_keyword_is_a_column_when_the_user_counts_it(write):
     path = write("a.txt", "link a b\nlink b c\n")
     for columns in (None, "-,source,target", "source,target"):

@@ -74,10 +74,12 @@ def _counts_shaped_like_a_link(row: Row, rest: list[Row], table: Table, draft: D
     names, (first, second) = {cell for other in rest for cell in other.cells[:2]}, numbers[:2]
     known = [cell in names for cell in row.cells[:2]]
     highest = max((int(name) for name in names if re.fullmatch("[0-9]{1,9}", name)), default=0)
+    # A longer row has the shape of a link with an id or weight, and a row or two after it would fit by chance.
+    has_shape = len(numbers) == 2 or (not all(known) and len(rest) > 2)
     for nodes, links in ((first, second), (second, first))[: 1 if all(known) else 2]:
         enough = nodes >= len(names) if nodes == first else nodes == len(names)
         fits = enough and (highest <= nodes or not any(known)) and links in _link_counts(len(rest))
-        if (fits and (len(numbers) == 2 or not all(known))) or (2 < nodes == len(rest) - links and not known[1]):
+        if (fits and has_shape) or (2 < nodes == len(rest) - links and not known[1]):
             if any(known) and links <= nodes + 1:
                 draft.warn(f"took line {row.line} as the counts of nodes and links; if it is a link, add a header")
             return [nodes, links]
