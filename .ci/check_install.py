@@ -1,15 +1,17 @@
 """Install the committed tree from a wheel and from a git URL, and use each as a stranger would.
 
 Each installation is read-only, has no cache folder of its own, and is run from a folder that holds a user's
-`models.py` and `heuristics.py`.
+`models.py` and `heuristics.py`. The wheel gets the oldest libraries that are allowed, and the other the newest.
 """
 
 import csv
 import os
+import re
 import stat
 import subprocess
 import sys
 import tempfile
+import tomllib
 import venv
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -31,6 +33,13 @@ def files_under(folder: Path) -> dict[Path, int]:
     return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
 
 
+def oldest_libraries() -> list[str]:
+    """Each dependency at the lowest release series that pyproject.toml allows."""
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    floors = (re.match(r"([\w-]+)>=([\d.]+)", requirement) for requirement in project["dependencies"])
+    return [f"{floor[1]}~={floor[2]}{'.0' * (2 - floor[2].count('.'))}" for floor in floors if floor]
+
+
 def check(kind: str) -> str:
     with tempfile.TemporaryDirectory() as name:
         base = Path(name)
@@ -41,7 +50,7 @@ def check(kind: str) -> str:
             run("git", "clone", CHECKOUT, base / "source")
             run(*pip, "wheel", "--no-deps", "--wheel-dir", base / "dist", base / "source")
             (requirement,) = (base / "dist").glob("*.whl")
-        run(*pip, "install", "--no-compile", requirement)
+        run(*pip, "install", "--no-compile", requirement, *(oldest_libraries() if kind == "wheel" else []))
         (package,) = (base / "env").glob("**/site-packages/rwa_bench")
         assert not [name for name in ("models", "heuristics", "instances") if (package.parent / name).exists()]
         for path in [package, *package.rglob("*")]:
@@ -65,6 +74,7 @@ def use(program: Path, base: Path) -> None:
     assert "compiling" in run(program, "bench", **options).stderr
     with (work / "results" / "gaps.csv").open(encoding="utf-8") as file:
         assert {row["proven"] for row in csv.DictReader(file)} == {"true"}
+    assert "Missing argument" in subprocess.run([program, "solve"], capture_output=True, text=True, **options).stderr
     assert "passed" in run(program, "check", **options).stdout
     again = run(program, "bench", "polska-50", "--methods", "gr+,heuristics:mine", "--no-report", **options)
     assert "heuristics:mine" in again.stdout

@@ -13,6 +13,8 @@ def check_bound(instance: Instance, bound: Bound, wavelengths: int | None = None
     proven = certified_value(instance, bound.certificate)
     if proven < bound.certificate.value:
         raise CheckError(f"the certificate claims W >= {bound.certificate.value} but proves only {proven}")
+    if bound.proof and bound.proof.fingerprint != instance.fingerprint:
+        raise CheckError("the solver's proof was made for another instance")
     if bound.proof and bound.proof.value > len(bound.proof.demands):
         raise CheckError(f"{len(bound.proof.demands)} demands cannot need {bound.proof.value} wavelengths")
     if wavelengths is not None:

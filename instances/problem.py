@@ -2,9 +2,8 @@
 
 import hashlib
 import json
-import numbers
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +11,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from rwa_bench.instances.errors import InputError, UnknownNodes, listed, quoted
+from rwa_bench.instances.exact_times import as_decimals, exact_value
 
 # Times are exact, so that no rounding makes or hides an overlap.
 Time = int | Decimal
@@ -128,7 +128,7 @@ class Instance:
     def __post_init__(self) -> None:
         if self.intervals not in ("closed", "half-open"):
             raise InputError(f"intervals must be 'closed' or 'half-open', not {quoted(self.intervals)}")
-        object.__setattr__(self, "demands", tuple(map(_with_exact_times, self.demands)))
+        object.__setattr__(self, "demands", _with_exact_times(self.demands))
         faults = demand_faults(self.network, self.demands, self.intervals)
         if named := [f"demand {quoted(self.demands[index].id)}: {cause}" for index, cause in faults]:
             raise InputError(listed(named))
@@ -150,18 +150,18 @@ class Instance:
         return next((d.shown_start for d in self.demands if d.start == time), str(time))
 
 
-def _with_exact_times(demand: Demand) -> Demand:
-    if type(demand.start) in (int, Decimal, type(None)) and type(demand.end) is type(demand.start):
-        return demand
-
-    def exact(time: object) -> Time | None:
-        if time is None or isinstance(time, Decimal):
-            return time
-        if isinstance(time, bool) or not isinstance(time, numbers.Real):
-            raise InputError(f"demand {quoted(demand.id)}: the time {quoted(time)} is not a number")
-        return int(time) if isinstance(time, numbers.Integral) else Decimal(repr(float(time)))
-
-    return demand._replace(start=exact(demand.start), end=exact(demand.end))
+def _with_exact_times(demands: Iterable[Demand]) -> tuple[Demand, ...]:
+    demands = tuple(demands)
+    if {type(time) for demand in demands for time in (demand.start, demand.end)} <= {int, Decimal, type(None)}:
+        return demands
+    values = []
+    for demand in demands:
+        try:
+            values += [exact_value(demand.start), exact_value(demand.end)]
+        except ValueError as error:
+            raise InputError(f"demand {quoted(demand.id)}: {error}") from None
+    times = iter(as_decimals(values))
+    return tuple(demand._replace(start=next(times), end=next(times)) for demand in demands)
 
 
 def demand_faults(network: Network, demands: Sequence[Demand], intervals: Intervals) -> list[tuple[int, str]]:

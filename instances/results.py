@@ -59,6 +59,8 @@ class SolverProof:
     value: int
     solver: str
     demands: tuple[int, ...]
+    fingerprint: str
+    """Of the instance. The proof cannot be checked, so nothing else ties it to that one."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,13 @@ class Result:
     trace: tuple[tuple[float, int], ...] = ()
     """(seconds, W) at each improvement."""
     reason: str | None = None
-    """Why there is no solution."""
+    """Why there is no solution, or why the method did nothing to its start."""
+    late: bool = False
+    """Whether it took over 1.1 times its time limit plus half a second."""
+    work: int | None = None
+    """The work done until its last gain, in the method's own unit."""
+    traceback: str | None = None
+    """Of the exception that ended it."""
 
     @property
     def wavelengths(self) -> int | None:

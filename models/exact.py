@@ -143,7 +143,8 @@ class GapCloser:
     def _accept_proof(self, subset: Array, value: int) -> None:
         # The routes were pruned on the strength of the certificate's demands, so those are part of the proof.
         involved = np.union1d(subset, self._problem.active(self._certified.instant))
-        self.bound = Bound(self.bound.certificate, SolverProof(value, self._solver.name, tuple(involved.tolist())))
+        proof = SolverProof(value, self._solver.name, tuple(involved.tolist()), self._problem.instance.fingerprint)
+        self.bound = Bound(self.bound.certificate, proof)
 
 
 def whole_model(problem: Problem, certified: Score, upper: int) -> BinaryModel:

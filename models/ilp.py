@@ -8,6 +8,7 @@ from typing import Any, Literal
 import pulp
 
 from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.instances.runtime.worker import scratch_folder
 from rwa_bench.models.binary_model import Answer, BinaryModel, Limits
 
 _CBC = ("PULP_CBC_CMD", "COIN_CMD")
@@ -32,10 +33,10 @@ def solve(model: BinaryModel, limits: Limits, solver: str) -> Answer:
     seconds = limits.seconds - (time.perf_counter() - began)
     if seconds <= 0:
         return Answer("unknown", limits.effort)
-    began = time.perf_counter()
+    began, time_of_day = time.perf_counter(), time.time()
     verdict = _verdict(problem, _engine(solver, limits, seconds))
-    # CBC, for one, calls a model infeasible when its time runs out in preprocessing.
-    if verdict == "no" and time.perf_counter() - began < 0.9 * seconds:
+    # A solver may call a model infeasible when its time runs out, by whichever clock it reads.
+    if verdict == "no" and max(time.perf_counter() - began, time.time() - time_of_day) < 0.9 * seconds:
         return Answer("no", limits.effort / 2)
     if verdict == "yes":
         chosen = tuple(k for k, variable in enumerate(variables) if (variable.varValue or 0) > 0.5)
@@ -58,7 +59,10 @@ def _engine(solver: str, limits: Limits, seconds: float) -> Any:
         options.update(threads=limits.threads, random_seed=limits.seed % 2**31, mip_max_nodes=nodes)
     elif solver in _CBC:
         options.update(threads=limits.threads if limits.threads > 1 else None, maxNodes=nodes)
-    return pulp.getSolver(solver, **options)
+    engine = pulp.getSolver(solver, **options)
+    if hasattr(engine, "tmpDir"):
+        engine.tmpDir = str(scratch_folder())  # so that a kill leaves no files behind
+    return engine
 
 
 def _translate(model: BinaryModel) -> tuple[Any, list[Any]]:

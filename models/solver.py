@@ -1,6 +1,7 @@
 """A back end in a child process, where the time limit, Ctrl-C and the memory limit hold whatever it does."""
 
 import logging
+import math
 import threading
 
 from rwa_bench.instances.runtime.budget import MEMORY_LIMIT, Budget
@@ -9,6 +10,10 @@ from rwa_bench.models.binary_model import Answer, BinaryModel, Limits
 
 # For some solvers PuLP says 'infeasible' also when they gave up, or left no file. For these it does not.
 _BELIEVED = ("CP-SAT", "HiGHS", "PULP_CBC_CMD", "COIN_CMD", "GUROBI", "SCIP_PY")
+
+# CBC says 'infeasible' when its time runs out in preprocessing, and takes that time from the time of day, which
+# jumps after a suspend. So it is given no limit, and is killed instead.
+_NEVER_TOLD_THE_TIME = ("PULP_CBC_CMD", "COIN_CMD")
 
 log = logging.getLogger("rwa_bench")
 
@@ -19,11 +24,6 @@ class _PerThread(threading.local):
 
 
 _own = _PerThread()
-
-
-def solver_cpu_seconds() -> float:
-    """The CPU time that this thread's solvers have used."""
-    return _own.worker.cpu_seconds()
 
 
 class Solver:
@@ -48,15 +48,18 @@ class Solver:
 
     def solve(self, model: BinaryModel, effort: float, budget: Budget, share: float = 1.0) -> Answer:
         """Ask with this much effort, and at most this share of the time left."""
-        answer: Answer | None = None
         try:
-            if self.load(budget):
-                limits = Limits(effort, budget.remaining * share, self._threads, self._seed)
-                call = f"{self._module}:solve"
-                answer = _own.worker.call(budget, call, model, limits, self.name, memory=MEMORY_LIMIT)
+            if not self.load(budget):
+                return Answer("stopped", effort)
+            allowed = budget.share(share)
+            is_killed_at_its_share = self.name in _NEVER_TOLD_THE_TIME
+            seconds, deadline = (math.inf, allowed) if is_killed_at_its_share else (allowed.remaining, budget)
+            call, limits = f"{self._module}:solve", Limits(effort, seconds, self._threads, self._seed)
+            answer: Answer | None = _own.worker.call(deadline, call, model, limits, self.name, memory=MEMORY_LIMIT)
         except WorkerError as error:
             log.warning("the solver failed, and the run goes on without its answer: %s", error)
-        return answer or Answer("stopped", effort)
+            return Answer("stopped", effort)
+        return answer or Answer("unknown" if deadline.expired and not budget.expired else "stopped", effort)
 
     def export(self, model: BinaryModel, path: str) -> None:
         _own.worker.call(Budget(), f"{self._module}:export", model, path)

@@ -1,5 +1,7 @@
 """The public functions."""
 
+import logging
+import math
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -8,7 +10,7 @@ from typing import Any
 from rwa_bench.instances import generator, reading
 from rwa_bench.instances.bound_checker import check_bound
 from rwa_bench.instances.checker import check_solution
-from rwa_bench.instances.errors import CheckError, InputError
+from rwa_bench.instances.errors import CheckError, InputError, quoted
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.stored.bound_json import write_bound
 from rwa_bench.instances.formats.stored.instance_json import write_instance
@@ -19,10 +21,19 @@ from rwa_bench.instances.results import Bound, Result, Solution, width
 from rwa_bench.instances.results import Lightpath as Lightpath
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.own import as_solution
+from rwa_bench.methods.run import Request
 from rwa_bench.methods.run import Run as Run
-from rwa_bench.settings import DEFAULT_BOUND_TIME, DEFAULT_REFERENCE_TIME, DEFAULT_RUNS, check_whole, parse_limit
-from rwa_bench.solving import Request, find_bound, run_checked
-from rwa_bench.verifying import read_solution, verify_file
+from rwa_bench.methods.table import STRONGEST
+from rwa_bench.settings import (
+    DEFAULT_BOUND_TIME,
+    DEFAULT_REFERENCE_TIME,
+    DEFAULT_RUNS,
+    check_whole,
+    hung_after,
+    parse_limit,
+)
+from rwa_bench.solving import find_bound, run_checked
+from rwa_bench.verifying import read_solution, verify_file, verify_result
 
 PathLike = str | os.PathLike[str]
 
@@ -62,8 +73,8 @@ def generate(
 
 
 def solve(
-    instance: Instance,
-    method: str | Callable[..., Any] = "auto",
+    instance: Instance | PathLike,
+    method: str | Callable[..., Any] = STRONGEST,
     *,
     seed: int = 1,
     time_limit: float | str | None = None,
@@ -71,34 +82,48 @@ def solve(
     threads: int = 1,
     start: Result | Solution | PathLike | None = None,
 ) -> Result:
-    """Run one method and check its solution. A crash or an invalid solution gives the status 'error'."""
+    """Run one method and check its solution. A crash, a hang or an invalid solution gives the status 'error'."""
+    instance, choice = _as_instance(instance), choose(method)
     if isinstance(start, str | os.PathLike):
         start = read_solution(instance, Path(start))
     elif start is not None:
         start = _lightpaths(instance, start)
-    return run_checked(instance, choose(method), Request(seed, parse_limit(time_limit), iterations, threads, start))
+    request = choice.limited(Request(seed, parse_limit(time_limit), iterations, threads, start))
+    kill_after = hung_after(request.time_limit, len(instance.demands)) if choice.method.user_code else None
+    return run_checked(instance, choice, request, kill_after=kill_after or math.inf)
 
 
-def bound(instance: Instance, *, time_limit: float | str = DEFAULT_BOUND_TIME, threads: int = 1) -> Bound:
+def bound(instance: Instance | PathLike, *, time_limit: float | str = DEFAULT_BOUND_TIME, threads: int = 1) -> Bound:
     """The best lower bound that can be proven in the time."""
-    return find_bound(instance, Request(time_limit=parse_limit(time_limit), threads=threads))
+    return find_bound(_as_instance(instance), Request(time_limit=parse_limit(time_limit), threads=threads))
 
 
-def verify(instance: Instance, subject: Result | Solution | Bound | PathLike) -> int:
+def verify(instance: Instance | PathLike, subject: Result | Solution | Bound | PathLike) -> int:
     """Check a solution or a bound, or a file of either, with no solver. Raises `CheckError` if it is false.
 
     Returns a solution's W, or as much of a bound as its certificate proves.
     """
+    instance = _as_instance(instance)
     if isinstance(subject, str | os.PathLike):
         verdict = verify_file(instance, Path(subject))
+        if verdict.claimed and verdict.certified is None:
+            logging.getLogger("rwa_bench").warning("%s: %s", subject, verdict.message)
         return verdict.wavelengths or verdict.certified or 0
     if isinstance(subject, Bound):
         check_bound(instance, subject)
         return subject.certificate.value
-    check_solution(instance, lightpaths := _lightpaths(instance, subject))
-    if isinstance(subject, Result) and subject.bound:
-        check_bound(instance, subject.bound, width(lightpaths))
+    if isinstance(subject, Result):
+        return verify_result(instance, subject).wavelengths or 0
+    check_solution(instance, lightpaths := as_solution(instance, subject))
     return width(lightpaths)
+
+
+def _as_instance(instance: object) -> Instance:
+    if isinstance(instance, str | os.PathLike):
+        return read_instance(instance)
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, a file or a bundled name, not {quoted(type(instance).__name__)}")
+    return instance
 
 
 def _lightpaths(instance: Instance, subject: Result | Solution) -> Solution:
@@ -109,15 +134,20 @@ def _lightpaths(instance: Instance, subject: Result | Solution) -> Solution:
     return subject.lightpaths
 
 
-def save(path: PathLike, instance: Instance, subject: Result | Bound | None = None) -> None:
+def save(path: PathLike, instance: Instance | PathLike, subject: Result | Bound | None = None) -> None:
     """Write the instance or, once checked, a result (as .json, .csv or .xlsx) or a bound of it."""
+    instance = _as_instance(instance)
     if subject is None:
         return write_instance(instance, Path(path))
     if isinstance(subject, Bound):
-        verify(instance, subject)
+        check_bound(instance, subject)
         return write_bound(instance, subject, Path(path))
-    if subject.lightpaths is not None:
-        verify(instance, subject)
+    if not isinstance(subject, Result):
+        raise InputError(f"expected a Result or a Bound to save, not {quoted(type(subject).__name__)}")
+    if subject.lightpaths is not None or subject.status in ("optimal", "feasible"):
+        verify_result(instance, subject)
+    elif subject.bound:
+        check_bound(instance, subject.bound)
     return write_solution(instance, subject, Path(path))
 
 
@@ -141,7 +171,7 @@ def bench(
     """
     import pandas as pd
 
-    from rwa_bench.benching import run_campaign
+    from rwa_bench.benching import run_campaign, warn_of_unsolved_and_late
     from rwa_bench.campaign.plan import Settings
     from rwa_bench.campaign.runner import Where
     from rwa_bench.campaign.targets import read_targets
@@ -157,4 +187,5 @@ def bench(
     ended = run_campaign(Path(out), read_targets(targets, ReadOptions()), names, runs, settings, where, report)
     if ended.interrupted:
         raise KeyboardInterrupt
+    warn_of_unsolved_and_late(ended.rows)
     return pd.DataFrame(ended.gaps)

@@ -1,25 +1,35 @@
 """The main job: run a campaign, then write its gap table and report."""
 
+import logging
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from rwa_bench.campaign.evidence import gather_evidence
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.campaign.gaps import Gap, write_gaps
+from rwa_bench.campaign.opening import open_campaign
 from rwa_bench.campaign.plan import Settings
-from rwa_bench.campaign.rows import REFERENCE, Row
-from rwa_bench.campaign.runner import Progress, Where, open_campaign, run_missing
+from rwa_bench.campaign.rows import REFERENCE, Key, Row
+from rwa_bench.campaign.runner import Progress, Where, run_missing
 from rwa_bench.instances.errors import InputError
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.warm_up import load_solver
 
+log = logging.getLogger("rwa_bench")
+
 
 class Ended(NamedTuple):
     gaps: list[Gap]
-    unsolved: list[Row]
-    """This command's runs that gave no solution."""
+    rows: list[Row]
+    """Of the runs that this command asked for."""
     interrupted: bool
+
+    @property
+    def failures(self) -> int:
+        return sum(row.status == "error" for row in self.rows)
 
 
 def run_campaign(
@@ -33,28 +43,43 @@ def run_campaign(
     progress: Progress = lambda done, total: None,
     redo: bool = False,
 ) -> Ended:
-    choices = [choose(method) for method in methods]
+    choices = {choice.label: choice for choice in map(choose, methods)}
     if not choices or not instances:
         raise InputError("a campaign needs at least one instance and one method")
-    for choice in choices:
-        if "solver" in choice.parameters and not where.scheduler:
-            load_solver(choice)  # a solver that is missing is bad usage, not a failed run
-    interrupted = False
-    with open_campaign(path, instances, choices, runs, settings, redo) as folder:
+    if not where.scheduler:
+        for choice in choices.values():
+            if choice.parameters:
+                load_solver(choice)  # a solver that is missing is bad usage, not a failed run
+    by_name = {instance.name: instance for instance in instances}
+    with open_campaign(path, instances, list(choices.values()), runs, settings, redo) as folder:
+        keys: list[Key] = []
+        for name in by_name:
+            keys += [(name, REFERENCE, 1)] if settings.reference_time else []
+            keys += [(name, method, seed) for method in choices for seed in range(1, runs + 1)]
         try:
-            run_missing(folder, instances, choices, runs, where, progress)
+            run_missing(folder, by_name, choices, keys, where, progress)
         except KeyboardInterrupt:
-            interrupted = True
-        gaps = summarise(folder, report and not interrupted)
-    names, labels = ({instance.name for instance in instances}, {REFERENCE, *(choice.label for choice in choices)})
-    asked = [row for row in folder.rows.values() if row.instance in names and row.method in labels]
-    return Ended(gaps, [row for row in asked if row.wavelengths is None and row.seed <= runs], interrupted)
+            return Ended(summarise(folder, report=False), [], interrupted=True)
+        return Ended(summarise(folder, report), [folder.rows[key] for key in keys], interrupted=False)
 
 
 def summarise(folder: Folder, report: bool = True) -> list[Gap]:
-    gaps = write_gaps(folder)
+    """Check the stored solutions and bounds, and write gaps.csv and the report from them."""
+    if lacking := folder.describe_missing():
+        log.warning("%s: %s", folder.path, lacking)
+    evidence = gather_evidence(folder)
+    gaps = write_gaps(folder, evidence)
     if report:
         from rwa_bench.report.page import write_report
 
-        write_report(folder, gaps)
+        write_report(folder, evidence, gaps)
     return gaps
+
+
+def warn_of_unsolved_and_late(rows: list[Row]) -> None:
+    """One line for each instance, method and cause."""
+    unsolved = Counter((row.method, row.instance, row.status, row.reason) for row in rows if not row.wavelengths)
+    for (method, instance, status, reason), count in unsolved.items():
+        log.warning("%s on %s, %d run(s): %s: %s", method, instance, count, status, reason)
+    for (method, instance), count in Counter((r.method, r.instance) for r in rows if r.late and r.wavelengths).items():
+        log.warning("%s on %s, %d run(s): late: it overran its time limit", method, instance, count)

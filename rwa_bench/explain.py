@@ -11,7 +11,7 @@ def explain_result(instance: Instance, result: Result) -> str:
     if result.wavelengths is None:
         return f"{result.status.replace('_', ' ')}: {result.reason}"
     if result.bound is None:
-        return f"W = {result.wavelengths}"
+        return f"W = {result.wavelengths} ({result.reason})" if result.reason else f"W = {result.wavelengths}"
     reason = explain_bound(instance, result.bound)
     if result.status == "optimal":
         return f"W = {result.wavelengths}, optimal, because {reason}"

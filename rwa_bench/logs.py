@@ -17,4 +17,4 @@ def log_to_standard_error() -> None:
     log = logging.getLogger("rwa_bench")
     if not any(isinstance(handler, _Handler) for handler in log.handlers):
         log.addHandler(_Handler())
-        log.setLevel(logging.INFO)
+        log.setLevel(log.level or logging.INFO)

@@ -30,3 +30,13 @@ def parse_limit(value: float | str | None, option: str = "--time-limit") -> floa
 def check_whole(value: int | None, option: str, least: int = 1, most: int = 2**62) -> None:
     if value is not None and not (hasattr(value, "__index__") and least <= value <= most):
         raise InputError(f"{option} must be a whole number from {least} to {most:,}, not {quoted(value)}")
+
+
+def is_late(seconds: float, time_limit: float | None) -> bool:
+    """Whether a run took clearly longer than it was allowed."""
+    return time_limit is not None and seconds > 1.1 * time_limit + 0.5
+
+
+def hung_after(time_limit: float | None, demands: int) -> float | None:
+    """The seconds after which a run with this limit counts as hung. The margin covers checking its solution."""
+    return time_limit and 1.5 * time_limit + 5 + demands / 2000

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -31,6 +32,18 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def plant(tmp_path, monkeypatch):
+    """Change the code of every process that the test starts."""
+
+    def plant(code):
+        (tmp_path / "planted").mkdir()
+        (tmp_path / "planted" / "sitecustomize.py").write_text(code)
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path / "planted"), prepend=os.pathsep)
+
+    return plant
 
 
 class CommandLine:

@@ -36,7 +36,7 @@ class Team:
         self._problem, self._sizes, self._report = problem, sizes, report
         self._seeds = (np.random.PCG64(seed).random_raw(threads) >> 1).tolist()
         self._walkers: list[Walker] = []
-        self.best = start
+        self.best, self.steps_to_best = start, 0
         report(start.width)
 
     @classmethod
@@ -91,7 +91,7 @@ class Team:
                 self._report(walker.best.width)
 
     def _share(self, best: Packed, finder: Walker | None) -> None:
-        self.best = best
+        self.best, self.steps_to_best = best, finder.steps_to_best if finder else self.steps
         self._report(best.width)
         for walker in self._walkers:
             if walker.best.width > best.width:

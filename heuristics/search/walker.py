@@ -25,7 +25,7 @@ class Walker:
         self._board, self._state = board, board.state[0]
         self.best, self._stride, self._level_began = start, 1, 0
         self._state["random"], self._state["hop_share"] = seed, _DEAREST_HOP / 4
-        self._fewest_homeless = self._last_gain = 0
+        self._fewest_homeless = self._last_gain = self.steps_to_best = 0
         self._log_price = np.zeros(board.graph.links)
         self._period = SAMPLE_EVERY * max(len(board.size) // 128, len(board.prices.is_known) // 8, 16)
 
@@ -55,7 +55,7 @@ class Walker:
                     self._stride, state["homeless"] = 1, 0  # it aimed too low
                     return False
             if state["homeless"] == 0:
-                self.best = pack(self._board.seating)
+                self.best, self.steps_to_best = pack(self._board.seating), self.steps
                 was_easy = self.steps - self._level_began < len(self._board.size) / 8
                 self._stride = 2 * self._stride if was_easy else max(1, self._stride // 2)
                 return True

@@ -5,6 +5,8 @@ import json
 import logging
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 from itertools import chain
 from pathlib import Path
@@ -151,20 +153,34 @@ def format_json(document: dict[str, Any]) -> str:
     return "{\n " + ",\n ".join(f"{inline(key)}: {block(value)}" for key, value in document.items()) + "\n}\n"
 
 
-def write_text(path: Path, text: str) -> None:
-    write_bytes(path, text.encode(errors="replace"))
+def write_text(path: Path, text: str, durable: bool = False) -> None:
+    write_bytes(path, text.encode(errors="replace"), durable)
 
 
-def write_bytes(path: Path, data: bytes) -> None:
-    """Replace a file in one step, so that a kill leaves the old content or the new."""
-    try:
+def write_bytes(path: Path, data: bytes, durable: bool = False) -> None:
+    """Replace a file in one step, so that a kill leaves the old content or the new. If `durable`, a power cut too."""
+    with writing(path):
         if path.exists() and not path.is_file():  # a device or pipe cannot be replaced
             path.write_bytes(data)
             return
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".{target.name}.part")
-        draft.write_bytes(data)
-        draft.replace(target)
+        try:
+            with draft.open("wb") as file:
+                file.write(data)
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Name the file in any failure. The system's own error for a full disk names none."""
+    try:
+        yield
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None

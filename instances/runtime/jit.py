@@ -17,6 +17,8 @@ import platformdirs
 from filelock import FileLock
 from numba.core import event
 
+from rwa_bench.instances.runtime.sources import imported_modules, source_files
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -86,17 +88,24 @@ def _cache_bases() -> list[Callable[[], Path]]:
 
 
 def _kernel_digest() -> str:
-    """A hash of all kernel sources: numba's own test misses an edit to a callee in another file."""
-    instances = Path(__file__).parents[1]
-    digest = hashlib.sha256(
-        f"{sys.version} {numba.__version__} {instances}".encode() + (instances / "arrays.py").read_bytes()
-    )
-    for package in ("instances/runtime", "heuristics", "models"):
-        for path in sorted((instances.parent / package).rglob("*.py")):
-            source = path.read_bytes()
-            if b"runtime.jit" in source or b"numba" in source:
-                digest.update(source)
+    """numba's own test for stale code misses a callee or a constant that comes from another file."""
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {__file__}".encode())
+    for path in kernel_sources():
+        digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def kernel_sources() -> list[Path]:
+    """The files that define kernels, and those of ours that they import at any depth."""
+    files = source_files()
+    imports = {module: imported_modules(path.read_text(encoding="utf-8")) for module, path in files.items()}
+    waiting = [module for module, imported in imports.items() if __name__ in imported]
+    reached = set(waiting)
+    while waiting:
+        new = (imports[waiting.pop()] & files.keys()) - reached
+        reached |= new
+        waiting += new
+    return [files[module] for module in sorted(reached)]
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

@@ -6,19 +6,29 @@ import os
 import pickle
 import pkgutil
 import queue
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
+import uuid
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import IO, Any, Literal
 
-import psutil
-
-from rwa_bench.instances.errors import InputError
+from rwa_bench.instances.errors import CheckError, InputError
 from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.instances.runtime.processes import kill_process_tree, resident_bytes
 
 _POLL_SECONDS = 0.05
+_SCRATCH_VARIABLE = "RWA_BENCH_SCRATCH"
+
+_Message = tuple[Literal["progress", "returned", "raised", "died"], Any]
+"""From the child to the parent."""
+
+interrupted = threading.Event()
+"""In the child: whether the parent has asked the present call to end early."""
 
 
 class WorkerError(RuntimeError):
@@ -30,50 +40,63 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._replies: queue.Queue[tuple[Any, Exception | None]] = queue.Queue()
-        self._cpu_of_the_dead = 0.0
+        self._messages: queue.Queue[_Message] = queue.Queue()
+        self._scratch = os.path.join(tempfile.gettempdir(), f"rwa-bench-{uuid.uuid4().hex}")
         self.memo: dict[object, Any] = {}
         """For callers to note what this child has been told. It is emptied when the child goes."""
 
-    def call(self, budget: Budget, function: str, *arguments: object, memory: float = math.inf) -> Any:
-        """Run 'module:function'. None, and the child is killed, if it exceeds the budget or the memory."""
-        process = self._process if self._process and self._process.poll() is None else self._start()
-        assert process.stdin
-        reply = None
-        try:
-            with contextlib.suppress(OSError):  # a dead child is reported by the listener
-                pickle.dump(pickle.dumps((function, arguments)), process.stdin)
-                process.stdin.flush()
-            while reply is None and not budget.expired:
-                try:
-                    reply = self._replies.get(timeout=min(_POLL_SECONDS, budget.remaining))
-                except queue.Empty:
-                    if memory < math.inf and self._total(lambda each: each.memory_info().rss) > memory:
-                        break
-        finally:
-            if reply is None:
-                self.close()
-        value, failure = reply or (None, None)
-        if failure:
-            if isinstance(failure, _Died):
-                self.close()
-            raise failure
-        return value
+    def call(
+        self,
+        budget: Budget,
+        function: str,
+        *arguments: object,
+        memory: float = math.inf,
+        progress: Callable[[Any], None] | None = None,
+        interrupt: threading.Event | None = None,
+    ) -> Any:
+        """Run 'module:function'. None, and the child is killed, if it exceeds the budget or the memory.
 
-    def cpu_seconds(self) -> float:
-        """What this worker's children, and theirs, have used."""
-        return self._cpu_of_the_dead + self._total(lambda each: sum(each.cpu_times()[:4]))
+        `progress` gets what the child passes to `send_progress`, and `interrupt` sets its `interrupted`.
+        """
+        process = self._process if self._process and self._process.poll() is None else self._start()
+        kind = "progress"
+        value: Any = None
+        try:
+            _send(process.stdin, pickle.dumps((function, arguments)))
+            while kind == "progress" and not budget.expired:
+                if interrupt and interrupt.is_set():
+                    _send(process.stdin, None)
+                    interrupt = None
+                try:
+                    kind, value = self._messages.get(timeout=min(_POLL_SECONDS, budget.remaining))
+                except queue.Empty:
+                    if process.poll() is not None:  # a process that it forked may hold the pipe open
+                        kill_process_tree(process.pid)
+                        kind = "died"
+                    elif memory < math.inf and resident_bytes(process.pid) > memory:
+                        break
+                    continue
+                if kind == "progress" and progress:
+                    progress(value)
+        finally:
+            if kind in ("progress", "died"):
+                self.close()
+        if kind == "died":
+            raise WorkerError(f"its process died with status {process.returncode}")
+        if kind == "raised":
+            raise value
+        return value if kind == "returned" else None
 
     def close(self) -> None:
         if process := self._process:
-            self._cpu_of_the_dead = self.cpu_seconds()
             self._process, self.memo = None, {}
             if process.poll() is None:
-                _kill_family(process.pid)
+                kill_process_tree(process.pid)
             process.wait()
             assert process.stdin
             with contextlib.suppress(OSError):
                 process.stdin.close()
+            shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _start(self) -> "subprocess.Popen[bytes]":
         self.close()
@@ -83,49 +106,66 @@ class Worker:
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": search_path},
+            env={
+                "OPENBLAS_NUM_THREADS": "1",
+                **os.environ,
+                "PYTHONPATH": search_path,
+                _SCRATCH_VARIABLE: self._scratch,
+            },
             start_new_session=True,  # Ctrl-C is for the parent to handle
         )
-        self._replies = queue.Queue()
-        threading.Thread(target=_listen, args=(self._process, self._replies), daemon=True).start()
+        self._messages = queue.Queue()
+        threading.Thread(target=_listen, args=(self._process, self._messages), daemon=True).start()
         return self._process
 
-    def _total(self, measure: Callable[[Any], float]) -> float:
-        try:
-            return sum(map(measure, _family(self._process.pid))) if self._process else 0.0
-        except psutil.Error:
-            return 0.0
+
+def _send(pipe: IO[bytes] | None, message: object) -> None:
+    """A reader that is gone is noticed elsewhere."""
+    assert pipe
+    with contextlib.suppress(OSError):
+        pipe.write(pickle.dumps(message))
+        pipe.flush()
 
 
-class _Died(WorkerError):
-    pass
-
-
-def _listen(process: "subprocess.Popen[bytes]", replies: "queue.Queue[tuple[Any, Exception | None]]") -> None:
+def _listen(process: "subprocess.Popen[bytes]", messages: "queue.Queue[_Message]") -> None:
     assert process.stdout
     with process.stdout as output, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            replies.put(pickle.load(output))
-    replies.put((None, _Died(f"its process died with status {process.wait()}")))
+            messages.put(pickle.load(output))
+    process.wait()
+    kill_process_tree(process.pid)
+    messages.put(("died", None))
 
 
-def _family(pid: int) -> list[Any]:
-    process = psutil.Process(pid)
-    return [*process.children(recursive=True), process]
+class _Parent:
+    """In the child: the pipe to the parent, which several threads may write to."""
+
+    pipe: IO[bytes] | None = None
+    lock = threading.Lock()
+
+    @classmethod
+    def tell(cls, message: _Message) -> None:
+        with cls.lock:
+            _send(cls.pipe, message)
 
 
-def _kill_family(pid: int) -> None:
-    with contextlib.suppress(psutil.Error):
-        for process in _family(pid):
-            with contextlib.suppress(psutil.Error):
-                process.kill()
+def send_progress(value: object) -> None:
+    """In the child: pass a value to the `progress` of the present call."""
+    _Parent.tell(("progress", value))
+
+
+def scratch_folder() -> Path:
+    """In the child: a folder of its own, which is removed when the child goes."""
+    folder = Path(os.environ[_SCRATCH_VARIABLE])
+    folder.mkdir(mode=0o700, exist_ok=True)
+    return folder
 
 
 def serve() -> None:
     """The child's main loop. It ends, even in mid-call, when the parent is gone."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGINT, lambda number, frame: None)  # unlike SIG_IGN, children do not inherit this
     # The pipes are ours alone: what the called code prints goes to standard error, and it reads nothing.
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests, _Parent.pipe = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     calls: queue.Queue[bytes] = queue.Queue()
@@ -133,20 +173,24 @@ def serve() -> None:
     def receive() -> None:
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
-                calls.put(pickle.load(requests))
-        _kill_family(os.getpid())
+                if (request := pickle.load(requests)) is None:
+                    interrupted.set()
+                else:
+                    interrupted.clear()
+                    calls.put(request)
+        shutil.rmtree(os.environ[_SCRATCH_VARIABLE], ignore_errors=True)
+        kill_process_tree(os.getpid())
 
     threading.Thread(target=receive, daemon=True).start()
     while True:
         call = calls.get()
+        answer: _Message
         try:
             function, arguments = pickle.loads(call)
-            answer = pickle.dumps((pkgutil.resolve_name(function)(*arguments), None))
-        except InputError as error:
-            answer = pickle.dumps((None, error))
+            answer = "returned", pkgutil.resolve_name(function)(*arguments)
+        except (InputError, CheckError) as error:
+            answer = "raised", error
         except Exception as error:
-            answer = pickle.dumps((None, WorkerError(f"{type(error).__name__}: {error}")))
+            answer = "raised", WorkerError(f"{type(error).__name__}: {error}")
         sys.stdout.flush()
-        with contextlib.suppress(OSError):
-            answers.write(answer)
-            answers.flush()
+        _Parent.tell(answer)

@@ -1,6 +1,6 @@
 """A campaign's folder. Whenever a kill comes, what is on disk is consistent."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -20,7 +20,18 @@ from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
 from rwa_bench.instances.results import Result
 
-_PLAN, _RUNS, _REFERENCES = "campaign.json", "runs.csv", "references.csv"
+PLAN, RUNS, REFERENCES = "campaign.json", "runs.csv", "references.csv"
+_SUMMARIES = (
+    "gaps.csv",
+    "report.html",
+    *(
+        f"plots/{plot}.{kind}"
+        for plot in ("gaps", "histograms", "progress", "profile", "solution-*")
+        for kind in ("svg", "pdf")
+    ),
+)
+BOUND = "bound"
+"""In place of a method, in the name of the file with an instance's best bound."""
 
 
 @contextmanager
@@ -44,50 +55,72 @@ def locked(path: Path) -> Iterator[None]:
 
 class Folder:
     def __init__(self, path: Path, plan: Plan, rows: list[Row]) -> None:
-        self.path, self.plan = path, plan
-        self.rows: dict[Key, Row] = {}
-        self.lower_bound: dict[str, int] = {}
-        self.best_known: dict[str, int] = {}
-        self._best: dict[tuple[str, str], tuple[int, int]] = {}
+        self.path, self.plan, self._may_have_summaries = path, plan, True
+        self.checked_widths: dict[Path, int] = {}
+        """The solutions that this process has checked and written."""
         for row in rows:
             if row.instance not in plan.instances or row.method not in (*plan.methods, REFERENCE):
-                raise InputError(f"{path}: {_PLAN} has no {quoted(row.method)} on {quoted(row.instance)}")
-            self._admit(row)
+                raise InputError(f"{path}: {PLAN} has no {quoted(row.method)} on {quoted(row.instance)}")
+        self._count(rows)
 
     @classmethod
     def open(cls, path: Path) -> "Folder":
-        if not (path / _PLAN).is_file():
-            raise InputError(f"{path}: not a campaign's folder, since it has no {_PLAN}")
-        return cls(path, read_plan(path / _PLAN), read_rows(path / _REFERENCES) + read_rows(path / _RUNS))
-
-    @classmethod
-    def open_for(cls, path: Path, asked: Plan, instances: list[Instance], redo: bool) -> "Folder":
-        """Begin the campaign, or add what is asked to the one that is there."""
-        if (path / _PLAN).exists():
-            folder = cls.open(path)
-            outdated = folder._outdated(asked, redo)
-            folder.plan.methods |= {method: asked.methods[method] for method in outdated}
-            known = set(folder.plan.instances)
-            folder.plan.extend(asked, path)
-            for instance in instances:
-                if instance.name in known:
-                    folder._refuse_other_ids(instance)
-            if outdated:
-                folder = folder._without(outdated)
-        elif taken := [name for name in (_RUNS, _REFERENCES, "gaps.csv", "report.html") if (path / name).exists()]:
-            raise InputError(f"{path}: holds a {taken[0]} but no {_PLAN}; give a new folder with --out")
-        else:
-            folder = cls(path, asked, [])
-        for instance in instances:
-            if not folder.plan.instances[instance.name].bundled:
-                write_instance(instance, folder._instance_path(instance.name))
-        folder.save()
-        return folder
+        if not (path / PLAN).is_file():
+            raise InputError(f"{path}: not a campaign's folder, since it has no {PLAN}")
+        latest = {row.key: row for file in (REFERENCES, RUNS) for row in read_rows(path / file)}
+        return cls(path, read_plan(path / PLAN), list(latest.values()))
 
     @property
     def runs(self) -> list[Row]:
         """The rows of the compared methods, in the order in which they were asked for."""
         return [row for row in self._sorted() if row.method != REFERENCE]
+
+    def highest_seeds(self) -> dict[str, dict[str, int]]:
+        """By method and instance."""
+        highest: dict[str, dict[str, int]] = {}
+        for row in self.runs:
+            highest.setdefault(row.method, {})[row.instance] = row.seed
+        return highest
+
+    def missing(self) -> list[Key]:
+        """The runs that were asked for and have no row."""
+        asked = self.highest_seeds() if self.plan.asked is None else self.plan.asked
+        keys = (
+            (name, method, seed)
+            for method in self.plan.methods
+            for name, runs in asked.get(method, {}).items()
+            for seed in range(1, (runs or 0) + 1)
+        )
+        return [key for key in keys if key not in self.rows]
+
+    def describe_missing(self) -> str | None:
+        if not (missing := self.missing()):
+            return None
+        name, method, seed = missing[0]
+        total = len(missing) + len(self.runs)
+        return f"{len(missing)} of the {total} runs are missing, such as {method} on {name} with seed {seed}"
+
+    def needs(self, key: Key) -> bool:
+        """Whether a run is missing or failed; or is a reference run whose files are lost."""
+        name, method, _ = key
+        if key not in self.rows or self.rows[key].status == "error":
+            return True
+        if method != REFERENCE:
+            return False
+        files = [BOUND, REFERENCE] if self.rows[key].wavelengths else [BOUND]
+        return not all(_looks_whole(self.solution_path(name, file)) for file in files)
+
+    def has_instance(self, name: str) -> bool:
+        return self.plan.instances[name].bundled or _looks_whole(self._instance_path(name))
+
+    def store_instance(self, instance: Instance) -> None:
+        if not self.plan.instances[instance.name].bundled:
+            write_instance(instance, self._instance_path(instance.name))
+
+    def set_files(self, method: str, files: dict[str, str | None]) -> None:
+        if self.plan.files.get(method) != files:
+            self.plan.files[method] = files
+            write_plan(self.plan, self.path / PLAN)
 
     def instance(self, name: str) -> Instance:
         entry = self.plan.instances[name]
@@ -104,45 +137,59 @@ class Folder:
         best = self._best.get((instance, method))
         return best[0] if best else None
 
-    def record(self, instance: Instance, row: Row, result: Result | None) -> None:
+    def record(self, instance: Instance, row: Row, result: Result) -> None:
         """The files go first: a row on disk means that its solution is there too."""
+        self._remove_summaries()
+        if (old := self.rows.get(row.key)) and old.status != "error":  # its claims go with it
+            self._count([other for other in self.rows.values() if other.key != row.key])
         name, best = row.instance, self._best.get((row.instance, row.method))
         self._check(row)
-        if result and result.wavelengths and (best is None or (result.wavelengths, row.seed) < best):
-            write_solution(instance, result, self.solution_path(name, row.method))
-        if result and result.bound and result.bound.value > self.lower_bound.get(name, 0):
-            write_bound(instance, result.bound, self.solution_path(name, "bound"))
-        append_row(self.path / (_REFERENCES if row.method == REFERENCE else _RUNS), row)
+        if result.wavelengths and (best is None or (result.wavelengths, row.seed) < best):
+            write_solution(instance, result, path := self.solution_path(name, row.method))
+            self.checked_widths[path] = result.wavelengths
+        path = self.solution_path(name, BOUND)
+        if result.bound and (result.bound.value > self.lower_bound.get(name, 0) or not _looks_whole(path)):
+            write_bound(instance, result.bound, path)
+        append_row(self.path / (REFERENCES if row.method == REFERENCE else RUNS), row)
         self._admit(row)
 
     def save(self) -> None:
         """Write the plan, and the rows in order."""
-        write_plan(self.plan, self.path / _PLAN)
-        write_rows(self.path / _RUNS, self.runs)
-        write_rows(self.path / _REFERENCES, [row for row in self._sorted() if row.method == REFERENCE])
+        write_plan(self.plan, self.path / PLAN)
+        write_rows(self.path / RUNS, self.runs)
+        write_rows(self.path / REFERENCES, [row for row in self._sorted() if row.method == REFERENCE])
 
-    def _outdated(self, asked: Plan, redo: bool) -> set[str]:
-        """The users' methods whose code has changed and whose rows may go: on request, or if all are errors."""
-        edited = set(self.plan.edited(asked))
-        return edited if redo else edited - {row.method for row in self.runs if row.status != "error"}
-
-    def _without(self, methods: set[str]) -> "Folder":
+    def without_runs_of(self, methods: Collection[str]) -> "Folder":
+        """The folder, on disk too, with these methods as if they had never run."""
+        self._remove_summaries()
         kept = Folder(self.path, self.plan, [row for row in self.rows.values() if row.method not in methods])
-        write_rows(self.path / _RUNS, kept.runs)  # before the plan takes the new hashes
-        for name in self.plan.instances:
-            for method in methods:
+        write_rows(self.path / RUNS, kept.runs)  # before the plan takes the hashes of new code
+        for method in methods:
+            self.plan.files.pop(method, None)
+            for name in self.plan.instances:
                 self.solution_path(name, method).unlink(missing_ok=True)
         return kept
 
-    def _refuse_other_ids(self, instance: Instance) -> None:
-        """The fingerprint leaves ids out, but the stored solutions name them."""
-        is_stored = self.plan.instances[instance.name].bundled or self._instance_path(instance.name).exists()
-        if is_stored and [d.id for d in self.instance(instance.name).demands] != [d.id for d in instance.demands]:
-            raise InputError(f"{self.path}: the demands of {quoted(instance.name)} had other ids; give a new --out")
+    def _remove_summaries(self) -> None:
+        """Once the runs change, whatever was made from them would tell of another campaign."""
+        if self._may_have_summaries:
+            self._may_have_summaries = False
+            for pattern in _SUMMARIES:
+                for path in self.path.glob(pattern):
+                    path.unlink()
+
+    def _count(self, rows: list[Row]) -> None:
+        self.rows: dict[Key, Row] = {}
+        self.lower_bound: dict[str, int] = {}
+        """By instance, as the rows have it. `evidence.py` says what the files prove."""
+        self._least_width: dict[str, int] = {}
+        self._best: dict[tuple[str, str], tuple[int, int]] = {}
+        for row in rows:
+            self._admit(row)
 
     def _check(self, row: Row) -> None:
         """A bound above any solution of the same instance raises `CheckError`, and makes no row."""
-        if widths := [width for width in (self.best_known.get(row.instance), row.wavelengths) if width is not None]:
+        if widths := [width for width in (self._least_width.get(row.instance), row.wavelengths) if width is not None]:
             check_consistent(
                 row.instance, max(self.lower_bound.get(row.instance, 0), row.lower_bound or 0), min(widths)
             )
@@ -153,7 +200,7 @@ class Folder:
         if row.lower_bound:
             self.lower_bound[name] = max(self.lower_bound.get(name, 0), row.lower_bound)
         if row.wavelengths is not None:
-            self.best_known[name] = min(self.best_known.get(name, row.wavelengths), row.wavelengths)
+            self._least_width[name] = min(self._least_width.get(name, row.wavelengths), row.wavelengths)
             found = row.wavelengths, row.seed
             self._best[name, row.method] = min(self._best.get((name, row.method), found), found)
         self.rows[row.key] = row
@@ -165,3 +212,13 @@ class Folder:
 
     def _instance_path(self, name: str) -> Path:
         return self.path / "instances" / f"{file_stem(name)}.json"
+
+
+def _looks_whole(path: Path) -> bool:
+    """Whether a JSON file is there and has its end. A power cut may leave one empty, or with NUL bytes."""
+    try:
+        with path.open("rb") as file:
+            file.seek(max(path.stat().st_size - 64, 0))
+            return file.read().rstrip().endswith(b"}")
+    except OSError:
+        return False

@@ -1,14 +1,15 @@
 """gaps.csv: a row per instance and method."""
 
-from collections import defaultdict
 from statistics import fmean
 from typing import NamedTuple
 
+from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.rows import Row
+from rwa_bench.campaign.rows import by_cell, widths_of
 from rwa_bench.instances.bundled import published_values
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.text import write_text
+from rwa_bench.methods.table import GREEDY, REPEATED_GREEDY
 
 
 class Gap(NamedTuple):
@@ -33,28 +34,18 @@ class Gap(NamedTuple):
     unsolved: int
     published_bound: int | None
     published_2020: int | None
+    late: int | None
+    bound_kind: str | None
 
 
-def by_cell(rows: list[Row]) -> dict[tuple[str, str], list[Row]]:
-    """The rows of each instance and method."""
-    cells = defaultdict(list)
-    for row in rows:
-        cells[row.instance, row.method].append(row)
-    return dict(cells)
-
-
-def widths_of(rows: list[Row]) -> list[int]:
-    return [row.wavelengths for row in rows if row.wavelengths is not None]
-
-
-def gap_table(folder: Folder) -> list[Gap]:
+def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
     cells = by_cell(folder.runs)
     means = {cell: fmean(widths) for cell, rows in cells.items() if (widths := widths_of(rows))}
     table = []
     for (name, method), rows in cells.items():
         entry, widths = folder.plan.instances[name], widths_of(rows)
-        mean, gr, rgr = (means.get((name, other)) for other in (method, "gr", "rgr"))
-        bound, best = folder.lower_bound.get(name), folder.best_known.get(name)
+        mean, gr, rgr = (means.get((name, other)) for other in (method, GREEDY, REPEATED_GREEDY))
+        bound, best = evidence[name].lower_bound, evidence[name].best_known
         published_bound, published = published_values().get(entry.fingerprint, (None, None))
         table.append(
             Gap(
@@ -77,6 +68,8 @@ def gap_table(folder: Folder) -> list[Gap]:
                 unsolved=len(rows) - len(widths),
                 published_bound=published_bound,
                 published_2020=published,
+                late=sum(marks) if (marks := [row.late for row in rows if row.late is not None]) else None,
+                bound_kind=proof.kind if (proof := evidence[name].bound) else None,
             )
         )
     return table
@@ -90,8 +83,8 @@ def _percent(part: float | None, whole: float | None) -> float | None:
     return 100 * part / whole if part is not None and whole else None
 
 
-def write_gaps(folder: Folder) -> list[Gap]:
-    table = gap_table(folder)
+def write_gaps(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
+    table = gap_table(folder, evidence)
     rounded = [[round(value, 6) if isinstance(value, float) else value for value in gap] for gap in table]
     write_text(folder.path / "gaps.csv", csv_text([Gap._fields, *rounded]))
     return table
@@ -108,3 +101,17 @@ def shown_gap(gap: Gap, value: float | None, decimals: int) -> str:
 
 def shown_optimum(gap: Gap) -> str:
     return f"{gap.lower_bound} proven" if gap.proven else f"{gap.lower_bound or '?'} to {gap.best_known or '?'}"
+
+
+def shown_mean(gap: Gap) -> str:
+    """With a star where it is no fair mean."""
+    return shown_number(gap.w_mean) + ("*" if gap.w_mean and caveat(gap) else "")
+
+
+def caveat(gap: Gap) -> str:
+    """Why a method's figures on an instance cannot be taken at face value."""
+    counts = {"unsolved": gap.unsolved, "late": gap.late}
+    return ", ".join(f"{count} of {gap.runs} {what}" for what, count in counts.items() if count)
+
+
+STAR_NOTE = "* The mean leaves out unsolved runs, and includes late ones, which overran their time limit."

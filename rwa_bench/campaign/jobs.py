@@ -1,30 +1,55 @@
-"""One run of a campaign, done in a child process so that a crash or a hang costs only that run.
+"""One run, done in a child process so that a crash or a hang costs only that run.
 
 A job carries all that it needs, so it can be sent to a machine that shares no disk with ours.
 """
 
 import math
 import pickle
-import shutil
 import sys
-import tempfile
 import threading
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
+from rwa_bench.campaign.loaded_files import FileWatch
 from rwa_bench.campaign.rows import Key, Row, row_of
-from rwa_bench.instances.errors import CheckError, InputError
+from rwa_bench.campaign.user_files import FileHashes
+from rwa_bench.instances.errors import InputError
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Result
+from rwa_bench.instances.runtime import worker as child
 from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.instances.runtime.worker import Worker, WorkerError
 from rwa_bench.logs import log_to_standard_error
+from rwa_bench.methods import own
 from rwa_bench.methods.choice import Choice, choose
+from rwa_bench.methods.run import Request
 from rwa_bench.methods.warm_up import warm_up
-from rwa_bench.solving import Request, run_checked
+from rwa_bench.settings import hung_after, is_late
+from rwa_bench.solving import check_request, run_checked
 
 _WARM_UP_SECONDS = 900
+
+
+class Recipe(NamedTuple):
+    """What another process needs in order to choose the same method."""
+
+    text: str
+    module: str | None = None
+    """The user's module that holds it."""
+    source: bytes | None = None
+    """That module's file, for a machine that lacks it."""
+
+
+def recipe_for(choice: Choice, is_remote: bool = False) -> Recipe:
+    """A user's heuristic travels to a cluster if it is a single file."""
+    if not (code := choice.method.user_code):
+        return Recipe(choice.label)
+    travels = is_remote and code.file and code.file.name == f"{code.module}.py"
+    return Recipe(choice.label, code.module, code.file.read_bytes() if code.file and travels else None)
 
 
 @dataclass(frozen=True)
@@ -33,36 +58,43 @@ class Job:
     """Instance, method and seed, as the row will have them."""
     instance: bytes
     """Pickled once for all its jobs."""
-    method: str
+    recipe: Recipe
     request: Request
+    """With the limits that hold for this run, whatever the method's own parameters say."""
     kill_after: float = math.inf
     cpu_seconds: float | None = None
-    """For RGr: the time of the Gr+ run to match."""
-    work_only: bool = False
-    """Ignore the limits among the method's own parameters."""
+    """For a method that gets the CPU time of another."""
     best_width: int | None = None
     """A solution above this need not be sent back."""
-    module: tuple[str, bytes] | None = None
-    """The name and source of a user's module, for a machine that lacks it."""
+    sends_progress: bool = False
 
 
-Done = tuple[Row, Result | None]
+class Done(NamedTuple):
+    row: Row
+    result: Result
+    files: FileHashes
+    """The user's files that the method has loaded."""
 
 
 def failed(job: Job, reason: str, seconds: float = 0.0) -> Done:
-    return row_of(Result(*job.key, "error", seconds=seconds, reason=reason)), None
+    result = Result(*job.key, "error", seconds=seconds, reason=reason, late=is_late(seconds, job.request.time_limit))
+    return Done(row_of(result), result, {})
 
 
-def supervise(job: Job, worker: Worker, stop: threading.Event | None = None) -> Done:
-    """Run the job in the worker. Only a false bound raises."""
+def supervise(
+    job: Job,
+    worker: Worker,
+    stop: threading.Event | None = None,
+    progress: Callable[[int], None] | None = None,
+    interrupt: threading.Event | None = None,
+) -> Done:
+    """Run the job in the worker. `stop` kills it, and `interrupt` asks it to finish. Only a false bound raises."""
     budget = Budget(_WARM_UP_SECONDS, stop)
     try:
-        if worker.memo.get((job.method, job.module)) or worker.call(budget, f"{__name__}:prepare", job):
-            worker.memo[job.method, job.module] = True
+        if worker.memo.get(job.recipe) or worker.call(budget, f"{__name__}:prepare", job.recipe):
+            worker.memo[job.recipe] = True
             budget = Budget(job.kill_after, stop)
-            done: Done | CheckError | None = worker.call(budget, f"{__name__}:execute", job)
-            if isinstance(done, CheckError):
-                raise done
+            done: Done | None = worker.call(budget, f"{__name__}:execute", job, progress=progress, interrupt=interrupt)
             if done:
                 return done
     except (WorkerError, InputError) as error:
@@ -70,18 +102,44 @@ def supervise(job: Job, worker: Worker, stop: threading.Event | None = None) -> 
     return failed(job, f"it hung, and was killed after {budget.elapsed:.0f} s", budget.elapsed)
 
 
+def run_once(
+    instance: Instance,
+    choice: Choice,
+    request: Request,
+    interrupt: threading.Event,
+    progress: Callable[[int], None],
+    kill_after: float | None,
+) -> Result:
+    """A user's function that has a limit runs in a child, where it can be ended whatever it does."""
+    request = choice.limited(request)
+    kill_after = kill_after or hung_after(request.time_limit, len(instance.demands))
+    if not (choice.method.user_code and kill_after):
+        return run_checked(instance, choice, request, interrupt, progress)
+    check_request(instance, choice, request)
+    key = instance.name, choice.label, request.seed
+    job = Job(key, pickle.dumps(instance), recipe_for(choice), request, kill_after, sends_progress=True)
+    with closing(Worker()) as worker:
+        return supervise(job, worker, progress=progress, interrupt=interrupt).result
+
+
 @cache
-def _choice(method: str, module: tuple[str, bytes] | None) -> Choice:
-    if module:
-        folder = tempfile.mkdtemp(prefix="rwa-bench-")
-        try:
-            Path(folder, f"{module[0]}.py").write_bytes(module[1])
-            sys.path.insert(0, folder)
-            __import__(module[0])
-        finally:
-            sys.path.remove(folder)
-            shutil.rmtree(folder, ignore_errors=True)
-    return choose(method)
+def _watch(module: str, source: bytes | None) -> FileWatch:
+    """Begin to watch before the module is imported. A process serves one module only."""
+    if source is not None:
+        folder = child.scratch_folder()
+        Path(folder, f"{module}.py").write_bytes(source)
+        sys.path.insert(0, str(folder))
+        return FileWatch(module, folder)
+    return FileWatch(module, own.root_of(module))
+
+
+@cache
+def _choice(recipe: Recipe) -> Choice:
+    if recipe.module:
+        _watch(recipe.module, recipe.source)
+        if recipe.source is not None:
+            __import__(recipe.module)  # before the current folder is searched
+    return choose(recipe.text)
 
 
 @lru_cache(maxsize=2)
@@ -90,22 +148,19 @@ def _instance(pickled: bytes) -> Instance:
     return instance
 
 
-def prepare(job: Job) -> bool:
+def prepare(recipe: Recipe) -> bool:
     log_to_standard_error()
-    warm_up(_choice(job.method, job.module))
+    warm_up(_choice(recipe))
     return True
 
 
-def execute(job: Job) -> Done | CheckError:
-    choice = _choice(job.method, job.module)
-    if job.work_only:
-        timeless = {name: value for name, value in choice.parameters.items() if name != "cpu_seconds"}
-        choice = replace(choice, time_limit=None, iterations=None, parameters=timeless)
+def execute(job: Job) -> Done:
+    choice = replace(_choice(job.recipe), time_limit=None, iterations=None)
     if job.cpu_seconds is not None:
-        choice = replace(choice, parameters={"cpu_seconds": job.cpu_seconds})
-    try:
-        result = replace(run_checked(_instance(job.instance), choice, job.request), method=job.key[1])
-    except CheckError as error:
-        return error
+        choice = replace(choice, parameters={**choice.parameters, "cpu_seconds": job.cpu_seconds})
+    progress = child.send_progress if job.sends_progress else None
+    result = run_checked(_instance(job.instance), choice, job.request, child.interrupted, progress)
+    result = replace(result, method=job.key[1])
+    files = _watch(job.recipe.module, job.recipe.source).collect() if job.recipe.module else {}
     is_worse = job.best_width is not None and (result.wavelengths or 0) > job.best_width
-    return row_of(result), replace(result, lightpaths=None) if is_worse else result
+    return Done(row_of(result), replace(result, lightpaths=None) if is_worse else result, files)

@@ -7,9 +7,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.text import format_json, parse_json, read_text, write_text
+from rwa_bench.methods.run import Request
 
 FORMAT = "rwa-campaign/1"
 _LIBRARIES = ("rwa-bench", "numba", "numpy", "highspy", "pulp", "ortools")
@@ -21,6 +21,9 @@ class Settings:
     iterations: int | None = None
     reference_time: float = 0.0
     threads: int = 1
+
+    def request(self, seed: int) -> Request:
+        return Request(seed, self.time_limit, self.iterations, self.threads)
 
 
 @dataclass(frozen=True)
@@ -41,41 +44,13 @@ class Plan:
     instances: dict[str, Entry] = field(default_factory=dict)
     methods: dict[str, str | None] = field(default_factory=dict)
     """Each with the hash of its source file, if it is a user's."""
+    files: dict[str, dict[str, str | None]] = field(default_factory=dict)
+    """For each of the users' methods, all of the user's files that its runs loaded, with their hashes."""
+    asked: dict[str, dict[str, int]] | None = None
+    """By method and instance, how many runs there should be. Version 1.0 did not record that."""
     rgr_matches_gr_plus: bool | None = None
     versions: dict[str, str] = field(default_factory=lambda: versions())
     machine: dict[str, Any] = field(default_factory=lambda: machine())
-
-    def edited(self, asked: "Plan") -> list[str]:
-        """The users' methods whose code is no longer the one that was run."""
-        return [method for method, source in asked.methods.items() if self.methods.get(method, source) != source]
-
-    def extend(self, asked: "Plan", folder: Path) -> None:
-        """Add instances, methods and seeds. Anything that would make old and new rows incomparable is refused."""
-        changes = [
-            f"--{name.replace('_', '-')} was {_shown(old)} and is now {_shown(new)}"
-            for name, old in asdict(self.settings).items()
-            if old != (new := getattr(asked.settings, name))
-        ]
-        folded = {name.casefold(): entry for name, entry in self.instances.items()}
-        changes += [
-            f"the instance {quoted(name)} has changed"
-            for name, entry in asked.instances.items()
-            if (old := folded.get(name.casefold())) and (old.name, old.fingerprint) != (name, entry.fingerprint)
-        ]
-        changes += [
-            f"the code of {quoted(method)} has changed (--redo replaces its runs)" for method in self.edited(asked)
-        ]
-        if changes:
-            raise InputError(f"{folder} holds another campaign: {'; '.join(changes)}. Give a new folder with --out")
-        self.instances |= {name: entry for name, entry in asked.instances.items() if name not in self.instances}
-        self.methods |= asked.methods
-        self.runs = max(self.runs, asked.runs)
-        if self.rgr_matches_gr_plus is None:
-            self.rgr_matches_gr_plus = asked.rgr_matches_gr_plus
-
-
-def _shown(value: object) -> str:
-    return "not given" if value is None else str(value)
 
 
 def versions() -> dict[str, str]:
@@ -92,7 +67,7 @@ def machine() -> dict[str, Any]:
 
 def write_plan(plan: Plan, path: Path) -> None:
     document = {"format": FORMAT, **asdict(plan), "instances": [asdict(entry) for entry in plan.instances.values()]}
-    write_text(path, format_json(document))
+    write_text(path, format_json(document), durable=True)
 
 
 def read_plan(path: Path) -> Plan:
@@ -111,10 +86,22 @@ def read_plan(path: Path) -> Plan:
         fields.required(record, "runs", int, path),
         {entry.name: entry for entry in entries},
         fields.required(record, "methods", dict, path),
+        _nested(record, "files", str, path) or {},
+        _nested(record, "asked", int, path),
         fields.optional(record, "rgr_matches_gr_plus", bool, path),
         fields.required(record, "versions", dict, path),
         fields.required(record, "machine", dict, path),
     )
+
+
+def _nested(record: dict[str, Any], key: str, kind: type, path: Path) -> dict[str, dict[str, Any]] | None:
+    """An object of objects, whose values are of one kind or null."""
+    outer = fields.optional(record, key, dict, path)
+    for name in outer or ():
+        inner = fields.required(record[key], name, dict, f"{path}, {key}")
+        for each in inner:
+            fields.optional(inner, each, kind, f"{path}, {key}, {name}")
+    return outer
 
 
 def _entry(value: object, place: str) -> Entry:

@@ -2,9 +2,10 @@
 
 import queue
 import threading
+import uuid
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import Any, Protocol
 
 from rwa_bench.campaign.jobs import Done, Job, failed, supervise
@@ -14,6 +15,53 @@ from rwa_bench.instances.runtime.worker import Worker
 _CONNECT_SECONDS = 10
 # A wait without a timeout does not see Ctrl-C on Windows.
 _WAKE_SECONDS = 0.5
+_IDLE_WORKERS_PER_JOB = 12
+
+
+class _Workers:
+    """Processes that are kept between runs.
+
+    One serves a single command and a single module of the user's. So it never holds code from before an edit,
+    and no method sees what another has imported or changed.
+    """
+
+    def __init__(self) -> None:
+        self._idle: list[tuple[tuple[str, str | None], Worker]] = []
+        self._lock = threading.Lock()
+        self._busy = self._most_busy = 0
+
+    def run(self, job: Job, command: str, stop: threading.Event | None = None) -> Done:
+        use = command, job.recipe.module
+        with self._lock:
+            fitting = [place for place, (served, _) in enumerate(self._idle) if served == use]
+            worker = self._idle.pop(fitting[-1])[1] if fitting else Worker()
+            self._busy += 1
+            self._most_busy = max(self._most_busy, self._busy)
+        try:
+            return supervise(job, worker, stop)
+        finally:
+            with self._lock:
+                self._busy -= 1
+                self._idle.append((use, worker))
+                if len(self._idle) > _IDLE_WORKERS_PER_JOB * self._most_busy:
+                    self._idle.pop(0)[1].close()
+
+    def close(self, command: str) -> None:
+        with self._lock:
+            for entry in [entry for entry in self._idle if entry[0][0] == command]:
+                self._idle.remove(entry)
+                entry[1].close()
+
+
+_workers = _Workers()
+
+
+def _run(job: Job, command: str, stop: threading.Event | None = None) -> Done:
+    return _workers.run(job, command, stop)
+
+
+def _close(command: str) -> None:
+    _workers.close(command)
 
 
 class Pool(Protocol):
@@ -30,25 +78,15 @@ class Pool(Protocol):
 class _LocalPool:
     def __init__(self, jobs: int) -> None:
         self.room, self._threads, self._stop = jobs, ThreadPoolExecutor(jobs), threading.Event()
-        self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
-        for _ in range(jobs):
-            self._idle.put(Worker())
+        self._command = uuid.uuid4().hex
 
     def submit(self, job: Job) -> Any:
-        return self._threads.submit(self._run, job)
-
-    def _run(self, job: Job) -> Done:
-        worker = self._idle.get()
-        try:
-            return supervise(job, worker, self._stop)
-        finally:
-            self._idle.put(worker)
+        return self._threads.submit(_run, job, self._command, self._stop)
 
     def close(self) -> None:
         self._stop.set()
         self._threads.shutdown(cancel_futures=True)
-        while not self._idle.empty():
-            self._idle.get().close()
+        _close(self._command)
 
 
 class _DaskPool:
@@ -61,6 +99,7 @@ class _DaskPool:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
+        self._command = uuid.uuid4().hex
 
     @property
     def room(self) -> int:
@@ -71,23 +110,12 @@ class _DaskPool:
             raise InputError(f"--scheduler: lost the connection ({error}); the same command resumes") from None
 
     def submit(self, job: Job) -> Any:
-        return self._client.submit(_run_on_dask_worker, job, pure=False)
+        return self._client.submit(_run, job, self._command, pure=False)
 
     def close(self) -> None:
+        with suppress(Exception):  # it only frees memory
+            self._client.run(_close, self._command, on_error="ignore")
         self._client.close()
-
-
-_on_dask_worker = threading.local()
-
-
-def _run_on_dask_worker(job: Job) -> Done:
-    own = vars(_on_dask_worker)
-    worker: Worker = own.setdefault("worker", Worker())
-    # The worker outlives the campaign, and the next one may bring a new version of the same module.
-    if job.module and own.setdefault("modules", {}).setdefault(job.module[0], job.module) != job.module:
-        worker.close()
-        own["modules"] = {job.module[0]: job.module}
-    return supervise(job, worker)
 
 
 class Dispatcher:

@@ -9,6 +9,7 @@ import typer
 
 from rwa_bench.cli import campaigns, files, single_runs
 from rwa_bench.cli.exits import BAD_INPUT, CHECK_FAILED, INTERRUPTED, fail
+from rwa_bench.cli.options import Debug
 from rwa_bench.instances.errors import CheckError, InputError
 
 app = typer.Typer(
@@ -41,6 +42,7 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def _before_any_command(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+    debug: Debug = False,
 ) -> None:
     """How far is a routing and wavelength assignment heuristic from the optimum?
 

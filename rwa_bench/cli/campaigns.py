@@ -7,9 +7,10 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from rwa_bench.cli.exits import CHECK_FAILED, INTERRUPTED, fail
-from rwa_bench.cli.options import Iterations, Jobs, KillAfter, Threads, TimeLimit, reads_input
+from rwa_bench.cli.options import Debug, Iterations, Jobs, KillAfter, Threads, TimeLimit, reads_input
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.safe_text import printable
+from rwa_bench.methods.table import DEFAULT_METHODS, DEMO_METHODS
 from rwa_bench.settings import DEFAULT_REFERENCE_TIME, DEFAULT_RUNS, parse_limit, parse_seconds
 
 
@@ -33,21 +34,23 @@ def bench(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     kill_after: KillAfter = None,
     redo: Annotated[
-        bool, Option("--redo", help="Replace the runs of your own methods whose code has changed.")
+        bool, Option("--redo", help="Replace the stored runs of those of your own methods that are named.")
     ] = False,
     report: Annotated[bool, Option(help="Whether to write report.html and its plots.")] = True,
     out: Annotated[Path, Option(metavar="DIR", help="The campaign's folder.")] = Path("results"),
+    debug: Debug = False,
 ) -> None:
     """Compare methods with the optimum. The same command resumes a campaign, or adds to it."""
-    from rwa_bench.benching import run_campaign
+    from rwa_bench.benching import run_campaign, warn_of_unsolved_and_late
     from rwa_bench.campaign.plan import Settings
     from rwa_bench.campaign.runner import Where
     from rwa_bench.campaign.targets import read_targets
-    from rwa_bench.cli.terminal import print_gaps, print_unsolved, showing_progress
+    from rwa_bench.cli.terminal import print_gaps, showing_progress
     from rwa_bench.methods.choice import split_methods
 
     targets = targets or ["demo"]
-    names = split_methods(("gr,rgr,gr+" + ",ilp,cpsat" * (targets == ["demo"])) if methods is None else methods)
+    defaults = DEMO_METHODS if targets == ["demo"] else DEFAULT_METHODS
+    names = defaults if methods is None else split_methods(methods)
     reference = parse_seconds(reference_time, "--reference-time", allow_zero=True)
     settings = Settings(parse_limit(time_limit), iterations, reference, threads)
     where = Where(jobs, scheduler, parse_limit(kill_after, "--kill-after"))
@@ -58,10 +61,11 @@ def bench(
         print(printable(f"interrupted; finished runs are in {out}, and the same command resumes"), file=sys.stderr)
         raise Exit(INTERRUPTED)
     print_gaps(ended.gaps)
-    print_unsolved(ended.unsolved)
-    print(printable(f"wrote runs.csv, gaps.csv, solutions/{', report.html' * report} in {out}"), file=sys.stderr)
-    if failures := sum(row.status == "error" for row in ended.unsolved):
-        fail(f"{failures} run(s) failed", CHECK_FAILED)
+    warn_of_unsolved_and_late(ended.rows)
+    written = "runs.csv, gaps.csv, solutions/, report.html" if report else "runs.csv, gaps.csv, solutions/"
+    print(printable(f"wrote {written} in {out}"), file=sys.stderr)
+    if ended.failures:
+        fail(f"{ended.failures} run(s) failed", CHECK_FAILED)
 
 
 def check(
@@ -70,30 +74,35 @@ def check(
     strict: Annotated[bool, Option("--strict", help="Fail on any rise in a mean W, even by chance.")] = False,
     jobs: Jobs = 1,
     kill_after: KillAfter = None,
+    debug: Debug = False,
 ) -> None:
     """Run a stored campaign again with fixed work, and fail where quality fell."""
     from rwa_bench.benching import summarise
     from rwa_bench.campaign.replay import BUNDLED, accept, replay
     from rwa_bench.campaign.runner import Where
+    from rwa_bench.campaign.verdict import finding_lines, passing_line
     from rwa_bench.cli.terminal import showing_progress
 
+    folder, where = folder or BUNDLED, Where(jobs, None, parse_limit(kill_after, "--kill-after"))
     with showing_progress() as progress:
-        replayed = replay(folder or BUNDLED, Where(jobs, None, parse_limit(kill_after, "--kill-after")), progress)
-    for verdict, instance, method, detail in replayed.findings:
-        print(printable(f"{'WORSE' if verdict == 'worse' else verdict:<8}{method} on {instance}: {detail}"))
+        replayed = replay(folder, where, progress, may_lack_runs=update)
+    for line in finding_lines(replayed):
+        print(printable(line))
     if update and replayed.has_errors:
         fail("not updated, since a run failed", CHECK_FAILED)
     if update:
-        updated = accept(replayed)
-        summarise(updated, report=(updated.path / "report.html").exists())
-        print(printable(f"stored {len(replayed.fresh)} runs in {updated.path}"))
+        has_report = (folder / "report.html").exists()
+        with showing_progress() as progress:
+            updated = accept(replayed, where, progress)
+        summarise(updated, has_report)
+        print(printable(f"stored {len(updated.runs)} runs in {updated.path}"))
+        if failures := sum(row.status == "error" for row in updated.runs):
+            fail(f"{failures} of the runs that were missing failed", CHECK_FAILED)
     elif replayed.is_worse or (strict and replayed.any_mean_rose):
         cause = "quality fell" if replayed.is_worse else "a mean W rose, which --strict does not put down to chance"
         fail(f"{cause}; if that is intended, accept it with --update", CHECK_FAILED)
     else:
-        print(
-            f"passed: {len(replayed.fresh)} runs, {'no significant loss' if replayed.findings else 'nothing changed'}"
-        )
+        print(printable(passing_line(replayed)))
 
 
 def report(folder: Annotated[Path, Argument(metavar="DIR", help="A campaign's folder.")]) -> None:

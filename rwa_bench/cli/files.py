@@ -99,7 +99,8 @@ def list_bundled(
 
     from rwa_bench.instances import bundled
     from rwa_bench.instances.formats.networks.recognition import topohub_names
-    from rwa_bench.methods import METHODS, own
+    from rwa_bench.methods import own
+    from rwa_bench.methods.table import METHODS
 
     def indented(names: list[str]) -> str:
         return textwrap.fill(

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import logging
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -25,6 +26,17 @@ Seed = Annotated[int, Option(metavar="N", help="The seed of the random choices."
 Jobs = Annotated[int, Option(metavar="N", help="Runs at a time.")]
 KillAfter = Annotated[
     str | None, Option(metavar="T", help="When a run counts as hung. By default well past its limit, or 1h.")
+]
+
+
+def _show_tracebacks(asked: bool) -> bool:
+    if asked:
+        logging.getLogger("rwa_bench").setLevel(logging.DEBUG)
+    return asked
+
+
+Debug = Annotated[
+    bool, Option("--debug", callback=_show_tracebacks, help="Show the whole traceback when your heuristic raises.")
 ]
 
 

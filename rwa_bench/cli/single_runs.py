@@ -1,59 +1,85 @@
 """solve, bound and verify."""
 
+import logging
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from rwa_bench.cli.exits import CHECK_FAILED, INTERRUPTED, fail, stopping_on_ctrl_c
-from rwa_bench.cli.options import InstanceName, Iterations, Seed, Threads, TimeLimit, check_output, reads_input
+from rwa_bench.cli.options import Debug, InstanceName, Iterations, Seed, Threads, TimeLimit, check_output, reads_input
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.safe_text import printable
+from rwa_bench.methods.table import STRONGEST
 from rwa_bench.settings import DEFAULT_BOUND_TIME, parse_limit
+
+if TYPE_CHECKING:
+    from rwa_bench.instances.problem import Instance
+    from rwa_bench.instances.results import Result
 
 
 @reads_input()
 def solve(
     reading: ReadOptions,
     source: InstanceName,
-    method: Annotated[str, Option(metavar="M", help="See 'rwa-bench list'; or your own module:function.")] = "auto",
+    method: Annotated[str, Option(metavar="M", help="See 'rwa-bench list'; or your own module:function.")] = STRONGEST,
     seed: Seed = 1,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
     threads: Threads = 1,
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="A solution to improve.")] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the solution as .json, .csv or .xlsx.")] = None,
+    kill_after: Annotated[
+        str | None, Option(metavar="T", help="When your own method counts as hung. By default well past its limit.")
+    ] = None,
+    debug: Debug = False,
 ) -> None:
     """Run one method on one instance. Ctrl-C keeps the best solution so far."""
+    from rwa_bench.campaign.jobs import run_once
     from rwa_bench.cli.terminal import showing_width
     from rwa_bench.explain import explain_result
     from rwa_bench.instances.formats.stored import table_writer
-    from rwa_bench.instances.formats.stored.solution_files import write_solution
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
+    from rwa_bench.methods.run import Request
     from rwa_bench.methods.warm_up import warm_up
-    from rwa_bench.solving import Request, run_checked
     from rwa_bench.verifying import read_solution
 
     check_output(out, (".json", *table_writer.SUFFIXES), source, reading.network)
-    limit, instance, choice = parse_limit(time_limit), read_instance(source, reading), choose(method)
+    limit, hung_after = parse_limit(time_limit), parse_limit(kill_after, "--kill-after")
+    instance, choice = read_instance(source, reading), choose(method)
     request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None)
     warm_up(choice)
     with stopping_on_ctrl_c() as stop:
         with showing_width(choice.label) as progress:
-            result = run_checked(instance, choice, request, stop, progress)
-        # A record of failure must not replace a solution that is there.
-        if out and (result.lightpaths or (out.suffix.lower() == ".json" and not out.exists())):
-            write_solution(instance, result, out)
-            print(printable(f"saved {out}"), file=sys.stderr)
+            result = run_once(instance, choice, request, stop, progress, hung_after)
+        unwritten = _save(instance, result, out) if out else None
+    if result.traceback:
+        logging.getLogger("rwa_bench").debug("%s", result.traceback)
     if result.status == "error":
-        fail(f"{result.method} on {instance.name}: {result.reason}", CHECK_FAILED)
-    print(printable(f"{instance.name}: {result.method}, seed {seed}, {result.seconds:.3g} s"))
+        fail("; ".join(filter(None, [f"{result.method} on {instance.name}: {result.reason}", unwritten])), CHECK_FAILED)
+    lateness = f", late: its limit was {choice.limited(request).time_limit:g} s" if result.late else ""
+    print(printable(f"{instance.name}: {result.method}, seed {seed}, {result.seconds:.3g} s{lateness}"))
     print(printable(explain_result(instance, result)))
     if stop.is_set():
-        print("interrupted; that is the best so far", file=sys.stderr)
+        print(printable(f"interrupted; {unwritten or 'that is the best so far'}"), file=sys.stderr)
         raise Exit(INTERRUPTED)
+    if unwritten:
+        fail(f"there is no solution, so {unwritten}", CHECK_FAILED)
+
+
+def _save(instance: "Instance", result: "Result", out: Path) -> str | None:
+    """What to tell the user if it was not saved. A record of failure must not replace a solution that is there."""
+    from rwa_bench.instances.formats.stored.solution_files import write_solution
+
+    if not result.lightpaths and out.exists():
+        return f"{out} was not written, and is still the older file"
+    if not result.lightpaths and out.suffix.lower() != ".json":
+        return f"{out} was not written"
+    write_solution(instance, result, out)
+    print(printable(f"saved {out}"), file=sys.stderr)
+    return None
 
 
 @reads_input()
@@ -70,13 +96,14 @@ def bound(
     from rwa_bench.instances.formats.stored.bound_json import write_bound
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
+    from rwa_bench.methods.run import Request
     from rwa_bench.methods.warm_up import warm_up
-    from rwa_bench.solving import Request, find_bound
+    from rwa_bench.solving import find_bound
 
     check_output(out, (), source, reading.network)
     request = Request(1, parse_limit(time_limit), 0 if flow_only else None, threads)
     instance = read_instance(source, reading)
-    warm_up(choose("auto"))
+    warm_up(choose(STRONGEST))
     with stopping_on_ctrl_c() as stop:
         found = find_bound(instance, request, stop)
         if out:

@@ -17,7 +17,6 @@ from rwa_bench.instances.formats.safe_text import printable
 
 if TYPE_CHECKING:
     from rwa_bench.campaign.gaps import Gap
-    from rwa_bench.campaign.rows import Row
 
 # Where standard error is a file, progress is a line now and then.
 _SECONDS_BETWEEN_COUNTS, _SECONDS_BETWEEN_WIDTHS = 10.0, 0.25
@@ -66,7 +65,7 @@ def showing_width(method: str) -> Iterator[Callable[[int], None]]:
 
 
 def print_gaps(gaps: "list[Gap]") -> None:
-    from rwa_bench.campaign.gaps import shown_gap, shown_number, shown_optimum
+    from rwa_bench.campaign.gaps import STAR_NOTE, caveat, shown_gap, shown_mean, shown_number, shown_optimum
 
     published = any(gap.published_2020 for gap in gaps)
     has_gr = any(gap.gain_vs_gr_pct is not None for gap in gaps)
@@ -75,6 +74,10 @@ def print_gaps(gaps: "list[Gap]") -> None:
         table.add_column(heading, no_wrap=True)
     for heading in ("best", "mean W", "gap", "gap %", *["vs gr %"] * has_gr, "seconds"):
         table.add_column(heading, justify="right", no_wrap=True)
+    # Otherwise all means are over the same number of good runs.
+    has_notes = any(map(caveat, gaps)) or len({gap.runs for gap in gaps}) > 1
+    if has_notes:
+        table.add_column("runs", no_wrap=True)
     for previous, gap in zip([None, *gaps], gaps, strict=False):
         known = [
             gap.instance,
@@ -83,8 +86,10 @@ def print_gaps(gaps: "list[Gap]") -> None:
         ]
         repeated = previous is not None and previous.instance == gap.instance
         cells = [*([""] * len(known) if repeated else known), gap.method, shown_number(gap.w_best)]
-        cells += [shown_number(gap.w_mean), shown_gap(gap, gap.gap, 2), shown_gap(gap, gap.gap_pct, 1)]
+        cells += [shown_mean(gap), shown_gap(gap, gap.gap, 2), shown_gap(gap, gap.gap_pct, 1)]
         cells += [*[shown_number(gap.gain_vs_gr_pct, 1)] * has_gr, shown_number(gap.seconds_mean, 3)]
+        if has_notes:
+            cells.append(caveat(gap) or str(gap.runs))
         table.add_row(*(Text(printable(cell).replace("\n", "\\n")) for cell in cells))
     console = _console()
     # A narrow terminal may wrap the lines, but no figure is cut.
@@ -92,9 +97,5 @@ def print_gaps(gaps: "list[Gap]") -> None:
     console.print(table)
     if any(gap.lower_bound and not gap.proven for gap in gaps):
         print("Where the optimum is a range, the gap is to its lower end: the true gap is at most that.")
-
-
-def print_unsolved(rows: "list[Row]") -> None:
-    """One line for each instance, method and cause."""
-    for instance, method, status, reason in dict.fromkeys((r.instance, r.method, r.status, r.reason) for r in rows):
-        print(printable(f"{method} on {instance}: {status}: {reason}"), file=sys.stderr)
+    if any(gap.w_mean and caveat(gap) for gap in gaps):
+        print(STAR_NOTE)

@@ -20,7 +20,8 @@ from rwa_bench.models.formulation import MOST_TERMS
 from rwa_bench.models.odd_cuts import odd_cut_bound
 from rwa_bench.models.solver import Solver
 
-# Search steps for each unit of a solver's effort. About 100,000 take as long as one unit.
+_STEPS_AS_LONG_AS_AN_EFFORT = 100_000
+# Search steps for each unit of a solver's effort.
 _STEPS_PER_EFFORT = {"solution": 600_000, "bound": 50_000}
 _MOST_STEPS_PER_EFFORT_AND_DEMAND = 1500
 _LEAST_STEPS, _STEPS_PER_DEMAND = 20_000, 40
@@ -39,12 +40,17 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
     early = flow_bound(problem, budget) if focus == "bound" else None
     team = start_team(instance, run)
     certified = early or flow_bound(problem, budget.share(0.3))
-    bound, closer = Bound(certified.certificate(problem)), None
+    bound = Bound(certified.certificate(problem))
+    closer: GapCloser | None = None
     if team is None:
         return Outcome(None, bound)
     steps = least_steps = _LEAST_STEPS + _STEPS_PER_DEMAND * problem.size
+    gap, work = team.best.width - bound.value, 0
     for turn in count():
         before = team.best.width
+        if before - bound.value < gap:
+            solver_work = int(_STEPS_AS_LONG_AS_AN_EFFORT * closer.effort) if closer else 0
+            gap, work = before - bound.value, (team.steps if closer else team.steps_to_best) + solver_work
         if before <= bound.value or budget.expired or turn == run.iterations:
             break
         team.run(budget if focus == "solution" else budget.share(0.2), bound.value, steps)
@@ -68,4 +74,4 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
     best = team.best
     if all_layers_fit(problem, best.width) and reserve > _LEAST_SHORTENING_SECONDS_PER_DEMAND * problem.size:
         best = shorten(problem, best, run.budget.at_most(reserve))
-    return Outcome(to_solution(best), bound, turn)
+    return Outcome(to_solution(best), bound, turn, work)

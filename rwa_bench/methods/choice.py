@@ -11,32 +11,47 @@ from typing import Any, Literal
 
 from rwa_bench.instances.errors import InputError, quoted, suggestion
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.methods import METHODS, Method, own
-from rwa_bench.methods.run import Outcome, Run
+from rwa_bench.methods import own
+from rwa_bench.methods.method import Method
+from rwa_bench.methods.run import Outcome, Request, Run
+from rwa_bench.methods.table import METHODS
 from rwa_bench.settings import parse_seconds
 
 
 @dataclass(frozen=True)
 class Choice:
+    """A method with its parameters."""
+
     label: str
     """As it appears in results."""
     name: str
-    function: Callable[..., Any]
+    method: Method
     parameters: Mapping[str, Any]
-    built_in: Method | None = None
-    target: str | None = None
-    """The 'module:function' of a user's heuristic."""
     post_optimized: bool = False
     time_limit: float | None = None
     iterations: int | None = None
     """Limits of its own, which override the run's."""
 
     def __call__(self, instance: Instance, run: Run) -> Outcome:
-        if self.built_in:
-            outcome: Outcome = self.function(instance, run, **self.parameters)
-            return outcome
-        return Outcome(own.call(self.function, instance, run, self.parameters))
+        outcome: Outcome = resolve(self.method.function)(instance, run, **self.parameters)
+        return outcome
+
+    @property
+    def gets_time_of(self) -> str | None:
+        """The method whose CPU time it gets in a campaign, unless it has been given any parameter of its own."""
+        return None if self.parameters or self.time_limit or self.iterations else self.method.equal_time_to
+
+    def limited(self, request: Request) -> Request:
+        """The request with the limits that hold for this method."""
+        time_limit, iterations = self.time_limit or request.time_limit, self.iterations or request.iterations
+        if time_limit is None and iterations is None:
+            time_limit = self.method.default_time_limit
+        return replace(request, time_limit=time_limit, iterations=iterations)
+
+
+def resolve(function: str | Callable[..., Any]) -> Callable[..., Any]:
+    """A function that a method's entry names."""
+    return pkgutil.resolve_name(f"rwa_bench.methods.{function}") if isinstance(function, str) else function
 
 
 def split_methods(text: str) -> list[str]:
@@ -47,8 +62,8 @@ def split_methods(text: str) -> list[str]:
 def choose(method: str | Callable[..., Any]) -> Choice:
     if callable(method):
         label = f"{getattr(method, '__module__', '')}:{getattr(method, '__qualname__', type(method).__name__)}"
-        return Choice(label, label, method, {})
-    parts = re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[([^\[\]]*)\])?\s*", method)
+        return Choice(label, label, own.entry_for(method, label), {})
+    parts = isinstance(method, str) and re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[([^\[\]]*)\])?\s*", method)
     if not parts:
         raise InputError(f"method {quoted(method)}: expected a name, then any parameters as in gr+[layers=10]")
     name = parts[1].lower() if parts[1].lower() in METHODS else parts[1].replace(".py:", ":")
@@ -69,13 +84,12 @@ def choose(method: str | Callable[..., Any]) -> Choice:
 
 
 def _built_in(label: str, name: str, texts: dict[str, str]) -> Choice:
-    function = pkgutil.resolve_name(f"rwa_bench.methods.{METHODS[name].function}")
+    function = resolve(METHODS[name].function)
     hints = typing.get_type_hints(function)
     known = [key for key, value in inspect.signature(function).parameters.items() if value.kind == value.KEYWORD_ONLY]
     if unknown := sorted(texts.keys() - set(known)):
         raise InputError(f"no parameter {quoted(unknown[0])}; it has {', '.join([*known, 'time_limit', 'iterations'])}")
-    parameters = {key: _typed(key, text, hints[key]) for key, text in texts.items()}
-    return Choice(label, name, function, parameters, METHODS[name])
+    return Choice(label, name, METHODS[name], {key: _typed(key, text, hints[key]) for key, text in texts.items()})
 
 
 def _typed(key: str, text: str, hint: Any) -> Any:
@@ -100,11 +114,8 @@ def _users(label: str, name: str, texts: dict[str, str]) -> Choice:
             f"unknown method {quoted(name)}{suggestion(name, known)}; use {', '.join(known)} or module:function"
         )
     function, parameters = own.load(target), {key: _guessed(text) for key, text in texts.items()}
-    try:
-        own.arguments_for(function, None, Run(1, Budget()), parameters)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"method {quoted(label)} must take (instance, run) and its parameters: {error}") from None
-    return Choice(label, name, function, parameters, target=target, post_optimized=bare != name)
+    own.check_signature(function, parameters, label)
+    return Choice(label, name, own.entry_for(function, target), parameters, post_optimized=bare != name)
 
 
 def _guessed(text: str) -> object:

@@ -28,6 +28,19 @@ def cpsat(instance: Instance, run: Run) -> Outcome:
     return _close_gap(instance, run, Solver("cpsat", threads=run.threads, seed=run.seed))
 
 
+def load_ilp(solver: str = "HiGHS") -> None:
+    Solver("ilp", solver).load(Budget())
+
+
+def load_cpsat() -> None:
+    Solver("cpsat").load(Budget())
+
+
+def build_any_model(instance: Instance) -> None:
+    """For the warm-up: building a model needs kernels of its own."""
+    exact_model(instance, len(instance.demands))
+
+
 def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
     problem = problem_of(instance)
     if (terms := least_terms(problem, run.budget)) > MOST_TERMS:
@@ -40,10 +53,13 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
     if width(start) > certified.value:
         start = gr_plus(instance, replace(run, start=start, budget=run.budget.share(0.3))).lightpaths or start
     closer, questions = GapCloser(problem, solver, certified, start, run.budget), 0
+    gap, gained_at = width(start) - certified.value, 0
     while questions != run.iterations and not run.budget.expired and closer.step():
         questions += not run.budget.expired
         run.report(width(closer.solution))
-    return Outcome(closer.solution, closer.bound, questions)
+        if (narrowed := width(closer.solution) - closer.bound.value) < gap:
+            gap, gained_at = narrowed, questions
+    return Outcome(closer.solution, closer.bound, questions, gained_at)
 
 
 def exact_model(instance: Instance, upper: int) -> BinaryModel:

@@ -1,7 +1,9 @@
 """Users' own heuristics: 'module:function', or an entry point in the group rwa_bench.methods."""
 
 import importlib
+import importlib.util
 import inspect
+import logging
 import operator
 import os
 import pkgutil
@@ -9,6 +11,7 @@ import random
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping
+from importlib.machinery import PathFinder
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
@@ -17,7 +20,9 @@ from rwa_bench.instances.errors import CheckError, InputError, quoted
 from rwa_bench.instances.paths import links_between, links_of_path
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Lightpath, Solution
-from rwa_bench.methods.run import Run
+from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.methods.method import Method, UserCode
+from rwa_bench.methods.run import Outcome, Run
 
 
 def registered() -> dict[str, str]:
@@ -33,6 +38,7 @@ def load(target: str) -> Callable[..., Any]:
     try:
         function: Callable[..., Any] = pkgutil.resolve_name(target)
     except (Exception, SystemExit) as error:
+        logging.getLogger("rwa_bench").debug("%s", traceback_of(error))
         raise InputError(f"method {quoted(target)} cannot be loaded from {folder}: {describe(error)}") from None
     finally:
         sys.path.remove(folder)
@@ -43,10 +49,31 @@ def load(target: str) -> Callable[..., Any]:
     return function
 
 
-def source_file(target: str) -> Path | None:
-    load(target)
-    file = getattr(sys.modules.get(target.partition(":")[0]), "__file__", None)
-    return Path(file) if file else None
+def entry_for(function: Callable[..., Any], target: str) -> Method:
+    """The entry of a user's function, which is known as `target`."""
+
+    def as_method(instance: Instance, run: Run, /, **parameters: Any) -> Outcome:
+        return Outcome(_call(function, instance, run, parameters))
+
+    return Method(as_method, target, warm_up=None, starts_processes=True, user_code=_code_of(target.partition(":")[0]))
+
+
+def root_of(module: str) -> Path:
+    """The folder that holds a module or its outermost package, found without importing either."""
+    top = module.partition(".")[0]
+    spec = PathFinder.find_spec(top, [os.getcwd(), *sys.path]) or importlib.util.find_spec(top)
+    place = spec and (next(iter(spec.submodule_search_locations or ()), None) or spec.origin)
+    return Path(os.path.abspath(place)).parent if place else Path.cwd()
+
+
+def _code_of(module: str) -> UserCode:
+    if not (name := getattr(sys.modules.get(module), "__file__", None)):
+        return UserCode(module, None, Path.cwd())
+    return UserCode(module, Path(os.path.abspath(name)), Path.cwd() if module == "__main__" else root_of(module))
+
+
+def traceback_of(error: BaseException) -> str:
+    return "".join(traceback.format_exception(error)).rstrip()
 
 
 def describe(error: BaseException) -> str:
@@ -57,7 +84,14 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{where}"
 
 
-def arguments_for(function: Callable[..., Any], instance: object, run: Any, parameters: Mapping[str, Any]) -> Any:
+def check_signature(function: Callable[..., Any], parameters: Mapping[str, Any], label: str) -> None:
+    try:
+        _arguments_for(function, None, Run(1, Budget()), parameters)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"method {quoted(label)} must take (instance, run) and its parameters: {error}") from None
+
+
+def _arguments_for(function: Callable[..., Any], instance: object, run: Any, parameters: Mapping[str, Any]) -> Any:
     """Bind `f(instance)`, `f(instance, run)` or `f(instance, seed)`. Raises TypeError if it takes none of these."""
     signature = inspect.signature(function)
     second = [*signature.parameters.values(), None, None][1]
@@ -69,13 +103,13 @@ def arguments_for(function: Callable[..., Any], instance: object, run: Any, para
     return signature.bind(instance, **parameters)
 
 
-def call(function: Callable[..., Any], instance: Instance, run: Run, parameters: Mapping[str, Any]) -> Solution | None:
+def _call(function: Callable[..., Any], instance: Instance, run: Run, parameters: Mapping[str, Any]) -> Solution | None:
     import numpy as np
 
     # A heuristic that draws from the global generators repeats too.
     random.seed(run.seed)
     np.random.seed(run.seed % 2**32)
-    bound = arguments_for(function, instance, run, parameters)
+    bound = _arguments_for(function, instance, run, parameters)
     returned = function(*bound.args, **bound.kwargs)
     returned = getattr(returned, "lightpaths", returned)  # a Result, from a heuristic built on solve()
     return None if returned is None else as_solution(instance, returned)

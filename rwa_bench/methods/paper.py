@@ -29,12 +29,14 @@ def gr(instance: Instance, run: Run, *, order: Order = "random") -> Outcome:
 
 
 def rgr(instance: Instance, run: Run, *, cpu_seconds: float = math.inf) -> Outcome:
-    best, count, deadline = None, 0, time.thread_time() + cpu_seconds
-    for count, best in enumerate(repeated_greedy(problem_of(instance), run.seed, run.budget), 1):
-        run.report(best.width)
+    best, count, best_at, deadline = None, 0, 0, time.thread_time() + cpu_seconds
+    for count, found in enumerate(repeated_greedy(problem_of(instance), run.seed, run.budget), 1):
+        if found is not best:
+            best, best_at = found, count
+            run.report(best.width)
         if (run.iterations is not None and count >= run.iterations) or time.thread_time() >= deadline:
             break
-    return Outcome(to_solution(best) if best else None, iterations=count)
+    return Outcome(to_solution(best) if best else None, iterations=count, work=best_at)
 
 
 def gr_plus(

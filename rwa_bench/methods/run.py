@@ -6,6 +6,23 @@ from typing import NamedTuple
 
 from rwa_bench.instances.results import Bound, Solution
 from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.settings import check_whole
+
+
+@dataclass(frozen=True)
+class Request:
+    """The run that the user asks for."""
+
+    seed: int = 1
+    time_limit: float | None = None
+    iterations: int | None = None
+    threads: int = 1
+    start: Solution | None = None
+
+    def __post_init__(self) -> None:
+        check_whole(self.seed, "--seed", least=0)
+        check_whole(self.iterations, "--iterations", least=0)
+        check_whole(self.threads, "--threads", most=1024)
 
 
 @dataclass(frozen=True)
@@ -28,5 +45,7 @@ class Outcome(NamedTuple):
     lightpaths: Solution | None
     bound: Bound | None = None
     iterations: int | None = None
+    work: int | None = None
+    """What it took to reach this W and bound, without the iterations that gained nothing after that."""
     skipped: str | None = None
     """Why the method did not try."""

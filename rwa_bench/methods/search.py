@@ -24,4 +24,4 @@ def search(instance: Instance, run: Run) -> Outcome:
     problem = problem_of(instance)
     certificate = flow_bound(problem, run.budget.share(_BOUND_SHARE)).certificate(problem)
     team.run(run.budget, certificate.value, run.iterations)
-    return Outcome(to_solution(team.best), Bound(certificate), team.steps)
+    return Outcome(to_solution(team.best), Bound(certificate), team.steps, team.steps_to_best)

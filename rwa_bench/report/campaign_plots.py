@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from rwa_bench.campaign.gaps import Gap, shown_optimum, widths_of
-from rwa_bench.campaign.rows import Row
+from rwa_bench.campaign.gaps import Gap, caveat, shown_optimum
+from rwa_bench.campaign.rows import Row, widths_of
 from rwa_bench.report.figures import Palette, add_legend, label, new_figure, panels
 from rwa_bench.report.statistics import margin
 
@@ -38,6 +38,9 @@ def gaps_plot(gaps: list[Gap], cells: Cells, palette: Palette) -> Figure:
                 elinewidth=1,
                 label=label(method),
             )
+        if marked := [gap for gap in own if caveat(gap)]:
+            points = [gap.gap_pct or 0 for gap in marked], [places[gap.instance] + shift for gap in marked]
+            axes.scatter(*points, s=130, facecolors="none", edgecolors="#a4260f", label="has unsolved or late runs")
     for name, gap in facts.items():
         if not gap.proven and gap.best_known and gap.lower_bound:
             reach = 100 * (gap.best_known / gap.lower_bound - 1)

@@ -12,6 +12,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from rwa_bench.instances.formats.safe_text import printable
+from rwa_bench.instances.formats.text import write_bytes
 
 # Okabe and Ito's colours, which stay distinct with colour blindness.
 _COLOURS = ("#E69F00", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7", "#555555", "#B8A900")
@@ -80,9 +81,9 @@ def add_legend(figure: Figure) -> None:
 
 def publish(figure: Figure, stem: Path) -> str:
     """Write it as SVG and PDF, and return it as a data address for the page."""
-    stem.parent.mkdir(exist_ok=True)
     figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
     figure.set_layout_engine("none")  # the layout is the slow part, and it is done
-    stem.with_name(f"{stem.name}.svg").write_bytes(svg.getvalue())
-    figure.savefig(stem.with_name(f"{stem.name}.pdf"), metadata={"CreationDate": None})
+    figure.savefig(pdf := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
+    write_bytes(stem.with_name(f"{stem.name}.svg"), svg.getvalue())
+    write_bytes(stem.with_name(f"{stem.name}.pdf"), pdf.getvalue())
     return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"

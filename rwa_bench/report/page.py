@@ -1,23 +1,21 @@
 """report.html: one file, with its plots inside."""
 
-import logging
+import os
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
 
+from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.gaps import Gap, by_cell, shown_gap, shown_number, shown_optimum
-from rwa_bench.campaign.rows import REFERENCE
+from rwa_bench.campaign.gaps import STAR_NOTE, Gap, caveat, shown_gap, shown_mean, shown_number, shown_optimum
+from rwa_bench.campaign.rows import REFERENCE, by_cell
 from rwa_bench.explain import explain_bound
-from rwa_bench.instances.bound_checker import check_bound
-from rwa_bench.instances.errors import CheckError, InputError
 from rwa_bench.instances.formats.safe_text import file_stem
-from rwa_bench.instances.formats.stored.bound_json import parse_bound
-from rwa_bench.instances.formats.stored.solution_files import read_document
 from rwa_bench.instances.formats.text import write_text
 from rwa_bench.instances.results import width
+from rwa_bench.methods.table import STRONGEST
 from rwa_bench.report import campaign_plots, statistics
 from rwa_bench.report.figures import Palette, publish, styled
 from rwa_bench.report.solution_plot import solution_plot
@@ -35,7 +33,7 @@ class _Pictured(NamedTuple):
     image: str
 
 
-def write_report(folder: Folder, gaps: list[Gap]) -> None:
+def write_report(folder: Folder, evidence: dict[str, Evidence], gaps: list[Gap]) -> None:
     runs, plots = folder.runs, folder.path / "plots"
     cells, palette = by_cell(runs), Palette(list(folder.plan.methods))
     facts = {gap.instance: gap for gap in gaps}
@@ -49,7 +47,8 @@ def write_report(folder: Folder, gaps: list[Gap]) -> None:
             figures["progress"] = campaign_plots.traces(featured, cells, palette)
             figures["profile"] = campaign_plots.profile_plot(statistics.profile(runs, gaps), palette)
         images = {name: publish(figure, plots / name) for name, figure in figures.items()}
-        solutions = [pictured for gap in featured if (pictured := _picture(folder, gap, plots))]
+        pictures = (_picture(folder, gap.instance, evidence[gap.instance], plots) for gap in featured)
+        solutions = [pictured for pictured in pictures if pictured]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -57,7 +56,7 @@ def write_report(folder: Folder, gaps: list[Gap]) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=shown_number, optimum=shown_optimum)
+    environment.filters.update(number=shown_number, optimum=shown_optimum, mean=shown_mean, caveat=caveat)
     page = environment.get_template("report.html").render(
         title=folder.path.resolve().name,
         plan=folder.plan,
@@ -68,6 +67,9 @@ def write_report(folder: Folder, gaps: list[Gap]) -> None:
         published=any(gap.published_2020 for gap in gaps),
         gains=statistics.gains(runs),
         unsolved=list(dict.fromkeys((r.instance, r.method, r.status, r.reason) for r in runs if not r.wavelengths)),
+        star_note=STAR_NOTE,
+        missing=folder.describe_missing(),
+        doubts=[doubt.removeprefix(f"{folder.path}{os.sep}") for each in evidence.values() for doubt in each.doubts],
         images=images,
         featured=len(featured),
         solutions=solutions,
@@ -81,24 +83,14 @@ def _featured(solved: list[Gap], facts: dict[str, Gap]) -> list[Gap]:
     return [gap for name, gap in facts.items() if name in largest[:_MOST_PANELS]]
 
 
-def _picture(folder: Folder, gap: Gap, plots: Path) -> _Pictured | None:
-    """The instance's best solution, checked again as it is read."""
-    name, because, bound = gap.instance, None, None
-    best = [row for row in folder.rows.values() if row.instance == name and row.wavelengths == gap.best_known]
-    method = min(best, key=lambda row: (row.method not in folder.plan.methods, row.method)).method
-    try:
-        instance = folder.instance(name)
-        solution = read_solution(instance, folder.solution_path(name, method))
-        if (certificate := folder.solution_path(name, "bound")).exists():
-            bound = parse_bound(instance, read_document(instance, certificate), certificate)
-            check_bound(instance, bound, width(solution))
-            because = f"W ≥ {bound.value}, because {explain_bound(instance, bound)}"
-    except InputError as error:
-        logging.getLogger("rwa_bench").warning("no picture of %s: %s", name, error)
+def _picture(folder: Folder, name: str, evidence: Evidence, plots: Path) -> _Pictured | None:
+    """The instance's best solution."""
+    if not evidence.widths:
         return None
-    except CheckError as error:
-        raise CheckError(f"{folder.solution_path(name, 'bound')}: {error}") from None
+    method = min(evidence.widths, key=lambda method: (evidence.widths[method], method == REFERENCE, method))
+    instance, bound = folder.instance(name), evidence.bound
+    solution = read_solution(instance, folder.solution_path(name, method))
+    because = f"W ≥ {bound.value}, because {explain_bound(instance, bound)}" if bound else None
     image = publish(solution_plot(instance, solution, bound), plots / f"solution-{file_stem(name)}")
-    return _Pictured(
-        name, width(solution), "auto, the reference run" if method == REFERENCE else method, because, image
-    )
+    author = f"{STRONGEST}, the reference run" if method == REFERENCE else method
+    return _Pictured(name, width(solution), author, because, image)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from scipy import special
 
 from rwa_bench.campaign.comparison import p_value
-from rwa_bench.campaign.gaps import Gap, by_cell
-from rwa_bench.campaign.rows import Row
+from rwa_bench.campaign.gaps import Gap
+from rwa_bench.campaign.rows import Row, by_cell
+from rwa_bench.methods.table import DEFAULT_METHODS
 
 
 class Gain(NamedTuple):
@@ -23,6 +24,8 @@ class Gain(NamedTuple):
     """Half the width of the 95% interval; None for a single pair."""
     percent: float
     p_value: float | None
+    is_fair: bool
+    """Whether both solved all their runs within the time limit."""
 
 
 def margin(values: list[int]) -> float | None:
@@ -36,7 +39,8 @@ def gains(rows: list[Row]) -> list[Gain]:
     """Each method against those of the paper that come before it; without any of them, against the first."""
     widths = {cell: {r.seed: r.wavelengths for r in runs if r.wavelengths} for cell, runs in by_cell(rows).items()}
     methods = list(dict.fromkeys(method for _, method in widths))
-    rivals: list[str] = [method for method in ("gr", "rgr", "gr+") if method in methods] or methods[:1]
+    rivals: list[str] = [method for method in DEFAULT_METHODS if method in methods] or methods[:1]
+    flawed = {(row.instance, row.method) for row in rows if row.late or not row.wavelengths}
     found = []
     for (instance, method), own in widths.items():
         for rival in rivals[: rivals.index(method)] if method in rivals else rivals[-1:]:
@@ -45,7 +49,9 @@ def gains(rows: list[Row]) -> list[Gain]:
                 saved = [theirs[seed] - own[seed] for seed in seeds]
                 percent = 100 * sum(saved) / sum(theirs[seed] for seed in seeds)
                 chance = _chance(saved) if len(saved) > 1 else None
-                found.append(Gain(instance, method, rival, len(saved), fmean(saved), margin(saved), percent, chance))
+                is_fair = flawed.isdisjoint({(instance, method), (instance, rival)})
+                figures = len(saved), fmean(saved), margin(saved), percent, chance
+                found.append(Gain(instance, method, rival, *figures, is_fair))
     return found
 
 
@@ -55,11 +61,11 @@ def _chance(differences: list[int]) -> float:
 
 
 def profile(rows: list[Row], gaps: list[Gap]) -> dict[str, list[float]]:
-    """Per method, each run's excess over the best known W in per cent; infinite without a solution."""
+    """Per method, each run's excess over the best known W in per cent; infinite without a solution in time."""
     best = {gap.instance: gap.best_known for gap in gaps}
     excess: dict[str, list[float]] = {}
     for row in rows:
         known = best[row.instance]
-        value = 100 * (row.wavelengths / known - 1) if row.wavelengths and known else math.inf
+        value = 100 * (row.wavelengths / known - 1) if row.wavelengths and known and not row.late else math.inf
         excess.setdefault(row.method, []).append(value)
     return {method: sorted(values) for method, values in excess.items()}

@@ -1,9 +1,12 @@
-import csv
-import os
+import json
+import math
 import random
+import re
 import shutil
+from pathlib import Path
 
 import pytest
+from campaign_tools import QUICK, rewrite, table, widths
 
 from rwa_bench.campaign.comparison import compare
 from rwa_bench.campaign.replay import BUNDLED
@@ -44,6 +47,17 @@ def fits(layers, mover, layer):
 
 post_optimization.move_down = only_into_free_room
 """
+SLOW_SEARCH = """
+from rwa_bench.heuristics.search import walker
+walker._DEAREST_HOP, walker._CYCLE_STEPS_PER_DEMAND = 256, 2500
+"""
+ANYTIME = """
+import time, rwa_bench
+def f(instance, run):
+    while not run.budget.expired:
+        time.sleep(0.01)
+    return rwa_bench.solve(instance, "gr")
+"""
 OTHER_RANDOM_NUMBERS = """
 import numpy as np
 PCG64 = np.random.PCG64
@@ -51,29 +65,14 @@ np.random.PCG64 = lambda seed: PCG64(seed + 1000)
 """
 
 
-@pytest.fixture
-def plant(tmp_path, monkeypatch):
-    """Change the code of every process that the test starts."""
-
-    def plant(code):
-        (tmp_path / "planted").mkdir()
-        (tmp_path / "planted" / "sitecustomize.py").write_text(code)
-        monkeypatch.setenv("PYTHONPATH", str(tmp_path / "planted"), prepend=os.pathsep)
-
-    return plant
-
-
 def stored_copy(folder, keep=lambda row: True, change=lambda row: None):
-    """The bundled campaign, or some of its rows."""
+    """The bundled campaign, or one of some of its rows."""
     shutil.copytree(BUNDLED, folder)
-    with (folder / "runs.csv").open(newline="") as file:
-        rows = list(filter(keep, csv.DictReader(file)))
-    for row in rows:
-        change(row)
-    with (folder / "runs.csv").open("w", newline="") as file:
-        writer = csv.DictWriter(file, rows[0])
-        writer.writeheader()
-        writer.writerows(rows)
+    rewrite(folder / "runs.csv", keep, change)
+    plan = json.loads((folder / "campaign.json").read_text()) | {"asked": {}}
+    for row in table(folder / "runs.csv"):
+        plan["asked"].setdefault(row["method"], {})[row["instance"]] = int(row["seed"])
+    (folder / "campaign.json").write_text(json.dumps(plan))
     return folder
 
 
@@ -156,3 +155,73 @@ def test_strict_fails_on_a_rise_that_may_be_chance(cli):
     folder = stored_copy(cli.folder / "stored", lambda row: row["method"] == "gr", one_better)
     assert "unclear" in cli("check", folder).stdout
     cli("check", folder, "--strict", status=1)
+
+
+def test_a_method_that_the_clock_ends_is_still_checked_for_validity(cli):
+    (own := cli.folder / "own.py").write_text(ANYTIME)
+    stored = cli("bench", "polska-50", "--methods", "own:f,gr", "--runs", 2, "--time-limit", 0.2, *QUICK)
+    assert stored.stderr.count("stop after run.iterations steps") == 1
+    verdict = cli("check", "results").stdout
+    assert "valid   own:f on polska-50: W of 2 run(s) was NOT compared" in verdict
+    assert "passed in part: 2 runs compared, nothing changed; 2 more were checked for validity only" in verdict
+    own.write_text("def f(instance): return 1 / 0")
+    assert "WORSE   own:f on polska-50: 2 run(s) gave no valid solution" in cli("check", "results", status=1).stdout
+
+
+def test_a_method_that_now_needs_its_whole_limit_is_not_said_to_be_unchanged(cli):
+    (own := cli.folder / "own.py").write_text(ANYTIME.replace("not run.budget.expired", "False"))
+    cli("bench", "polska-50", "--methods", "own:f", "--runs", 1, "--time-limit", 0.3, *QUICK)
+    own.write_text(ANYTIME)
+    assert "passed for validity only" in cli("check", "results", "--kill-after", 20).stdout
+
+
+@pytest.mark.parametrize("as_version_1_0", [False, True])
+def test_a_search_that_needs_far_more_steps_for_the_same_proof_fails(cli, plant, as_version_1_0):
+    cli("bench", "mesh29-500", "--methods", "search", "--time-limit", 20, "--runs", 4, *QUICK)
+    if as_version_1_0:
+        rewrite(cli.folder / "results" / "runs.csv", change=lambda row: row.pop("work", None))
+    plant(SLOW_SEARCH)
+    verdict = cli("check", "results", status=1).stdout
+    assert verdict.startswith("WORSE   search on mesh29-500: ")
+    assert "times the work to reach the same W" in verdict
+
+
+def test_work_is_judged_by_size_and_by_significance():
+    rng = random.Random(1)
+
+    def verdicts(factor):
+        old, new = (
+            [Row("i", "m", seed, 5, 5, "optimal", 0, 0, iterations=work, work=work) for seed, work in enumerate(works)]
+            for works in ([math.ceil(scale * rng.lognormvariate(8, 1)) for _ in range(10)] for scale in (1, factor))
+        )
+        return [finding.verdict for finding in compare(old, {row.key: row for row in new})]
+
+    assert sum(verdicts(1) == ["worse"] for _ in range(500)) <= 10
+    assert sum(verdicts(10) == ["worse"] for _ in range(500)) >= 450
+    assert verdicts(0.01) == ["better"]
+
+
+def test_deleted_rows_fail_until_they_are_run_again(cli):
+    cli("bench", "polska-50", "--methods", "gr,gr+", "--runs", 4, *QUICK)
+    runs, whole = cli.folder / "results" / "runs.csv", widths(cli.folder / "results")
+    rewrite(runs, keep=lambda row: row["method"] == "gr" and row["seed"] != "4")
+    assert (
+        "5 of the 8 runs are missing, such as gr on polska-50 with seed 4" in cli("check", "results", status=2).stderr
+    )
+    cli("check", "results", "--update")
+    assert widths(cli.folder / "results") == whole
+
+
+def test_deleted_rows_show_in_a_folder_of_version_1_0_too(cli):
+    folder = shutil.copytree(Path(__file__).parents[1] / "stored" / "campaign-1", cli.folder / "old")
+    rewrite(folder / "runs.csv", keep=lambda row: row["method"] == "gr")
+    assert "4 more runs, which are missing" in cli("check", folder).stdout
+    rewrite(folder / "runs.csv", keep=lambda row: row["seed"] == "2")
+    assert "2 of the 4 runs are missing" in cli("check", folder, status=2).stderr
+
+
+def test_an_unclear_verdict_says_what_it_could_have_missed(cli, plant):
+    cli("bench", "mesh29-500", "--methods", "gr", "--runs", 10, *QUICK)
+    plant(OTHER_RANDOM_NUMBERS)
+    least = re.search(r"A loss below ([\d.]+) wavelengths \(gr on mesh29-500\)", cli("check", "results").stdout)
+    assert 1.2 < float(least[1]) < 3.5  # benchmarks/check_power.py finds 2

@@ -1,4 +1,3 @@
-import csv
 import json
 import random
 import signal
@@ -9,6 +8,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from campaign_tools import is_working, table, wait_until
 
 from rwa_bench import CheckError, InputError, bench, generate, read_instance, verify
 from rwa_bench.campaign.folder import Folder, locked
@@ -37,11 +37,6 @@ def moody(instance, seed):
 """
 
 
-def table(path):
-    with open(path, encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
-
-
 def outcomes(folder):
     columns = ("instance", "method", "seed", "wavelengths", "lower_bound", "status", "iterations")
     return [[row[column] for column in columns] for row in table(folder / "runs.csv")]
@@ -49,13 +44,6 @@ def outcomes(folder):
 
 def lightpaths(folder):
     return {path.name: json.loads(path.read_text()).get("lightpaths") for path in (folder / "solutions").glob("*.json")}
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 200
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def wait_for_rows(folder, count):
@@ -96,13 +84,6 @@ def test_kills_and_ctrl_c_lose_nothing_and_repeat_nothing(cli, unbroken):
     assert outcomes(folder) == outcomes(unbroken)
     assert lightpaths(folder) == lightpaths(unbroken)
     assert all(row in table(folder / "runs.csv") for row in kept)
-
-
-def is_working(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(cli, unbroken, tmp_path_factory):

@@ -14,7 +14,8 @@ from rwa_bench.heuristics.seating import from_solution
 from rwa_bench.instances.arrays import problem_of
 from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.methods.choice import choose
-from rwa_bench.solving import Request, run_checked
+from rwa_bench.methods.run import Request
+from rwa_bench.solving import run_checked
 
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=str)

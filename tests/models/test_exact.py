@@ -11,12 +11,13 @@ from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.instances.runtime.worker import Worker
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.exact import export_model
+from rwa_bench.methods.run import Request
 from rwa_bench.models.binary_model import Answer
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import Formulation
 from rwa_bench.models.routes import Choices, Router
 from rwa_bench.models.solver import Solver
-from rwa_bench.solving import Request, run_checked
+from rwa_bench.solving import run_checked
 
 EXACT = ["ilp", "ilp[solver=cbc]", "cpsat", "auto"]
 

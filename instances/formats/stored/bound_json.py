@@ -43,6 +43,8 @@ def parse_bound(instance: Instance, document: object, place: object) -> Bound:
     value, kind = (fields.required(record, "lower_bound", int, place), fields.required(record, "kind", str, place))
     if kind not in ("flow", "odd-cut", "exact"):
         raise InputError(f"{place}: unknown kind of bound {quoted(kind)}")
+    if kind == "exact" and fields.optional(record, "checkable", bool, place):
+        raise CheckError("it states that it is checkable, but a solver's proof is not")
     cuts = []
     for entry in fields.optional(record, "cuts", list, place) or []:
         cut = fields.expect(entry, dict, at := f"{place}, cuts")
@@ -65,4 +67,4 @@ def _proof(instance: Instance, record: dict[str, Any], value: int, place: object
     if unknown := [name for name in ids if name not in position]:
         raise CheckError(f"the proof names the unknown demand {quoted(unknown[0])}")
     solver = fields.required(record, "solver", str, place)
-    return SolverProof(value, solver, tuple(sorted({position[name] for name in ids})))
+    return SolverProof(value, solver, tuple(sorted({position[name] for name in ids})), instance.fingerprint)

@@ -1,8 +1,7 @@
 """Solution files: the format rwa-solution/1, or a table that is read into its shape."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rwa_bench.instances.errors import CheckError, quoted
 from rwa_bench.instances.formats import fields
@@ -18,9 +17,8 @@ from rwa_bench.instances.runtime.collector import collector_paused
 FORMAT = "rwa-solution/1"
 
 
-@dataclass(frozen=True)
-class Claims:
-    """What a solution file says, unchecked."""
+class Claims(NamedTuple):
+    """What a solution's file or result says, unchecked."""
 
     lightpaths: Solution
     wavelengths: int | None
@@ -45,6 +43,7 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
         "status": result.status,
         "reason": result.reason,
         "seconds": round(result.seconds, 6),
+        "late": result.late,
         "iterations": result.iterations,
         "trace": [(round(seconds, 6), width) for seconds, width in result.trace],
         "bound": result.bound and bound_record(instance, result.bound),

@@ -1,10 +1,11 @@
 """Write a solution as a table with a row per lightpath, in CSV or xlsx."""
 
 from pathlib import Path
+from typing import Any
 
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.tables.workbook_writer import workbook_bytes
-from rwa_bench.instances.formats.text import write_bytes, write_text
+from rwa_bench.instances.formats.text import write_bytes, write_text, writing
 from rwa_bench.instances.paths import nodes_along
 from rwa_bench.instances.problem import Demand, Instance, Network
 from rwa_bench.instances.results import Result
@@ -39,6 +40,6 @@ def write_table(instance: Instance, result: Result, path: Path) -> None:
         return write_text(path, csv_text(rows))
     facts = {"instance": instance.name, "network": network.name, **{key: getattr(result, key) for key in _FACTS}}
     numbered = [("link", "from", "to"), *((k, *map(network.shown_node, ends)) for k, ends in enumerate(network.links))]
-    return write_bytes(
-        path, workbook_bytes({LIGHTPATHS: rows, SUMMARY: [[*facts], [*facts.values()]], "links": numbered}, path)
-    )
+    sheets: dict[str, Any] = {LIGHTPATHS: rows, SUMMARY: [[*facts], [*facts.values()]], "links": numbered}
+    with writing(path):  # openpyxl uses temporary files
+        return write_bytes(path, workbook_bytes(sheets, path))

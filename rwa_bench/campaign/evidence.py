@@ -1,0 +1,91 @@
+"""What a campaign's stored solutions and certificates show. Nothing is called proven on the word of a row."""
+
+import logging
+from pathlib import Path
+from typing import NamedTuple
+
+from rwa_bench.campaign.folder import BOUND, Folder
+from rwa_bench.campaign.rows import Row
+from rwa_bench.instances.bound_checker import check_bound, check_consistent
+from rwa_bench.instances.checker import check_solution
+from rwa_bench.instances.errors import CheckError, InputError, listed
+from rwa_bench.instances.formats.stored.bound_json import parse_bound
+from rwa_bench.instances.formats.stored.solution_files import parse_solution, read_document
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Bound, width
+
+
+class Evidence(NamedTuple):
+    """For one instance, all of it checked."""
+
+    bound: Bound | None
+    widths: dict[str, int]
+    """The W of each method's stored solution."""
+    doubts: list[str]
+    """What the rows claim beyond that."""
+
+    @property
+    def lower_bound(self) -> int | None:
+        return self.bound.value if self.bound else None
+
+    @property
+    def best_known(self) -> int | None:
+        return min(self.widths.values(), default=None)
+
+
+def gather_evidence(folder: Folder) -> dict[str, Evidence]:
+    """By instance. A false file, or a row that a file contradicts, raises `CheckError`; a lost file is a warning."""
+    rows: dict[str, list[Row]] = {}
+    for row in folder.rows.values():
+        rows.setdefault(row.instance, []).append(row)
+    evidence = {name: _of_instance(folder, name, own) for name, own in rows.items()}
+    if doubts := [doubt for each in evidence.values() for doubt in each.doubts]:
+        logging.getLogger("rwa_bench").warning("not all of the rows can be confirmed: %s", listed(doubts))
+    return evidence
+
+
+def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
+    try:
+        instance = folder.instance(name)
+    except InputError as error:
+        return Evidence(None, {}, [str(error)])
+    widths, doubts = {}, []
+    for method in dict.fromkeys(row.method for row in rows if row.wavelengths):
+        path, claimed = folder.solution_path(name, method), folder.best_width(name, method) or 0
+        try:
+            widths[method] = stored = folder.checked_widths.get(path) or _checked_width(instance, path)
+        except InputError as error:
+            doubts.append(str(error))
+            continue
+        if claimed < stored:
+            raise CheckError(f"{path}: it has W = {stored}, but a row of this method claims W = {claimed}")
+        if claimed > stored:  # a kill between writing the solution and its row can cause this
+            doubts.append(f"{path}: it has W = {stored}, but the best row of this method has {claimed}")
+    bound, path, claimed = None, folder.solution_path(name, BOUND), folder.lower_bound.get(name, 0)
+    try:
+        bound = checked_bound(instance, path) if claimed or path.exists() else None
+    except InputError as error:
+        doubts.append(str(error))
+    if bound and claimed > bound.value:
+        doubts.append(f"{path}: it proves W >= {bound.value}, not the {claimed} that a row claims")
+    if widths:
+        check_consistent(f"{folder.path}: {name}", max(claimed, bound.value if bound else 0), min(widths.values()))
+    return Evidence(bound, widths, doubts)
+
+
+def _checked_width(instance: Instance, path: Path) -> int:
+    try:
+        lightpaths = parse_solution(instance, read_document(instance, path), path).lightpaths
+        check_solution(instance, lightpaths)
+    except CheckError as error:
+        raise CheckError(f"{path}: INVALID: {error}") from None
+    return width(lightpaths)
+
+
+def checked_bound(instance: Instance, path: Path) -> Bound:
+    try:
+        bound = parse_bound(instance, read_document(instance, path), path)
+        check_bound(instance, bound)
+    except CheckError as error:
+        raise CheckError(f"{path}: INVALID: {error}") from None
+    return bound

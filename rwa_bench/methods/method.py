@@ -1,0 +1,52 @@
+"""A method's entry: what it needs and what it can do. Nothing else in the package asks for a method's name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+
+class WarmUp(NamedTuple):
+    """A short run on a tiny instance, which loads or compiles the kernels so that no run is timed with that."""
+
+    iterations: int | None = None
+    then: str | None = None
+    """A 'module:function' of the instance, for kernels that such a run does not reach."""
+
+
+_WHOLE_RUN = WarmUp()
+
+
+class UserCode(NamedTuple):
+    """Where a user's method lives."""
+
+    module: str
+    """Methods of the same module may share a process."""
+    file: Path | None
+    root: Path
+    """The folder from which the names of its files count."""
+
+
+@dataclass(frozen=True)
+class Method:
+    function: str | Callable[..., Any]
+    """`(instance, run, *, parameters) -> Outcome`; or 'module:function' under `rwa_bench.methods`, which is
+    imported only when it is used."""
+    summary: str
+    takes_start: bool = True
+    """Whether it can improve a given solution."""
+    default_time_limit: float | None = None
+    """For a method that might not end by itself, when it is given no limit."""
+    equal_time_to: str | None = None
+    """Without a limit, its parameter `cpu_seconds` is the CPU time of this other method on the same seed."""
+    counts_work: bool = False
+    """Whether it reports its iterations, and does the same again when it is limited to them."""
+    spare_iterations: int = 0
+    """What `check` adds to the iterations of a run that ended at a proof. A few seconds' worth."""
+    warm_up: WarmUp | None = _WHOLE_RUN
+    load_solver: str | None = None
+    """A 'module:function' of its parameters that starts its solver, and raises `InputError` if that is missing."""
+    starts_processes: bool = False
+    """If so, their CPU time counts as its own."""
+    user_code: UserCode | None = None
+    """None for a built-in method."""

@@ -1,0 +1,52 @@
+"""The built-in methods. A new one is a function in this package, and an entry here."""
+
+from rwa_bench.methods.method import Method, WarmUp
+from rwa_bench.settings import DEFAULT_TIME_LIMIT
+
+
+def _solver_based(function: str, summary: str, warm_up_iterations: int, load_solver: str | None = None) -> Method:
+    """The warm-up is too short to ask a solver, since `auto` may never need one."""
+    return Method(
+        function,
+        summary,
+        default_time_limit=DEFAULT_TIME_LIMIT,
+        counts_work=True,
+        spare_iterations=8,
+        warm_up=WarmUp(warm_up_iterations, then="exact:build_any_model"),
+        load_solver=load_solver,
+        starts_processes=True,
+    )
+
+
+METHODS = {
+    "gr": Method("paper:gr", "the paper's greedy; [order=random|input]", takes_start=False),
+    "rgr": Method(
+        "paper:rgr",
+        "the best of repeated Gr runs, in the CPU time of gr+ unless limited",
+        takes_start=False,
+        equal_time_to="gr+",
+        counts_work=True,
+        warm_up=WarmUp(1),
+    ),
+    "gr+": Method("paper:gr_plus", "Gr and the paper's post-optimization; [layers=I, patience=4, order=...]"),
+    "search": Method(
+        "search:search",
+        "ejection search, until the limit or the flow bound",
+        default_time_limit=DEFAULT_TIME_LIMIT,
+        counts_work=True,
+        spare_iterations=1_000_000,
+        warm_up=WarmUp(100),
+    ),
+    "ilp": _solver_based("exact:ilp", "exact, on PuLP; [solver=HiGHS]", 0, "exact:load_ilp"),
+    "cpsat": _solver_based("exact:cpsat", "exact, on CP-SAT", 0, "exact:load_cpsat"),
+    "auto": _solver_based("auto:auto", "bounds, search and CP-SAT in turn, until they meet", 1),
+}
+
+# The parts that some of them play elsewhere.
+GREEDY, REPEATED_GREEDY, POST_OPTIMIZATION = "gr", "rgr", "gr+"
+"""The paper's three, against which gains are stated. The last is also what a `+` after a name applies."""
+STRONGEST = "auto"
+"""The default of `solve`, and what a campaign's reference runs use."""
+STRONGEST_BOUND = "auto[focus=bound]"
+DEFAULT_METHODS = (GREEDY, REPEATED_GREEDY, POST_OPTIMIZATION)
+DEMO_METHODS = (*DEFAULT_METHODS, "ilp", "cpsat")
