@@ -5,13 +5,16 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 # The tests start many processes, and each would compile our sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint
+.PHONY: demo test test-slow lint
 
 demo: $(VENV)/installed-xlsx
 	$(BIN)/rwa-bench bench --out results/demo
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest -q -n 2 $(PYTEST_OPTIONS)
+	$(BIN)/python -m pytest -q -n 2 -m "not slow" $(PYTEST_OPTIONS)
+
+test-slow: $(VENV)/installed-test
+	$(BIN)/python -m pytest -q -n 2 -m slow $(PYTEST_OPTIONS)
 
 # mypy does not follow the package-dir table, so it checks a copy laid out as the package is installed.
 lint: $(VENV)/installed-lint

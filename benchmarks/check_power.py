@@ -9,8 +9,8 @@ from statistics import median
 from common import print_header, print_row
 
 import rwa_bench as rwa
-from rwa_bench.campaign.comparison import Finding, compare
-from rwa_bench.campaign.rows import Row, row_of
+from rwa_bench.regression.comparison import Finding, compare
+from rwa_bench.runs.rows import Row, row_of
 
 TRIALS, STORED_RUNS = 2000, (3, 10, 40)
 LOSSES, WORK_FACTORS = (0, 0.5, 1, 2), (1, 3, 10)

@@ -16,11 +16,11 @@ import psutil
 from common import print_header, print_row, run_baseline
 
 import rwa_bench as rwa
-from rwa_bench.heuristics.search.team import Team
-from rwa_bench.instances.arrays import problem_of
-from rwa_bench.instances.checker import check_solution
-from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.heuristics.search.parallel import ParallelSearch
+from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.models.flow_bound import flow_bound
+from rwa_bench.runtime.budget import Budget
 
 _SEARCH_STEPS_PER_DEMAND = 10
 
@@ -60,8 +60,8 @@ def steps(instance: rwa.Instance, file: Path) -> dict[str, Callable[[], float]]:
     rwa.solve(instance, "search", iterations=1)
 
     def search_step() -> float:
-        team = Team.begin(problem, None, 1, 1, Budget(), lambda wavelengths: None)
-        return least_seconds(lambda: team.run(Budget(), 1, _SEARCH_STEPS_PER_DEMAND * size), 1) / team.steps
+        search = ParallelSearch.begin(problem, None, 1, 1, Budget(), lambda wavelengths: None)
+        return least_seconds(lambda: search.run(Budget(), 1, _SEARCH_STEPS_PER_DEMAND * size), 1) / search.steps
 
     return {
         "reading": lambda: least_seconds(lambda: problem_of(rwa.read_instance(file)), 1),
@@ -92,9 +92,9 @@ def tenfold(folder: Path) -> None:
         small, large = steps(day, folder / "day.json"), steps(month, folder / "month.json")
         print_header(f"{name.partition('-')[0]}, load {load}", "3,000 (ms)", "30,000 (ms)", "ratio")
         for position, step in enumerate(small):
-            # In turns, so that both sizes meet the same noise. The last three steps are slow, and steadier.
-            turns = [(small[step](), large[step]()) for _ in range(7 if position < 4 else 2)]
-            of_day, of_month = (1000 * min(seconds) for seconds in zip(*turns, strict=True))
+            # In pairs, so that both sizes meet the same noise. The last three steps are slow, and steadier.
+            pairs = [(small[step](), large[step]()) for _ in range(7 if position < 4 else 2)]
+            of_day, of_month = (1000 * min(seconds) for seconds in zip(*pairs, strict=True))
             print_row([step, of_day, of_month, of_month / of_day])
     print(f"\npeak memory: {memory.megabytes} MB")
 

@@ -42,7 +42,9 @@ def main() -> None:
     else:
         instances = suite("paper") if arguments.instances == "scheduled" else generated()
     for seconds in arguments.seconds:
-        others = ["baseline"] * arguments.beside_baseline + ["published 2020"] * is_public
+        others = [
+            name for name, shown in (("baseline", arguments.beside_baseline), ("published 2020", is_public)) if shown
+        ]
         print_header(f"{seconds:g} s", "flow bound", "search", *others, "found after (s)", "ended after (s)")
         rows = []
         for instance in instances:

@@ -1,1 +1,15 @@
-"""Gr, RGr, the post-optimization and the search, on compiled kernels."""
+"""Gr, RGr, the post-optimization and the search, on compiled kernels.
+
+A *layer* is the set of demands on one wavelength. Two demands *overlap* if they share an instant, and their lightpaths
+*clash* if they also share a link and a layer.
+
+    assignment.py         each demand's layer and route, as arrays
+    occupancy.py          when each link of a layer is taken; the shortest free route
+    overlap_index.py      the demands that overlap a given one
+    greedy.py             Gr and RGr
+    post_optimization.py  the passes of Gr+
+    move_down.py          its move
+    residual_graph.py     that move's test for a route
+    search/               the ejection search
+    shortening.py         shorter routes at the same W
+"""

@@ -4,12 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rwa_bench.heuristics.occupancy import Flood, find_route, has_free_link, new_flood, occupancy_shape, span_of, toggle
-from rwa_bench.heuristics.seating import Packed, Seating, new_seating, pack, route_of
-from rwa_bench.instances.arrays import INDEX, Array, Demands, Graph, Problem
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.dijkstra import trace_route
-from rwa_bench.instances.runtime.jit import kernel
+from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.graphs.dijkstra import trace_route
+from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, new_assignment, pack, route_of
+from rwa_bench.heuristics.occupancy import (
+    BreadthFirst,
+    find_route,
+    has_free_link,
+    new_breadth_first,
+    occupancy_shape,
+    span_of,
+    toggle,
+)
+from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.compilation import kernel
 
 
 def random_orders(size: int, seed: int) -> Iterator[Array]:
@@ -19,15 +27,15 @@ def random_orders(size: int, seed: int) -> Iterator[Array]:
         yield np.argsort(bits.random_raw(size), kind="stable")
 
 
-def greedy(problem: Problem, order: Array, budget: Budget) -> Packed | None:
+def greedy(problem: Problem, order: Array, budget: Budget) -> PackedAssignment | None:
     """Gr on the demands in this order; None if the budget expires first."""
-    seating, flood = new_seating(problem), new_flood(problem)
+    assignment, bfs = new_assignment(problem), new_breadth_first(problem)
     occupancy = np.zeros(occupancy_shape(problem), np.int64)
     waiting = order.astype(INDEX)
     progress = np.array([0, 0, 0, problem.size], np.int64)
     for work in budget.slices(16384):
-        if _sweep(problem.graph, problem.reverse, problem.demands, seating, occupancy, flood, waiting, progress, work):
-            return pack(seating)
+        if _sweep(problem.graph, problem.reverse, problem.demands, assignment, occupancy, bfs, waiting, progress, work):
+            return pack(assignment)
     return None
 
 
@@ -36,9 +44,9 @@ def _sweep(
     graph: Graph,
     reverse: Graph,
     demands: Demands,
-    seating: Seating,
+    assignment: Assignment,
     occupancy: Array,
-    flood: Flood,
+    bfs: BreadthFirst,
     waiting: Array,
     progress: Array,
     work: int,
@@ -54,23 +62,23 @@ def _sweep(
         demand, examined = waiting[examined], examined + 1
         source, target, span = demands.source[demand], demands.target[demand], span_of(demands, demand)
         can_arrive = has_free_link(reverse, occupancy, span, target)
-        if can_arrive and find_route(graph, occupancy, span, source, target, flood):
-            seating.layer[demand] = layer
-            seating.hops[demand] = trace_route(graph, flood.via, source, target, seating.route[demand])
-            toggle(occupancy, span, route_of(seating, demand))
+        if can_arrive and find_route(graph, occupancy, span, source, target, bfs):
+            assignment.layer[demand] = layer
+            assignment.hops[demand] = trace_route(graph, bfs.via, source, target, assignment.route[demand])
+            toggle(occupancy, span, route_of(assignment, demand))
         else:
             waiting[put_aside], put_aside = demand, put_aside + 1
     progress[0], progress[1], progress[2], progress[3] = layer, examined, put_aside, count
     return False
 
 
-def repeated_greedy(problem: Problem, seed: int, budget: Budget) -> Iterator[Packed]:
+def repeated_greedy(problem: Problem, seed: int, budget: Budget) -> Iterator[PackedAssignment]:
     """RGr: the best solution so far after each further random order. The first is Gr's for that seed."""
     best = None
     for order in random_orders(problem.size, seed):
         found = greedy(problem, order, budget)
         if found is None:
             return
-        if best is None or found.width < best.width:
+        if best is None or found.wavelengths < best.wavelengths:
             best = found
         yield best

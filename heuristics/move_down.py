@@ -1,70 +1,85 @@
-"""The step of the post-optimization: move one demand to a lower layer, re-seating those in its way."""
+"""The move of the post-optimization: put one demand in a lower layer, and reassign those that it ejects."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
+from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.graphs.dijkstra import trace_route
+from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, new_assignment, route_of, set_route, unpack
 from rwa_bench.heuristics.occupancy import (
-    Flood,
+    BreadthFirst,
     find_route,
-    new_flood,
+    new_breadth_first,
     occupancy_by_layer,
     occupancy_shape,
     span_of,
     toggle,
-    toggle_seated,
+    toggle_assigned,
 )
-from rwa_bench.heuristics.roster import Roster, enrol, list_overlapping, list_rivals, new_roster, withdraw
-from rwa_bench.heuristics.seating import Packed, Seating, new_seating, route_of, set_route, unpack
-from rwa_bench.heuristics.witness import Remainder, find_cut, new_remainder, put_back, reset, shuts_out, take
-from rwa_bench.instances.arrays import INDEX, Array, Demands, Graph, Problem
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.dijkstra import trace_route
-from rwa_bench.instances.runtime.jit import inlined, kernel
+from rwa_bench.heuristics.overlap_index import (
+    OverlapIndex,
+    add_to_layer,
+    list_overlapping,
+    list_overlapping_in_layer,
+    new_overlap_index,
+    remove_from_layer,
+)
+from rwa_bench.heuristics.residual_graph import (
+    ResidualGraph,
+    find_cut,
+    is_sure_to_be_blocked,
+    new_residual_graph,
+    put_back,
+    reset,
+    take,
+)
+from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.compilation import inlined, kernel
+from rwa_bench.runtime.numba_internals import trailing_zeros
 
 
-class Layers(NamedTuple):
+class LayeredAssignment(NamedTuple):
     """A solution by layer. An emptied layer keeps its number and is skipped, so nothing has to shift."""
 
     graph: Graph
     reverse: Graph
     demands: Demands
-    seating: Seating
-    roster: Roster
+    assignment: Assignment
+    overlap_index: OverlapIndex
     occupancy: Array
-    population: Array
+    layer_size: Array
     arrival: Array
     """When each demand entered its layer; the last element is the clock."""
-    misfit: Array
+    blocked_layers: Array
     """Per demand, a bit for each layer known to have no route for it."""
 
 
 class Attempt(NamedTuple):
-    """Room for one attempt. `plan` seats the mover in row 0 and the evicted in the rows after it."""
+    """Working arrays of one move. `plan` assigns the moving demand in row 0, and the ejected in the rows after it."""
 
-    flood: Flood
-    remainder: Remainder
+    bfs: BreadthFirst
+    residual: ResidualGraph
     no_occupancy: Array
     shortest: Array
     found: Array
     moved: Array
-    plan: Seating
+    plan: Assignment
 
 
-def new_layers(problem: Problem, start: Packed, budget: Budget) -> Layers:
-    """Only the seating is whole if the budget expires."""
-    size, width, seating = problem.size, start.width, unpack(start, new_seating(problem))
-    layers = Layers(
+def new_layered_assignment(problem: Problem, start: PackedAssignment, budget: Budget) -> LayeredAssignment:
+    """If the budget expires, only its `assignment` is complete."""
+    size, wavelengths, assignment = problem.size, start.wavelengths, unpack(start, new_assignment(problem))
+    layers = LayeredAssignment(
         problem.graph,
         problem.reverse,
         problem.demands,
-        seating,
-        new_roster(problem, width),
-        occupancy_by_layer(problem, seating, width, budget),
-        np.zeros(width, np.int64),
+        assignment,
+        new_overlap_index(problem, wavelengths),
+        occupancy_by_layer(problem, assignment, wavelengths, budget),
+        np.zeros(wavelengths, np.int64),
         np.zeros(size + 1, np.int64),
-        np.zeros((size, (width + 63) // 64), np.int64),
+        np.zeros((size, (wavelengths + 63) // 64), np.int64),
     )
     for part in budget.parts(size, 1024):
         _enter_all(layers, part.start, part.stop)
@@ -73,71 +88,73 @@ def new_layers(problem: Problem, start: Packed, budget: Budget) -> Layers:
 
 def new_attempt(problem: Problem) -> Attempt:
     return Attempt(
-        flood=new_flood(problem),
-        remainder=new_remainder(problem),
+        bfs=new_breadth_first(problem),
+        residual=new_residual_graph(problem),
         no_occupancy=np.zeros(occupancy_shape(problem), np.int64),
         shortest=np.zeros(problem.nodes, INDEX),
         found=np.zeros(problem.size + 1, INDEX),
         moved=np.zeros(problem.size + 1, INDEX),
-        plan=new_seating(problem),
+        plan=new_assignment(problem),
     )
 
 
 @kernel
-def _enter_all(layers: Layers, first: int, stop: int) -> None:
+def _enter_all(layers: LayeredAssignment, first: int, stop: int) -> None:
     for demand in range(first, stop):
-        _enter(layers, demand, layers.seating.layer[demand])
+        _enter(layers, demand, layers.assignment.layer[demand])
 
 
 @kernel
-def move_down(layers: Layers, attempt: Attempt, movers: Array) -> None:
+def move_down(layers: LayeredAssignment, attempt: Attempt, to_move: Array) -> None:
     """Move each of these demands to the lowest layer that can be made to take it, if any."""
-    for mover in movers:
-        top, attempt.moved[0] = layers.seating.layer[mover], mover
+    for moving in to_move:
+        top, attempt.moved[0] = layers.assignment.layer[moving], moving
         _plan_in(layers, attempt, 0, attempt.no_occupancy)
         shortest = attempt.shortest[: attempt.plan.hops[0]]
         for hop in range(len(shortest)):
             shortest[hop] = attempt.plan.route[0, hop]
         for layer in range(top):
-            if layers.population[layer]:
+            if layers.layer_size[layer]:
                 attempt.plan.layer[0] = layer
-                count = _choose_evicted(layers, attempt, shortest, top)
-                if count and _reseat(layers, attempt, count, top):
+                count = _choose_ejected(layers, attempt, shortest, top)
+                if count and _reassign(layers, attempt, count, top):
                     _commit(layers, attempt, count)
                     break
 
 
 @inlined
-def _choose_evicted(layers: Layers, attempt: Attempt, shortest: Array, top: int) -> int:
-    """Keep each rival that leaves the mover a route, and evict the rest.
+def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, shortest: Array, top: int) -> int:
+    """Keep each overlapping demand that leaves the moving one a route, and eject the rest.
 
-    Returns the rows of the plan, or 0 as soon as an evicted demand is sure to find no place.
+    Returns the rows of the plan, or 0 as soon as an ejected demand is sure to find no place.
     """
-    demands, remainder, mover = layers.demands, attempt.remainder, attempt.moved[0]
-    source, target, count = demands.source[mover], demands.target[mover], 1
-    rivals = attempt.found[: list_rivals(layers.roster, demands, mover, attempt.plan.layer[0], attempt.found)]
-    _sort_newest_first(rivals, layers.arrival)
-    reset(remainder, shortest)
-    for position in range(len(rivals) - 1, -1, -1):
-        rival = rivals[position]
-        route = route_of(layers.seating, rival)
-        if take(remainder, rival, route):
-            side, size = find_cut(layers.graph, layers.reverse, remainder, source, target)
+    demands, residual, moving = layers.demands, attempt.residual, attempt.moved[0]
+    source, target, count = demands.source[moving], demands.target[moving], 1
+    overlapping = attempt.found[
+        : list_overlapping_in_layer(layers.overlap_index, demands, moving, attempt.plan.layer[0], attempt.found)
+    ]
+    _sort_newest_first(overlapping, layers.arrival)
+    reset(residual, shortest)
+    for position in range(len(overlapping) - 1, -1, -1):
+        other = overlapping[position]
+        route = route_of(layers.assignment, other)
+        if take(residual, other, route):
+            side, size = find_cut(layers.graph, layers.reverse, residual, source, target)
             if size:
-                attempt.moved[count] = rival
+                attempt.moved[count] = other
                 grown_in = layers.reverse if side else layers.graph
-                if shuts_out(grown_in, demands, remainder, side, size, rival) and not _first_fit(
+                if is_sure_to_be_blocked(grown_in, demands, residual, side, size, other) and not _first_fit(
                     layers, attempt, count, top, False
                 ):
                     return 0
-                put_back(remainder, rival, route)
+                put_back(residual, other, route)
                 count += 1
     return count
 
 
 @inlined
 def _sort_newest_first(demands: Array, arrival: Array) -> None:
-    """Insertion sort, since the roster gives them nearly in order."""
+    """Insertion sort, since the overlap index gives them nearly in order."""
     for position in range(1, len(demands)):
         demand, slot = demands[position], position
         while slot and arrival[demands[slot - 1]] < arrival[demand]:
@@ -146,41 +163,41 @@ def _sort_newest_first(demands: Array, arrival: Array) -> None:
 
 
 @inlined
-def _reseat(layers: Layers, attempt: Attempt, count: int, top: int) -> bool:
-    """Route the mover, and find every evicted demand a layer below `top`. On failure nothing has changed."""
-    _toggle_evicted(layers, attempt, count)
+def _reassign(layers: LayeredAssignment, attempt: Attempt, count: int, top: int) -> bool:
+    """Route the moving demand, and find every ejected demand a layer below `top`. On failure nothing has changed."""
+    _toggle_ejected(layers, attempt, count)
     _plan_in(layers, attempt, 0, layers.occupancy[attempt.plan.layer[0]])
     for row in range(count):
         if row and not _first_fit(layers, attempt, row, top, True):
             for placed in range(row):
                 _toggle_planned(layers, attempt, placed)
-            _toggle_evicted(layers, attempt, count)
+            _toggle_ejected(layers, attempt, count)
             return False
         _toggle_planned(layers, attempt, row)
     return True
 
 
 @inlined
-def _toggle_evicted(layers: Layers, attempt: Attempt, count: int) -> None:
+def _toggle_ejected(layers: LayeredAssignment, attempt: Attempt, count: int) -> None:
     for demand in attempt.moved[1:count]:
-        toggle_seated(layers.occupancy, layers.demands, layers.seating, demand)
+        toggle_assigned(layers.occupancy, layers.demands, layers.assignment, demand)
 
 
 @inlined
-def _toggle_planned(layers: Layers, attempt: Attempt, row: int) -> None:
+def _toggle_planned(layers: LayeredAssignment, attempt: Attempt, row: int) -> None:
     span = span_of(layers.demands, attempt.moved[row])
     toggle(layers.occupancy[attempt.plan.layer[row]], span, route_of(attempt.plan, row))
 
 
 @inlined
-def _first_fit(layers: Layers, attempt: Attempt, row: int, top: int, underway: bool) -> bool:
+def _first_fit(layers: LayeredAssignment, attempt: Attempt, row: int, top: int, underway: bool) -> bool:
     """Plan the lowest layer with a free route, skipping those known to have none.
 
-    Before the attempt is `underway` the demand still sits in its own layer, and only the others are asked.
+    Before the attempt is `underway` the demand is still in its own layer, and only the others are tried.
     """
-    plan, misfit = attempt.plan, layers.misfit[attempt.moved[row]]
+    plan, blocked_layers = attempt.plan, layers.blocked_layers[attempt.moved[row]]
     for word in range((top + 63) >> 6):
-        untested = ~misfit[word]
+        untested = ~blocked_layers[word]
         while untested:
             bit = trailing_zeros(untested)
             layer, untested = 64 * word + bit, untested & (untested - 1)
@@ -189,50 +206,50 @@ def _first_fit(layers: Layers, attempt: Attempt, row: int, top: int, underway: b
             changed = False
             for earlier in range(row if underway else 1):
                 changed |= plan.layer[earlier] == layer
-            asked = layers.population[layer] > 0 and (underway or not changed)
-            if asked and _plan_in(layers, attempt, row, layers.occupancy[layer]):
+            is_tried = layers.layer_size[layer] > 0 and (underway or not changed)
+            if is_tried and _plan_in(layers, attempt, row, layers.occupancy[layer]):
                 plan.layer[row] = layer
                 return True
             if not changed:  # what this attempt has changed may be undone, so it proves nothing
-                misfit[word] |= 1 << bit
+                blocked_layers[word] |= 1 << bit
     return False
 
 
 @inlined
-def _plan_in(layers: Layers, attempt: Attempt, row: int, occupancy: Array) -> bool:
+def _plan_in(layers: LayeredAssignment, attempt: Attempt, row: int, occupancy: Array) -> bool:
     demands, demand = layers.demands, attempt.moved[row]
     source, target, span = demands.source[demand], demands.target[demand], span_of(demands, demand)
-    if not find_route(layers.graph, occupancy, span, source, target, attempt.flood):
+    if not find_route(layers.graph, occupancy, span, source, target, attempt.bfs):
         return False
-    attempt.plan.hops[row] = trace_route(layers.graph, attempt.flood.via, source, target, attempt.plan.route[row])
+    attempt.plan.hops[row] = trace_route(layers.graph, attempt.bfs.via, source, target, attempt.plan.route[row])
     return True
 
 
 @inlined
-def _commit(layers: Layers, attempt: Attempt, count: int) -> None:
-    seating, mover = layers.seating, attempt.moved[0]
-    toggle_seated(layers.occupancy, layers.demands, seating, mover)
+def _commit(layers: LayeredAssignment, attempt: Attempt, count: int) -> None:
+    assignment, moving = layers.assignment, attempt.moved[0]
+    toggle_assigned(layers.occupancy, layers.demands, assignment, moving)
     for row in range(count):
         demand = attempt.moved[row]
         _leave(layers, attempt, demand)
-        set_route(seating, demand, route_of(attempt.plan, row))
+        set_route(assignment, demand, route_of(attempt.plan, row))
         _enter(layers, demand, attempt.plan.layer[row])
 
 
 @inlined
-def _leave(layers: Layers, attempt: Attempt, demand: int) -> None:
-    demands, layer = layers.demands, layers.seating.layer[demand]
-    withdraw(layers.roster, demands, demand, layer)
-    layers.population[layer] -= 1
+def _leave(layers: LayeredAssignment, attempt: Attempt, demand: int) -> None:
+    demands, layer = layers.demands, layers.assignment.layer[demand]
+    remove_from_layer(layers.overlap_index, demands, demand, layer)
+    layers.layer_size[layer] -= 1
     first, last = demands.first[demand], demands.last[demand]
-    for other in attempt.found[: list_overlapping(layers.roster, demands, first, last, attempt.found)]:
-        layers.misfit[other, layer >> 6] &= ~(1 << (layer & 63))
+    for other in attempt.found[: list_overlapping(layers.overlap_index, demands, first, last, attempt.found)]:
+        layers.blocked_layers[other, layer >> 6] &= ~(1 << (layer & 63))
 
 
 @inlined
-def _enter(layers: Layers, demand: int, layer: int) -> None:
-    enrol(layers.roster, layers.demands, demand, layer)
-    layers.seating.layer[demand] = layer
-    layers.population[layer] += 1
+def _enter(layers: LayeredAssignment, demand: int, layer: int) -> None:
+    add_to_layer(layers.overlap_index, layers.demands, demand, layer)
+    layers.assignment.layer[demand] = layer
+    layers.layer_size[layer] += 1
     layers.arrival[-1] += 1
     layers.arrival[demand] = layers.arrival[-1]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.heuristics.seating import Seating, route_of
-from rwa_bench.instances.arrays import INDEX, Array, Demands, Graph, Problem
-from rwa_bench.instances.runtime.budget import MEMORY_LIMIT, Budget
-from rwa_bench.instances.runtime.jit import inlined, kernel
+from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.heuristics.assignment import Assignment, route_of
+from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
+from rwa_bench.runtime.compilation import inlined, kernel, signed
 
 
 class Span(NamedTuple):
@@ -23,8 +23,8 @@ class Span(NamedTuple):
     last_bits: int
 
 
-class Flood(NamedTuple):
-    """Room for a breadth-first search. A node is seen if its mark equals `clock[0]`."""
+class BreadthFirst(NamedTuple):
+    """Working arrays of a breadth-first search. A node is seen if its mark equals `clock[0]`."""
 
     mark: Array
     clock: Array
@@ -36,34 +36,34 @@ def occupancy_shape(problem: Problem) -> tuple[int, int]:
     return (len(problem.instants) + 63) // 64, problem.graph.links
 
 
-def all_layers_fit(problem: Problem, width: int) -> bool:
+def all_layers_fit(problem: Problem, wavelengths: int) -> bool:
     """Whether the occupancy of all layers, and a bit per demand and layer, stay within the memory limit."""
     words, links = occupancy_shape(problem)
-    return width * (8 * words * links + problem.size // 8) <= MEMORY_LIMIT
+    return wavelengths * (8 * words * links + problem.size // 8) <= MEMORY_LIMIT
 
 
-def occupancy_by_layer(problem: Problem, seating: Seating, width: int, budget: Budget) -> Array:
+def occupancy_by_layer(problem: Problem, assignment: Assignment, wavelengths: int, budget: Budget) -> Array:
     """The table `[layer, word, link]` of a solution. Demands are missing from it if the budget expires."""
-    occupancy = np.zeros((width, *occupancy_shape(problem)), np.int64)
+    occupancy = np.zeros((wavelengths, *occupancy_shape(problem)), np.int64)
     for part in budget.parts(problem.size, 1024):
-        _occupy(occupancy, problem.demands, seating, part.start, part.stop)
+        _occupy(occupancy, problem.demands, assignment, part.start, part.stop)
     return occupancy
 
 
 @kernel
-def _occupy(occupancy: Array, demands: Demands, seating: Seating, first: int, stop: int) -> None:
+def _occupy(occupancy: Array, demands: Demands, assignment: Assignment, first: int, stop: int) -> None:
     for demand in range(first, stop):
-        toggle_seated(occupancy, demands, seating, demand)
+        toggle_assigned(occupancy, demands, assignment, demand)
 
 
-def new_flood(problem: Problem) -> Flood:
+def new_breadth_first(problem: Problem) -> BreadthFirst:
     room = problem.nodes + 1
-    return Flood(np.zeros(room, np.int64), np.zeros(1, np.int64), np.zeros(room, INDEX), np.zeros(room, INDEX))
+    return BreadthFirst(np.zeros(room, np.int64), np.zeros(1, np.int64), np.zeros(room, INDEX), np.zeros(room, INDEX))
 
 
 @inlined
 def span_of(demands: Demands, demand: int) -> Span:
-    first, last = demands.first[demand] + 0, demands.last[demand] + 0
+    first, last = signed(demands.first[demand]), signed(demands.last[demand])
     first_bits, last_bits = -1 << (first & 63), ~(-2 << (last & 63))
     if first >> 6 == last >> 6:
         first_bits = last_bits = first_bits & last_bits
@@ -80,9 +80,9 @@ def toggle(occupancy: Array, span: Span, route: Array) -> None:
 
 
 @inlined
-def toggle_seated(by_layer: Array, demands: Demands, seating: Seating, demand: int) -> None:
-    """Toggle a demand's route in the layer where it sits."""
-    toggle(by_layer[seating.layer[demand]], span_of(demands, demand), route_of(seating, demand))
+def toggle_assigned(by_layer: Array, demands: Demands, assignment: Assignment, demand: int) -> None:
+    """Toggle a demand's route in its own layer."""
+    toggle(by_layer[assignment.layer[demand]], span_of(demands, demand), route_of(assignment, demand))
 
 
 @inlined
@@ -97,7 +97,7 @@ def _is_free(occupancy: Array, span: Span, link: int) -> bool:
 
 @inlined
 def has_free_link(graph: Graph, occupancy: Array, span: Span, node: int) -> bool:
-    """Asked of the target in the reverse graph, this spares many a search that would fail."""
+    """For the target in the reverse graph, this is a quick test that saves many searches which would fail."""
     free = False
     for arc in range(graph.first[node], graph.first[node + INDEX(1)]):
         free |= _is_free(occupancy, span, graph.link[arc])
@@ -105,10 +105,10 @@ def has_free_link(graph: Graph, occupancy: Array, span: Span, node: int) -> bool
 
 
 @inlined
-def find_route(graph: Graph, occupancy: Array, span: Span, source: int, target: int, flood: Flood) -> bool:
-    """Is there a free route? If so, `flood.via` holds the shortest, ties going to lower link numbers."""
-    flood.clock[0] += 1
-    now, mark, queue = flood.clock[0], flood.mark, flood.queue
+def find_route(graph: Graph, occupancy: Array, span: Span, source: int, target: int, bfs: BreadthFirst) -> bool:
+    """Is there a free route? If so, `bfs.via` holds the shortest, ties going to lower link numbers."""
+    bfs.clock[0] += 1
+    now, mark, queue = bfs.clock[0], bfs.mark, bfs.queue
     mark[source], queue[0] = now, source
     done, queued = 0, 1
     while done < queued:
@@ -116,7 +116,7 @@ def find_route(graph: Graph, occupancy: Array, span: Span, source: int, target: 
         for arc in range(graph.first[node], graph.first[node + INDEX(1)]):
             head = graph.head[arc]
             if (mark[head] != now) & _is_free(occupancy, span, graph.link[arc]):
-                mark[head], flood.via[head] = now, arc
+                mark[head], bfs.via[head] = now, arc
                 if head == target:
                     return True
                 queue[INDEX(queued)], queued = head, queued + 1

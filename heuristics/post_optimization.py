@@ -4,39 +4,39 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rwa_bench.heuristics.move_down import Layers, move_down, new_attempt, new_layers
-from rwa_bench.heuristics.seating import Packed, pack
-from rwa_bench.instances.arrays import INDEX, Array, Problem
-from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.graphs.arrays import INDEX, Array, Problem
+from rwa_bench.heuristics.assignment import PackedAssignment, pack
+from rwa_bench.heuristics.move_down import LayeredAssignment, move_down, new_attempt, new_layered_assignment
+from rwa_bench.runtime.budget import Budget
 
 
 def post_optimize(
     problem: Problem,
-    start: Packed,
+    start: PackedAssignment,
     budget: Budget,
     report: Callable[[int], None],
     *,
     patience: int = 4,
     highest: int | None = None,
-) -> Packed:
+) -> PackedAssignment:
     """Make passes over the `highest` layers (all by default) until `patience` in a row save no wavelength."""
-    layers, attempt = new_layers(problem, start, budget), new_attempt(problem)
-    width, idle_passes = start.width, 0
+    layers, attempt = new_layered_assignment(problem, start, budget), new_attempt(problem)
+    wavelengths, idle_passes = start.wavelengths, 0
     while idle_passes < patience and not budget.expired:
         idle_passes += 1
-        movers = _one_pass(layers, highest)
-        for part in budget.parts(len(movers), 32):
-            move_down(layers, attempt, movers[part])
-            if (remaining := int(np.count_nonzero(layers.population))) < width:
-                width, idle_passes = remaining, 0
-                report(width)
-    return pack(layers.seating)
+        to_move = _one_pass(layers, highest)
+        for part in budget.parts(len(to_move), 32):
+            move_down(layers, attempt, to_move[part])
+            if (remaining := int(np.count_nonzero(layers.layer_size))) < wavelengths:
+                wavelengths, idle_passes = remaining, 0
+                report(wavelengths)
+    return pack(layers.assignment)
 
 
-def _one_pass(layers: Layers, highest: int | None) -> Array:
+def _one_pass(layers: LayeredAssignment, highest: int | None) -> Array:
     """The demands to move, from the lowest layer up. It is known in advance, as no move changes a higher layer."""
-    in_use, layer = np.flatnonzero(layers.population), layers.seating.layer
+    in_use, layer = np.flatnonzero(layers.layer_size), layers.assignment.layer
     staying = 1 if highest is None else max(1, len(in_use) - highest)
     order = np.lexsort((layers.arrival[:-1], layer)).astype(INDEX)
-    movers: Array = order[layer[order] > in_use[staying - 1]]
-    return movers
+    to_move: Array = order[layer[order] > in_use[staying - 1]]
+    return to_move

@@ -1,1 +1,1 @@
-"""The problem: its types, checkers, files and bundled instances."""
+"""The problem: its types, its checkers and its files."""

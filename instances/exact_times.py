@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from rwa_bench.instances.errors import quoted
+from rwa_bench.runtime.errors import quoted
 
 Exact = int | Decimal | Fraction | None
 

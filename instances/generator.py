@@ -10,9 +10,9 @@ from bisect import bisect
 from itertools import accumulate, combinations
 from statistics import NormalDist
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, MOST_LINKS, MOST_NODES
 from rwa_bench.instances.problem import Demand, Instance, Network
+from rwa_bench.runtime.errors import InputError, quoted
 
 PATTERNS = ("uniform", "working-hours", "permanent")
 DAY = 86_400

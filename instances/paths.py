@@ -3,8 +3,8 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from rwa_bench.instances.errors import CheckError, InputError, quoted
 from rwa_bench.instances.problem import Demand, Network
+from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 
 def nodes_along(network: Network, source: str, links: tuple[int, ...]) -> list[str]:

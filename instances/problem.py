@@ -10,8 +10,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from rwa_bench.instances.errors import InputError, UnknownNodes, listed, quoted
 from rwa_bench.instances.exact_times import as_decimals, exact_value
+from rwa_bench.instances.unknown_nodes import UnknownNodes
+from rwa_bench.runtime.errors import InputError, listed, quoted
 
 # Times are exact, so that no rounding makes or hides an overlap.
 Time = int | Decimal
@@ -179,9 +180,8 @@ def demand_faults(network: Network, demands: Sequence[Demand], intervals: Interv
             faults.append((index, f"source and target are both {quoted(network.shown_node(source))}"))
         elif target not in reachable[source]:
             ends = " to ".join(quoted(network.shown_node(node)) for node in (source, target))
-            faults.append(
-                (index, f"no route from {ends}" + " over the one-way links (see --undirected)" * network.directed)
-            )
+            hint = " over the one-way links (see --undirected)" if network.directed else ""
+            faults.append((index, f"no route from {ends}{hint}"))
         elif cause := _time_fault(demand, intervals):
             faults.append((index, cause))
         elif demand.id in ids:
@@ -200,8 +200,9 @@ def _time_fault(demand: Demand, intervals: Intervals) -> str | None:
         return "its times must be finite"
     if end < start:
         is_overnight = ":" in demand.shown_end and start - end < _DAY
-        way_out = "; past midnight, give dates (or a column 'end date') or write 06:00 as 30:00" * is_overnight
-        return f"its end {demand.shown_end} is before its start {demand.shown_start}{way_out}"
+        fault = f"its end {demand.shown_end} is before its start {demand.shown_start}"
+        way_out = "past midnight, give dates (or a column 'end date') or write 06:00 as 30:00"
+        return f"{fault}; {way_out}" if is_overnight else fault
     if end == start and intervals == "half-open":
         return f"it starts and ends at {demand.shown_start}, which is no time at all with half-open intervals"
     return None

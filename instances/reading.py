@@ -2,25 +2,21 @@
 
 import logging
 import math
-import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, cast
 
-from rwa_bench.instances.errors import InputError, listed, quoted
-from rwa_bench.instances.formats import min_rwa
-from rwa_bench.instances.formats.demand_tables.reader import Listed, read_demand_table
+from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.draft import Draft, draft_of
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
-from rwa_bench.instances.formats.networks.recognition import read_draft
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.formats.tables import spreadsheets
-from rwa_bench.instances.formats.tables.delimited import Table, parse_table
-from rwa_bench.instances.formats.text import decode, exact_number, read_bytes
+from rwa_bench.instances.formats.readers import format_of
+from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.problem import Demand, Instance, Intervals, Network, demand_faults
-from rwa_bench.instances.runtime.collector import collector_paused
+from rwa_bench.runtime.collector import collector_paused
+from rwa_bench.runtime.errors import InputError, listed, quoted
 
 log = logging.getLogger("rwa_bench")
 
@@ -45,30 +41,29 @@ def read_instance(source: Any, options: ReadOptions) -> Instance:
 
 
 @collector_paused()
-def read_network(source: Any, options: ReadOptions) -> Network:
-    return _network_of(replace(options, network=source))[1]
+def read_network(given: Any, options: ReadOptions) -> Network:
+    return _network_draft(given, options, options.network_format or options.format).network(options.directed)
 
 
 @collector_paused()
-def read(source: Any, options: ReadOptions) -> Reading:
-    is_trf = isinstance(source, str | os.PathLike) and str(source).lower().endswith(".trf")
-    if is_trf:
-        demands, places = min_rwa.read_trf(Path(source))
-        rows: Listed | None = Listed(demands, places, [1] * len(demands))
-        if options.network is None:
-            options = replace(options, network=min_rwa.read_net_beside(Path(source)))
+def read(given: Any, options: ReadOptions) -> Reading:
+    source = Source(given, options)
     if options.network is None:
-        draft = read_draft(source, options)
-        network = draft.network(options.directed)
-        rows, name, kind = _own_demands(draft, network, options), network.name, draft.kind
-        stated, origin = draft.intervals, str(draft.path)
+        reader = format_of(source, "network", options.format, "--format")
+        assert reader.read_network
+        draft = reader.read_network(source)
     else:
-        draft, network = _network_of(options)
-        is_file, stated = isinstance(source, str | os.PathLike), None
-        name, origin = (Path(source).stem, str(source)) if is_file else ("demands", "demand frame")
-        kind = draft.kind if is_trf else f"demand table on {draft.kind}"
-        if not is_trf:
-            rows = read_demand_table(_table(source, options), network, options)
+        draft = _network_draft(options.network, options, options.network_format)
+        reader = format_of(source, "demands", options.format, "--format")
+    network = draft.network(options.directed)
+    rows: DemandList | None
+    if reader.read_demands:
+        rows, stated = reader.read_demands(source, network), None
+        name, origin = (source.path.stem, str(source.path)) if source.is_file else ("demands", "demand frame")
+        kind = draft.kind if reader.read_network else f"{reader.name.replace('-', ' ')} on {draft.kind}"
+    else:
+        rows, stated = _own_demands(draft, network, options), draft.intervals
+        name, origin, kind = network.name, str(draft.path), draft.kind
     if stated and options.intervals not in (None, stated):
         raise InputError(f"{origin}: it states {quoted(stated)} intervals, so --intervals does not apply")
     if stated not in (None, "closed", "half-open"):
@@ -86,27 +81,16 @@ def read(source: Any, options: ReadOptions) -> Reading:
     return Reading(instance, kind, draft.notes + warnings, lacks)
 
 
-def _network_of(options: ReadOptions) -> tuple[Draft, Network]:
-    source = draft_of(options.network) if isinstance(options.network, Network) else options.network
-    draft = source if isinstance(source, Draft) else read_draft(source, options)
-    return draft, draft.network(options.directed)
+def _network_draft(given: Any, options: ReadOptions, format_name: str | None) -> Draft:
+    if isinstance(given, Network):
+        return draft_of(given)
+    source = Source(given, options)
+    reader = format_of(source, "network", format_name, "--network-format")
+    assert reader.read_network
+    return reader.read_network(source)
 
 
-def _table(source: Any, options: ReadOptions) -> Table:
-    if hasattr(source, "itertuples"):
-        return spreadsheets.frame_table(source, "demand frame")
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"the demands must be a file or a data frame, not {quoted(type(source).__name__)}")
-    data = read_bytes(path := Path(source))
-    if spreadsheets.is_workbook(data):
-        return spreadsheets.read_workbook(data, path, options.sheet, "demands")
-    text = decode(data, path, options.encoding)
-    if text.lstrip().startswith("{"):
-        raise InputError(f"{path}: --network goes with a demand table, and this is JSON")
-    return parse_table(text, str(path))
-
-
-def _own_demands(draft: Draft, network: Network, options: ReadOptions) -> Listed | None:
+def _own_demands(draft: Draft, network: Network, options: ReadOptions) -> DemandList | None:
     if draft.demands is not None:
         return _by_id_or_label(draft, network)
     if options.capacity is None or not draft.traffic:
@@ -121,12 +105,12 @@ def _own_demands(draft: Draft, network: Network, options: ReadOptions) -> Listed
         (demand, math.ceil(Fraction(volume) / capacity), place) for demand, volume, place in draft.traffic if volume
     ]
     draft.notes.append(f"each traffic demand is ceil(value / {options.capacity}) permanent lightpaths")
-    return Listed([d for d, _, _ in wanted], [place for _, _, place in wanted], [n for _, n, _ in wanted])
+    return DemandList([d for d, _, _ in wanted], [place for _, _, place in wanted], [n for _, n, _ in wanted])
 
 
-def _by_id_or_label(draft: Draft, network: Network) -> Listed:
+def _by_id_or_label(draft: Draft, network: Network) -> DemandList:
     """In an instance file an id always wins, since that is what we write."""
-    rows, labels, ids = Listed(), NodeNames(network, "label"), set(network.nodes)
+    rows, labels, ids = DemandList(), NodeNames(network, "label"), set(network.nodes)
     for demand in draft.demands or []:
         place = f"{draft.path}, demand {quoted(demand.id)}"
         try:
@@ -134,15 +118,13 @@ def _by_id_or_label(draft: Draft, network: Network) -> Listed:
                 source, target = (end if end in ids else labels.resolve(end) for end in (demand.source, demand.target))
                 demand = demand._replace(source=source, target=target)
         except ValueError as error:
-            rows.faults.append((len(rows.demands), f"{place}: {error}"))
+            rows.add_fault(f"{place}: {error}")
             continue
-        rows.demands.append(demand)
-        rows.places.append(place)
-        rows.counts.append(1)
+        rows.add(demand, place)
     return rows
 
 
-def _expand(rows: Listed, network: Network, intervals: Intervals, origin: str) -> list[Demand]:
+def _expand(rows: DemandList, network: Network, intervals: Intervals, origin: str) -> list[Demand]:
     """A demand per lightpath, or all faults together in the file's order."""
     unserved = demand_faults(network, rows.demands, intervals)
     if faults := rows.faults + [(index, f"{rows.places[index]}: {cause}") for index, cause in unserved]:
@@ -167,7 +149,7 @@ def _touching(instance: Instance) -> str | None:
     return None
 
 
-def _why_empty(draft: Draft, rows: Listed | None) -> str:
+def _why_empty(draft: Draft, rows: DemandList | None) -> str:
     if rows is not None:
         return "it has no demands"
     if draft.traffic:

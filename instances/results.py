@@ -20,7 +20,7 @@ Solution = Sequence[Lightpath]
 """One lightpath per demand, in the instance's order."""
 
 
-def width(solution: Solution) -> int:
+def wavelength_count(solution: Solution) -> int:
     """W: the highest wavelength in use."""
     return max((lightpath.wavelength for lightpath in solution), default=0)
 
@@ -118,7 +118,7 @@ class Result:
 
     @property
     def wavelengths(self) -> int | None:
-        return None if self.lightpaths is None else width(self.lightpaths)
+        return None if self.lightpaths is None else wavelength_count(self.lightpaths)
 
     @property
     def lower_bound(self) -> int | None:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.instances.arrays import INDEX, Array, Demands, Graph, Problem
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.dijkstra import Tree, grow_tree, new_tree, trace_route
-from rwa_bench.instances.runtime.jit import inlined, kernel
+from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.graphs.dijkstra import Tree, grow_tree, new_tree, trace_route
+from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.compilation import inlined, kernel, signed
 
 _LENGTH_AT_CEILING = 2.0**24
 _STEEPEST = 1.0
@@ -113,7 +113,7 @@ def _reroute(
             continue
         for link in route[: routing.hops[demand]]:
             _add_load(routing, link, -1, ceiling, steepness)
-        source, target = demands.source[demand] + 0, demands.target[demand] + 0
+        source, target = signed(demands.source[demand]), signed(demands.target[demand])
         grow_tree(graph, routing.lengths, source, target, routing.tree)
         routing.hops[demand] = trace_route(graph, routing.tree.via, source, target, route)
         for link in route[: routing.hops[demand]]:

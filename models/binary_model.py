@@ -5,6 +5,9 @@ from typing import Any, Literal, NamedTuple
 
 from numpy.typing import NDArray
 
+SolverStatus = Literal["feasible", "infeasible", "unknown", "stopped"]
+"""'unknown' is a solver that used up its effort; 'stopped' one that failed, or was killed for its time or memory."""
+
 
 class BinaryModel(NamedTuple):
     """Variables of value 0 or 1, and sparse rows: `sum of coefficient × variable` is `<=` or `==` a limit."""
@@ -16,7 +19,7 @@ class BinaryModel(NamedTuple):
     limit: NDArray[Any]
     is_equation: NDArray[Any]
     minimised: tuple[int, ...] = ()
-    """The variables whose sum is the objective. Without any, the model is a yes-or-no question."""
+    """The variables whose sum is the objective. Without any, the model is only tested for feasibility."""
 
     def rows(self) -> Iterator[tuple[list[int], list[int], int, bool]]:
         """Each row as (columns, coefficients, limit, is_equation), in plain Python numbers."""
@@ -35,9 +38,8 @@ class Limits(NamedTuple):
     seed: int
 
 
-class Answer(NamedTuple):
-    verdict: Literal["yes", "no", "unknown", "stopped"]
-    """'stopped' is a solver that failed, or was killed for its time or memory."""
+class SolverResult(NamedTuple):
+    status: SolverStatus
     effort: float
     chosen: tuple[int, ...] = ()
-    """With a yes, the variables that are 1."""
+    """If it is feasible, the variables that are 1."""

@@ -1,4 +1,4 @@
-"""Do these demands fit in W wavelengths? The question as a binary model; docs/exact.md has the mathematics.
+"""Do these demands fit in W wavelengths? This is the binary model that tells; docs/exact.md has the mathematics.
 
 The model is built for one layer and then repeated: variable `option × W + layer`.
 """
@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from rwa_bench.instances.arrays import Array, Problem
+from rwa_bench.graphs.arrays import Array, Problem
 from rwa_bench.instances.results import Lightpath
-from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.models.binary_model import BinaryModel
-from rwa_bench.models.routes import Choices
+from rwa_bench.models.routes import RouteSet
+from rwa_bench.runtime.budget import Budget
 
 MOST_TERMS = 6_000_000
 """The largest model that is built, in non-zero coefficients."""
@@ -37,13 +37,13 @@ class Formulation:
         self,
         problem: Problem,
         demands: Array,
-        choose: Callable[[int], Choices],
-        width: int,
+        choose: Callable[[int], RouteSet],
+        wavelengths: int,
         budget: Budget,
         most_terms: int = MOST_TERMS,
     ) -> None:
-        self._problem, self._width, self._budget, self._most_terms = problem, width, budget, most_terms
-        self._choices: dict[int, Choices] = {}
+        self._problem, self._wavelengths, self._budget, self._most_terms = problem, wavelengths, budget, most_terms
+        self._choices: dict[int, RouteSet] = {}
         terms = 0
         for demand in demands.tolist():
             routes, arcs = self._choices[demand] = choose(demand)
@@ -55,34 +55,34 @@ class Formulation:
         self._flow_rows = self._matrix(self._conservation_rows())
         self._kept = np.flatnonzero(self._allowed_layers())
 
-    def question(self) -> BinaryModel:
+    def feasibility(self) -> BinaryModel:
         return _binary_model(self._blocks())
 
     def minimisation(self, lower_bound: int) -> BinaryModel:
         """With a further variable for each layer, 1 if it is in use, whose sum is minimised."""
-        width, layers = self._width, sparse.eye_array(self._width)
-        seats = sparse.kron(self._seat_rows(), layers, format="csr")[:, self._kept]
-        in_use = sparse.hstack([seats, sparse.kron(-np.ones((len(self._choices), 1)), layers)])
+        wavelengths, layers = self._wavelengths, sparse.eye_array(self._wavelengths)
+        taken = sparse.kron(self._assignment_rows(), layers, format="csr")[:, self._kept]
+        in_use = sparse.hstack([taken, sparse.kron(-np.ones((len(self._choices), 1)), layers)])
         blocks = [
-            (sparse.hstack([rows, sparse.csr_array((rows.shape[0], width))]), limit, is_equation)
+            (sparse.hstack([rows, sparse.csr_array((rows.shape[0], wavelengths))]), limit, is_equation)
             for rows, limit, is_equation in self._blocks()
         ]
-        forced = sparse.eye_array(lower_bound, len(self._kept) + width, k=len(self._kept))
+        forced = sparse.eye_array(lower_bound, len(self._kept) + wavelengths, k=len(self._kept))
         model = _binary_model([*blocks, (in_use, 0, False), (forced, 1, True)])
         return model._replace(minimised=tuple(range(len(self._kept), model.variables)))
 
     def lightpaths(self, chosen: Sequence[int]) -> dict[int, Lightpath]:
-        """The lightpaths in a solver's yes."""
-        seats, arcs = {}, defaultdict(list)
+        """The lightpaths of a feasible model."""
+        taken, arcs = {}, defaultdict(list)
         for variable in self._kept[list(chosen)].tolist():
-            option, layer = self._options[variable // self._width], variable % self._width
+            option, layer = self._options[variable // self._wavelengths], variable % self._wavelengths
             if option.arc is None:
-                seats[option.demand] = Lightpath(layer + 1, option.links)
+                taken[option.demand] = Lightpath(layer + 1, option.links)
             else:
                 arcs[option.demand, layer + 1].append(option.arc)
         return {
             demand: Lightpath(wavelength, links or self._follow(demand, arcs[demand, wavelength]))
-            for demand, (wavelength, links) in seats.items()
+            for demand, (wavelength, links) in taken.items()
         }
 
     def _follow(self, demand: int, arcs: list[int]) -> tuple[int, ...]:
@@ -102,19 +102,19 @@ class Formulation:
         return [Option(demand, ()), *(Option(demand, (int(self._problem.graph.link[a]),), a) for a in arcs)]
 
     def _blocks(self) -> list[tuple[Any, int, bool]]:
-        layers = sparse.eye_array(self._width)
+        layers = sparse.eye_array(self._wavelengths)
         blocks = [
-            (sparse.kron(self._seat_rows(), np.ones((1, self._width)), format="csr"), 1, True),
+            (sparse.kron(self._assignment_rows(), np.ones((1, self._wavelengths)), format="csr"), 1, True),
             (sparse.kron(self._layer_rows, layers, format="csr"), 1, False),
             (sparse.kron(self._flow_rows, layers, format="csr"), 0, True),
         ]
         return [(matrix[:, self._kept], limit, is_equation) for matrix, limit, is_equation in blocks]
 
-    def _seat_rows(self) -> Any:
+    def _assignment_rows(self) -> Any:
         """A row per demand, over its options that are not single arcs."""
-        seats = [k for k, option in enumerate(self._options) if option.arc is None]
-        _, row = np.unique(self._owner[seats], return_inverse=True)
-        return sparse.csr_array((np.ones(len(seats)), (row, seats)), (len(self._choices), len(self._options)))
+        taken = [k for k, option in enumerate(self._options) if option.arc is None]
+        _, row = np.unique(self._owner[taken], return_inverse=True)
+        return sparse.csr_array((np.ones(len(taken)), (row, taken)), (len(self._choices), len(self._options)))
 
     def _capacity_rows(self) -> Iterator[dict[int, int]]:
         """A row per link and maximal set of simultaneous demands that can use it."""
@@ -155,7 +155,7 @@ class Formulation:
         return sparse.csr_array((values, columns, starts), (len(starts) - 1, len(self._options)), np.int8)
 
     def _afford(self, terms_per_layer: int) -> None:
-        if terms_per_layer * self._width > self._most_terms or self._budget.expired:
+        if terms_per_layer * self._wavelengths > self._most_terms or self._budget.expired:
             raise TooLarge
 
     def _allowed_layers(self) -> Array:
@@ -163,12 +163,12 @@ class Formulation:
 
         The list begins with demands that must all differ, and those are fixed.
         """
-        clique = self._forced_clique()[: self._width]
+        clique = self._forced_clique()[: self._wavelengths]
         spans = self._problem.demands.last - self._problem.demands.first
         rest = sorted(self._choices.keys() - set(clique), key=lambda d: (-int(spans[d]), d))
         place = np.zeros(self._problem.size, np.int64)
         place[[*clique, *rest]] = np.arange(len(self._choices))
-        position, layer = place[self._owner][:, None], np.arange(self._width)
+        position, layer = place[self._owner][:, None], np.arange(self._wavelengths)
         allowed: Array = np.where(position < len(clique), layer == position, layer <= position)
         return allowed
 

@@ -12,11 +12,11 @@ import math
 import highspy
 import numpy as np
 
-from rwa_bench.instances.arrays import Array, Problem
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.dijkstra import distances, shortest_route
+from rwa_bench.graphs.arrays import Array, Problem
+from rwa_bench.graphs.dijkstra import distances, shortest_route
 from rwa_bench.models.balancing import Balancer
 from rwa_bench.models.weighting import Weighting, crossing_links, separated
+from rwa_bench.runtime.budget import Budget
 
 TOLERANCE = 1e-6
 _UNIT = 2.0**40

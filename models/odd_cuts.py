@@ -9,17 +9,17 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from rwa_bench.instances.arrays import Array, Problem
-from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.graphs.arrays import Array, Problem
 from rwa_bench.models.balancing import Balancer
 from rwa_bench.models.flow_bound import higher
 from rwa_bench.models.load_lp import TOLERANCE, LoadLp
-from rwa_bench.models.weighting import Score, plainest, score
+from rwa_bench.models.weighting import WeightedBound, weighted_bound, with_smallest_weights
+from rwa_bench.runtime.budget import Budget
 
 _VIOLATION = 1e-3
 
 
-def odd_cut_bound(problem: Problem, best: Score, budget: Budget, instants: int) -> Score:
+def odd_cut_bound(problem: Problem, best: WeightedBound, budget: Budget, instants: int) -> WeightedBound:
     """Raise a bound by trying up to so many instants, the most promising first."""
     odd_nodes = np.diff(problem.graph.first) % 2 == 1
     if problem.directed or not odd_nodes.any():
@@ -37,7 +37,7 @@ def odd_cut_bound(problem: Problem, best: Score, budget: Budget, instants: int) 
         if found:
             best, promise = higher(best, found), np.maximum(promise, found.needed / found.offered)
         untried &= ~_within(problem, instant, best.value - ceiling)
-    return plainest(problem, best, budget)
+    return with_smallest_weights(problem, best, budget)
 
 
 def _within(problem: Problem, instant: int, room: float) -> Array:
@@ -49,14 +49,14 @@ def _within(problem: Problem, instant: int, room: float) -> Array:
 
 def _solve_with_cuts(
     problem: Problem, balancer: Balancer, odd_nodes: Array, to_beat: int, budget: Budget
-) -> tuple[Score | None, float]:
-    """The best score met on the way, and the LP's value if it was solved to the end (else infinity)."""
+) -> tuple[WeightedBound | None, float]:
+    """The best weighted_bound met on the way, and the LP's value if it was solved to the end (else infinity)."""
     lp, found = LoadLp(problem, balancer), None
     while lp.solve(budget):
         weighting, slack, value = lp.weighting(), lp.slack, lp.value
         moved = lp.add_moves(budget)
         if lp.estimate > to_beat or not moved:
-            latest = score(problem, weighting, budget)
+            latest = weighted_bound(problem, weighting, budget)
             found = higher(latest, found) if found else latest
         if moved and value - lp.estimate > 0.05:
             continue

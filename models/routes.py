@@ -5,41 +5,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.instances.arrays import Array, Graph, Problem
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.dijkstra import UNREACHED, grow_tree, new_tree
-from rwa_bench.models.weighting import Score
+from rwa_bench.graphs.arrays import Array, Graph, Problem
+from rwa_bench.graphs.dijkstra import UNREACHED, grow_tree, new_tree
+from rwa_bench.models.weighting import WeightedBound
+from rwa_bench.runtime.budget import Budget
 
 # Partial routes tried per route wanted. Dead ends can be exponentially many.
-_PATIENCE = 60
+_PARTIAL_ROUTES_PER_ROUTE = 60
 
 
-class Choices(NamedTuple):
+class RouteSet(NamedTuple):
     """A demand's routes as tuples of links or, where those are too many to list, the arcs that they use."""
 
     routes: list[tuple[int, ...]]
     arcs: list[int]
 
 
-class Router:
+class RouteEnumerator:
     """A demand active at the certificate's instant has room for only so much detour.
 
     W layers offer `W × offered` of weighted length, and the shortest routes already need `needed`.
     """
 
-    def __init__(self, problem: Problem, certified: Score, wavelengths: int, budget: Budget) -> None:
+    def __init__(self, problem: Problem, certified: WeightedBound, wavelengths: int, budget: Budget) -> None:
         self._problem, self._instant, self._budget = problem, certified.instant, budget
         self._room = wavelengths * certified.offered - int(certified.needed[certified.instant])
         self._weighted, self._hops = certified.lengths, np.ones(problem.graph.links, np.int64)
         self._tree, graph = new_tree(problem.graph), problem.graph
         self._first, self._head, self._link = graph.first.tolist(), graph.head.tolist(), graph.link.tolist()
 
-    def best(self, demand: int, count: int) -> Choices:
+    def best(self, demand: int, count: int) -> RouteSet:
         """Some routes: those with the least weighted detour, then the fewest hops."""
         routes, _ = self._enumerate(demand, count)
-        return Choices(routes, [])
+        return RouteSet(routes, [])
 
-    def every(self, demand: int) -> Choices:
+    def every(self, demand: int) -> RouteSet:
         """All routes that the certificate leaves."""
         graph, demands = self._problem.graph, self._problem.demands
         source, target, lengths = (int(demands.source[demand]), int(demands.target[demand]), self._lengths(demand))
@@ -48,7 +48,7 @@ class Router:
         allowed = through <= min(int(after[source]) + self._room, UNREACHED - 1)
         arcs = np.flatnonzero(allowed & (graph.head != source) & (graph.tail != target)).tolist()
         routes, complete = self._enumerate(demand, len(arcs) // 2 + 2)
-        return Choices(routes, []) if complete else Choices([], arcs)
+        return RouteSet(routes, []) if complete else RouteSet([], arcs)
 
     def _lengths(self, demand: int) -> Array:
         demands = self._problem.demands
@@ -73,7 +73,7 @@ class Router:
         longest = min((to_go[source] // scale + self._room + 1) * scale + scale, UNREACHED) - 1
         routes: list[tuple[int, ...]] = []
         heap: list[tuple[int, int, tuple[int, ...], tuple[int, ...]]] = [(to_go[source], 0, (), (source,))]
-        for _ in range(_PATIENCE * count + scale):
+        for _ in range(_PARTIAL_ROUTES_PER_ROUTE * count + scale):
             if not heap or len(routes) == count or self._budget.expired:
                 break
             estimate, depth, links, nodes = heapq.heappop(heap)

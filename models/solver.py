@@ -4,16 +4,19 @@ import logging
 import math
 import threading
 
-from rwa_bench.instances.runtime.budget import MEMORY_LIMIT, Budget
-from rwa_bench.instances.runtime.worker import Worker, WorkerError
-from rwa_bench.models.binary_model import Answer, BinaryModel, Limits
+from rwa_bench.models.binary_model import BinaryModel, Limits, SolverResult
+from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
+from rwa_bench.runtime.worker import Worker, WorkerError
+
+PULP, CP_SAT = "rwa_bench.models.pulp_back_end", "rwa_bench.models.cpsat_back_end"
+"""Named, not imported, since only the child needs their libraries."""
 
 # For some solvers PuLP says 'infeasible' also when they gave up, or left no file. For these it does not.
-_BELIEVED = ("CP-SAT", "HiGHS", "PULP_CBC_CMD", "COIN_CMD", "GUROBI", "SCIP_PY")
+_TRUSTED = ("CP-SAT", "HiGHS", "PULP_CBC_CMD", "COIN_CMD", "GUROBI", "SCIP_PY")
 
 # CBC says 'infeasible' when its time runs out in preprocessing, and takes that time from the time of day, which
 # jumps after a suspend. So it is given no limit, and is killed instead.
-_NEVER_TOLD_THE_TIME = ("PULP_CBC_CMD", "COIN_CMD")
+_WITHOUT_TIME_LIMIT = ("PULP_CBC_CMD", "COIN_CMD")
 
 log = logging.getLogger("rwa_bench")
 
@@ -27,17 +30,17 @@ _own = _PerThread()
 
 
 class Solver:
-    """`back_end` is 'ilp' or 'cpsat'; `choice` is the solver that PuLP should use."""
+    """`back_end` is `PULP` or `CP_SAT`; `choice` is the solver that PuLP should use."""
 
     def __init__(self, back_end: str, choice: str = "HiGHS", threads: int = 1, seed: int = 1) -> None:
-        self._module, self._choice = f"rwa_bench.models.{back_end}", choice
+        self._module, self._choice = back_end, choice
         self._threads, self._seed = threads, seed
         self.name = ""
 
-    def proves_by_saying_no(self) -> bool:
-        if self.name not in _BELIEVED:
+    def proves_infeasibility(self) -> bool:
+        if self.name not in _TRUSTED:
             log.warning("%s finds no solution, but PuLP does not tell its proofs from its failures", self.name)
-        return self.name in _BELIEVED
+        return self.name in _TRUSTED
 
     def load(self, budget: Budget) -> bool:
         """Start the child and find the solver. False if the budget expires first."""
@@ -46,20 +49,22 @@ class Solver:
             self.name = worker.memo[key] = name
         return bool(name)
 
-    def solve(self, model: BinaryModel, effort: float, budget: Budget, share: float = 1.0) -> Answer:
-        """Ask with this much effort, and at most this share of the time left."""
+    def solve(self, model: BinaryModel, effort: float, budget: Budget, share: float = 1.0) -> SolverResult:
+        """Solve with this much effort, and at most this share of the time left."""
         try:
             if not self.load(budget):
-                return Answer("stopped", effort)
+                return SolverResult("stopped", effort)
             allowed = budget.share(share)
-            is_killed_at_its_share = self.name in _NEVER_TOLD_THE_TIME
+            is_killed_at_its_share = self.name in _WITHOUT_TIME_LIMIT
             seconds, deadline = (math.inf, allowed) if is_killed_at_its_share else (allowed.remaining, budget)
             call, limits = f"{self._module}:solve", Limits(effort, seconds, self._threads, self._seed)
-            answer: Answer | None = _own.worker.call(deadline, call, model, limits, self.name, memory=MEMORY_LIMIT)
+            result: SolverResult | None = _own.worker.call(
+                deadline, call, model, limits, self.name, memory=MEMORY_LIMIT
+            )
         except WorkerError as error:
-            log.warning("the solver failed, and the run goes on without its answer: %s", error)
-            return Answer("stopped", effort)
-        return answer or Answer("unknown" if deadline.expired and not budget.expired else "stopped", effort)
+            log.warning("the solver failed, and the run goes on without it: %s", error)
+            return SolverResult("stopped", effort)
+        return result or SolverResult("unknown" if deadline.expired and not budget.expired else "stopped", effort)
 
     def export(self, model: BinaryModel, path: str) -> None:
         _own.worker.call(Budget(), f"{self._module}:export", model, path)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rwa_bench.instances.arrays import Array, Problem
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.dijkstra import distances
-from rwa_bench.models.weighting import Score
+from rwa_bench.graphs.arrays import Array, Problem
+from rwa_bench.graphs.dijkstra import distances
+from rwa_bench.models.weighting import WeightedBound
+from rwa_bench.runtime.budget import Budget
 
 _MOST_PEAKS, _DEMANDS_PER_PEAK = 4, 100
 
@@ -20,7 +20,7 @@ def periods(problem: Problem) -> list[Array]:
     return [np.sort(period) for period in np.split(order, gaps)]
 
 
-def around_peaks(problem: Problem, certified: Score, budget: Budget) -> Iterator[Array]:
+def around_peaks(problem: Problem, certified: WeightedBound, budget: Budget) -> Iterator[Array]:
     """For each period's highest instants: its demands, the nearest in time first, then the heaviest."""
     weights = distances(problem, np.arange(problem.size), certified.lengths, budget)
     for period in periods(problem):

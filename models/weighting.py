@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rwa_bench.instances.arrays import Array, Problem
+from rwa_bench.graphs.arrays import Array, Problem
+from rwa_bench.graphs.dijkstra import distances
 from rwa_bench.instances.results import Certificate, OddCut
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.dijkstra import distances
+from rwa_bench.runtime.budget import Budget
 
 # Whole weights up to these, tried in turn so that a certificate is as plain as its bound allows.
 _SCALES = (1, 12, 1000, 10**5, 10**8)
@@ -24,7 +24,7 @@ class Weighting:
 
 
 @dataclass(frozen=True)
-class Score:
+class WeightedBound:
     """At each instant, W >= needed / offered."""
 
     needed: Array
@@ -60,7 +60,7 @@ def separated(problem: Problem, inside: Array, chosen: Array) -> Array:
     return crosses
 
 
-def score(problem: Problem, weighting: Weighting, budget: Budget, scale: int = _SCALES[-1]) -> Score:
+def weighted_bound(problem: Problem, weighting: Weighting, budget: Budget, scale: int = _SCALES[-1]) -> WeightedBound:
     """Round the weights to whole numbers up to `scale`, and rate them at every instant."""
     # The second term keeps every sum within 63 bits.
     scale = min(scale, 2**59 // (max(problem.size, problem.nodes) * problem.nodes * (1 + len(weighting.cuts))))
@@ -77,13 +77,13 @@ def score(problem: Problem, weighting: Weighting, budget: Budget, scale: int = _
         rebate += weight * separated(problem, inside, everyone)
     needed = problem.total_per_instant(distances(problem, everyone, lengths, budget) - rebate)
     whole = Weighting(links, [inside for inside, _ in cuts], [weight for _, weight in cuts])
-    return Score(needed, max(offered, 1), whole, lengths)
+    return WeightedBound(needed, max(offered, 1), whole, lengths)
 
 
-def plainest(problem: Problem, best: Score, budget: Budget) -> Score:
+def with_smallest_weights(problem: Problem, best: WeightedBound, budget: Budget) -> WeightedBound:
     """The same bound from the smallest weights that give it."""
     for scale in _SCALES[:-1]:
-        plain = score(problem, best.weighting, budget, scale)
+        plain = weighted_bound(problem, best.weighting, budget, scale)
         if plain.value >= best.value:
             return plain
     return best

@@ -7,11 +7,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rwa_bench.api import bench, bound, generate, read_instance, read_network, save, solve, verify
-    from rwa_bench.instances.errors import CheckError, InputError
+    from rwa_bench.api.campaigns import bench
+    from rwa_bench.api.files import generate, read_instance, read_network, save, verify
+    from rwa_bench.api.solving import bound, solve
     from rwa_bench.instances.problem import Demand, Instance, Network
     from rwa_bench.instances.results import Bound, Lightpath, Result
     from rwa_bench.methods.run import Run
+    from rwa_bench.runtime.errors import CheckError, InputError
 
 __all__ = [
     "Bound",
@@ -34,10 +36,22 @@ __all__ = [
 ]
 
 
+_MODULES = {
+    "api.campaigns": ("bench",),
+    "api.files": ("generate", "read_instance", "read_network", "save", "verify"),
+    "api.solving": ("bound", "solve"),
+    "instances.problem": ("Demand", "Instance", "Network"),
+    "instances.results": ("Bound", "Lightpath", "Result"),
+    "methods.run": ("Run",),
+    "runtime.errors": ("CheckError", "InputError"),
+}
+
+
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `rwa-bench --help` loads none of it."""
-    if name in __all__:
-        return getattr(importlib.import_module("rwa_bench.api"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"rwa_bench.{module}"), name)
     raise AttributeError(f"module 'rwa_bench' has no attribute {name!r}")
 
 

@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -6,6 +7,8 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from rwa_bench.runtime.sources import package_folders
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
@@ -44,6 +47,17 @@ def plant(tmp_path, monkeypatch):
         monkeypatch.setenv("PYTHONPATH", str(tmp_path / "planted"), prepend=os.pathsep)
 
     return plant
+
+
+@pytest.fixture
+def copy_of_package(tmp_path, monkeypatch):
+    """An installation that a test may edit, and that the processes which it starts use."""
+    for package, folder in package_folders().items():
+        copy = tmp_path.joinpath("installed", *package.split("."))
+        shutil.copytree(folder, copy, ignore=shutil.ignore_patterns("__pycache__"), dirs_exist_ok=True)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "installed"), prepend=os.pathsep)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    return tmp_path / "installed" / "rwa_bench"
 
 
 class CommandLine:

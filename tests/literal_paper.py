@@ -75,5 +75,5 @@ def post_optimize(instance, layers, patience=4, i=None):
 
 
 def lightpaths(instance, layers):
-    seats = {s: (w, route) for w, layer in enumerate(layers, 1) for s, route in layer.items()}
-    return [seats[s] for s in instance.demands]
+    assigned = {s: (w, route) for w, layer in enumerate(layers, 1) for s, route in layer.items()}
+    return [assigned[s] for s in instance.demands]

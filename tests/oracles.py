@@ -70,10 +70,10 @@ def all_routes(network, demand):
 
 
 def is_valid(instance, solution):
-    seated = list(zip(instance.demands, solution, strict=True))
-    return all(tuple(links) in all_routes(instance.network, demand) for demand, (_, links) in seated) and not any(
+    assigned = list(zip(instance.demands, solution, strict=True))
+    return all(tuple(links) in all_routes(instance.network, demand) for demand, (_, links) in assigned) and not any(
         w1 == w2 and set(links1) & set(links2) and overlap(instance, a, b)
-        for (a, (w1, links1)), (b, (w2, links2)) in itertools.combinations(seated, 2)
+        for (a, (w1, links1)), (b, (w2, links2)) in itertools.combinations(assigned, 2)
     )
 
 
@@ -86,10 +86,10 @@ def brute_force(instance):
         if len(chosen) == len(members):
             return True
         new = members[len(chosen)]
-        rivals = [
+        overlapping = [
             route for old, route in zip(members, chosen, strict=False) if overlap(instance, demands[old], demands[new])
         ]
-        return any(can_share(members, (*chosen, r)) for r in routes[new] if not any(r & rival for rival in rivals))
+        return any(can_share(members, (*chosen, r)) for r in routes[new] if not any(r & other for other in overlapping))
 
     everyone = (1 << len(demands)) - 1
     layers = [s for s in range(1, everyone + 1) if can_share([k for k in range(len(demands)) if s >> k & 1])]

@@ -21,6 +21,7 @@ def blocks(page, *languages):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console", "python")], ids=lambda p: p.name)
+@pytest.mark.slow
 def test_commands_and_examples(cli, page):
     shutil.copytree(ROOT / "examples", cli.folder / "examples")
     for language, text in blocks(page, "console", "python"):
@@ -51,3 +52,18 @@ def test_links_lead_somewhere(page):
         assert target.exists(), file
         headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], anchor
+
+
+@pytest.mark.slow
+def test_the_contributors_method_and_format_need_one_file_and_one_table_each(cli, copy_of_package):
+    (_, method), (_, entry), (_, reader) = blocks(ROOT / "docs" / "contributing.md", "py")
+    for code in (method, reader):
+        (copy_of_package / code.split()[1].removeprefix("rwa_bench/")).write_text(code, encoding="utf-8")
+    for table, old, new in (
+        ("methods/table.py", "METHODS = {\n", f"METHODS = {{\n{entry}"),
+        ("instances/formats/readers.py", "FORMATS = (", "from .networks import arrows\nFORMATS = (arrows.FORMAT,"),
+    ):
+        (copy_of_package / table).write_text((copy_of_package / table).read_text("utf-8").replace(old, new), "utf-8")
+    (cli.folder / "net.txt").write_text("ARROWS\na <-> b\nb <-> c\n")
+    (cli.folder / "demands.csv").write_text("source,target\na,b\nb,c\n")
+    assert "W = 2" in cli("solve", "demands.csv", "--network", "net.txt", "--method", "one-each[offset=1]").stdout

@@ -7,34 +7,60 @@ from importlib import metadata
 from itertools import chain
 from pathlib import Path
 
+from rwa_bench.methods.table import METHODS
+from rwa_bench.runtime.sources import source_files
+
 ROOT = Path(__file__).parents[1]
-MAY_IMPORT = {"instances": {"instances"}, "heuristics": {"instances", "heuristics"}, "models": {"instances", "models"}}
+# From the bottom up. A package imports only from itself and from lower layers.
+LAYERS = [
+    {"runtime"},
+    {"instances"},
+    {"graphs"},
+    {"heuristics", "models"},
+    {"methods"},
+    {"runs"},
+    {"campaign"},
+    {"regression", "report"},
+    {"api"},
+    {"cli"},
+]
+FILES = source_files()
 
 
 def our_imports():
-    """For each module, those of ours that it imports, at any depth."""
-    files = {}
-    for top in (*MAY_IMPORT, "rwa_bench"):
-        for path in (ROOT / top).rglob("*.py"):
-            parts = path.relative_to(ROOT).with_suffix("").parts
-            files[".".join(("rwa_bench", *parts[top == "rwa_bench" :])).removesuffix(".__init__")] = path
+    """For each module, those of ours that it imports, in functions too."""
     return {
         module: {
-            full if (full := f"{node.module}.{name.name}") in files else node.module
+            full if (full := f"{node.module}.{name.name}") in FILES else node.module
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
             if isinstance(node, ast.ImportFrom) and node.module.startswith("rwa_bench")
             for name in node.names
         }
-        for module, path in files.items()
+        for module, path in FILES.items()
     }
 
 
-def test_imports_go_one_way():
-    imports = our_imports()
+def test_imports_go_down_the_layers():
+    imports, height = our_imports(), {package: k for k, layer in enumerate(LAYERS) for package in layer}
     assert list(graphlib.TopologicalSorter(imports).static_order())
-    for module, used in imports.items():
-        if allowed := MAY_IMPORT.get([*module.split("."), ""][1]):
-            assert {name.split(".")[1] for name in used} <= allowed, module
+    for module in imports.keys() - {"rwa_bench", "rwa_bench.__main__"}:
+        own = module.split(".")[1]
+        assert own in height, f"{module} lies outside the layers"
+        for package in {name.split(".")[1] for name in imports[module]} - {own}:
+            assert height[package] < height[own], f"{module} imports {package}"
+
+
+def test_only_the_table_of_methods_names_a_method():
+    for module, path in FILES.items():
+        texts = {node.value for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Constant)}
+        assert module == "rwa_bench.methods.table" or not texts & METHODS.keys(), module
+    assert not re.search(r"[\"'](gr|rgr|gr\+)[\"']", (ROOT / "rwa_bench/report/report.html").read_text("utf-8"))
+
+
+def test_only_one_file_uses_what_numba_does_not_promise():
+    private = r"numba\.(core|cpython|np|misc|config)\b|_nrt|_wrapper\b|context\.(make_array|get_dummy)"
+    users = [module for module, path in FILES.items() if re.search(private, path.read_text("utf-8"))]
+    assert users == ["rwa_bench.runtime.numba_internals"]
 
 
 def test_every_package_is_installed():
@@ -44,8 +70,9 @@ def test_every_package_is_installed():
 
 def test_the_checkers_share_nothing_with_any_solver():
     imports = our_imports()
-    plain = {f"rwa_bench.instances.{name}" for name in ("errors", "problem", "results", "runtime.collector")}
-    assert imports["rwa_bench.instances.checker"] | imports["rwa_bench.instances.bound_checker"] <= plain
+    plain = {"runtime.errors", "runtime.collector", "instances.problem", "instances.results"}
+    for checker in ("solution_checker", "bound_checker"):
+        assert {name.partition(".")[2] for name in imports[f"rwa_bench.instances.checking.{checker}"]} <= plain
 
 
 def test_every_library_that_is_imported_is_declared():
@@ -53,13 +80,10 @@ def test_every_library_that_is_imported_is_declared():
     requirements = [*project["dependencies"], *chain(*project["optional-dependencies"].values())]
     declared = {name.lower() for requirement in requirements for name in re.findall(r"[\w-]+", requirement)}
     distributions = metadata.packages_distributions()
-    for top in (*MAY_IMPORT, "rwa_bench"):
-        for path in (ROOT / top).rglob("*.py"):
-            for name in re.findall(
-                r"^ *(?:from (\w+)[\w.]* import|import (\w+))", path.read_text("utf-8"), re.MULTILINE
-            ):
-                if (module := "".join(name)) not in (*sys.stdlib_module_names, "rwa_bench"):
-                    assert {each.lower() for each in distributions.get(module, [module])} & declared, (path, module)
+    for path in FILES.values():
+        for name in re.findall(r"^ *(?:from (\w+)[\w.]* import|import (\w+))", path.read_text("utf-8"), re.MULTILINE):
+            if (module := "".join(name)) not in (*sys.stdlib_module_names, "rwa_bench"):
+                assert {each.lower() for each in distributions.get(module, [module])} & declared, (path, module)
 
 
 def test_typer_is_new_enough_for_any_click():

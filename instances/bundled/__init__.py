@@ -4,7 +4,7 @@ import csv
 from functools import cache
 from pathlib import Path
 
-from rwa_bench.instances.errors import InputError, suggestion
+from rwa_bench.runtime.errors import InputError, suggestion
 
 _FOLDER = Path(__file__).parent
 

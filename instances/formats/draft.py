@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from rwa_bench.instances.errors import InputError, UnknownNodes, listed, quoted
 from rwa_bench.instances.formats.limits import MOST_LINKS, MOST_NODES, refuse_beyond
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.problem import Demand, Network, Time, count_parts
+from rwa_bench.instances.unknown_nodes import UnknownNodes
+from rwa_bench.runtime.errors import InputError, listed, quoted
 
 Listing = Literal["directions", "fibres", "final"]
 """How to take the link records of an undirected network.
@@ -85,6 +86,11 @@ class Draft:
         for node in () if self.declares_nodes else (u, v):
             if node not in self.nodes:
                 self.add_node(node, place)
+
+    def warn_if_complete(self) -> None:
+        nodes = len(self.nodes)
+        if nodes > 4 and len({frozenset((u, v)) for u, v, _ in self.records if u != v}) == math.comb(nodes, 2):
+            self.warn("every pair of nodes is linked; a table of distances, routes or traffic is not a network")
 
     def network(self, directed: bool | None = None) -> Network:
         """`directed` is the user's choice, if any."""

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from rwa_bench.instances.errors import InputError, quoted, suggestion
+from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
 Kind = TypeVar("Kind")
 

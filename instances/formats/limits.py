@@ -1,6 +1,6 @@
 """The largest input that is accepted."""
 
-from rwa_bench.instances.errors import InputError
+from rwa_bench.runtime.errors import InputError
 
 MOST_BYTES = 256 * 2**20
 MOST_NODES = 10_000

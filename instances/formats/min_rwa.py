@@ -3,19 +3,23 @@
 import re
 from pathlib import Path
 
-from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
-from rwa_bench.instances.formats.text import read_text
-from rwa_bench.instances.problem import Demand
+from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.problem import Demand, Network
+from rwa_bench.runtime.errors import InputError, quoted
 
 
-def is_net(text: str, path: Path) -> bool:
+def _is_net(source: Source) -> bool:
     """Only the file's name tells it from an undirected link table with counts."""
-    return path.suffix.lower() == ".net" and bool(re.match(r"\s*(\d+[ \t]+\d+[ \t]*(\n\s*|$)){2}", text[:2000]))
+    is_named = source.path.suffix.lower() == ".net" and source.is_plain_text
+    return is_named and bool(re.match(r"\s*(\d+[ \t]+\d+[ \t]*(\n\s*|$)){2}", source.text[:2000]))
 
 
-def read_net(text: str, path: Path) -> Draft:
+def _read_net(source: Source) -> Draft:
+    text, path = source.text, source.path
     (nodes, _), pairs = _counted_pairs(text, path, 2, "links")
     draft = Draft(path, "min-RWA", listing="final", declares_nodes=True, directed=True)
     for node in range(nodes):
@@ -25,20 +29,25 @@ def read_net(text: str, path: Path) -> Draft:
     return draft
 
 
-def read_trf(path: Path) -> tuple[list[Demand], list[str]]:
-    """The demands, and the place of each."""
-    _, pairs = _counted_pairs(read_text(path), path, 1, "demands")
-    demands = [Demand(f"d{position}", source, target) for position, (_, source, target) in enumerate(pairs)]
-    return demands, [f"{path}, line {line}" for line, _, _ in pairs]
+def _is_trf(source: Source) -> bool:
+    return source.path.suffix.lower() == ".trf"
 
 
-def read_net_beside(path: Path) -> Draft:
+def _read_trf(source: Source, network: Network) -> DemandList:
+    listed = DemandList()
+    for position, (line, u, v) in enumerate(_counted_pairs(source.text, source.path, 1, "demands")[1]):
+        listed.add(Demand(f"d{position}", u, v), f"{source.path}, line {line}")
+    return listed
+
+
+def _read_net_beside(source: Source) -> Draft:
     """NSF.12.trf goes with NSF.net, and Y.3.20_seed=1.trf with Y.3_seed=1.net."""
+    path = source.path
     stems = dict.fromkeys([path.stem, re.sub(r"\.\d+(_seed=\d+)?$", r"\1", path.stem)])
     candidates = [path.with_name(f"{stem}.net") for stem in stems]
     for candidate in candidates:
         if candidate.is_file():
-            return read_net(read_text(candidate), candidate)
+            return _read_net(Source(candidate, source.options))
     names = " or ".join(candidate.name for candidate in candidates)
     raise InputError(f"{path}: there is no {names} beside it; --network names its network")
 
@@ -54,3 +63,7 @@ def _counted_pairs(text: str, path: Path, counts: int, what: str) -> tuple[list[
     if header[-1] != len(rows) - 1:
         raise InputError(f"{path}, line {rows[0][0]}: announces {header[-1]} {what}, but {len(rows) - 1} follow")
     return header, [(number, str(int(u)), str(int(v))) for number, (u, v) in rows[1:]]
+
+
+NET = Format("min-rwa-net", "the one-way links of a min-RWA instance", _is_net, _read_net)
+TRF = Format("min-rwa-trf", "its demands, with the .net file beside them", _is_trf, _read_net_beside, _read_trf)

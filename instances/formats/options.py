@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.runtime.errors import InputError, quoted
 
 _CHOICES = {
     "intervals": ("closed", "half-open"),
@@ -29,6 +29,8 @@ class ReadOptions:
     decimal: str | None = None
     date_order: str | None = None
     node_names: str | None = None
+    format: str | None = None
+    network_format: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

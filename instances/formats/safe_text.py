@@ -39,10 +39,3 @@ def file_stem(name: str) -> str:
     if plain and plain == name and not _RESERVED.fullmatch(name):
         return name
     return f"{plain.replace('.', '_')}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
-
-
-def printable(text: str) -> str:
-    """Control characters as escapes, so that a name cannot steer the terminal."""
-    return re.sub(
-        r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]", lambda m: ascii(m[0])[1:-1], text
-    )

@@ -12,8 +12,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.limits import MOST_BYTES, MOST_DIGITS, MOST_NESTING
+from rwa_bench.runtime.errors import InputError, quoted
 
 log = logging.getLogger("rwa_bench")
 

@@ -5,21 +5,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rwa_bench.campaign.folder import BOUND, Folder
-from rwa_bench.campaign.rows import Row
-from rwa_bench.instances.bound_checker import check_bound, check_consistent
-from rwa_bench.instances.checker import check_solution
-from rwa_bench.instances.errors import CheckError, InputError, listed
+from rwa_bench.instances.checking.bound_checker import check_bound, check_consistent
+from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.formats.stored.bound_json import parse_bound
 from rwa_bench.instances.formats.stored.solution_files import parse_solution, read_document
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Bound, width
+from rwa_bench.instances.results import Bound, wavelength_count
+from rwa_bench.runs.rows import Row
+from rwa_bench.runtime.errors import CheckError, InputError, listed
 
 
 class Evidence(NamedTuple):
     """For one instance, all of it checked."""
 
     bound: Bound | None
-    widths: dict[str, int]
+    counts: dict[str, int]
     """The W of each method's stored solution."""
     doubts: list[str]
     """What the rows claim beyond that."""
@@ -30,7 +30,7 @@ class Evidence(NamedTuple):
 
     @property
     def best_known(self) -> int | None:
-        return min(self.widths.values(), default=None)
+        return min(self.counts.values(), default=None)
 
 
 def gather_evidence(folder: Folder) -> dict[str, Evidence]:
@@ -49,11 +49,11 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
         instance = folder.instance(name)
     except InputError as error:
         return Evidence(None, {}, [str(error)])
-    widths, doubts = {}, []
+    counts, doubts = {}, []
     for method in dict.fromkeys(row.method for row in rows if row.wavelengths):
-        path, claimed = folder.solution_path(name, method), folder.best_width(name, method) or 0
+        path, claimed = folder.solution_path(name, method), folder.fewest_wavelengths(name, method) or 0
         try:
-            widths[method] = stored = folder.checked_widths.get(path) or _checked_width(instance, path)
+            counts[method] = stored = folder.checked_solutions.get(path) or _checked_count(instance, path)
         except InputError as error:
             doubts.append(str(error))
             continue
@@ -68,18 +68,18 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
         doubts.append(str(error))
     if bound and claimed > bound.value:
         doubts.append(f"{path}: it proves W >= {bound.value}, not the {claimed} that a row claims")
-    if widths:
-        check_consistent(f"{folder.path}: {name}", max(claimed, bound.value if bound else 0), min(widths.values()))
-    return Evidence(bound, widths, doubts)
+    if counts:
+        check_consistent(f"{folder.path}: {name}", max(claimed, bound.value if bound else 0), min(counts.values()))
+    return Evidence(bound, counts, doubts)
 
 
-def _checked_width(instance: Instance, path: Path) -> int:
+def _checked_count(instance: Instance, path: Path) -> int:
     try:
         lightpaths = parse_solution(instance, read_document(instance, path), path).lightpaths
         check_solution(instance, lightpaths)
     except CheckError as error:
         raise CheckError(f"{path}: INVALID: {error}") from None
-    return width(lightpaths)
+    return wavelength_count(lightpaths)
 
 
 def checked_bound(instance: Instance, path: Path) -> Bound:

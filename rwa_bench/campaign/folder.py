@@ -6,11 +6,10 @@ from pathlib import Path
 
 import filelock
 
-from rwa_bench.campaign.plan import Plan, read_plan, write_plan
-from rwa_bench.campaign.rows import REFERENCE, Key, Row, append_row, read_rows, write_rows
+from rwa_bench.campaign.manifest import Manifest, read_manifest, write_manifest
+from rwa_bench.campaign.runs_csv import append_row, read_rows, write_rows
 from rwa_bench.instances import bundled
-from rwa_bench.instances.bound_checker import check_consistent
-from rwa_bench.instances.errors import InputError, quoted
+from rwa_bench.instances.checking.bound_checker import check_consistent
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.safe_text import file_stem
 from rwa_bench.instances.formats.stored.bound_json import write_bound
@@ -19,8 +18,10 @@ from rwa_bench.instances.formats.stored.solution_files import write_solution
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
 from rwa_bench.instances.results import Result
+from rwa_bench.runs.rows import REFERENCE, Key, Row
+from rwa_bench.runtime.errors import InputError, quoted
 
-PLAN, RUNS, REFERENCES = "campaign.json", "runs.csv", "references.csv"
+MANIFEST, RUNS, REFERENCES = "campaign.json", "runs.csv", "references.csv"
 _SUMMARIES = (
     "gaps.csv",
     "report.html",
@@ -54,21 +55,21 @@ def locked(path: Path) -> Iterator[None]:
 
 
 class Folder:
-    def __init__(self, path: Path, plan: Plan, rows: list[Row]) -> None:
-        self.path, self.plan, self._may_have_summaries = path, plan, True
-        self.checked_widths: dict[Path, int] = {}
+    def __init__(self, path: Path, manifest: Manifest, rows: list[Row]) -> None:
+        self.path, self.manifest, self._may_have_summaries = path, manifest, True
+        self.checked_solutions: dict[Path, int] = {}
         """The solutions that this process has checked and written."""
         for row in rows:
-            if row.instance not in plan.instances or row.method not in (*plan.methods, REFERENCE):
-                raise InputError(f"{path}: {PLAN} has no {quoted(row.method)} on {quoted(row.instance)}")
+            if row.instance not in manifest.instances or row.method not in (*manifest.methods, REFERENCE):
+                raise InputError(f"{path}: {MANIFEST} has no {quoted(row.method)} on {quoted(row.instance)}")
         self._count(rows)
 
     @classmethod
     def open(cls, path: Path) -> "Folder":
-        if not (path / PLAN).is_file():
-            raise InputError(f"{path}: not a campaign's folder, since it has no {PLAN}")
+        if not (path / MANIFEST).is_file():
+            raise InputError(f"{path}: not a campaign's folder, since it has no {MANIFEST}")
         latest = {row.key: row for file in (REFERENCES, RUNS) for row in read_rows(path / file)}
-        return cls(path, read_plan(path / PLAN), list(latest.values()))
+        return cls(path, read_manifest(path / MANIFEST), list(latest.values()))
 
     @property
     def runs(self) -> list[Row]:
@@ -84,10 +85,10 @@ class Folder:
 
     def missing(self) -> list[Key]:
         """The runs that were asked for and have no row."""
-        asked = self.highest_seeds() if self.plan.asked is None else self.plan.asked
+        asked = self.highest_seeds() if self.manifest.asked is None else self.manifest.asked
         keys = (
             (name, method, seed)
-            for method in self.plan.methods
+            for method in self.manifest.methods
             for name, runs in asked.get(method, {}).items()
             for seed in range(1, (runs or 0) + 1)
         )
@@ -111,19 +112,19 @@ class Folder:
         return not all(_looks_whole(self.solution_path(name, file)) for file in files)
 
     def has_instance(self, name: str) -> bool:
-        return self.plan.instances[name].bundled or _looks_whole(self._instance_path(name))
+        return self.manifest.instances[name].bundled or _looks_whole(self._instance_path(name))
 
     def store_instance(self, instance: Instance) -> None:
-        if not self.plan.instances[instance.name].bundled:
+        if not self.manifest.instances[instance.name].bundled:
             write_instance(instance, self._instance_path(instance.name))
 
     def set_files(self, method: str, files: dict[str, str | None]) -> None:
-        if self.plan.files.get(method) != files:
-            self.plan.files[method] = files
-            write_plan(self.plan, self.path / PLAN)
+        if self.manifest.files.get(method) != files:
+            self.manifest.files[method] = files
+            write_manifest(self.manifest, self.path / MANIFEST)
 
     def instance(self, name: str) -> Instance:
-        entry = self.plan.instances[name]
+        entry = self.manifest.instances[name]
         path = (entry.bundled and bundled.instance_files().get(name)) or self._instance_path(name)
         instance = read(path, ReadOptions()).instance
         if instance.fingerprint != entry.fingerprint:
@@ -133,7 +134,7 @@ class Folder:
     def solution_path(self, instance: str, method: str) -> Path:
         return self.path / "solutions" / f"{file_stem(instance)}.{file_stem(method)}.json"
 
-    def best_width(self, instance: str, method: str) -> int | None:
+    def fewest_wavelengths(self, instance: str, method: str) -> int | None:
         best = self._best.get((instance, method))
         return best[0] if best else None
 
@@ -146,7 +147,7 @@ class Folder:
         self._check(row)
         if result.wavelengths and (best is None or (result.wavelengths, row.seed) < best):
             write_solution(instance, result, path := self.solution_path(name, row.method))
-            self.checked_widths[path] = result.wavelengths
+            self.checked_solutions[path] = result.wavelengths
         path = self.solution_path(name, BOUND)
         if result.bound and (result.bound.value > self.lower_bound.get(name, 0) or not _looks_whole(path)):
             write_bound(instance, result.bound, path)
@@ -154,19 +155,19 @@ class Folder:
         self._admit(row)
 
     def save(self) -> None:
-        """Write the plan, and the rows in order."""
-        write_plan(self.plan, self.path / PLAN)
+        """Write the manifest, and the rows in order."""
+        write_manifest(self.manifest, self.path / MANIFEST)
         write_rows(self.path / RUNS, self.runs)
         write_rows(self.path / REFERENCES, [row for row in self._sorted() if row.method == REFERENCE])
 
     def without_runs_of(self, methods: Collection[str]) -> "Folder":
         """The folder, on disk too, with these methods as if they had never run."""
         self._remove_summaries()
-        kept = Folder(self.path, self.plan, [row for row in self.rows.values() if row.method not in methods])
-        write_rows(self.path / RUNS, kept.runs)  # before the plan takes the hashes of new code
+        kept = Folder(self.path, self.manifest, [row for row in self.rows.values() if row.method not in methods])
+        write_rows(self.path / RUNS, kept.runs)  # before the manifest takes the hashes of new code
         for method in methods:
-            self.plan.files.pop(method, None)
-            for name in self.plan.instances:
+            self.manifest.files.pop(method, None)
+            for name in self.manifest.instances:
                 self.solution_path(name, method).unlink(missing_ok=True)
         return kept
 
@@ -182,16 +183,18 @@ class Folder:
         self.rows: dict[Key, Row] = {}
         self.lower_bound: dict[str, int] = {}
         """By instance, as the rows have it. `evidence.py` says what the files prove."""
-        self._least_width: dict[str, int] = {}
+        self._fewest_overall: dict[str, int] = {}
         self._best: dict[tuple[str, str], tuple[int, int]] = {}
         for row in rows:
             self._admit(row)
 
     def _check(self, row: Row) -> None:
         """A bound above any solution of the same instance raises `CheckError`, and makes no row."""
-        if widths := [width for width in (self._least_width.get(row.instance), row.wavelengths) if width is not None]:
+        if counts := [
+            count for count in (self._fewest_overall.get(row.instance), row.wavelengths) if count is not None
+        ]:
             check_consistent(
-                row.instance, max(self.lower_bound.get(row.instance, 0), row.lower_bound or 0), min(widths)
+                row.instance, max(self.lower_bound.get(row.instance, 0), row.lower_bound or 0), min(counts)
             )
 
     def _admit(self, row: Row) -> None:
@@ -200,14 +203,14 @@ class Folder:
         if row.lower_bound:
             self.lower_bound[name] = max(self.lower_bound.get(name, 0), row.lower_bound)
         if row.wavelengths is not None:
-            self._least_width[name] = min(self._least_width.get(name, row.wavelengths), row.wavelengths)
+            self._fewest_overall[name] = min(self._fewest_overall.get(name, row.wavelengths), row.wavelengths)
             found = row.wavelengths, row.seed
             self._best[name, row.method] = min(self._best.get((name, row.method), found), found)
         self.rows[row.key] = row
 
     def _sorted(self) -> list[Row]:
-        instances = {name: place for place, name in enumerate(self.plan.instances)}
-        methods = {name: place for place, name in enumerate([REFERENCE, *self.plan.methods])}
+        instances = {name: place for place, name in enumerate(self.manifest.instances)}
+        methods = {name: place for place, name in enumerate([REFERENCE, *self.manifest.methods])}
         return sorted(self.rows.values(), key=lambda row: (instances[row.instance], methods[row.method], row.seed))
 
     def _instance_path(self, name: str) -> Path:

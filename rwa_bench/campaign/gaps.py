@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.rows import by_cell, widths_of
 from rwa_bench.instances.bundled import published_values
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.text import write_text
 from rwa_bench.methods.table import GREEDY, REPEATED_GREEDY
+from rwa_bench.runs.rows import by_cell, wavelength_counts
 
 
 class Gap(NamedTuple):
@@ -40,10 +40,10 @@ class Gap(NamedTuple):
 
 def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
     cells = by_cell(folder.runs)
-    means = {cell: fmean(widths) for cell, rows in cells.items() if (widths := widths_of(rows))}
+    means = {cell: fmean(counts) for cell, rows in cells.items() if (counts := wavelength_counts(rows))}
     table = []
     for (name, method), rows in cells.items():
-        entry, widths = folder.plan.instances[name], widths_of(rows)
+        entry, counts = folder.manifest.instances[name], wavelength_counts(rows)
         mean, gr, rgr = (means.get((name, other)) for other in (method, GREEDY, REPEATED_GREEDY))
         bound, best = evidence[name].lower_bound, evidence[name].best_known
         published_bound, published = published_values().get(entry.fingerprint, (None, None))
@@ -53,10 +53,10 @@ def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
                 demands=entry.demands,
                 method=method,
                 runs=len(rows),
-                w_best=min(widths, default=None),
+                w_best=min(counts, default=None),
                 w_mean=mean,
-                w_worst=max(widths, default=None),
-                seconds_mean=fmean(row.seconds for row in rows if row.wavelengths) if widths else None,
+                w_worst=max(counts, default=None),
+                seconds_mean=fmean(row.seconds for row in rows if row.wavelengths) if counts else None,
                 lower_bound=bound,
                 best_known=best,
                 proven=bound is not None and bound == best,
@@ -65,7 +65,7 @@ def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
                 gain_vs_gr_pct=_percent(_less(gr, mean), gr),
                 gain_vs_rgr_pct=_percent(_less(rgr, mean), rgr),
                 gap_closed_pct=_percent(_less(gr, mean), _less(gr, bound)),
-                unsolved=len(rows) - len(widths),
+                unsolved=len(rows) - len(counts),
                 published_bound=published_bound,
                 published_2020=published,
                 late=sum(marks) if (marks := [row.late for row in rows if row.late is not None]) else None,

@@ -6,16 +6,16 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
-from rwa_bench.campaign.folder import PLAN, REFERENCES, RUNS, Folder, locked
-from rwa_bench.campaign.plan import Entry, Plan, Settings, versions
-from rwa_bench.campaign.user_files import changed_files, main_file_hash
+from rwa_bench.campaign.folder import MANIFEST, REFERENCES, RUNS, Folder, locked
+from rwa_bench.campaign.manifest import InstanceEntry, Manifest, Settings, versions
 from rwa_bench.instances import bundled
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
 from rwa_bench.methods.choice import Choice
-from rwa_bench.settings import check_whole
+from rwa_bench.runs.user_files import changed_files, main_file_hash
+from rwa_bench.runtime.errors import InputError, quoted
+from rwa_bench.runtime.settings import check_whole
 
 log = logging.getLogger("rwa_bench")
 
@@ -26,7 +26,7 @@ _FILE_SUFFIXES = {".csv", ".html", ".json", ".ods", ".pdf", ".png", ".svg", ".te
 def open_campaign(
     path: Path, instances: list[Instance], choices: Sequence[Choice], runs: int, settings: Settings, redo: bool
 ) -> Iterator[Folder]:
-    """The folder, locked, with these instances, methods and seeds added to its plan."""
+    """The folder, locked, with these instances, methods and seeds added to its manifest."""
     check_whole(runs, "--runs", most=10**6)
     settings.request(seed=1)  # it checks them
     entries = _entries(instances)
@@ -40,45 +40,45 @@ def open_campaign(
         for instance in instances:
             folder.store_instance(instance)
         folder.save()
-        if folder.plan.versions != versions():
-            log.warning("%s was begun with other versions: %s", path, folder.plan.versions)
+        if folder.manifest.versions != versions():
+            log.warning("%s was begun with other versions: %s", path, folder.manifest.versions)
         try:
             yield folder
         finally:
             folder.save()
 
 
-def _entries(instances: list[Instance]) -> dict[str, Entry]:
-    entries: dict[str, Entry] = {}
+def _entries(instances: list[Instance]) -> dict[str, InstanceEntry]:
+    entries: dict[str, InstanceEntry] = {}
     files = bundled.instance_files()
     for instance in instances:
         name = instance.name
         if "\r" in name or "\0" in name:
             raise InputError(f"the name {quoted(name)} has a character that CSV files cannot keep; rename it")
         is_bundled = name in files and read(files[name], ReadOptions()).instance == instance
-        entry = Entry(name, instance.fingerprint, len(instance.demands), is_bundled)
+        entry = InstanceEntry(name, instance.fingerprint, len(instance.demands), is_bundled)
         if entries.setdefault(name.casefold(), entry) != entry:
             raise InputError(f"two different instances are named {quoted(name)}; rename one")
     return {entry.name: entry for entry in entries.values()}
 
 
 def _open_or_begin(path: Path, settings: Settings) -> Folder:
-    if (path / PLAN).exists():
+    if (path / MANIFEST).exists():
         return Folder.open(path)
     if taken := [name for name in (RUNS, REFERENCES, "gaps.csv", "report.html") if (path / name).exists()]:
-        raise InputError(f"{path}: holds a {taken[0]} but no {PLAN}; give a new folder with --out")
-    return Folder(path, Plan(settings), [])
+        raise InputError(f"{path}: holds a {taken[0]} but no {MANIFEST}; give a new folder with --out")
+    return Folder(path, Manifest(settings), [])
 
 
 def _refuse_other_settings(
-    folder: Folder, settings: Settings, entries: dict[str, Entry], instances: list[Instance]
+    folder: Folder, settings: Settings, entries: dict[str, InstanceEntry], instances: list[Instance]
 ) -> None:
     changes = [
         f"--{name.replace('_', '-')} was {_shown(old)} and is now {_shown(new)}"
-        for name, old in asdict(folder.plan.settings).items()
+        for name, old in asdict(folder.manifest.settings).items()
         if old != (new := getattr(settings, name))
     ]
-    folded = {name.casefold(): entry for name, entry in folder.plan.instances.items()}
+    folded = {name.casefold(): entry for name, entry in folder.manifest.instances.items()}
     for instance in instances:
         if not (old := folded.get(instance.name.casefold())):
             continue
@@ -103,18 +103,18 @@ def _refuse(folder: Folder, changes: list[str]) -> None:
         raise InputError(f"{folder.path} holds another campaign: {'; '.join(changes)}. Give a new folder with --out")
 
 
-def edited_files(plan: Plan, choice: Choice) -> list[str]:
+def edited_files(manifest: Manifest, choice: Choice) -> list[str]:
     """The files of a user's method that are no longer the ones that its stored runs used."""
     code, digest = choice.method.user_code, main_file_hash(choice)
-    if changed := changed_files(choice, plan.files.get(choice.label, {})):
+    if changed := changed_files(choice, manifest.files.get(choice.label, {})):
         return changed
-    is_edited = plan.methods.get(choice.label, digest) != digest
+    is_edited = manifest.methods.get(choice.label, digest) != digest
     return [code.file.name if code and code.file else choice.label] if is_edited else []
 
 
 def _without_outdated_runs(folder: Folder, choices: Sequence[Choice], redo: bool) -> Folder:
     """The runs of a user's method go on request, or if they all failed."""
-    users = [choice for choice in choices if choice.method.user_code and choice.label in folder.plan.methods]
+    users = [choice for choice in choices if choice.method.user_code and choice.label in folder.manifest.methods]
     succeeded = {row.method for row in folder.runs if row.status != "error"}
     kept = [choice for choice in users if choice.label in succeeded and not redo]
     _refuse(
@@ -122,32 +122,36 @@ def _without_outdated_runs(folder: Folder, choices: Sequence[Choice], redo: bool
         [
             f"the code of {quoted(choice.label)} has changed in {', '.join(edited[:3])} (--redo replaces its runs)"
             for choice in kept
-            if (edited := edited_files(folder.plan, choice))
+            if (edited := edited_files(folder.manifest, choice))
         ],
     )
     for choice in kept:
-        if choice.label not in folder.plan.files:
+        if choice.label not in folder.manifest.files:
             log.warning(
                 "%s does not record which other files %s loaded, so an edit to those would go unnoticed; "
                 "--redo replaces its runs",
                 folder.path,
                 choice.label,
             )
-    outdated = [choice.label for choice in users if choice not in kept and (redo or edited_files(folder.plan, choice))]
+    outdated = [
+        choice.label for choice in users if choice not in kept and (redo or edited_files(folder.manifest, choice))
+    ]
     return folder.without_runs_of(outdated) if outdated else folder
 
 
-def _extend(folder: Folder, entries: dict[str, Entry], choices: Sequence[Choice], runs: int) -> None:
-    plan = folder.plan
-    plan.instances |= {name: entry for name, entry in entries.items() if name not in plan.instances}
-    plan.methods |= {choice.label: main_file_hash(choice) for choice in choices}
-    plan.runs = max(plan.runs, runs)
+def _extend(folder: Folder, entries: dict[str, InstanceEntry], choices: Sequence[Choice], runs: int) -> None:
+    manifest = folder.manifest
+    manifest.instances |= {name: entry for name, entry in entries.items() if name not in manifest.instances}
+    manifest.methods |= {choice.label: main_file_hash(choice) for choice in choices}
+    manifest.runs = max(manifest.runs, runs)
     stored = folder.highest_seeds()
-    plan.asked = stored if plan.asked is None else plan.asked
+    manifest.asked = stored if manifest.asked is None else manifest.asked
     for choice in choices:
         seeds = stored.get(choice.label, {})
-        plan.asked.setdefault(choice.label, {}).update({name: max(runs, seeds.get(name, 0)) for name in entries})
+        manifest.asked.setdefault(choice.label, {}).update({name: max(runs, seeds.get(name, 0)) for name in entries})
     leaders = {choice.gets_time_of for choice in choices} - {None}
-    if leaders and plan.rgr_matches_gr_plus is None:
+    if leaders and manifest.rgr_matches_gr_plus is None:
         is_beside = any(choice.label in leaders for choice in choices)
-        plan.rgr_matches_gr_plus = plan.settings.iterations is None and (is_beside or not plan.settings.time_limit)
+        manifest.rgr_matches_gr_plus = manifest.settings.iterations is None and (
+            is_beside or not manifest.settings.time_limit
+        )

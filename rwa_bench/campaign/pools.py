@@ -1,4 +1,4 @@
-"""Where jobs run: on this machine, or on a Dask cluster."""
+"""Execution jobs run: on this machine, or on a Dask cluster."""
 
 import queue
 import threading
@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from typing import Any, Protocol
 
-from rwa_bench.campaign.jobs import Done, Job, failed, supervise
-from rwa_bench.instances.errors import CheckError, InputError
-from rwa_bench.instances.runtime.worker import Worker
+from rwa_bench.runs.jobs import Done, Job, failed, supervise
+from rwa_bench.runtime.errors import CheckError, InputError
+from rwa_bench.runtime.worker import Worker
 
 _CONNECT_SECONDS = 10
 # A wait without a timeout does not see Ctrl-C on Windows.
@@ -31,7 +31,7 @@ class _Workers:
         self._busy = self._most_busy = 0
 
     def run(self, job: Job, command: str, stop: threading.Event | None = None) -> Done:
-        use = command, job.recipe.module
+        use = command, job.spec.module
         with self._lock:
             fitting = [place for place, (served, _) in enumerate(self._idle) if served == use]
             worker = self._idle.pop(fitting[-1])[1] if fitting else Worker()

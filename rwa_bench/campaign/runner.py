@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.jobs import Done, Job, Recipe, recipe_for
 from rwa_bench.campaign.pools import dispatching
-from rwa_bench.campaign.rows import REFERENCE, Key, Row
-from rwa_bench.campaign.user_files import merged_files
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import STRONGEST
-from rwa_bench.settings import check_whole, hung_after
+from rwa_bench.runs.jobs import Done, Job, MethodSpec, spec_of
+from rwa_bench.runs.rows import REFERENCE, Key, Row
+from rwa_bench.runs.user_files import merged_files
+from rwa_bench.runtime.settings import check_whole, hung_after
 
 log = logging.getLogger("rwa_bench")
 
@@ -28,7 +28,7 @@ _KILL_UNLIMITED_AFTER = 3600.0
 
 
 @dataclass(frozen=True)
-class Where:
+class Execution:
     """How runs are carried out. Results do not depend on it."""
 
     jobs: int = 1
@@ -66,11 +66,11 @@ def run_missing(
     instances: Mapping[str, Instance],
     choices: Mapping[str, Choice],
     keys: Iterable[Key],
-    where: Where,
+    where: Execution,
     progress: Progress,
 ) -> None:
     """Do those of these runs that are missing or failed. All others on disk are kept."""
-    settings, keys = folder.plan.settings, list(keys)
+    settings, keys = folder.manifest.settings, list(keys)
     if not where.scheduler and where.jobs * settings.threads > (cores := os.cpu_count() or 1):
         log.warning("%d jobs of %d thread(s) on %d cores will distort times", where.jobs, settings.threads, cores)
     jobs = _Jobs(folder, instances, choices, where)
@@ -93,7 +93,9 @@ def run_missing(
             row, choice = done.row, choices.get(done.row.method)
             show_traceback(done)
             if choice and done.files:
-                folder.set_files(row.method, merged_files(choice, folder.plan.files.get(row.method, {}), done.files))
+                folder.set_files(
+                    row.method, merged_files(choice, folder.manifest.files.get(row.method, {}), done.files)
+                )
             folder.record(instances[row.instance], row, done.result)
             ready.extendleft(followers.pop(row.key, []))
             limit = choice.limited(settings.request(row.seed)).time_limit if choice else None
@@ -110,34 +112,34 @@ def run_missing(
 
 class _Jobs:
     def __init__(
-        self, folder: Folder, instances: Mapping[str, Instance], choices: Mapping[str, Choice], where: Where
+        self, folder: Folder, instances: Mapping[str, Instance], choices: Mapping[str, Choice], where: Execution
     ) -> None:
         self._folder, self._instances, self._choices, self._where = folder, instances, choices, where
-        self._recipes = {label: recipe_for(choice, bool(where.scheduler)) for label, choice in choices.items()}
+        self._specs = {label: spec_of(choice, bool(where.scheduler)) for label, choice in choices.items()}
         self._pickled = lru_cache(maxsize=4)(lambda name: pickle.dumps(instances[name]))
 
     def leader_of(self, key: Key) -> Key | None:
         """The run whose CPU time this one gets."""
         name, method, seed = key
         other = self._choices[method].gets_time_of if method in self._choices else None
-        return (name, other, seed) if other and self._folder.plan.rgr_matches_gr_plus else None
+        return (name, other, seed) if other and self._folder.manifest.rgr_matches_gr_plus else None
 
     def make(self, key: Key) -> Job:
         name, method, seed = key
-        folder, settings, demands = self._folder, self._folder.plan.settings, len(self._instances[name].demands)
+        folder, settings, demands = self._folder, self._folder.manifest.settings, len(self._instances[name].demands)
         if method == REFERENCE:
             request = Request(seed, settings.reference_time, None, settings.threads)
-            kill_after = Where().hung_after(request.time_limit, demands)
-            return Job(key, self._pickled(name), Recipe(STRONGEST), request, kill_after)
+            kill_after = Execution().hung_after(request.time_limit, demands)
+            return Job(key, self._pickled(name), MethodSpec(STRONGEST), request, kill_after)
         request = self._choices[method].limited(settings.request(seed))
         # Without such a run, and without a limit, the method measures the other by itself.
         leader = folder.rows.get(other) if (other := self.leader_of(key)) else None
         return Job(
             key,
             self._pickled(name),
-            self._recipes[method],
+            self._specs[method],
             request,
             self._where.hung_after(request.time_limit, demands),
             leader.cpu_seconds if leader and leader.wavelengths else None,
-            folder.best_width(name, method),
+            folder.fewest_wavelengths(name, method),
         )

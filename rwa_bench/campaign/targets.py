@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances import bundled
-from rwa_bench.instances.errors import InputError
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read, read_instance
+from rwa_bench.runtime.errors import InputError
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 _OUR_OTHER_FORMATS = (b'"rwa-solution/', b'"rwa-bound/', b'"rwa-campaign/')

@@ -10,7 +10,7 @@ import typer
 from rwa_bench.cli import campaigns, files, single_runs
 from rwa_bench.cli.exits import BAD_INPUT, CHECK_FAILED, INTERRUPTED, fail
 from rwa_bench.cli.options import Debug
-from rwa_bench.instances.errors import CheckError, InputError
+from rwa_bench.runtime.errors import CheckError, InputError
 
 app = typer.Typer(
     add_completion=False,
@@ -48,7 +48,7 @@ def _before_any_command(
 
     Start with 'rwa-bench bench', which runs the demo suite.
     """
-    from rwa_bench.logs import log_to_standard_error
+    from rwa_bench.runtime.logs import log_to_standard_error
 
     log_to_standard_error()
 

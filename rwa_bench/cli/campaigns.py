@@ -9,9 +9,9 @@ from typer import Argument, Exit, Option
 from rwa_bench.cli.exits import CHECK_FAILED, INTERRUPTED, fail
 from rwa_bench.cli.options import Debug, Iterations, Jobs, KillAfter, Threads, TimeLimit, reads_input
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.formats.safe_text import printable
 from rwa_bench.methods.table import DEFAULT_METHODS, DEMO_METHODS
-from rwa_bench.settings import DEFAULT_REFERENCE_TIME, DEFAULT_RUNS, parse_limit, parse_seconds
+from rwa_bench.runtime.errors import printable
+from rwa_bench.runtime.settings import DEFAULT_REFERENCE_TIME, DEFAULT_RUNS, parse_limit, parse_seconds
 
 
 @reads_input()
@@ -41,9 +41,9 @@ def bench(
     debug: Debug = False,
 ) -> None:
     """Compare methods with the optimum. The same command resumes a campaign, or adds to it."""
-    from rwa_bench.benching import run_campaign, warn_of_unsolved_and_late
-    from rwa_bench.campaign.plan import Settings
-    from rwa_bench.campaign.runner import Where
+    from rwa_bench.api.workflow import run_campaign, warn_of_unsolved_and_late
+    from rwa_bench.campaign.manifest import Settings
+    from rwa_bench.campaign.runner import Execution
     from rwa_bench.campaign.targets import read_targets
     from rwa_bench.cli.terminal import print_gaps, showing_progress
     from rwa_bench.methods.choice import split_methods
@@ -53,7 +53,7 @@ def bench(
     names = defaults if methods is None else split_methods(methods)
     reference = parse_seconds(reference_time, "--reference-time", allow_zero=True)
     settings = Settings(parse_limit(time_limit), iterations, reference, threads)
-    where = Where(jobs, scheduler, parse_limit(kill_after, "--kill-after"))
+    where = Execution(jobs, scheduler, parse_limit(kill_after, "--kill-after"))
     instances = read_targets(targets, reading)
     with showing_progress() as progress:
         ended = run_campaign(out, instances, names, runs, settings, where, report, progress, redo)
@@ -77,13 +77,13 @@ def check(
     debug: Debug = False,
 ) -> None:
     """Run a stored campaign again with fixed work, and fail where quality fell."""
-    from rwa_bench.benching import summarise
-    from rwa_bench.campaign.replay import BUNDLED, accept, replay
-    from rwa_bench.campaign.runner import Where
-    from rwa_bench.campaign.verdict import finding_lines, passing_line
+    from rwa_bench.api.workflow import summarise
+    from rwa_bench.campaign.runner import Execution
     from rwa_bench.cli.terminal import showing_progress
+    from rwa_bench.regression.replay import BUNDLED, accept, replay
+    from rwa_bench.regression.verdict import finding_lines, passing_line
 
-    folder, where = folder or BUNDLED, Where(jobs, None, parse_limit(kill_after, "--kill-after"))
+    folder, where = folder or BUNDLED, Execution(jobs, None, parse_limit(kill_after, "--kill-after"))
     with showing_progress() as progress:
         replayed = replay(folder, where, progress, may_lack_runs=update)
     for line in finding_lines(replayed):
@@ -107,7 +107,7 @@ def check(
 
 def report(folder: Annotated[Path, Argument(metavar="DIR", help="A campaign's folder.")]) -> None:
     """Rebuild gaps.csv, report.html and the plots from a campaign's runs."""
-    from rwa_bench.benching import summarise
+    from rwa_bench.api.workflow import summarise
     from rwa_bench.campaign.folder import Folder
     from rwa_bench.cli.terminal import print_gaps
 

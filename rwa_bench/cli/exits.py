@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
-from rwa_bench.instances.formats.safe_text import printable
+from rwa_bench.runtime.errors import printable
 
 CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

@@ -8,10 +8,10 @@ from typer import Argument, Option
 
 from rwa_bench.cli.options import InstanceName, Seed, check_output, reads_input
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.formats.safe_text import printable
+from rwa_bench.runtime.errors import first_few, printable
 
 
-@reads_input("directed", "intervals", "link_columns", "encoding", "link_sheet")
+@reads_input("network_format", "directed", "intervals", "link_columns", "encoding", "link_sheet")
 def generate(
     reading: ReadOptions,
     network: Annotated[
@@ -29,7 +29,7 @@ def generate(
     """Make a seeded random instance."""
     from dataclasses import replace
 
-    from rwa_bench import api
+    from rwa_bench.api import files as api
     from rwa_bench.instances.generator import random_network
     from rwa_bench.instances.reading import read_network
     from rwa_bench.instances.summary import summary
@@ -68,7 +68,7 @@ def info(
         print(json.dumps({**facts, "notes": understood.notes}, indent=1))
         return
     network = understood.instance.network
-    facts["node_names"] = ", ".join(map(network.shown_node, network.nodes[:30])) + ", ..." * (len(network.nodes) > 30)
+    facts["node_names"] = first_few([network.shown_node(node) for node in network.nodes], 30)
     for name, value in [*facts.items(), *(("note", note) for note in understood.notes)]:
         print(f"{name:<24}{printable(str(value).lower() if isinstance(value, bool) else str(value))}")
 
@@ -93,13 +93,14 @@ def export(
 def list_bundled(
     networks: Annotated[bool, Option("--networks", help="Name every network, one a line.")] = False,
 ) -> None:
-    """Show the bundled suites, instances, networks and methods."""
+    """Show the bundled suites, instances, networks, methods and formats."""
     import textwrap
     from collections import Counter
 
     from rwa_bench.instances import bundled
-    from rwa_bench.instances.formats.networks.recognition import topohub_names
-    from rwa_bench.methods import own
+    from rwa_bench.instances.formats.networks.topohub_networks import topohub_names
+    from rwa_bench.instances.formats.readers import FORMATS
+    from rwa_bench.methods import user_functions
     from rwa_bench.methods.table import METHODS
 
     def indented(names: list[str]) -> str:
@@ -120,6 +121,11 @@ def list_bundled(
         if group == "sndlib":
             print(indented([name.partition("/")[2] for name in names if name.startswith("topohub:sndlib/")]))
     print("  random:NODES[:LINKS], in generate\n\nMethods")
-    for name, summary in ({name: method.summary for name, method in METHODS.items()} | own.registered()).items():
+    for name, summary in (
+        {name: method.summary for name, method in METHODS.items()} | user_functions.registered()
+    ).items():
         print(f"  {name:<10} {summary}")
     print("  module:function, a heuristic of your own; module:function+ post-optimizes it")
+    print("\nFormats, as in --format and --network-format")
+    for each in FORMATS:
+        print(f"  {each.name:<18} {each.summary}")

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from rwa_bench.instances.errors import InputError
 from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.runtime.errors import InputError
 
 InstanceName = Annotated[
     str,
@@ -46,6 +46,8 @@ def _text(metavar: str, description: str) -> Any:
 
 _READING = {
     "network": _text("NETWORK", "A network file, or topohub:GROUP/NAME."),
+    "format": _text("NAME", "The instance's format, in place of recognising it; see 'rwa-bench list'."),
+    "network_format": _text("NAME", "Likewise for --network."),
     "directed": Annotated[
         bool | None, Option("--directed/--undirected", help="Whether each direction has its own fibre.")
     ],

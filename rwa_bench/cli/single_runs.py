@@ -10,9 +10,9 @@ from typer import Argument, Exit, Option
 from rwa_bench.cli.exits import CHECK_FAILED, INTERRUPTED, fail, stopping_on_ctrl_c
 from rwa_bench.cli.options import Debug, InstanceName, Iterations, Seed, Threads, TimeLimit, check_output, reads_input
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.formats.safe_text import printable
 from rwa_bench.methods.table import STRONGEST
-from rwa_bench.settings import DEFAULT_BOUND_TIME, parse_limit
+from rwa_bench.runtime.errors import printable
+from rwa_bench.runtime.settings import DEFAULT_BOUND_TIME, parse_limit
 
 if TYPE_CHECKING:
     from rwa_bench.instances.problem import Instance
@@ -36,15 +36,15 @@ def solve(
     debug: Debug = False,
 ) -> None:
     """Run one method on one instance. Ctrl-C keeps the best solution so far."""
-    from rwa_bench.campaign.jobs import run_once
-    from rwa_bench.cli.terminal import showing_width
-    from rwa_bench.explain import explain_result
+    from rwa_bench.cli.terminal import showing_wavelengths
+    from rwa_bench.instances.checking.claims import read_solution
+    from rwa_bench.instances.explanations import explain_result
     from rwa_bench.instances.formats.stored import table_writer
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
     from rwa_bench.methods.run import Request
-    from rwa_bench.methods.warm_up import warm_up
-    from rwa_bench.verifying import read_solution
+    from rwa_bench.runs.jobs import run_once
+    from rwa_bench.runs.warm_up import warm_up
 
     check_output(out, (".json", *table_writer.SUFFIXES), source, reading.network)
     limit, hung_after = parse_limit(time_limit), parse_limit(kill_after, "--kill-after")
@@ -52,7 +52,7 @@ def solve(
     request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None)
     warm_up(choice)
     with stopping_on_ctrl_c() as stop:
-        with showing_width(choice.label) as progress:
+        with showing_wavelengths(choice.label) as progress:
             result = run_once(instance, choice, request, stop, progress, hung_after)
         unwritten = _save(instance, result, out) if out else None
     if result.traceback:
@@ -92,13 +92,13 @@ def bound(
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the certificate as JSON.")] = None,
 ) -> None:
     """Prove a lower bound on W. It ends early when no higher one exists or can be tried."""
-    from rwa_bench.explain import explain_bound
+    from rwa_bench.instances.explanations import explain_bound
     from rwa_bench.instances.formats.stored.bound_json import write_bound
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
     from rwa_bench.methods.run import Request
-    from rwa_bench.methods.warm_up import warm_up
-    from rwa_bench.solving import find_bound
+    from rwa_bench.runs.checked_run import find_bound
+    from rwa_bench.runs.warm_up import warm_up
 
     check_output(out, (), source, reading.network)
     request = Request(1, parse_limit(time_limit), 0 if flow_only else None, threads)
@@ -121,8 +121,8 @@ def verify(
     strict: Annotated[bool, Option("--strict", help="Fail also on a bound that cannot be checked.")] = False,
 ) -> None:
     """Check a solution or a certificate, with no solver."""
+    from rwa_bench.instances.checking.claims import verify_file
     from rwa_bench.instances.reading import read_instance
-    from rwa_bench.verifying import verify_file
 
     verdict = verify_file(read_instance(source, reading), file)
     print(printable(f"{file}: {verdict.message}"))

@@ -13,13 +13,13 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from rwa_bench.instances.formats.safe_text import printable
+from rwa_bench.runtime.errors import printable
 
 if TYPE_CHECKING:
     from rwa_bench.campaign.gaps import Gap
 
 # Where standard error is a file, progress is a line now and then.
-_SECONDS_BETWEEN_COUNTS, _SECONDS_BETWEEN_WIDTHS = 10.0, 0.25
+_SECONDS_BETWEEN_COUNTS, _SECONDS_BETWEEN_GAINS = 10.0, 0.25
 
 
 def _console(stderr: bool = False) -> Console:
@@ -52,10 +52,10 @@ def showing_progress() -> Iterator[Callable[[int, int], None]]:
 
 
 @contextmanager
-def showing_width(method: str) -> Iterator[Callable[[int], None]]:
+def showing_wavelengths(method: str) -> Iterator[Callable[[int], None]]:
     console, began = _console(stderr=True), time.monotonic()
     if not console.is_terminal:
-        say = _now_and_then(_SECONDS_BETWEEN_WIDTHS)
+        say = _now_and_then(_SECONDS_BETWEEN_GAINS)
         yield lambda wavelengths: say(f"{time.monotonic() - began:7.2f} s  W = {wavelengths}")
         return
     columns = TimeElapsedColumn(), TextColumn("{task.description}", markup=False)

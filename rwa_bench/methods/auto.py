@@ -1,77 +1,108 @@
-"""Bounds, search and CP-SAT in turn, until they meet.
+"""`auto`: the search, the bounds and CP-SAT alternate until solution and bound meet.
 
-Turns are measured in work, not time, so that a run can be repeated with `iterations`.
+A *round* is a stretch of search and then, if that gained nothing, one attempt at the bound or one solver call.
+Rounds are measured in work, not time, so that a run can be repeated with `iterations`.
 """
 
+from dataclasses import dataclass
 from itertools import count
 from typing import Literal
 
+from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.heuristics.assignment import from_solution, to_solution
 from rwa_bench.heuristics.occupancy import all_layers_fit
-from rwa_bench.heuristics.seating import from_solution, to_solution
 from rwa_bench.heuristics.shortening import shorten
-from rwa_bench.instances.arrays import problem_of
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Bound, strongest, width
+from rwa_bench.instances.results import Bound, strongest, wavelength_count
 from rwa_bench.methods.run import Outcome, Run
-from rwa_bench.methods.search import start_team
-from rwa_bench.models.exact import GapCloser
+from rwa_bench.methods.search import begin_search
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import MOST_TERMS
+from rwa_bench.models.gap_closer import GapCloser
 from rwa_bench.models.odd_cuts import odd_cut_bound
-from rwa_bench.models.solver import Solver
+from rwa_bench.models.solver import CP_SAT, Solver
 
-_STEPS_AS_LONG_AS_AN_EFFORT = 100_000
-# Search steps for each unit of a solver's effort.
-_STEPS_PER_EFFORT = {"solution": 600_000, "bound": 50_000}
-_MOST_STEPS_PER_EFFORT_AND_DEMAND = 1500
-_LEAST_STEPS, _STEPS_PER_DEMAND = 20_000, 40
-_SHORTENING_SHARE, _LEAST_SHORTENING_SECONDS_PER_DEMAND = 0.02, 1e-5
-_CUT_INSTANTS = {"solution": 3, "bound": 12}
-# Time spent on a larger model is nearly always better spent on the search.
-_MOST_TERMS = {"solution": 500_000, "bound": MOST_TERMS}
-# Above this size the search finds solutions far sooner than a solver does.
-_MOST_DEMANDS_TO_FIND = 150
+_STEPS_AS_LONG_AS_A_UNIT_OF_EFFORT = 100_000
+
+
+@dataclass(frozen=True)
+class AutoParameters:
+    """How `auto` divides its work."""
+
+    steps_per_effort: int
+    """A round's search steps for each unit of effort that the last solver call took."""
+    search_share: float
+    """The most that one round's search may take of the time left."""
+    odd_cut_instants: int
+    """At how many instants the odd-cut bound is tried."""
+    most_terms: int
+    """The largest model that is built, in coefficients."""
+    shortening_share: float
+    """The share of the time that is kept for shortening the routes."""
+    most_steps_per_effort_and_demand: int = 1500
+    least_steps: int = 20_000
+    least_steps_per_demand: int = 40
+    """A round has at least the sum of these two."""
+    flow_bound_share: float = 0.3
+    odd_cut_share: float = 0.15
+    most_demands_to_find: int = 150
+    """Above this size the search finds solutions far sooner than a solver, which is then asked for proofs only."""
+    least_shortening_seconds_per_demand: float = 1e-5
+    """With less, setting up the shortening would overrun the limit."""
+
+
+_PARAMETERS = {
+    # Time spent on a larger model than this is nearly always better spent on the search.
+    "solution": AutoParameters(
+        600_000, search_share=1.0, odd_cut_instants=3, most_terms=500_000, shortening_share=0.02
+    ),
+    "bound": AutoParameters(50_000, search_share=0.2, odd_cut_instants=12, most_terms=MOST_TERMS, shortening_share=0.0),
+}
 
 
 def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = "solution") -> Outcome:
-    problem = problem_of(instance)
-    budget = run.budget.share(1 - _SHORTENING_SHARE) if focus == "solution" else run.budget
-    reserve = run.budget.remaining * _SHORTENING_SHARE if focus == "solution" else 0.0
+    problem, parameters = problem_of(instance), _PARAMETERS[focus]
+    budget = run.budget.share(1 - parameters.shortening_share)
+    shortening_seconds = run.budget.remaining * parameters.shortening_share if parameters.shortening_share else 0.0
     early = flow_bound(problem, budget) if focus == "bound" else None
-    team = start_team(instance, run)
-    certified = early or flow_bound(problem, budget.share(0.3))
+    search = begin_search(instance, run)
+    certified = early or flow_bound(problem, budget.share(parameters.flow_bound_share))
     bound = Bound(certified.certificate(problem))
-    closer: GapCloser | None = None
-    if team is None:
+    if search is None:
         return Outcome(None, bound)
-    steps = least_steps = _LEAST_STEPS + _STEPS_PER_DEMAND * problem.size
-    gap, work = team.best.width - bound.value, 0
-    for turn in count():
-        before = team.best.width
+    closer: GapCloser | None = None
+    steps = least_steps = parameters.least_steps + parameters.least_steps_per_demand * problem.size
+    gap, work = search.best.wavelengths - bound.value, 0
+    for rounds in count():
+        before = search.best.wavelengths
         if before - bound.value < gap:
-            solver_work = int(_STEPS_AS_LONG_AS_AN_EFFORT * closer.effort) if closer else 0
-            gap, work = before - bound.value, (team.steps if closer else team.steps_to_best) + solver_work
-        if before <= bound.value or budget.expired or turn == run.iterations:
+            gap, work = before - bound.value, search.steps_to_best
+            if closer:
+                work = search.steps + int(_STEPS_AS_LONG_AS_A_UNIT_OF_EFFORT * closer.effort)
+        if before <= bound.value or budget.expired or rounds == run.iterations:
             break
-        team.run(budget if focus == "solution" else budget.share(0.2), bound.value, steps)
-        if team.best.width <= bound.value or (turn and team.best.width < before and focus == "solution"):
+        search.run(budget.share(parameters.search_share), bound.value, steps)
+        is_gaining = rounds > 0 and search.best.wavelengths < before and focus == "solution"
+        if search.best.wavelengths <= bound.value or is_gaining:
             continue
         if closer is None:
-            certified = odd_cut_bound(problem, certified, budget.share(0.15), _CUT_INSTANTS[focus])
-            solver = Solver("cpsat", threads=run.threads, seed=run.seed)
-            closer = GapCloser(problem, solver, certified, to_solution(team.best), budget, _MOST_TERMS[focus])
+            share = budget.share(parameters.odd_cut_share)
+            certified = odd_cut_bound(problem, certified, share, parameters.odd_cut_instants)
+            solver = Solver(CP_SAT, threads=run.threads, seed=run.seed)
+            closer = GapCloser(problem, solver, certified, to_solution(search.best), budget, parameters.most_terms)
         else:
-            closer.offer(to_solution(team.best))
+            closer.offer(to_solution(search.best))
             spent = closer.effort
-            asked = closer.step(finding=problem.size <= _MOST_DEMANDS_TO_FIND)
-            if focus == "bound" and not asked:
+            was_called = closer.call_solver(finding=problem.size <= parameters.most_demands_to_find)
+            if focus == "bound" and not was_called:
                 break  # only the search is left, and it cannot raise a bound
-            pace = min(_STEPS_PER_EFFORT[focus], _MOST_STEPS_PER_EFFORT_AND_DEMAND * problem.size)
-            steps = least_steps + int(pace * (closer.effort - spent if asked else 1))
-            if width(closer.solution) < team.best.width:
-                team.adopt(from_solution(closer.solution))
+            pace = min(parameters.steps_per_effort, parameters.most_steps_per_effort_and_demand * problem.size)
+            steps = least_steps + int(pace * (closer.effort - spent if was_called else 1))
+            if wavelength_count(closer.solution) < search.best.wavelengths:
+                search.adopt(from_solution(closer.solution))
         bound = strongest(bound, closer.bound)
-    best = team.best
-    if all_layers_fit(problem, best.width) and reserve > _LEAST_SHORTENING_SECONDS_PER_DEMAND * problem.size:
-        best = shorten(problem, best, run.budget.at_most(reserve))
-    return Outcome(to_solution(best), bound, turn, work)
+    best = search.best
+    has_time = shortening_seconds > parameters.least_shortening_seconds_per_demand * problem.size
+    if has_time and all_layers_fit(problem, best.wavelengths):
+        best = shorten(problem, best, run.budget.at_most(shortening_seconds))
+    return Outcome(to_solution(best), bound, rounds, work)

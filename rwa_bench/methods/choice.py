@@ -9,13 +9,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from rwa_bench.instances.errors import InputError, quoted, suggestion
 from rwa_bench.instances.problem import Instance
-from rwa_bench.methods import own
+from rwa_bench.methods import user_functions
 from rwa_bench.methods.method import Method
 from rwa_bench.methods.run import Outcome, Request, Run
 from rwa_bench.methods.table import METHODS
-from rwa_bench.settings import parse_seconds
+from rwa_bench.runtime.errors import InputError, quoted, suggestion
+from rwa_bench.runtime.settings import parse_seconds
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def split_methods(text: str) -> list[str]:
 def choose(method: str | Callable[..., Any]) -> Choice:
     if callable(method):
         label = f"{getattr(method, '__module__', '')}:{getattr(method, '__qualname__', type(method).__name__)}"
-        return Choice(label, label, own.entry_for(method, label), {})
+        return Choice(label, label, user_functions.entry_for(method, label), {})
     parts = isinstance(method, str) and re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[([^\[\]]*)\])?\s*", method)
     if not parts:
         raise InputError(f"method {quoted(method)}: expected a name, then any parameters as in gr+[layers=10]")
@@ -107,15 +107,15 @@ def _typed(key: str, text: str, hint: Any) -> Any:
 
 def _users(label: str, name: str, texts: dict[str, str]) -> Choice:
     bare = name.removesuffix("+")
-    target = bare if ":" in bare else own.registered().get(bare)
+    target = bare if ":" in bare else user_functions.registered().get(bare)
     if target is None:
-        known = [*METHODS, *own.registered()]
+        known = [*METHODS, *user_functions.registered()]
         raise InputError(
             f"unknown method {quoted(name)}{suggestion(name, known)}; use {', '.join(known)} or module:function"
         )
-    function, parameters = own.load(target), {key: _guessed(text) for key, text in texts.items()}
-    own.check_signature(function, parameters, label)
-    return Choice(label, name, own.entry_for(function, target), parameters, post_optimized=bare != name)
+    function, parameters = user_functions.load(target), {key: _guessed(text) for key, text in texts.items()}
+    user_functions.check_signature(function, parameters, label)
+    return Choice(label, name, user_functions.entry_for(function, target), parameters, post_optimized=bare != name)
 
 
 def _guessed(text: str) -> object:

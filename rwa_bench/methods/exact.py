@@ -3,37 +3,37 @@
 from dataclasses import replace
 from pathlib import Path
 
-from rwa_bench.instances.arrays import problem_of
-from rwa_bench.instances.errors import InputError
+from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import width
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.worker import WorkerError
+from rwa_bench.instances.results import wavelength_count
 from rwa_bench.methods.paper import gr, gr_plus
 from rwa_bench.methods.run import Outcome, Run
 from rwa_bench.models.binary_model import BinaryModel
-from rwa_bench.models.exact import GapCloser, least_terms, whole_model
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import MOST_TERMS, TooLarge
-from rwa_bench.models.solver import Solver
+from rwa_bench.models.gap_closer import GapCloser, least_terms, whole_model
+from rwa_bench.models.solver import CP_SAT, PULP, Solver
+from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.errors import InputError
+from rwa_bench.runtime.worker import WorkerError
 
-_BACK_ENDS = {".lp": "ilp", ".mps": "ilp", ".pb": "cpsat", ".pbtxt": "cpsat"}
+_BACK_ENDS = {".lp": PULP, ".mps": PULP, ".pb": CP_SAT, ".pbtxt": CP_SAT}
 
 
 def ilp(instance: Instance, run: Run, *, solver: str = "HiGHS") -> Outcome:
-    return _close_gap(instance, run, Solver("ilp", solver, run.threads, run.seed))
+    return _close_gap(instance, run, Solver(PULP, solver, run.threads, run.seed))
 
 
 def cpsat(instance: Instance, run: Run) -> Outcome:
-    return _close_gap(instance, run, Solver("cpsat", threads=run.threads, seed=run.seed))
+    return _close_gap(instance, run, Solver(CP_SAT, threads=run.threads, seed=run.seed))
 
 
 def load_ilp(solver: str = "HiGHS") -> None:
-    Solver("ilp", solver).load(Budget())
+    Solver(PULP, solver).load(Budget())
 
 
 def load_cpsat() -> None:
-    Solver("cpsat").load(Budget())
+    Solver(CP_SAT).load(Budget())
 
 
 def build_any_model(instance: Instance) -> None:
@@ -50,16 +50,16 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
     if start is None:
         return Outcome(None)
     certified = flow_bound(problem, run.budget.share(0.3))
-    if width(start) > certified.value:
+    if wavelength_count(start) > certified.value:
         start = gr_plus(instance, replace(run, start=start, budget=run.budget.share(0.3))).lightpaths or start
-    closer, questions = GapCloser(problem, solver, certified, start, run.budget), 0
-    gap, gained_at = width(start) - certified.value, 0
-    while questions != run.iterations and not run.budget.expired and closer.step():
-        questions += not run.budget.expired
-        run.report(width(closer.solution))
-        if (narrowed := width(closer.solution) - closer.bound.value) < gap:
-            gap, gained_at = narrowed, questions
-    return Outcome(closer.solution, closer.bound, questions, gained_at)
+    closer, calls = GapCloser(problem, solver, certified, start, run.budget), 0
+    gap, gained_at = wavelength_count(start) - certified.value, 0
+    while calls != run.iterations and not run.budget.expired and closer.call_solver():
+        calls += not run.budget.expired
+        run.report(wavelength_count(closer.solution))
+        if (narrowed := wavelength_count(closer.solution) - closer.bound.value) < gap:
+            gap, gained_at = narrowed, calls
+    return Outcome(closer.solution, closer.bound, calls, gained_at)
 
 
 def exact_model(instance: Instance, upper: int) -> BinaryModel:
@@ -74,7 +74,7 @@ def export_model(instance: Instance, path: Path) -> None:
     try:
         if least_terms(problem_of(instance), Budget()) > MOST_TERMS:
             raise TooLarge
-        model = exact_model(instance, width(gr_plus(instance, Run(1, Budget())).lightpaths or ()))
+        model = exact_model(instance, wavelength_count(gr_plus(instance, Run(1, Budget())).lightpaths or ()))
         Solver(_BACK_ENDS[path.suffix]).export(model, str(path.absolute()))
     except TooLarge:
         raise InputError(f"{instance.name}: its model would have over {MOST_TERMS:,} coefficients") from None

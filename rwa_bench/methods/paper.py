@@ -6,18 +6,18 @@ from typing import Literal
 
 import numpy as np
 
+from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.heuristics.assignment import PackedAssignment, from_solution, to_solution
 from rwa_bench.heuristics.greedy import greedy, random_orders, repeated_greedy
 from rwa_bench.heuristics.occupancy import all_layers_fit
 from rwa_bench.heuristics.post_optimization import post_optimize
-from rwa_bench.heuristics.seating import Packed, from_solution, to_solution
-from rwa_bench.instances.arrays import problem_of
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.run import Outcome, Run
 
 Order = Literal["random", "input"]
 
 
-def _gr(instance: Instance, run: Run, order: Order) -> Packed | None:
+def _gr(instance: Instance, run: Run, order: Order) -> PackedAssignment | None:
     problem = problem_of(instance)
     sequence = np.arange(problem.size) if order == "input" else next(random_orders(problem.size, run.seed))
     return greedy(problem, sequence, run.budget)
@@ -33,7 +33,7 @@ def rgr(instance: Instance, run: Run, *, cpu_seconds: float = math.inf) -> Outco
     for count, found in enumerate(repeated_greedy(problem_of(instance), run.seed, run.budget), 1):
         if found is not best:
             best, best_at = found, count
-            run.report(best.width)
+            run.report(best.wavelengths)
         if (run.iterations is not None and count >= run.iterations) or time.thread_time() >= deadline:
             break
     return Outcome(to_solution(best) if best else None, iterations=count, work=best_at)
@@ -46,9 +46,9 @@ def gr_plus(
     start = from_solution(run.start) if run.start else _gr(instance, run, order)
     if start is None:
         return Outcome(None)
-    if not all_layers_fit(problem, start.width):
+    if not all_layers_fit(problem, start.wavelengths):
         return Outcome(None, skipped="its tables would take too much memory; use gr or search")
-    run.report(start.width)
+    run.report(start.wavelengths)
     return Outcome(
         to_solution(post_optimize(problem, start, run.budget, run.report, patience=patience, highest=layers))
     )

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rwa_bench.instances.results import Bound, Solution
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.settings import check_whole
+from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.settings import check_whole
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Run:
 
 
 class Outcome(NamedTuple):
-    """A method's answer, not yet checked."""
+    """A method's result, not yet checked."""
 
     lightpaths: Solution | None
     bound: Bound | None = None

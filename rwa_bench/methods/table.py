@@ -1,7 +1,7 @@
 """The built-in methods. A new one is a function in this package, and an entry here."""
 
 from rwa_bench.methods.method import Method, WarmUp
-from rwa_bench.settings import DEFAULT_TIME_LIMIT
+from rwa_bench.runtime.settings import DEFAULT_TIME_LIMIT
 
 
 def _solver_based(function: str, summary: str, warm_up_iterations: int, load_solver: str | None = None) -> Method:

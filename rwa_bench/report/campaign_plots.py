@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from rwa_bench.campaign.gaps import Gap, caveat, shown_optimum
-from rwa_bench.campaign.rows import Row, widths_of
 from rwa_bench.report.figures import Palette, add_legend, label, new_figure, panels
 from rwa_bench.report.statistics import margin
+from rwa_bench.runs.rows import Row, wavelength_counts
 
 Cells = dict[tuple[str, str], list[Row]]
 
@@ -26,7 +26,9 @@ def gaps_plot(gaps: list[Gap], cells: Cells, palette: Palette) -> Figure:
     for position, method in enumerate(palette.methods):
         own = [gap for gap in gaps if gap.method == method and gap.gap_pct is not None]
         shift = 0.7 * ((position + 0.5) / len(palette.methods) - 0.5)
-        margins = [100 * (margin(widths_of(cells[g.instance, method])) or 0) / (g.lower_bound or 1) for g in own]
+        margins = [
+            100 * (margin(wavelength_counts(cells[g.instance, method])) or 0) / (g.lower_bound or 1) for g in own
+        ]
         if own:
             axes.errorbar(
                 [gap.gap_pct or 0 for gap in own],
@@ -62,7 +64,7 @@ def histograms(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
     breadth = 0.85 / len(palette.methods)
     for axes, gap in zip(grid, facts, strict=True):
         for position, method in enumerate(palette.methods):
-            if counts := Counter(widths_of(cells.get((gap.instance, method), []))):
+            if counts := Counter(wavelength_counts(cells.get((gap.instance, method), []))):
                 places = [width - 0.425 + (position + 0.5) * breadth for width in counts]
                 axes.bar(places, list(counts.values()), breadth, color=palette.colour(method), label=label(method))
         if gap.lower_bound:

@@ -11,8 +11,8 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from rwa_bench.instances.formats.safe_text import printable
 from rwa_bench.instances.formats.text import write_bytes
+from rwa_bench.runtime.errors import printable
 
 # Okabe and Ito's colours, which stay distinct with colour blindness.
 _COLOURS = ("#E69F00", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7", "#555555", "#B8A900")
@@ -53,7 +53,9 @@ def panels(count: int, height: float = 2.3) -> tuple[Figure, list[Any]]:
 def label(text: str) -> str:
     """A user's name, short enough for a plot. A legend would drop one that begins with an underscore."""
     shown = printable(text).replace("\n", " ")
-    return " " * shown.startswith("_") + (shown if len(shown) <= 36 else f"{shown[:17]}…{shown[-18:]}")
+    if len(shown) > 36:
+        shown = f"{shown[:17]}…{shown[-18:]}"
+    return f" {shown}" if shown.startswith("_") else shown
 
 
 class Palette:

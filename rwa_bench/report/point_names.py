@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rwa_bench.instances.arrays import Array
+from rwa_bench.graphs.arrays import Array
 
 _FONT_SIZE, _LETTER_WIDTH, _MARGIN = 6.5, 0.6, 3.0
 # The layout is not done yet, so the axes' size is an estimate: this share of their cell in the figure.
@@ -29,7 +29,7 @@ def name_points(axes: Any, named: Sequence[tuple[str, Array]]) -> None:
 
 
 def _offsets(extent: Array) -> list[Array]:
-    """Where a name's lower left corner may lie from its point, the usual place first."""
+    """Execution a name's lower left corner may lie from its point, the usual place first."""
     across, up = ([_MARGIN, -_MARGIN - length, -length / 2] for length in extent)
     return [np.array([x, y]) for y, x in product(up, across)][:-1]
 

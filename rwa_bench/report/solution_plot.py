@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rwa_bench.instances.problem import Demand, Instance, Network
-from rwa_bench.instances.results import Bound, Solution, width
+from rwa_bench.instances.results import Bound, Solution, wavelength_count
 from rwa_bench.instances.summary import peak_of
 from rwa_bench.report.figures import label, new_figure
 from rwa_bench.report.point_names import name_points
@@ -31,8 +31,8 @@ def solution_plot(instance: Instance, solution: Solution, bound: Bound | None) -
     busiest = max(range(len(loads)), key=lambda link: (loads[link], weights[link], len(users[link])))
     figure = new_figure(10, 3.8)
     left, right = figure.subplots(1, 2)
-    _draw_network(left, network, loads, busiest, width(solution))
-    _draw_schedule(right, instance, users[busiest], width(solution))
+    _draw_network(left, network, loads, busiest, wavelength_count(solution))
+    _draw_schedule(right, instance, users[busiest], wavelength_count(solution))
     right.set_title(f"busiest link: {label(network.shown_link(busiest))}")
     return figure
 

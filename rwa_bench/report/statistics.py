@@ -6,22 +6,22 @@ from typing import NamedTuple
 
 from scipy import special
 
-from rwa_bench.campaign.comparison import p_value
 from rwa_bench.campaign.gaps import Gap
-from rwa_bench.campaign.rows import Row, by_cell
+from rwa_bench.campaign.statistics import p_value
 from rwa_bench.methods.table import DEFAULT_METHODS
+from rwa_bench.runs.rows import Row, by_cell
 
 
 class Gain(NamedTuple):
-    """The wavelengths that a method saves over a rival, paired by seed."""
+    """The wavelengths that a method saves over another, paired by seed."""
 
     instance: str
     method: str
-    rival: str
+    other: str
     pairs: int
     saved: float
     margin: float | None
-    """Half the width of the 95% interval; None for a single pair."""
+    """Half the count of the 95% interval; None for a single pair."""
     percent: float
     p_value: float | None
     is_fair: bool
@@ -29,7 +29,7 @@ class Gain(NamedTuple):
 
 
 def margin(values: list[int]) -> float | None:
-    """Half the width of the mean's 95% Student interval."""
+    """Half the count of the mean's 95% Student interval."""
     if len(values) < 2:
         return None
     return float(special.stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
@@ -37,21 +37,21 @@ def margin(values: list[int]) -> float | None:
 
 def gains(rows: list[Row]) -> list[Gain]:
     """Each method against those of the paper that come before it; without any of them, against the first."""
-    widths = {cell: {r.seed: r.wavelengths for r in runs if r.wavelengths} for cell, runs in by_cell(rows).items()}
-    methods = list(dict.fromkeys(method for _, method in widths))
-    rivals: list[str] = [method for method in DEFAULT_METHODS if method in methods] or methods[:1]
+    counts = {cell: {r.seed: r.wavelengths for r in runs if r.wavelengths} for cell, runs in by_cell(rows).items()}
+    methods = list(dict.fromkeys(method for _, method in counts))
+    others: list[str] = [method for method in DEFAULT_METHODS if method in methods] or methods[:1]
     flawed = {(row.instance, row.method) for row in rows if row.late or not row.wavelengths}
     found = []
-    for (instance, method), own in widths.items():
-        for rival in rivals[: rivals.index(method)] if method in rivals else rivals[-1:]:
-            theirs = widths.get((instance, rival), {})
+    for (instance, method), own in counts.items():
+        for other in others[: others.index(method)] if method in others else others[-1:]:
+            theirs = counts.get((instance, other), {})
             if seeds := sorted(own.keys() & theirs.keys()):
                 saved = [theirs[seed] - own[seed] for seed in seeds]
                 percent = 100 * sum(saved) / sum(theirs[seed] for seed in seeds)
                 chance = _chance(saved) if len(saved) > 1 else None
-                is_fair = flawed.isdisjoint({(instance, method), (instance, rival)})
+                is_fair = flawed.isdisjoint({(instance, method), (instance, other)})
                 figures = len(saved), fmean(saved), margin(saved), percent, chance
-                found.append(Gain(instance, method, rival, *figures, is_fair))
+                found.append(Gain(instance, method, other, *figures, is_fair))
     return found
 
 

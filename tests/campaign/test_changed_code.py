@@ -3,14 +3,10 @@
 import json
 import os
 import shutil
-import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from campaign_tools import QUICK, table, widths
-
-import rwa_bench
 
 ONE_EACH = """
 import networkx as nx
@@ -40,6 +36,7 @@ def project(cli):
     return cli
 
 
+@pytest.mark.slow
 def test_an_edit_to_any_file_that_was_loaded_is_noticed(project):
     command = ["bench", "polska-50", "--methods", "top:h,second:h", *QUICK]
     project(*command, "--runs", 2)
@@ -109,6 +106,7 @@ def test_a_program_that_the_function_starts_is_watched_but_not_its_output(cli):
     assert "changed in run.sh" in cli(*command, status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_dask_worker_forgets_a_package_between_campaigns(cli, monkeypatch):
     distributed = pytest.importorskip("distributed")
     (package := cli.folder / "installed" / "package").mkdir(parents=True)
@@ -123,26 +121,3 @@ def test_a_dask_worker_forgets_a_package_between_campaigns(cli, monkeypatch):
             where = ["--scheduler", cluster.scheduler_address]
             cli("bench", "polska-50", "--methods", "package.top:h", "--runs", 1, "--redo", *where, *QUICK)
             assert widths(cli.folder / "results") == [width]
-
-
-def test_the_kernel_cache_changes_with_a_constant_that_a_kernel_imports(tmp_path):
-    root, copy = Path(rwa_bench.__file__).parent, tmp_path / "rwa_bench"
-    ignored = shutil.ignore_patterns("__pycache__", "*.json")
-    shutil.copytree(root, copy, ignore=ignored)
-    for name in ("heuristics", "instances", "models"):
-        shutil.copytree(
-            root.parent / name if (root.parent / name).exists() else root / name,
-            copy / name,
-            ignore=ignored,
-            dirs_exist_ok=True,
-        )
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(tmp_path)}
-    for _ in range(2):
-        subprocess.run(
-            [sys.executable, "-c", "import rwa_bench.heuristics.greedy"], env=environment, cwd=tmp_path, check=True
-        )
-        (defining,) = [path for path in copy.rglob("*.py") if "\nHOP_PRICE = " in path.read_text(encoding="utf-8")]
-        defining.write_text(
-            defining.read_text(encoding="utf-8").replace("\nHOP_PRICE = ", "\nHOP_PRICE = 2 * "), encoding="utf-8"
-        )
-    assert len(list((tmp_path / "cache" / "rwa-bench").iterdir())) == 2

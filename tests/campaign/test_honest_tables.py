@@ -72,6 +72,7 @@ def test_late_and_failed_runs_are_marked_everywhere(mine):
     assert json.loads((mine.folder / "s.json").read_text())["late"] is True
 
 
+@pytest.mark.slow
 def test_solve_ends_a_hung_function_and_its_children(mine):
     finished = mine("solve", "polska-50", "--method", "mine:hung", "--time-limit", 0.1, status=1)
     assert "it hung" in finished.stderr
@@ -88,6 +89,7 @@ def test_ctrl_c_reaches_a_function_that_runs_in_a_child(mine):
     assert (process.returncode, rwa.verify("polska-50", mine.folder / "s.json")) == (130, 7)
 
 
+@pytest.mark.slow
 def test_the_api_ends_a_hung_function_in_any_thread():
     def stubborn(instance):
         for _ in range(3000):

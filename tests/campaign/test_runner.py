@@ -12,7 +12,7 @@ from campaign_tools import is_working, table, wait_until
 
 from rwa_bench import CheckError, InputError, bench, generate, read_instance, verify
 from rwa_bench.campaign.folder import Folder, locked
-from rwa_bench.campaign.rows import Row
+from rwa_bench.runs.rows import Row
 
 CAMPAIGN = ["bench", "mesh29-500", "polska-50", "--methods", "gr,rgr[iterations=3],gr+,search", "--runs", 8]
 CAMPAIGN += ["--iterations", 3000, "--reference-time", 0, "--no-report"]
@@ -66,6 +66,7 @@ def test_two_jobs_give_the_rows_and_solutions_of_one(cli, unbroken):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.slow
 def test_kills_and_ctrl_c_lose_nothing_and_repeat_nothing(cli, unbroken):
     folder, rng, kept = cli.folder / "results", random.Random(7), []
     for stop, status in ((signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 130)):
@@ -86,6 +87,7 @@ def test_kills_and_ctrl_c_lose_nothing_and_repeat_nothing(cli, unbroken):
     assert all(row in table(folder / "runs.csv") for row in kept)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(cli, unbroken, tmp_path_factory):
     pytest.importorskip("distributed")
     elsewhere = tmp_path_factory.mktemp("cluster")
@@ -119,6 +121,7 @@ def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(cli, unbro
             member.wait()
 
 
+@pytest.mark.slow
 def test_runs_that_crash_hang_or_cheat_become_error_rows_and_are_tried_again(cli):
     (cli.folder / "heuristics.py").write_text(HEURISTICS)
     command = ["bench", "polska-50", "--methods", "heuristics:moody,gr", "--runs", 6, "--kill-after", 6, "--jobs", 2]
@@ -199,7 +202,9 @@ def test_a_folder_stored_by_the_first_release_opens_whole():
     stored = Path(__file__).parents[1] / "stored" / "campaign-1"
     folder = Folder.open(stored)
     assert (len(folder.runs), folder.lower_bound) == (8, {"demands": 4, "above-bound-ring7-12": 5})
-    for name in folder.plan.instances:
+    for name in folder.manifest.instances:
         for method in ("gr", "cpsat", "reference"):
-            assert verify(folder.instance(name), folder.solution_path(name, method)) == folder.best_width(name, method)
+            assert verify(folder.instance(name), folder.solution_path(name, method)) == folder.fewest_wavelengths(
+                name, method
+            )
         assert verify(folder.instance(name), folder.solution_path(name, "bound")) == 4

@@ -101,5 +101,5 @@ def test_a_failed_write_names_its_file(folder, name):
 
 
 def test_a_file_name_does_not_become_a_folder(cli):
-    assert "needs a folder's name" in cli("bench", "polska-50", *QUICK, "--out", "plan.xlsx", status=2).stderr
+    assert "needs a folder's name" in cli("bench", "polska-50", *QUICK, "--out", "manifest.xlsx", status=2).stderr
     assert not list(cli.folder.iterdir())

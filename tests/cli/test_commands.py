@@ -116,6 +116,7 @@ def test_a_campaign_counts_and_shows_only_what_was_asked_for(cli):
     assert not list((cli.folder / "results").glob(".*"))
 
 
+@pytest.mark.slow
 def test_the_report_is_one_offline_file_and_can_be_rebuilt(cli):
     cli(
         "bench",
@@ -174,7 +175,7 @@ def test_the_warm_up_leaves_no_kernel_to_compile_or_load_in_a_timed_run():
     assert (
         python("""
 import gc, numba, rwa_bench as r
-from rwa_bench.methods.warm_up import warm_up
+from rwa_bench.runs.warm_up import warm_up
 from rwa_bench.methods.choice import choose
 def loaded():
     return sum(len(o.overloads) for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher)

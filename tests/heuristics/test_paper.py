@@ -3,8 +3,8 @@ import pytest
 from oracles import VARIANTS, random_instance
 
 from rwa_bench import InputError, read_instance, solve
+from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.heuristics.greedy import random_orders
-from rwa_bench.instances.arrays import problem_of
 
 
 def order_of(instance, seed):

@@ -6,16 +6,16 @@ import pytest
 from oracles import VARIANTS, all_routes, brute_force, is_valid, overlap, random_instance
 
 from rwa_bench import Demand, Instance, Network, generate, read_instance, solve
-from rwa_bench.heuristics.search.board import new_board
-from rwa_bench.heuristics.search.ejection import walk
-from rwa_bench.heuristics.search.tolls import new_turns
-from rwa_bench.heuristics.search.walker import Walker
-from rwa_bench.heuristics.seating import from_solution
-from rwa_bench.instances.arrays import problem_of
-from rwa_bench.instances.runtime.budget import Budget
+from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.heuristics.assignment import from_solution
+from rwa_bench.heuristics.search.local_search import LocalSearch
+from rwa_bench.heuristics.search.penalties import new_link_pairs
+from rwa_bench.heuristics.search.state import new_search_state
+from rwa_bench.heuristics.search.step import make_steps
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.run import Request
-from rwa_bench.solving import run_checked
+from rwa_bench.runs.checked_run import run_checked
+from rwa_bench.runtime.budget import Budget
 
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=str)
@@ -28,23 +28,23 @@ def test_it_finds_the_optimum_of_tiny_instances(variant):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_table_of_tolls_follows_the_focus(seed):
-    """After any steps, a link's cell holds the tolls of exactly the seated demands that overlap the last one."""
+def test_the_penalties_follow_the_time_window(seed):
+    """After any steps, a link's cell holds the penalties of exactly the assigned demands that overlap the last one."""
     instance = random_instance(seed, nodes=(5, 7), demands=(60, 90), horizon=400)
     problem, start = (problem_of(instance), from_solution(solve(instance, "search", iterations=2000).lightpaths))
-    board = new_board(problem, new_turns(problem), np.ones(problem.size), start.width)
-    Walker(board, start, seed).run(Budget(), 1, 50)
+    search = new_search_state(problem, new_link_pairs(problem), np.ones(problem.size), start.wavelengths)
+    LocalSearch(search, start, seed).run(Budget(), 1, 50)
     for _ in range(20):
-        before = board.seating.layer.copy()
-        walk(board, 1)
-        for moved in np.flatnonzero((before < 0) & (board.seating.layer >= 0)):
-            expected = np.zeros((problem.graph.links, start.width), int)
-            for other, layer in enumerate(board.seating.layer):
-                route = board.seating.route[other, : board.seating.hops[other]]
+        before = search.assignment.layer.copy()
+        make_steps(search, 1)
+        for moved in np.flatnonzero((before < 0) & (search.assignment.layer >= 0)):
+            expected = np.zeros((problem.graph.links, start.wavelengths), int)
+            for other, layer in enumerate(search.assignment.layer):
+                route = search.assignment.route[other, : search.assignment.hops[other]]
                 if layer >= 0 and overlap(instance, instance.demands[moved], instance.demands[other]):
-                    expected[route, layer] += 1 + (board.tolls.toll[other] >> board.coarseness[moved])
+                    expected[route, layer] += 1 + (search.penalties.penalty[other] >> search.dropped_bits[moved])
                 assert tuple(route) in all_routes(instance.network, instance.demands[other])
-            assert (board.tolls.table[0, : problem.graph.links, : start.width] == expected).all()
+            assert (search.penalties.table[0, : problem.graph.links, : start.wavelengths] == expected).all()
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -66,9 +66,9 @@ def test_it_stops_at_the_bound_and_leaves_gr_plus_behind():
     result = solve(instance, "search", iterations=10**9)
     assert (result.wavelengths, result.status) == (35, "optimal")
     assert solve(instance, "gr+").wavelengths > 35
-    seconds, widths = zip(*result.trace, strict=True)
+    seconds, counts = zip(*result.trace, strict=True)
     assert list(seconds) == sorted(seconds)
-    assert list(widths) == sorted(set(widths), reverse=True)
+    assert list(counts) == sorted(set(counts), reverse=True)
 
 
 def test_it_never_returns_worse_than_its_start():
@@ -103,8 +103,14 @@ def test_auto_leaves_no_route_that_could_simply_be_shorter(seed):
     instance = random_instance(seed, nodes=(7, 7), demands=(30, 30))
     solution = solve(instance, "auto", iterations=1).lightpaths
     for k, demand in enumerate(instance.demands):
-        rivals = [seat for j, seat in enumerate(solution) if j != k and overlap(instance, demand, instance.demands[j])]
+        overlapping = [
+            lightpath
+            for j, lightpath in enumerate(solution)
+            if j != k and overlap(instance, demand, instance.demands[j])
+        ]
         shorter = [route for route in all_routes(instance.network, demand) if len(route) < len(solution[k].links)]
-        for wavelength in {seat.wavelength for seat in solution}:
-            taken = {link for seat in rivals if seat.wavelength == wavelength for link in seat.links}
+        for wavelength in {lightpath.wavelength for lightpath in solution}:
+            taken = {
+                link for lightpath in overlapping if lightpath.wavelength == wavelength for link in lightpath.links
+            }
             assert all(taken & set(route) for route in shorter)

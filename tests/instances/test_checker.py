@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from oracles import all_routes, is_valid, overlap, random_instance
 
 from rwa_bench import CheckError, Demand, InputError, Instance, Lightpath, Network
-from rwa_bench.instances.arrays import problem_of
-from rwa_bench.instances.checker import check_solution
+from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.instances.checking.solution_checker import check_solution
 
 LINKS = [("a", "b"), ("b", "c"), ("c", "a"), ("a", "b")]
 

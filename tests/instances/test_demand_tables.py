@@ -227,7 +227,7 @@ def test_a_row_in_doubt_is_mentioned(table, caplog, text, warning):
 
 
 def test_demands_of_an_unknown_type_are_bad_input():
-    with pytest.raises(InputError, match="a file or a data frame, not 'list'"):
+    with pytest.raises(InputError, match="a graph or a frame, not 'list'"):
         read_instance([("NA", "7")], network=NETWORK)
 
 

@@ -22,8 +22,8 @@ from rwa_bench import (
     solve,
     verify,
 )
+from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.formats.safe_text import csv_text, file_stem, from_csv_cell
-from rwa_bench.verifying import read_solution
 
 NAMES = st.text(st.characters(codec="utf-8", exclude_characters="\0\r"), min_size=1, max_size=6)
 TIMES = st.integers(-(10**20), 10**20) | st.decimals(-(10**9), 10**9, places=12)

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from rwa_bench import CheckError, InputError, Network, bound, read_instance, save, solve, verify
-from rwa_bench.explain import explain_bound
+from rwa_bench.instances.explanations import explain_bound
 
 LABELS = {"1": "Bern", "2": "Chur", "3": "Sion", "4": "Zug"}
 NETWORK = Network("1234", [("1", "2"), ("2", "3"), ("3", "1"), ("3", "4")], labels=LABELS)

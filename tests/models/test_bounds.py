@@ -10,12 +10,12 @@ from oracles import VARIANTS, all_routes, brute_force, overlap, random_instance,
 from scipy.optimize import linprog
 
 from rwa_bench import Bound, CheckError, Demand, Instance, Network, bound, read_instance, verify
-from rwa_bench.instances.arrays import problem_of
-from rwa_bench.instances.bound_checker import certified_value
+from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.instances.checking.bound_checker import certified_value
 from rwa_bench.instances.results import Certificate, OddCut
-from rwa_bench.instances.runtime.budget import Budget
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.odd_cuts import odd_cut_bound
+from rwa_bench.runtime.budget import Budget
 
 
 def flow_certificate(instance, budget=None):

@@ -6,18 +6,18 @@ import pytest
 from oracles import VARIANTS, all_routes, brute_force, is_valid, random_instance, tight_instance
 
 from rwa_bench import InputError, Instance, read_instance, solve
-from rwa_bench.instances.arrays import problem_of
-from rwa_bench.instances.runtime.budget import Budget
-from rwa_bench.instances.runtime.worker import Worker
+from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.exact import export_model
 from rwa_bench.methods.run import Request
-from rwa_bench.models.binary_model import Answer
+from rwa_bench.models.binary_model import SolverResult
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import Formulation
-from rwa_bench.models.routes import Choices, Router
-from rwa_bench.models.solver import Solver
-from rwa_bench.solving import run_checked
+from rwa_bench.models.routes import RouteEnumerator, RouteSet
+from rwa_bench.models.solver import CP_SAT, PULP, Solver
+from rwa_bench.runs.checked_run import run_checked
+from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.worker import Worker
 
 EXACT = ["ilp", "ilp[solver=cbc]", "cpsat", "auto"]
 
@@ -35,9 +35,9 @@ def test_each_proves_the_brute_force_optimum_in_every_variant(method):
     assert "exact" in kinds
 
 
-@pytest.mark.parametrize("back_end", ["ilp", "cpsat"])
+@pytest.mark.parametrize("back_end", [PULP, CP_SAT])
 @pytest.mark.parametrize("form", ["routes", "arcs", "pruned"])
-def test_the_formulation_says_yes_at_the_optimum_and_no_below(back_end, form):
+def test_the_formulation_is_feasible_at_the_optimum_and_not_below(back_end, form):
     solver = Solver(back_end)
     for seed in range(2 * len(VARIANTS)):
         instance = (tight_instance if seed % 5 < 2 else random_instance)(seed)
@@ -46,17 +46,19 @@ def test_the_formulation_says_yes_at_the_optimum_and_no_below(back_end, form):
         for wavelengths in range(max(optimum - 1, certified.value if form == "pruned" else 1), optimum + 1):
             choices = {
                 k: {
-                    "routes": Choices(all_routes(instance.network, demand), []),
-                    "arcs": Choices([], np.arange(len(problem.graph.head)).tolist()),
-                    "pruned": Router(problem, certified, wavelengths, Budget()).every(k),
+                    "routes": RouteSet(all_routes(instance.network, demand), []),
+                    "arcs": RouteSet([], np.arange(len(problem.graph.head)).tolist()),
+                    "pruned": RouteEnumerator(problem, certified, wavelengths, Budget()).every(k),
                 }[form if seed % 3 or k % 2 else "routes"]
                 for k, demand in enumerate(instance.demands)
             }
             formulation = Formulation(problem, np.arange(problem.size), choices.get, wavelengths, Budget())
-            answer = solver.solve(formulation.question(), 50, Budget())
-            assert answer.verdict == ("yes" if wavelengths == optimum else "no")
-            if answer.verdict == "yes":
-                assert is_valid(instance, [seat for _, seat in sorted(formulation.lightpaths(answer.chosen).items())])
+            result = solver.solve(formulation.feasibility(), 50, Budget())
+            assert result.status == ("feasible" if wavelengths == optimum else "infeasible")
+            if result.status == "feasible":
+                assert is_valid(
+                    instance, [lightpath for _, lightpath in sorted(formulation.lightpaths(result.chosen).items())]
+                )
 
 
 @pytest.mark.parametrize("method", EXACT)
@@ -116,11 +118,11 @@ def test_an_exported_cpsat_model_has_the_optimum(tmp_path):
 
 
 def test_a_solver_whose_failures_look_like_infeasibility_proves_nothing(monkeypatch):
-    def always_no(solver, *question):
+    def always_infeasible(solver, *arguments):
         solver.name = "CPLEX_CMD"
-        return Answer("no", 1.0)
+        return SolverResult("infeasible", 1.0)
 
-    monkeypatch.setattr(Solver, "solve", always_no)
+    monkeypatch.setattr(Solver, "solve", always_infeasible)
     result = solve(read_instance("detour-polska-14"), "ilp")
     assert (result.status, result.wavelengths, result.lower_bound) == ("feasible", 3, 2)
 

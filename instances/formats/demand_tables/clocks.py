@@ -6,7 +6,7 @@ import zoneinfo
 from decimal import Decimal
 from typing import NamedTuple
 
-from rwa_bench.instances.errors import quoted
+from rwa_bench.runtime.errors import quoted
 
 # Minutes east of UTC. Names with several meanings (CST, IST, BST) are left out.
 _ZONES = {

@@ -3,11 +3,11 @@
 import operator
 import re
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.demand_tables.dates import split_date
 from rwa_bench.instances.formats.tables.columns import plain
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number, rough_value
 from rwa_bench.instances.formats.tables.header import Layout
+from rwa_bench.runtime.errors import InputError, quoted
 
 _ROWS_SAMPLED = 200
 _CLOCK = re.compile(r"\d:\d\d")

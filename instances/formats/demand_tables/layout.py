@@ -2,12 +2,12 @@
 
 import re
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.demand_tables.ignored_times import refuse_ignored_times
 from rwa_bench.instances.formats.tables.columns import ROLES, Roles, names_both_ends, parse_columns, plain
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, find_header, without_titles
 from rwa_bench.instances.formats.tables.spreadsheets import TYPED
+from rwa_bench.runtime.errors import InputError, quoted
 
 _OPTION = "--columns"
 _WAY_OUT = (

@@ -1,54 +1,43 @@
 """Read a demand table, row by row, and gather its faults and warnings."""
 
 import re
-from dataclasses import dataclass, field
 from decimal import Decimal
 
-from rwa_bench.instances.errors import quoted
+from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.demand_tables import times
 from rwa_bench.instances.formats.demand_tables.dates import split_date
 from rwa_bench.instances.formats.demand_tables.layout import demand_layout
 from rwa_bench.instances.formats.demand_tables.time_units import time_units
+from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.tables.columns import plain
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, commented_out
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.problem import Demand, Network, Time
+from rwa_bench.runtime.errors import quoted
 
 _MIDNIGHT = re.compile(r"[ T]00:00(?::00)?")
 _TOTAL = re.compile("(grand)?totals?|sum|summe|gesamt")
 _USUAL_UNITS = (1, 60, 3600, 86400)
 
 
-@dataclass
-class Listed:
-    """Rows of demands, each with its place and its number of lightpaths; and the rows that could not be read."""
-
-    demands: list[Demand] = field(default_factory=list)
-    places: list[str] = field(default_factory=list)
-    counts: list[int] = field(default_factory=list)
-    faults: list[tuple[int, str]] = field(default_factory=list)
-    """Each with the number of good rows before it."""
-    warnings: list[str] = field(default_factory=list)
-
-
-def read_demand_table(table: Table, network: Network, options: ReadOptions) -> Listed:
+def _read(source: Source, network: Network) -> DemandList:
+    table, options = source.demand_table, source.options
     layout = demand_layout(table, options.columns)
     total = layout.rows.pop() if layout.rows and _is_total(layout.rows[-1], layout, network) else None
-    reader, listed = _RowReader(table, layout, network, options), Listed()
+    reader, listed = _RowReader(table, layout, network, options), DemandList()
     refuse_beyond(MOST_LIGHTPATHS, len(layout.rows), "lightpaths", table.origin)
     for position, row in enumerate(layout.rows):
         try:
             demand, count = reader.read(row, position)
         except ValueError as error:
-            listed.faults.append((len(listed.demands), f"{table.place(row)}: {error}"))
+            listed.add_fault(f"{table.place(row)}: {error}")
         else:
-            listed.demands.append(demand)
-            listed.places.append(table.place(row))
-            listed.counts.append(count)
+            listed.add(demand, table.place(row), count)
     ignored, permanent = layout.ignored_note(), sum(demand.start is None for demand in listed.demands)
     uncounted = "count" in layout.roles and sum(not row.cell(layout.roles["count"]) for row in layout.rows)
     short = table.delimiter == " " and sum(2 < len(row.cells) < len(layout.headings) for row in layout.rows)
@@ -166,3 +155,6 @@ class _RowReader:
         if count < 0 or count != int(count):
             raise ValueError(f"the count {quoted(cell)} is not a whole number from 0, written without separators")
         return int(count)
+
+
+FORMAT = Format("demand-table", "a row per demand, in text or a workbook", lambda source: source.is_table, None, _read)

@@ -9,12 +9,12 @@ import re
 from collections.abc import Collection
 from decimal import Context, Decimal
 
-from rwa_bench.instances.errors import quoted
 from rwa_bench.instances.formats.demand_tables.clocks import Clock, parse_clock
 from rwa_bench.instances.formats.demand_tables.dates import common_order, day_of, split_date
 from rwa_bench.instances.formats.limits import MOST_DIGITS
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.problem import Time
+from rwa_bench.runtime.errors import quoted
 
 _EXACT = Context(prec=8 * MOST_DIGITS)
 _UNITS = {

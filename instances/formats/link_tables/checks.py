@@ -2,12 +2,12 @@
 
 from statistics import median_low
 
-from rwa_bench.instances.errors import InputError, listed, quoted
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.link_tables.sections import declares
 from rwa_bench.instances.formats.node_names import loosely
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout
+from rwa_bench.runtime.errors import InputError, listed, quoted
 
 _IF_LINKS = "if every row is a link, put the header 'source target' above them"
 

@@ -4,11 +4,11 @@ import re
 from itertools import takewhile
 from typing import NamedTuple
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.limits import MOST_NODES, refuse_beyond
 from rwa_bench.instances.formats.link_tables.sections import LINK_WORDS, NODE_WORDS
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.runtime.errors import InputError, quoted
 
 _COUNTED = re.compile(f"{NODE_WORDS}|{LINK_WORDS}|number|num|total|count|of|p|sp", re.IGNORECASE)
 _MOST_COUNT_LINES = 6

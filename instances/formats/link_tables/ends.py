@@ -4,12 +4,12 @@ import re
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from rwa_bench.instances.errors import InputError
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.node_names import without_float_form
 from rwa_bench.instances.formats.tables.columns import Roles, plain
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.problem import Network, count_parts
+from rwa_bench.runtime.errors import InputError
 
 WAY_OUT = "name the ends with --link-columns source=HEADING,target=HEADING or, without a header, as in id,source,target"
 
@@ -36,17 +36,17 @@ def guess_ends(table: Table, draft: Draft, headings: list[str], rows: list[Row])
     first, second, *others = columns
     chosen = usual = _reading(columns, first, second)
     may_be_id = bool(others) and _may_be_id(columns[first], columns[second], columns[others[0]])
-    rivals = [_reading(columns, second, others[0])] if may_be_id else []
-    if not any(reading.is_linked for reading in (usual, *rivals)):
-        rivals = [_reading(columns, *pair) for pair in list(combinations(columns, 2))[1:]]
-    rival = min((reading for reading in rivals if reading.is_possible), default=usual)
-    is_numbered = _counts_up(columns[first]) and rival.links != usual.links
-    if rival.oddities < usual.oddities:
-        chosen, (u, v) = rival, rival.ends
+    alternatives = [_reading(columns, second, others[0])] if may_be_id else []
+    if not any(reading.is_linked for reading in (usual, *alternatives)):
+        alternatives = [_reading(columns, *pair) for pair in list(combinations(columns, 2))[1:]]
+    alternative = min((reading for reading in alternatives if reading.is_possible), default=usual)
+    is_numbered = _counts_up(columns[first]) and alternative.links != usual.links
+    if alternative.oddities < usual.oddities:
+        chosen, (u, v) = alternative, alternative.ends
         draft.warn(f"took the columns {u + 1} and {v + 1} as the ends; if they are not, {WAY_OUT}")
-    elif may_be_id and is_numbered and rival.oddities == usual.oddities and len(rows) > 1:
+    elif may_be_id and is_numbered and alternative.oddities == usual.oddities and len(rows) > 1:
         raise InputError(f"{table.origin}: the first column could be link ids or nodes; {WAY_OUT}")
-    elif may_be_id and is_numbered and rival.is_linked and len(rival.links) > 1:
+    elif may_be_id and is_numbered and alternative.is_linked and len(alternative.links) > 1:
         draft.warn(f"took the first two columns as the ends; if the first is an id, {WAY_OUT}")
     if not chosen.is_possible and len({is_number(columns[end][0]) for end in chosen.ends}) > 1:
         raise InputError(f"{table.origin}: no two columns look like the ends of links; {WAY_OUT}")

@@ -2,11 +2,11 @@
 
 import re
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.link_tables.ends import WAY_OUT
 from rwa_bench.instances.formats.tables.columns import plain
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.runtime.errors import InputError, quoted
 
 # Headings of the ends that could as well be nodes' names. They count only if no link uses them.
 _SHORT_HEADINGS = re.compile(r"u,v|i,j|s,[dt]|head,tail|tail,head|de,para|(?P<stem>[a-z]{3,})[1a],(?P=stem)[2bz]")

@@ -2,39 +2,44 @@
 
 import re
 import unicodedata
-from pathlib import Path
+from dataclasses import replace
+from functools import partial
 
-from rwa_bench.instances.errors import InputError, listed, quoted
 from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.link_tables import checks
 from rwa_bench.instances.formats.link_tables.counts import Counts, apply_counts, compare_title, split_counts
 from rwa_bench.instances.formats.link_tables.ends import guess_ends
 from rwa_bench.instances.formats.link_tables.headers import split_unknown_header
 from rwa_bench.instances.formats.link_tables.sections import without_node_list
 from rwa_bench.instances.formats.node_names import without_float_form
+from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.tables.columns import Roles, parse_columns
 from rwa_bench.instances.formats.tables.delimited import Table
 from rwa_bench.instances.formats.tables.header import Layout, commented_out, find_header
+from rwa_bench.runtime.errors import InputError, listed, quoted
 
 _OPTION, _ROLES = "--link-columns", ("source", "target", "id")
 _FILLER = re.compile(r"[-=_:*\s]+|(-1\s*)+|END|EOF")
 """A rule under a header, or the line that some programs end their list with."""
 
 
-def without_program_syntax(text: str) -> str:
-    """Lines such as '(1, 2, 100),' or '0 1 1 0;' lose what is left of the program that they were copied from."""
-    text = re.sub(r" \{('[^{}\n]{0,500})?\}$", "", text, flags=re.MULTILINE)  # networkx's dictionary of attributes
-    if re.search(r"^[ \t]{0,20}[(\[]+[-\d'\"]", text[:5000], re.MULTILINE):
-        text = re.sub(r"[()\[\]']", "", re.sub(r"[)\]] ?,", "\n", text).replace("\n\n", "\n"))
-    bare, ended = re.subn(r";[ \t]{0,20}$", "", text, flags=re.MULTILINE)
-    return bare if ended > text.count("\n") / 3 else text
+def _without_fillers(source: Source) -> Table:
+    table = source.link_table
+    return replace(table, rows=[row for row in table.rows if not _FILLER.fullmatch(" ".join(row.cells)[:200])])
 
 
-def read_link_table(table: Table, path: Path, columns: str | None) -> Draft:
-    draft = Draft(path, "link table")
-    by_position, named = parse_columns(columns, _OPTION, _ROLES)
-    table.rows = [row for row in table.rows if not _FILLER.fullmatch(" ".join(row.cells)[:200])]
-    layout, counts = find_header(table, _OPTION, named, _ROLES), None
+def _has_known_columns(source: Source) -> bool:
+    """Whether a header or the user says which columns are the ends."""
+    if not source.is_table:
+        return False
+    return bool(source.options.link_columns or find_header(_without_fillers(source), _OPTION, {}, _ROLES))
+
+
+def _read(source: Source, may_have_header: bool = True) -> Draft:
+    table, draft = _without_fillers(source), Draft(source.path, "link table")
+    by_position, named = parse_columns(source.options.link_columns, _OPTION, _ROLES)
+    layout, counts = find_header(table, _OPTION, named, _ROLES) if may_have_header else None, None
     if layout is None and named:
         raise InputError(f"{table.origin}: no row has the headings given in {_OPTION}")
     if layout is None:
@@ -56,6 +61,7 @@ def read_link_table(table: Table, path: Path, columns: str | None) -> Draft:
         draft.notes.append(ignored)
     if note := commented_out(table, layout):
         draft.warn(note)
+    draft.warn_if_complete()
     return draft
 
 
@@ -84,3 +90,12 @@ def _add_links(table: Table, draft: Draft, layout: Layout) -> None:
         draft.add_link(u, v, table.place(row))
     if faults:
         raise InputError(listed(faults))
+
+
+FORMAT = Format("link-table", "a row per link, in text or a workbook", _has_known_columns, _read)
+HEADERLESS = Format(
+    "headerless-links",
+    "any other table; the ends are the two columns that make the likeliest network",
+    lambda source: source.is_table,
+    partial(_read, may_have_header=False),
+)

@@ -2,9 +2,9 @@
 
 import re
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.tables.delimited import Row, Table
+from rwa_bench.runtime.errors import InputError, quoted
 
 NODE_WORDS, LINK_WORDS = "nodes?|vertices|vertex", "links?|edges?|arcs?|fib(?:er|re)s?"
 # DIMACS marks its rows with letters, which are keywords only where its line 'p edge 14 22' says so.

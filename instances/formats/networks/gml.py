@@ -5,9 +5,11 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_NESTING, refuse_beyond
+from rwa_bench.instances.formats.source import Source
+from rwa_bench.runtime.errors import InputError, quoted
 
 _TOKEN = re.compile(r'"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
 
@@ -19,11 +21,14 @@ class _Block(NamedTuple):
     blocks: list["_Block"]
 
 
-def is_gml(text: str) -> bool:
-    return bool(re.search(r"(?:^|[\s\]\"])graph\s{0,200}\[", text[:20_000], re.IGNORECASE))
+def _is_gml(source: Source) -> bool:
+    return source.is_plain_text and bool(
+        re.search(r"(?:^|[\s\]\"])graph\s{0,200}\[", source.text[:20_000], re.IGNORECASE)
+    )
 
 
-def read_gml(text: str, path: Path) -> Draft:
+def _read(source: Source) -> Draft:
+    text, path = source.text, source.path
     graphs = [block for block in _parse(text, path).blocks if block.key == "graph"]
     if len(graphs) != 1:
         raise InputError(f"{path}: expected one GML graph, not {len(graphs)}")
@@ -76,3 +81,6 @@ def _parse(text: str, path: Path) -> _Block:
 def _unquoted(token: str) -> str:
     # Only whole references: html.unescape alone would also change 'R&reg' or 'AT&T&amp'.
     return re.sub(r"&#?\w{1,12};", lambda reference: html.unescape(reference[0]), token.strip('"')).strip()
+
+
+FORMAT = Format("gml", "GML, as in the Topology Zoo", _is_gml, _read)

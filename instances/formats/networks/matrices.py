@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from pathlib import Path
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.format import Format
+from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.tables.columns import names_both_ends
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number, rough_value
 from rwa_bench.instances.formats.tables.header import without_titles
+from rwa_bench.runtime.errors import InputError, quoted
 
 _NO_LINK = {"", "-", "inf", "infinity", "nan", "na", "false", "∞"}
 _LINK = {"x", "true"}
@@ -17,8 +18,12 @@ _WIDEST_LINK_TABLE = 8
 _ROWS_SAMPLED, _MOST_TITLES = 20, 4
 
 
-def read_matrix(table: Table, path: Path) -> Draft | None:
-    """None if the table is no matrix."""
+def _is_matrix(source: Source) -> bool:
+    return source.is_table and not source.options.link_columns and find_matrix(source.link_table) is not None
+
+
+def find_matrix(table: Table) -> tuple[list[str], list[Row]] | None:
+    """The nodes' names, if it has any, and the rows of entries. None if the table is no matrix."""
     rows = without_titles(table)
     for _ in range(_MOST_TITLES):
         if not _begins_with_title(rows):
@@ -27,8 +32,14 @@ def read_matrix(table: Table, path: Path) -> Draft | None:
     if len(rows) < 2 or names_both_ends(rows[0].cells):
         return None
     names, rows = _split_names(rows)
-    if not (names or _is_square(table, rows)):
-        return None
+    return (names, rows) if names or _is_square(table, rows) else None
+
+
+def _read(source: Source) -> Draft:
+    table, path = source.link_table, source.path
+    if not (found := find_matrix(table)):
+        raise InputError(f"{table.origin}: not a square matrix with an empty diagonal or mirrored entries")
+    names, rows = found
     # Most entries are the same few texts, so each is parsed once.
     texts = {cell for row in rows for cell in row.cells} | {""}
     if strange := {text for text in texts if not _is_entry(text)}:
@@ -46,6 +57,7 @@ def read_matrix(table: Table, path: Path) -> Draft | None:
         for column in [column for column, cell in enumerate(row.cells) if cell not in absent]:
             draft.add_link(name, names[column], table.place(row))
     draft.notes.append("each positive entry is one link, whatever its value")
+    draft.warn_if_complete()
     return draft
 
 
@@ -132,3 +144,6 @@ def _split_names(rows: list[Row]) -> tuple[list[str], list[Row]]:
     if labelled and _has_empty_diagonal(rows, 1):
         return [row.cells[0] for row in rows], after_names(rows)
     return [], rows
+
+
+FORMAT = Format("adjacency-matrix", "a square table in which each positive entry is a link", _is_matrix, _read)

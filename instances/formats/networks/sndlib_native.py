@@ -1,10 +1,11 @@
 """SNDlib's native text format."""
 
 import re
-from pathlib import Path
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.format import Format
+from rwa_bench.instances.formats.source import Source
+from rwa_bench.runtime.errors import InputError, quoted
 
 _EXPECTED = {
     "NODES": "name ( longitude latitude )",
@@ -13,11 +14,14 @@ _EXPECTED = {
 }
 
 
-def is_sndlib(text: str) -> bool:
-    return bool(re.search(r"^[ \t]{0,80}(\?SNDlib|NODES[ \t]{0,80}\()", text[:20_000], re.MULTILINE))
+def _is_sndlib(source: Source) -> bool:
+    return source.is_plain_text and bool(
+        re.search(r"^[ \t]{0,80}(\?SNDlib|NODES[ \t]{0,80}\()", source.text[:20_000], re.MULTILINE)
+    )
 
 
-def read_sndlib(text: str, path: Path) -> Draft:
+def _read(source: Source) -> Draft:
+    text, path = source.text, source.path
     draft = Draft(path, "SNDlib native", declares_nodes=True)
     section, depth, sections = "", 0, set()
     for number, line in enumerate(text.split("\n"), 1):
@@ -51,3 +55,6 @@ def _add_entry(draft: Draft, section: str, words: list[str], place: str) -> bool
         case _:
             return False
     return True
+
+
+FORMAT = Format("sndlib", "an SNDlib network in its native text, with its traffic", _is_sndlib, _read)

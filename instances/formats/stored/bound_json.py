@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.errors import CheckError, InputError, quoted
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.text import format_json, write_text
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Bound, Certificate, OddCut, SolverProof
+from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 FORMAT = "rwa-bound/1"
 

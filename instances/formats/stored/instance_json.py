@@ -3,19 +3,30 @@
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.errors import InputError, quoted, suggestion
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import format_json, write_text
 from rwa_bench.instances.problem import Demand, Instance
+from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
-FORMAT = "rwa-instance/1"
+VERSION = "rwa-instance/1"
 _KEYS = {"format", "name", "directed", "intervals", "nodes", "links", "demands", "labels", "coordinates"}
 
 
-def read_instance_json(document: object, path: Path) -> Draft:
-    record = fields.check_format(document, FORMAT, path)
+def _is_instance(source: Source) -> bool:
+    if not source.is_json:
+        return False
+    nodes = source.record.get("nodes")
+    describes_nodes = isinstance(nodes, list) and any(isinstance(node, dict) for node in nodes)
+    return "format" in source.record or ({"links", "demands"} <= source.record.keys() and not describes_nodes)
+
+
+def _read(source: Source) -> Draft:
+    path = source.path
+    record = fields.check_format(source.record, VERSION, path)
     draft = Draft(path, "instance JSON", name=fields.optional(record, "name", str, path) or path.stem)
     draft.directed = fields.optional(record, "directed", bool, path)
     draft.intervals = fields.optional(record, "intervals", str, path)
@@ -69,7 +80,7 @@ def _demand(value: object, position: int, place: str) -> Demand:
 def write_instance(instance: Instance, path: Path) -> None:
     network = instance.network
     document: dict[str, Any] = {
-        "format": FORMAT,
+        "format": VERSION,
         "name": instance.name,
         "directed": network.directed,
         "intervals": instance.intervals,
@@ -84,3 +95,6 @@ def write_instance(instance: Instance, path: Path) -> None:
         {key: value for key, value in demand._asdict().items() if value is not None} for demand in instance.demands
     ]
     write_text(path, format_json(document))
+
+
+FORMAT = Format("instance", "our own instance JSON", _is_instance, _read)

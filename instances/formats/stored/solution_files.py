@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rwa_bench.instances.errors import CheckError, quoted
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.stored import table_reader, table_writer
 from rwa_bench.instances.formats.stored.bound_json import bound_record, parse_bound
@@ -12,7 +11,8 @@ from rwa_bench.instances.formats.text import decode, format_json, parse_json, re
 from rwa_bench.instances.paths import links_between, links_of_path, nodes_along
 from rwa_bench.instances.problem import Demand, Instance, Network
 from rwa_bench.instances.results import Bound, Lightpath, Result, Solution
-from rwa_bench.instances.runtime.collector import collector_paused
+from rwa_bench.runtime.collector import collector_paused
+from rwa_bench.runtime.errors import CheckError, quoted
 
 FORMAT = "rwa-solution/1"
 

@@ -6,13 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.errors import CheckError, InputError, quoted
 from rwa_bench.instances.formats.demand_tables.times import TimeReader
 from rwa_bench.instances.formats.node_names import NodeNames
-from rwa_bench.instances.formats.safe_text import from_csv_cell, printable
+from rwa_bench.instances.formats.safe_text import from_csv_cell
 from rwa_bench.instances.formats.stored.table_writer import LIGHTPATHS, STEP, SUMMARY, demand_cells, path_cell
 from rwa_bench.instances.formats.tables.spreadsheets import read_sheets
 from rwa_bench.instances.problem import Demand, Instance, Network, Time
+from rwa_bench.runtime.errors import CheckError, InputError, printable, quoted
 
 Record = dict[str, str]
 """A row's cells by heading."""

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from rwa_bench.instances.errors import InputError, quoted, suggestion
+from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
 Roles = dict[str, int]
 
@@ -68,8 +68,9 @@ def _candidates(headings: Sequence[str]) -> dict[str, list[int]]:
             found.setdefault(_FROM_TO[word][named_ends], []).append(column)
     # A bare 'time' is the start, or the start's time of day.
     if "time" in words and all(words[column].endswith("date") for column in found.get("start", [])):
-        timed = "end" in found or "duration" in found
-        found["start"] = found.get("start", []) + [words.index("time")] * timed
+        starts = found.setdefault("start", [])
+        if "end" in found or "duration" in found:
+            starts.append(words.index("time"))
     for role in ("start", "end"):
         days = [column for column in found.get(role, []) if words[column].endswith(("date", "day"))]
         if len(days) == 1 and len(found[role]) == 2:

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from rwa_bench.instances.errors import InputError
 from rwa_bench.instances.formats.limits import MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.tables.columns import names_both_ends
+from rwa_bench.runtime.errors import InputError
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_LINES = 200
@@ -55,6 +55,15 @@ def trimmed(cells: list[str]) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def without_program_syntax(text: str) -> str:
+    """Lines such as '(1, 2, 100),' or '0 1 1 0;' lose what is left of the program that they were copied from."""
+    text = re.sub(r" \{('[^{}\n]{0,500})?\}$", "", text, flags=re.MULTILINE)  # networkx's dictionary of attributes
+    if re.search(r"^[ \t]{0,20}[(\[]+[-\d'\"]", text[:5000], re.MULTILINE):
+        text = re.sub(r"[()\[\]']", "", re.sub(r"[)\]] ?,", "\n", text).replace("\n\n", "\n"))
+    bare, ended = re.subn(r";[ \t]{0,20}$", "", text, flags=re.MULTILINE)
+    return bare if ended > text.count("\n") / 3 else text
 
 
 def parse_table(text: str, origin: str) -> Table:

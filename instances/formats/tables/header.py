@@ -5,9 +5,9 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.tables.columns import Roles, names_both_ends, roles_of
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.runtime.errors import InputError, quoted
 
 _MOST_TITLE_ROWS, _ROWS_SAMPLED = 50, 20
 

@@ -10,10 +10,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.errors import InputError, quoted
 from rwa_bench.instances.formats.limits import MOST_BYTES, MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.tables.columns import names_both_ends
 from rwa_bench.instances.formats.tables.delimited import Row, Table, trimmed
+from rwa_bench.runtime.errors import InputError, quoted
 
 log = logging.getLogger("rwa_bench")
 

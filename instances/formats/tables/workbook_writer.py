@@ -6,8 +6,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.formats.safe_text import printable
 from rwa_bench.instances.formats.tables.spreadsheets import load_openpyxl
+from rwa_bench.runtime.errors import printable
 
 _WIDEST_COLUMN, _ROWS_MEASURED = 70, 500
 

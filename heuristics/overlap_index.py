@@ -1,0 +1,107 @@
+"""The demands that overlap a given one, overall or in one layer, without looking at the rest of the horizon.
+
+Time is cut into blocks about one demand long, and a demand has an entry in each block that it touches.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import INDEX, Array, Demands, Problem
+from rwa_bench.runtime.compilation import inlined
+
+_END = -1
+
+
+class OverlapIndex(NamedTuple):
+    shift: int
+    """An instant's block is `instant >> shift`."""
+    first_entry: Array
+    owner: Array
+    block_start: Array
+    block_demands: Array
+    """All demands that touch block b, from `block_start[b]` up to `block_start[b + 1]`."""
+    newest: Array
+    """`[block, layer]`: the head of a doubly linked list of the entries assigned there."""
+    older: Array
+    newer: Array
+
+
+def new_overlap_index(problem: Problem, layers: int) -> OverlapIndex:
+    first, last = problem.demands.first.astype(np.int64), problem.demands.last.astype(np.int64)
+    shift = int(np.mean(last - first + 1)).bit_length()
+    blocks, touched = (len(problem.instants) >> shift) + 1, (last >> shift) - (first >> shift) + 1
+    first_entry = np.cumsum(touched) - touched
+    owner = np.repeat(np.arange(problem.size, dtype=INDEX), touched)
+    block = np.arange(len(owner)) - first_entry[owner] + (first >> shift)[owner]
+    order = np.argsort(block, kind="stable")
+    block_start = np.searchsorted(block[order], np.arange(blocks + 1))
+    older, newer = np.full((2, len(owner)), _END, np.int32)
+    newest = np.full((blocks, layers), _END, np.int32)
+    return OverlapIndex(shift, first_entry, owner, block_start, owner[order], newest, older, newer)
+
+
+@inlined
+def overlaps(demands: Demands, demand: int, first: int, last: int) -> bool:
+    overlap: bool = (demands.first[demand] <= last) & (demands.last[demand] >= first)
+    return overlap
+
+
+@inlined
+def add_to_layer(overlap_index: OverlapIndex, demands: Demands, demand: int, layer: int) -> None:
+    entry = overlap_index.first_entry[demand]
+    for block in range(demands.first[demand] >> overlap_index.shift, (demands.last[demand] >> overlap_index.shift) + 1):
+        head = overlap_index.newest[block, layer]
+        overlap_index.older[entry], overlap_index.newer[entry], overlap_index.newest[block, layer] = head, _END, entry
+        if head != _END:
+            overlap_index.newer[head] = entry
+        entry += 1
+
+
+@inlined
+def remove_from_layer(overlap_index: OverlapIndex, demands: Demands, demand: int, layer: int) -> None:
+    entry = overlap_index.first_entry[demand]
+    for block in range(demands.first[demand] >> overlap_index.shift, (demands.last[demand] >> overlap_index.shift) + 1):
+        older, newer = overlap_index.older[entry], overlap_index.newer[entry]
+        if older != _END:
+            overlap_index.newer[older] = newer
+        if newer != _END:
+            overlap_index.older[newer] = older
+        else:
+            overlap_index.newest[block, layer] = older
+        entry += 1
+
+
+@inlined
+def _counts_in(overlap_index: OverlapIndex, demands: Demands, other: int, block: int, first: int, last: int) -> bool:
+    """Does `other` overlap the range, and begin to do so in this block? That lists it just once."""
+    begins_here: bool = max(demands.first[other], first) >> overlap_index.shift == block
+    return begins_here & overlaps(demands, other, first, last)
+
+
+@inlined
+def list_overlapping_in_layer(
+    overlap_index: OverlapIndex, demands: Demands, demand: int, layer: int, found: Array
+) -> int:
+    """List and count a layer's demands that overlap this one; within a block, the newest first."""
+    first, last, count = demands.first[demand], demands.last[demand], 0
+    for block in range(first >> overlap_index.shift, (last >> overlap_index.shift) + 1):
+        entry = overlap_index.newest[block, layer]
+        while entry != _END:
+            other = found[INDEX(count)] = overlap_index.owner[INDEX(entry)]
+            count += _counts_in(overlap_index, demands, other, block, first, last)
+            entry = overlap_index.older[INDEX(entry)]
+    return count
+
+
+@inlined
+def list_overlapping(overlap_index: OverlapIndex, demands: Demands, first: int, last: int, found: Array) -> int:
+    """List and count the demands active at some instant of a range. `found` needs one slot to spare."""
+    count = 0
+    for block in range(first >> overlap_index.shift, (last >> overlap_index.shift) + 1):
+        for other in overlap_index.block_demands[
+            overlap_index.block_start[block] : overlap_index.block_start[block + 1]
+        ]:
+            found[INDEX(count)] = other
+            count += _counts_in(overlap_index, demands, other, block, first, last)
+    return count

@@ -1,0 +1,62 @@
+"""The constants of the search. They are the same for all instances."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    """What is read between steps, in Python."""
+
+    mean_weight: int = 256
+    """The demands' mean weight whenever the weights start anew."""
+    least_weight: int = 2
+    rescaling: float = 0.75
+    """The factor on all weights when one of them reaches `MAX_WEIGHT`."""
+    first_increment: float = 0.5
+    """What an ejection first adds to the weight of a demand of mean size, as a share of the mean weight."""
+    least_increment: float = 0.002
+    """Rescaling lowers the increment too, but not below this share."""
+    memory_between_targets: float = 0.75
+    """For a new W, each weight becomes weight ** this × size: what was hard to assign is likely to be so again."""
+
+    highest_detour_price: float = 1.0
+    """The cost of one hop of detour at the start of a cycle, as a share of the overlapping demands' mean weight."""
+    lowest_detour_price: float = 0.0625
+    """The same at the end of a cycle."""
+    cycle_steps_per_demand: int = 50
+    """The length of a cycle."""
+    cycles_until_restart: int = 2
+    """So many cycles without a new low in the number of unassigned demands restart the weights."""
+    memory_at_restart: float = 0.3
+    """Each weight then becomes weight ** this × size ** (1 - this)."""
+
+    link_price_steepness: float = 6.0
+    """A link's price tends to exp(this × the share of layers in which it is taken)."""
+    link_price_smoothing: float = 0.2
+    """The share of the way there that each adjustment goes."""
+    link_price_floor: float = 0.15
+    """Added to each price, relative to the mean, so that an idle link is not free."""
+
+    steps_between_exchanges: int = 4096
+    """Threads compare their results at set step counts, so that a run with several repeats too."""
+
+
+PARAMETERS = SearchParameters()
+
+# The rest is compiled into the kernels, which can read plain constants only.
+
+HOP_PRICE = 256
+"""The price of a link of average load."""
+MAX_WEIGHT = 4095
+"""Sixteen such weights fit in one 16-bit cell of the penalties."""
+DETOUR_DISCOUNT = 0.4
+"""A demand on a detour is cheaper to eject, by this share of the detour's cost."""
+LEAST_DISCOUNTED_SHARE = 0.1
+QUEUE_LOOKAHEAD = 32
+"""Of so many of the longest unassigned demands, a step takes the one nearest in time to the last."""
+OLDEST_FIRST_EVERY = 8
+"""Every so many steps it takes the oldest instead, so that none waits for ever."""
+SAMPLE_EVERY = 32
+"""The steps between two samples of the links' loads."""
+MOST_GROUPS = 8
+"""A step looks at up to so many groups of 64 layers."""

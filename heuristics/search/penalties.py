@@ -1,0 +1,170 @@
+"""The penalty for taking each link in each layer: the weight of the demands that this would eject.
+
+Only demands that overlap the *time window* count, and that is the span of the demand being assigned. When the window
+moves to the next demand, only the difference is added and removed.
+
+A link's row holds the weight of the demands on it. A demand that shares several links with a route must be counted
+once, so each *link pair*, two links in a row, has a row with the weight of the demands that use both. A route's
+penalty is the sum over its links less the sum over its link pairs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment
+from rwa_bench.heuristics.overlap_index import OverlapIndex, list_overlapping
+from rwa_bench.heuristics.search.vectors import LANES, everywhere, store
+from rwa_bench.runtime.compilation import inlined, kernel, signed
+
+# The link pairs at a node of high degree would outnumber all other rows. It gets none, so a demand that passes
+# through it is counted twice.
+_HUB_DEGREE = 24
+
+_WINDOW = np.dtype([(name, np.int64) for name in ("first", "last", "shift", "weight", "count")], align=True)
+"""The range of instants, the bits dropped from each weight, and the weight and number of demands counted."""
+
+
+class LinkPairs(NamedTuple):
+    """The pair of arc a and then arc b has the row `row[base[a] + b]`."""
+
+    base: Array
+    row: Array
+    rows: int
+    """The number of rows, links included. The last one stays zero."""
+
+
+class Timeline(NamedTuple):
+    """The demands by first and by last instant, with where each instant begins in those orders."""
+
+    by_first: Array
+    first_at: Array
+    by_last: Array
+    last_at: Array
+
+
+class Penalties(NamedTuple):
+    table: Array
+    """`[group, row, lane]`, where layer = 64 × group + lane."""
+    window: Array
+    penalty: Array
+    """The weight with which each assigned demand is counted."""
+    pair_rows: Array
+    """Beside each demand's route, the rows of its link pairs."""
+    pairs: LinkPairs
+    timeline: Timeline
+
+
+def new_link_pairs(problem: Problem) -> LinkPairs:
+    graph = problem.graph
+    degree: Array = np.diff(graph.first.astype(np.int64))
+    onward = np.where(degree <= _HUB_DEGREE, degree, 0)[graph.head]
+    arcs, start = len(onward), np.cumsum(onward) - onward
+    arc = np.repeat(np.arange(arcs), onward)
+    following = np.arange(len(arc)) - start[arc] + graph.first[graph.head[arc]]
+    counted = graph.head[following] != graph.tail[arc]
+    pair = np.stack([graph.link[arc[counted]], graph.link[following[counted]]]).astype(np.int64)
+    low, high = pair if problem.directed else np.sort(pair, axis=0)
+    kinds, number = np.unique(low * graph.links + high, return_inverse=True)
+    # All arcs into hubs share the first entries, which lead to the row of zeros.
+    row = np.full(arcs + len(arc), graph.links + len(kinds), INDEX)
+    row[arcs:][counted] = graph.links + number
+    base = np.where(onward > 0, arcs + start - graph.first[graph.head], 0)
+    return LinkPairs(base, row, graph.links + len(kinds) + 1)
+
+
+def aligned_zeros(*shape: int) -> Array:
+    """Rows of lanes that begin on cache lines."""
+    size = int(np.prod(shape)) * LANES
+    room = np.zeros(size + LANES, np.uint16)
+    skip = -room.ctypes.data % (2 * LANES) // 2
+    return room[skip : skip + size].reshape(*shape, LANES)
+
+
+def new_penalties(problem: Problem, pairs: LinkPairs, wavelengths: int) -> Penalties:
+    orders: list[Array] = []
+    for instant in (problem.demands.first, problem.demands.last):
+        order = np.argsort(instant, kind="stable").astype(INDEX)
+        orders += [order, np.searchsorted(instant[order], np.arange(len(problem.instants) + 1))]
+    return Penalties(
+        table=aligned_zeros(-(-wavelengths // LANES), pairs.rows),
+        window=np.zeros(1, _WINDOW),
+        penalty=np.zeros(problem.size, np.int32),
+        pair_rows=np.empty((problem.size, problem.nodes), INDEX),
+        pairs=pairs,
+        timeline=Timeline(*orders),
+    )
+
+
+@inlined
+def pair_row(pairs: LinkPairs, arc: int, following: int) -> int:
+    row: int = pairs.row[np.uint64(pairs.base[arc] + following)]
+    return row
+
+
+@inlined
+def note_link_pairs(penalties: Penalties, graph: Graph, assignment: Assignment, demand: int, source: int) -> None:
+    node, previous = source, 0
+    for hop in range(assignment.hops[demand]):
+        arc = signed(graph.first[node])
+        while graph.link[arc] != assignment.route[demand, hop]:
+            arc += 1
+        if hop:
+            penalties.pair_rows[demand, hop] = pair_row(penalties.pairs, previous, arc)
+        node, previous = graph.head[arc], arc
+
+
+@inlined
+def count_penalty(penalties: Penalties, assignment: Assignment, demand: int, sign: int) -> None:
+    """Add a demand that overlaps the window to the table (sign 1), or take it out (sign -1)."""
+    layer, window = assignment.layer[demand], penalties.window[0]
+    if layer == UNASSIGNED:
+        return
+    group, lane = penalties.table[INDEX(layer >> 6)], INDEX(layer & 63)
+    penalty = np.uint16(sign * (1 + (penalties.penalty[demand] >> window["shift"])))
+    route, pair_rows = assignment.route[demand], penalties.pair_rows[demand]
+    group[route[0], lane] += penalty
+    for hop in range(INDEX(1), assignment.hops[demand]):
+        group[route[hop], lane] += penalty
+        group[pair_rows[hop], lane] += penalty
+    group[penalties.pairs.rows - 1, lane] = 0
+    window["weight"] += sign * penalties.penalty[demand]
+    window["count"] += sign
+
+
+@kernel
+def move_window(
+    penalties: Penalties,
+    assignment: Assignment,
+    demands: Demands,
+    overlap_index: OverlapIndex,
+    demand: int,
+    shift: int,
+    found: Array,
+) -> None:
+    """Move the time window to this demand's span, and update the table. `shift` bits are dropped from each penalty."""
+    window, timeline = penalties.window[0], penalties.timeline
+    first, last = signed(demands.first[demand]), signed(demands.last[demand])
+    starting = timeline.first_at[window["last"] + 1], timeline.first_at[last + 1]
+    ending = timeline.last_at[window["first"]], timeline.last_at[first]
+    changes = abs(starting[1] - starting[0]) + abs(ending[1] - ending[0])
+    if shift == window["shift"] and changes <= timeline.first_at[last + 1] - timeline.last_at[first]:
+        # Overlapping = started by the last instant, less those ended before the first.
+        for other in timeline.by_first[min(starting) : max(starting)]:
+            count_penalty(penalties, assignment, other, 1 if starting[1] > starting[0] else -1)
+        for other in timeline.by_last[min(ending) : max(ending)]:
+            count_penalty(penalties, assignment, other, -1 if ending[1] > ending[0] else 1)
+    else:
+        for group in range(len(penalties.table)):
+            for row in range(penalties.pairs.rows):
+                store(penalties.table[group], row, everywhere(0))
+        window["shift"], window["weight"], window["count"] = shift, 0, 0
+        for other in found[: list_overlapping(overlap_index, demands, first, last, found)]:
+            count_penalty(penalties, assignment, other, 1)
+    window["first"], window["last"] = first, last
+
+
+def discard_window(penalties: Penalties) -> None:
+    """Have the next `move_window` build the table anew."""
+    penalties.window[0]["shift"] = -1

@@ -1,0 +1,102 @@
+"""The arrays of one thread's search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.graphs.dijkstra import Tree, new_tree
+from rwa_bench.heuristics.assignment import Assignment, new_assignment
+from rwa_bench.heuristics.overlap_index import OverlapIndex, new_overlap_index
+from rwa_bench.heuristics.search.cheapest_route import Labels, new_labels
+from rwa_bench.heuristics.search.parameters import HOP_PRICE
+from rwa_bench.heuristics.search.penalties import LinkPairs, Penalties, new_penalties
+
+_STATUS = np.dtype(
+    [
+        ("wavelengths", np.int64),
+        ("steps", np.int64),
+        ("random", np.int64),
+        ("oldest", np.int64),  # where the queue begins in its circular buffer
+        ("unassigned", np.int64),
+        ("needs_rescaling", np.int64),  # a weight is about to outgrow the table
+        ("increment", np.float64),  # what an ejection adds to the weight of a demand of size 1
+        ("detour_price", np.float64),  # a hop of detour, as a share of the mean weight in the time window
+    ],
+    align=True,
+)
+
+
+class Prices(NamedTuple):
+    of_link: Array
+    to_go: Array
+    """`[target, node]`: the least price of the rest of the way, worked out when first needed."""
+    is_known: Array
+    """Per target: whether its row of `to_go` is up to date."""
+    tree: Tree
+    busy: Array
+    """Per link, summed over samples: the layers in which it was taken."""
+
+
+class Scratch(NamedTuple):
+    found: Array
+    candidate: Array
+    chosen: Array
+    on_route: Array
+
+
+class SearchState(NamedTuple):
+    graph: Graph
+    reverse: Graph
+    demands: Demands
+    assignment: Assignment
+    overlap_index: OverlapIndex
+    penalties: Penalties
+    labels: Labels
+    prices: Prices
+    scratch: Scratch
+    status: Array
+    """One record of the type `_STATUS`, since a kernel cannot change a field of a tuple."""
+    queue: Array
+    """A circular buffer of the unassigned demands, oldest first."""
+    size: Array
+    """Hops times duration, with mean 1."""
+    detour_factor: Array
+    """A long demand wastes more by the same detour."""
+    weight: Array
+    """How hard a demand has been to assign. It grows with each ejection."""
+    discount: Array
+    """An assigned demand's penalty is its weight times this, which is less the longer its detour."""
+    dropped_bits: Array
+    """Bits dropped from the penalties of a demand so long that their sums would overflow."""
+
+
+def new_search_state(problem: Problem, pairs: LinkPairs, size: Array, wavelengths: int) -> SearchState:
+    count, nodes, links = problem.size, problem.nodes, problem.graph.links
+    spans = problem.demands.last - problem.demands.first + 1.0
+    prices = Prices(
+        of_link=np.full(links, HOP_PRICE, np.int64),
+        to_go=np.zeros((nodes, nodes), np.int32),
+        is_known=np.zeros(nodes, np.bool_),
+        tree=new_tree(problem.graph),
+        busy=np.zeros(links, np.int64),
+    )
+    candidate, chosen = np.zeros((2, nodes), INDEX)
+    return SearchState(
+        graph=problem.graph,
+        reverse=problem.reverse,
+        demands=problem.demands,
+        assignment=new_assignment(problem),
+        overlap_index=new_overlap_index(problem, wavelengths),
+        penalties=new_penalties(problem, pairs, wavelengths),
+        labels=new_labels(problem),
+        prices=prices,
+        scratch=Scratch(np.zeros(count + 1, INDEX), candidate, chosen, np.zeros(links, np.bool_)),
+        status=np.zeros(1, _STATUS),
+        queue=np.zeros(1 << count.bit_length(), INDEX),
+        size=size,
+        detour_factor=np.sqrt(spans / spans.mean()),
+        weight=np.ones(count),
+        discount=np.ones(count),
+        dropped_bits=np.log2(np.maximum(spans / (4 * np.median(spans)), 1)).astype(np.int64),
+    )

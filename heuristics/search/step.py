@@ -1,0 +1,194 @@
+"""The step of the search: assign an unassigned demand where it ejects the least weight."""
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import Array
+from rwa_bench.graphs.dijkstra import grow_tree
+from rwa_bench.heuristics.assignment import UNASSIGNED, route_of, set_route
+from rwa_bench.heuristics.overlap_index import add_to_layer, list_overlapping_in_layer, remove_from_layer
+from rwa_bench.heuristics.search.cheapest_route import RouteQuery, cost_of_route, pick_lane, search_group, trace_back
+from rwa_bench.heuristics.search.parameters import (
+    DETOUR_DISCOUNT,
+    HOP_PRICE,
+    LEAST_DISCOUNTED_SHARE,
+    MAX_WEIGHT,
+    MOST_GROUPS,
+    OLDEST_FIRST_EVERY,
+    QUEUE_LOOKAHEAD,
+    SAMPLE_EVERY,
+)
+from rwa_bench.heuristics.search.penalties import count_penalty, move_window, note_link_pairs
+from rwa_bench.heuristics.search.state import SearchState
+from rwa_bench.heuristics.search.vectors import INFINITE, LANES
+from rwa_bench.runtime.compilation import inlined, kernel, signed
+
+
+@kernel
+def set_up(search: SearchState, chosen: Array) -> None:
+    """Enter these demands of a new assignment in the overlap index or, if unassigned, in the queue."""
+    for demand in chosen:
+        note_link_pairs(search.penalties, search.graph, search.assignment, demand, search.demands.source[demand])
+        if search.assignment.layer[demand] == UNASSIGNED:
+            _enqueue(search, demand)
+        else:
+            add_to_layer(search.overlap_index, search.demands, demand, search.assignment.layer[demand])
+
+
+@kernel
+def make_steps(search: SearchState, steps: int) -> None:
+    """Make steps until all demands are assigned, or the weights need scaling down."""
+    status = search.status[0]
+    for _ in range(steps):
+        if status["unassigned"] == 0 or status["needs_rescaling"]:
+            return
+        demand = _dequeue(search)
+        status["steps"] += 1
+        shift = search.dropped_bits[demand]
+        move_window(
+            search.penalties,
+            search.assignment,
+            search.demands,
+            search.overlap_index,
+            demand,
+            shift,
+            search.scratch.found,
+        )
+        if status["steps"] % SAMPLE_EVERY == 0:
+            _sample_congestion(search)
+        query = _query_for(search, demand)
+        layer = _route_cheapest(search, demand, query)
+        _eject_clashing(search, demand, layer)
+        _assign(search, demand, layer, query)
+
+
+@inlined
+def _random(search: SearchState) -> int:
+    """31 bits from Knuth's MMIX generator."""
+    status = search.status[0]
+    status["random"] = status["random"] * 6364136223846793005 + 1442695040888963407
+    bits: int = (status["random"] >> 33) & 0x7FFFFFFF
+    return bits
+
+
+@inlined
+def _enqueue(search: SearchState, demand: int) -> None:
+    status = search.status[0]
+    search.queue[(status["oldest"] + status["unassigned"]) & (len(search.queue) - 1)] = demand
+    status["unassigned"] += 1
+
+
+@inlined
+def _dequeue(search: SearchState) -> int:
+    """Of the oldest unassigned demands, the one nearest the time window, since moving that costs least."""
+    status, window, queue, wrap = search.status[0], search.penalties.window[0], search.queue, len(search.queue) - 1
+    oldest, nearest, least = status["oldest"], 0, 1 << 62
+    for place in range(min(status["unassigned"], QUEUE_LOOKAHEAD if status["steps"] % OLDEST_FIRST_EVERY else 1)):
+        other = queue[(oldest + place) & wrap]
+        away = abs(search.demands.first[other] - window["first"]) + abs(search.demands.last[other] - window["last"])
+        if away < least:
+            nearest, least = place, away
+    demand: int = queue[(oldest + nearest) & wrap]
+    for place in range(nearest, 0, -1):
+        queue[(oldest + place) & wrap] = queue[(oldest + place - 1) & wrap]
+    status["oldest"] += 1
+    status["unassigned"] -= 1
+    return demand
+
+
+@inlined
+def _sample_congestion(search: SearchState) -> None:
+    """Count for each link the layers in which it is taken within the time window."""
+    for group in search.penalties.table:
+        for link in range(search.graph.links):
+            taken = 0
+            for lane in range(LANES):
+                taken += group[link, lane] != 0
+            search.prices.busy[link] += taken
+
+
+@inlined
+def _query_for(search: SearchState, demand: int) -> RouteQuery:
+    """The demand's ends, each node's price to its target, and the rate that turns prices into weights."""
+    prices, window, target = search.prices, search.penalties.window[0], search.demands.target[demand]
+    if not prices.is_known[target]:
+        prices.is_known[target] = True
+        grow_tree(search.reverse, prices.of_link, signed(target), len(prices.is_known), prices.tree)
+        for node in range(len(prices.is_known)):
+            prices.to_go[target, node] = min(prices.tree.distance[node], 1 << 30)
+    mean_weight = (window["weight"] + search.weight[demand]) / (window["count"] + 1)
+    hop = search.status[0]["detour_price"] * search.detour_factor[demand] * mean_weight
+    rate = 1 + int(hop * 65536 / HOP_PRICE)
+    return RouteQuery(search.demands.source[demand], target, prices.of_link, prices.to_go[target], rate)
+
+
+@inlined
+def _route_cheapest(search: SearchState, demand: int, query: RouteQuery) -> int:
+    """Give the demand its cheapest route, and return the layer. If all costs overflow, it keeps its route."""
+    graph, penalties, labels, wavelengths = (
+        search.graph,
+        search.penalties,
+        search.labels,
+        search.status[0]["wavelengths"],
+    )
+    candidate, chosen = search.scratch.candidate, search.scratch.chosen
+    groups, offset = (wavelengths + LANES - 1) // LANES, _random(search)
+    least, hops = INFINITE, 0
+    layer: int = offset % wavelengths
+    for tried in range(min(groups, MOST_GROUPS)):
+        group = (offset + tried) % groups
+        for lane in range(LANES):
+            labels.start[0, lane] = 0 if LANES * group + lane < wavelengths else INFINITE
+        table = penalties.table[group]
+        known = cost_of_route(table, labels, query, route_of(search.assignment, demand), penalties.pair_rows[demand])
+        cost, arc = search_group(graph, penalties.pairs, table, labels, query, min(least, known))
+        if arc >= 0:
+            lane = pick_lane(labels, arc, cost, _random(search))
+            length = trace_back(graph, penalties.pairs, table, labels, query, arc, lane, candidate)
+            if length:
+                least, layer, hops, candidate, chosen = cost, LANES * group + lane, length, chosen, candidate
+        if least == 0:
+            break
+    if hops:
+        set_route(search.assignment, demand, chosen[:hops])
+    return layer
+
+
+@inlined
+def _eject_clashing(search: SearchState, demand: int, layer: int) -> None:
+    """The routes decide which demands are ejected, so the assignment is valid even if sums of penalties overflow."""
+    assignment, status, on_route, found = (
+        search.assignment,
+        search.status[0],
+        search.scratch.on_route,
+        search.scratch.found,
+    )
+    for link in route_of(assignment, demand):
+        on_route[link] = True
+    for other in found[: list_overlapping_in_layer(search.overlap_index, search.demands, demand, layer, found)]:
+        clashes = False
+        for link in route_of(assignment, other):
+            clashes |= on_route[link]
+        if clashes:
+            count_penalty(search.penalties, assignment, other, -1)
+            remove_from_layer(search.overlap_index, search.demands, other, layer)
+            assignment.layer[other] = UNASSIGNED
+            _enqueue(search, other)
+            search.weight[other] += status["increment"] * search.size[other]
+            status["needs_rescaling"] |= search.weight[other] > MAX_WEIGHT
+    for link in route_of(assignment, demand):
+        on_route[link] = False
+
+
+@inlined
+def _assign(search: SearchState, demand: int, layer: int, query: RouteQuery) -> None:
+    excess = -np.int64(query.to_go[query.source])
+    for link in route_of(search.assignment, demand):
+        excess += query.price[link]
+    search.discount[demand] = max(
+        LEAST_DISCOUNTED_SHARE, 1 - DETOUR_DISCOUNT * excess * query.rate / 65536 / search.weight[demand]
+    )
+    search.penalties.penalty[demand] = int(search.weight[demand] * search.discount[demand])
+    search.assignment.layer[demand] = layer
+    add_to_layer(search.overlap_index, search.demands, demand, layer)
+    note_link_pairs(search.penalties, search.graph, search.assignment, demand, query.source)
+    count_penalty(search.penalties, search.assignment, demand, 1)

@@ -1,0 +1,96 @@
+"""Check a solution or a certificate, and every claim that comes with it, with no solver."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rwa_bench.instances.checking.bound_checker import check_bound, check_consistent
+from rwa_bench.instances.checking.solution_checker import check_solution
+from rwa_bench.instances.formats.stored import bound_json, solution_files
+from rwa_bench.instances.formats.stored.solution_files import Claims, parse_solution, read_document
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Bound, Result, Solution, wavelength_count
+from rwa_bench.runtime.errors import CheckError, InputError, quoted
+
+
+class Verdict(NamedTuple):
+    """What was shown to hold."""
+
+    wavelengths: int | None
+    """The W of the solution; None for a certificate."""
+    certified: int | None
+    """The lower bound that was checked."""
+    claimed: int | None
+    """The lower bound that was stated. Above `certified`, that is somebody's word."""
+    message: str
+
+
+def verify_file(instance: Instance, path: Path) -> Verdict:
+    try:
+        document = read_document(instance, path)
+        if isinstance(document, dict) and (document.get("format") == bound_json.FORMAT or "weights" in document):
+            return _verify_certificate(instance, document, path)
+        return _verify_claims(instance, parse_solution(instance, document, path))
+    except CheckError as error:
+        raise CheckError(f"{path}: INVALID: {error}") from None
+
+
+def verify_result(instance: Instance, result: Result) -> Verdict:
+    if result.lightpaths is None:
+        raise CheckError(f"the result has no solution: {result.reason}")
+    return _verify_claims(instance, Claims(result.lightpaths, None, result.lower_bound, result.status, result.bound))
+
+
+def _verify_certificate(instance: Instance, document: dict[str, Any], path: Path) -> Verdict:
+    """A file that holds a solution as well must be right in both."""
+    if document.get("format") == solution_files.FORMAT:
+        document = document | {"format": bound_json.FORMAT}
+    bound = bound_json.parse_bound(instance, document, path)
+    check_bound(instance, bound)
+    if "lightpaths" not in document:
+        if claims := [key for key in ("wavelengths", "status", "bound") if document.get(key) is not None]:
+            raise CheckError(f"it states {quoted(claims[0])}, but holds no lightpaths")
+        return Verdict(None, bound.certificate.value, bound.value, f"valid certificate: {_extent(bound)}")
+    solution = parse_solution(instance, document | {"format": solution_files.FORMAT}, path)
+    if solution.bound:
+        check_bound(instance, solution.bound, wavelength_count(solution.lightpaths))
+    return _verify_claims(instance, solution._replace(bound=bound))
+
+
+def _verify_claims(instance: Instance, claims: Claims) -> Verdict:
+    check_solution(instance, claims.lightpaths)
+    wavelengths, bound, claimed = wavelength_count(claims.lightpaths), claims.bound, claims.lower_bound
+    if claims.wavelengths not in (None, wavelengths):
+        raise CheckError(f"it states {claims.wavelengths} wavelengths, but its highest is {wavelengths}")
+    check_consistent(instance.name, claimed or 0, wavelengths)
+    if (claims.status or "").strip().casefold() == "optimal" and claimed != wavelengths:
+        its_bound = "it has no lower bound" if claimed is None else f"its lower bound is {claimed}"
+        raise CheckError(f"it states 'optimal' with W = {wavelengths}, but {its_bound}")
+    findings = [f"valid solution: W = {wavelengths}"]
+    if bound:
+        check_bound(instance, bound, wavelengths)
+        if (claimed or 0) > bound.value:
+            raise CheckError(f"it states the lower bound {claimed}, but its certificate is for {bound.value}")
+        findings += ["optimal", _extent(bound)] if bound.certificate.value == wavelengths else [_extent(bound)]
+        return Verdict(wavelengths, bound.certificate.value, bound.value, "; ".join(findings))
+    if claimed is not None:
+        findings += [
+            f"its lower bound {claimed} comes with no certificate and was NOT checked (a .json solution has one)"
+        ]
+    return Verdict(wavelengths, None, claimed, "; ".join(findings))
+
+
+def _extent(bound: Bound) -> str:
+    checked = f"W >= {bound.certificate.value} is proven"
+    if not bound.proof:
+        return f"{checked} ({bound.kind} bound)"
+    return f"{checked}; W >= {bound.value} rests on the word of {bound.proof.solver} and was NOT checked"
+
+
+def read_solution(instance: Instance, path: Path) -> Solution:
+    """A valid solution to work from; anything else is bad input."""
+    try:
+        lightpaths = parse_solution(instance, read_document(instance, path), path).lightpaths
+        check_solution(instance, lightpaths)
+    except CheckError as error:
+        raise InputError(f"{path}: not a valid solution of {instance.name}: {error}") from None
+    return lightpaths

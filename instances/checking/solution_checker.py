@@ -1,0 +1,72 @@
+"""Is a solution valid? Plain Python on the user's own nodes and times, sharing nothing with any solver."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from rwa_bench.instances.problem import Demand, Instance, Network
+from rwa_bench.instances.results import Lightpath, Solution
+from rwa_bench.runtime.collector import collector_paused
+from rwa_bench.runtime.errors import CheckError, listed, quoted
+
+
+@collector_paused()
+def check_solution(instance: Instance, solution: Solution) -> None:
+    """Raise `CheckError`, saying what is wrong, unless the solution is valid."""
+    if len(solution) != len(instance.demands):
+        raise CheckError(f"{len(solution)} lightpaths for {len(instance.demands)} demands")
+    faults = [
+        f"demand {quoted(demand.id)}: {fault}"
+        for demand, lightpath in zip(instance.demands, solution, strict=True)
+        if (fault := _lightpath_fault(instance.network, demand, lightpath))
+    ]
+    if faults := faults or list(_clashes(instance, solution)):
+        raise CheckError(listed(faults))
+
+
+def _lightpath_fault(network: Network, demand: Demand, lightpath: Lightpath) -> str | None:
+    if type(lightpath.wavelength) is not int or lightpath.wavelength < 1:
+        return f"wavelength {quoted(lightpath.wavelength)} is not a whole number from 1"
+    here, visited = demand.source, {demand.source}
+    for link in lightpath.links:
+        if type(link) is not int or not 0 <= link < len(network.links):
+            return f"there is no link {quoted(link)}"
+        tail, head = network.links[link]
+        if here == tail:
+            here = head
+        elif here != head:
+            return f"link {link} ({network.shown_link(link)}) does not continue from {quoted(here)}"
+        elif network.directed:
+            return f"link {link} ({network.shown_link(link)}) is used against its direction"
+        else:
+            here = tail
+        if here in visited:
+            return f"the route visits {quoted(here)} twice"
+        visited.add(here)
+    if here != demand.target:
+        return f"the route ends at {quoted(here)}, not at the target {quoted(demand.target)}"
+    return None
+
+
+def _clashes(instance: Instance, solution: Solution) -> Iterator[str]:
+    """Go through the demands by start, remembering who holds each link and wavelength the longest."""
+    demands = instance.demands
+    closed = instance.intervals == "closed"
+    holders: dict[int, dict[int, Demand]] = defaultdict(dict)
+    starts = {index: demand.start for index, demand in enumerate(demands) if demand.start is not None}
+    permanent = [index for index in range(len(demands)) if index not in starts]
+    for index in permanent + sorted(starts, key=starts.__getitem__):
+        demand, (wavelength, links) = demands[index], solution[index]
+        holder_of, start = holders[wavelength], demand.start
+        for link in links:
+            holder = holder_of.get(link)
+            if holder and (
+                holder.end is None or start is None or holder.end > start or (closed and holder.end == start)
+            ):
+                when = "at all times" if start is None else f"at time {demand.shown_start}"
+                yield (
+                    f"demands {quoted(holder.id)} and {quoted(demand.id)} both use wavelength {wavelength} "
+                    f"on link {link} ({instance.network.shown_link(link)}) {when}"
+                )
+                if holder.end is None or (demand.end is not None and holder.end >= demand.end):
+                    continue
+            holder_of[link] = demand

@@ -1,0 +1,21 @@
+"""A format's entry in the table of readers."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rwa_bench.instances.formats.demand_list import DemandList
+from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.problem import Network
+
+
+class Format(NamedTuple):
+    name: str
+    """For --format and --network-format."""
+    summary: str
+    recognises: Callable[[Source], bool]
+    """A cheap test. It sees only what no earlier format of the table has taken."""
+    read_network: Callable[[Source], Draft] | None
+    """The network, and any demands that come with it. None if the file holds demands alone."""
+    read_demands: Callable[[Source, Network], DemandList] | None = None
+    """The file's demands on a network that may come from elsewhere."""

@@ -1,0 +1,59 @@
+"""GNPy's network JSON."""
+
+from collections import defaultdict
+from typing import Any
+
+from rwa_bench.instances.formats import fields
+from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.format import Format
+from rwa_bench.instances.formats.source import Source
+from rwa_bench.runtime.errors import InputError, quoted
+
+
+def _is_gnpy(source: Source) -> bool:
+    return source.is_json and "elements" in source.record and "connections" in source.record
+
+
+def _read(source: Source) -> Draft:
+    """Nodes are the ROADMs, and transceivers without one. A link is a chain of elements from node to node."""
+    record, path = source.record, source.path
+    elements: dict[str, dict[str, Any]] = {}
+    for position, value in enumerate(fields.required(record, "elements", list, path)):
+        element = fields.expect(value, dict, place := f"{path}, elements[{position}]")
+        element["type"] = fields.required(element, "type", str, place).capitalize()
+        if elements.setdefault(uid := fields.as_name(element.get("uid"), place), element) is not element:
+            raise InputError(f"{place}: the uid {quoted(uid)} is used twice")
+    following: dict[str, list[str]] = defaultdict(list)
+    at_roadm = set()
+    for position, value in enumerate(fields.required(record, "connections", list, path)):
+        connection = fields.expect(value, dict, place := f"{path}, connections[{position}]")
+        ends = [fields.as_name(connection.get(end), place) for end in ("from_node", "to_node")]
+        if unknown := [end for end in ends if end not in elements]:
+            raise InputError(f"{place}: unknown element {quoted(unknown[0])}")
+        if ends[1] not in following[ends[0]]:
+            following[ends[0]].append(ends[1])
+        if any(elements[end]["type"] == "Roadm" for end in ends):
+            at_roadm.update(ends)
+    draft = Draft(path, "GNPy JSON", declares_nodes=True)
+    terminals = {uid for uid, element in elements.items() if element["type"] in ("Roadm", "Transceiver")}
+    for uid, element in elements.items():
+        if element["type"] == "Roadm" or (uid in terminals and uid not in at_roadm):
+            metadata = element.get("metadata")
+            location = metadata.get("location") if isinstance(metadata, dict) else None
+            draft.add_described_node(uid, str(path), location if isinstance(location, dict) else {})
+    passed: set[str] = set()
+    for node in draft.nodes:
+        for uid in following[node]:
+            while uid not in terminals and len(following[uid]) == 1 and uid not in passed:
+                passed.add(uid)
+                uid = following[uid][0]
+            if uid in draft.nodes:
+                draft.add_link(node, uid, f"{path}, from {quoted(node)}")
+            elif uid not in terminals and following[uid]:
+                raise InputError(f"{path}: the line from {quoted(node)} branches or merges at {quoted(uid)}")
+            elif uid not in terminals:
+                draft.warn(f"dropped the line from {quoted(node)}, which ends at {quoted(uid)}")
+    return draft
+
+
+FORMAT = Format("gnpy", "a GNPy network in JSON", _is_gnpy, _read)

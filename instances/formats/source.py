@@ -1,0 +1,101 @@
+"""What the user points at. Each view of it is made when a format first asks, and only once."""
+
+import os
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from rwa_bench.instances import bundled
+from rwa_bench.instances.formats import xml_documents
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.tables import spreadsheets
+from rwa_bench.instances.formats.tables.delimited import Table, parse_table, without_program_syntax
+from rwa_bench.instances.formats.text import decode, parse_json, read_bytes
+from rwa_bench.runtime.errors import InputError, quoted
+
+
+class Source:
+    """`given` is a file, a bundled name, 'topohub:GROUP/NAME', a networkx graph or a pandas frame."""
+
+    def __init__(self, given: Any, options: ReadOptions) -> None:
+        self.given, self.options = given, options
+        self.is_graph, self.is_frame = hasattr(given, "is_multigraph"), hasattr(given, "itertuples")
+        is_name = isinstance(given, str | os.PathLike)
+        if not (is_name or self.is_graph or self.is_frame):
+            raise InputError(f"expected a file, a name, a graph or a frame, not {quoted(type(given).__name__)}")
+        self.is_topohub_name = is_name and str(given).startswith("topohub:")
+        self.is_file = is_name and not self.is_topohub_name
+        if self.is_file:
+            self.path = bundled.locate(os.fspath(given))
+        else:  # only for messages
+            self.path = Path(given if is_name else "graph" if self.is_graph else "frame")
+
+    @cached_property
+    def data(self) -> bytes:
+        if not self.is_file:
+            raise InputError(f"{self.path}: this format is read from a file")
+        return read_bytes(self.path)
+
+    @cached_property
+    def text(self) -> str:
+        """With Unix line ends."""
+        return decode(self.data, self.path, xml_documents.declared_encoding(self.data) or self.options.encoding)
+
+    @cached_property
+    def is_workbook(self) -> bool:
+        return self.is_file and spreadsheets.is_workbook(self.data)
+
+    @property
+    def is_text(self) -> bool:
+        return self.is_file and not self.is_workbook
+
+    @cached_property
+    def is_json(self) -> bool:
+        if not self.is_text:
+            return False
+        return self.path.suffix.lower() == ".json" or bool(re.match(r"\s*(\{\s*[\"}]|\[\s*[{\]])", self.text[:2000]))
+
+    @cached_property
+    def is_xml(self) -> bool:
+        return self.is_text and not self.is_json and xml_documents.is_xml(self.text)
+
+    @property
+    def is_plain_text(self) -> bool:
+        return self.is_text and not (self.is_json or self.is_xml)
+
+    @property
+    def is_table(self) -> bool:
+        """Whether it can be taken as rows of cells."""
+        return self.is_frame or self.is_workbook or self.is_plain_text
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """The JSON object. A bare list is taken as {"links": list}."""
+        document = parse_json(self.text, self.path)
+        record = document if isinstance(document, dict) else {"links": document} if isinstance(document, list) else {}
+        if len(record) == 1 and isinstance(inner := next(iter(record.values())), dict):
+            return inner  # GNPy's YANG form wraps its content in one key
+        return record
+
+    @cached_property
+    def xml(self) -> Element:
+        """The root, with namespaces dropped from the tags."""
+        return xml_documents.parse_xml(self.text, self.path)
+
+    @cached_property
+    def link_table(self) -> Table:
+        if self.is_frame:
+            return spreadsheets.frame_table(self.given, "link frame")
+        if self.is_workbook:
+            return spreadsheets.read_workbook(self.data, self.path, self.options.link_sheet, "links")
+        return parse_table(without_program_syntax(self.text), str(self.path))
+
+    @cached_property
+    def demand_table(self) -> Table:
+        if self.is_frame:
+            return spreadsheets.frame_table(self.given, "demand frame")
+        if self.is_workbook:
+            return spreadsheets.read_workbook(self.data, self.path, self.options.sheet, "demands")
+        return parse_table(self.text, str(self.path))

@@ -1,1 +1,0 @@
-"""What every method needs in order to run: limits, compiled kernels, child processes."""

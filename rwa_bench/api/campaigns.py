@@ -1,0 +1,62 @@
+"""Run a campaign."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from rwa_bench.api.types import Duration, File, InstanceLike
+from rwa_bench.api.workflow import run_campaign, warn_of_unsolved_and_late
+from rwa_bench.campaign.manifest import Settings
+from rwa_bench.campaign.runner import Execution
+from rwa_bench.campaign.targets import read_targets
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.problem import Instance
+from rwa_bench.methods.choice import split_methods
+from rwa_bench.runtime.errors import InputError
+from rwa_bench.runtime.settings import DEFAULT_REFERENCE_TIME, DEFAULT_RUNS, parse_limit, parse_seconds
+
+
+def bench(
+    instances: Iterable[InstanceLike] | InstanceLike,
+    methods: Iterable[str] | str,
+    *,
+    out: File,
+    runs: int = DEFAULT_RUNS,
+    time_limit: Duration | None = None,
+    iterations: int | None = None,
+    reference_time: Duration = DEFAULT_REFERENCE_TIME,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    report: bool = True,
+) -> pd.DataFrame:
+    """Run every method on every instance with the seeds 1 to `runs`. The same call resumes, or adds to, a campaign.
+
+    Args:
+        instances: `Instance`s, files, folders, bundled names or suites.
+        methods: Names such as 'gr+[layers=10]', or 'module:function' for a heuristic of your own.
+        out: The campaign's folder.
+        runs: Of each method on each instance.
+        time_limit: For each run, in seconds or as '90s', '10m' or '2h'.
+        iterations: A limit on each run's work, under which it repeats exactly.
+        reference_time: The most time per instance for its bound and best known W; 0 for none.
+        jobs: Runs at a time.
+        scheduler: The address of a Dask cluster to run on.
+        report: Whether to write report.html and its plots.
+
+    Returns:
+        The table gaps.csv, with a row per instance and method. Failed runs count in its column `unsolved`, and are
+        logged as warnings.
+    """
+    names = split_methods(methods) if isinstance(methods, str) else list(methods)
+    if not all(isinstance(name, str) for name in names):
+        raise InputError("in a campaign, name each method, as in 'gr+' or 'module:function'")
+    targets = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
+    reference = parse_seconds(reference_time, "--reference-time", allow_zero=True)
+    settings, where = Settings(parse_limit(time_limit), iterations, reference), Execution(jobs, scheduler)
+    ended = run_campaign(Path(out), read_targets(targets, ReadOptions()), names, runs, settings, where, report)
+    if ended.interrupted:
+        raise KeyboardInterrupt
+    warn_of_unsolved_and_late(ended.rows)
+    return pd.DataFrame(ended.gaps)

@@ -1,0 +1,181 @@
+"""Read, generate, verify and save."""
+
+import logging
+import os
+from pathlib import Path
+from typing import Literal
+
+from rwa_bench.api.types import File, Frame, Graph, InstanceLike, Lightpaths, NetworkLike
+from rwa_bench.instances import generator, reading
+from rwa_bench.instances.checking.bound_checker import check_bound
+from rwa_bench.instances.checking.claims import verify_file, verify_result
+from rwa_bench.instances.checking.solution_checker import check_solution
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.stored.bound_json import write_bound
+from rwa_bench.instances.formats.stored.instance_json import write_instance
+from rwa_bench.instances.formats.stored.solution_files import write_solution
+from rwa_bench.instances.problem import Instance, Network
+from rwa_bench.instances.results import Bound, Result, wavelength_count
+from rwa_bench.methods.user_functions import as_solution
+from rwa_bench.runtime.errors import InputError, quoted
+from rwa_bench.runtime.settings import check_whole
+
+
+def read_instance(
+    source: File | Frame | Graph,
+    *,
+    network: NetworkLike | None = None,
+    directed: bool | None = None,
+    intervals: Literal["closed", "half-open"] | None = None,
+    format: str | None = None,
+    network_format: str | None = None,
+    columns: str | None = None,
+    link_columns: str | None = None,
+    capacity: float | str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    link_sheet: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    node_names: Literal["id", "label"] | None = None,
+) -> Instance:
+    """Read a network with its demands. docs/own-data.md describes the formats.
+
+    Args:
+        source: A file, or the name of a bundled instance. With `network`, a file or pandas frame of demands.
+        network: A file, 'topohub:GROUP/NAME', a `Network`, a networkx graph or a frame of links.
+        directed: Whether each direction has a fibre of its own. By default what the file states, else False.
+        intervals: Whether demands that touch in time overlap ('closed', the default) or not ('half-open').
+        format: The name of the source's format, in place of recognising it.
+        network_format: The same for `network`.
+        columns: The roles of a demand table's columns, as 'start,source,target,duration' or 'source=HEADING'.
+        link_columns: The same for a link table.
+        capacity: The traffic that one lightpath carries, where demands are volumes.
+        encoding: The code page of files that are not Unicode, such as 'cp1250'.
+        sheet: The sheet of a workbook that has the demands.
+        link_sheet: The sheet that has the links.
+        decimal: The decimal mark, where the table leaves it open.
+        date_order: How to read 01/02/2024.
+        node_names: How demands name nodes, where one node's id is another's label.
+
+    Raises:
+        InputError: The input cannot be used. The message names the file, the place and the cause.
+    """
+    options = {name: value for name, value in locals().items() if name != "source"}
+    return reading.read_instance(source, ReadOptions(**options))
+
+
+def read_network(
+    source: NetworkLike,
+    *,
+    network: None = None,
+    directed: bool | None = None,
+    intervals: Literal["closed", "half-open"] | None = None,
+    format: str | None = None,
+    network_format: str | None = None,
+    columns: str | None = None,
+    link_columns: str | None = None,
+    capacity: float | str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    link_sheet: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    node_names: Literal["id", "label"] | None = None,
+) -> Network:
+    """Read a network from a file, 'topohub:GROUP/NAME', a networkx graph or a pandas frame of links.
+
+    It takes the options of `read_instance`, so that one set serves both. Those about demands have no effect.
+    """
+    options = {name: value for name, value in locals().items() if name != "source"}
+    return reading.read_network(source, ReadOptions(**options))
+
+
+def generate(
+    network: NetworkLike,
+    demands: int,
+    *,
+    seed: int = 1,
+    pattern: str = "uniform",
+    load: float | None = None,
+    days: int = 1,
+    name: str | None = None,
+) -> Instance:
+    """Make random demands between uniformly chosen pairs of nodes. The same arguments give the same instance.
+
+    Args:
+        network: Whatever `read_network` takes, or 'random:NODES:LINKS' for a mesh on random points.
+        demands: How many.
+        seed: Of the demands, and of a random network.
+        pattern: When demands come: 'uniform', 'working-hours' or 'permanent'.
+        load: The mean number of simultaneous demands. By default a fifth of a day's demands, up to 300.
+        days: The horizon. Times are whole seconds within it.
+        name: By default the network's name and the number of demands.
+    """
+    check_whole(seed, "--seed", least=0)
+    check_whole(days, "--days", most=100_000)
+    if isinstance(network, str) and network.startswith("random:"):
+        network = generator.random_network(network, seed)
+    return generator.random_instance(read_network(network), demands, seed, pattern, load, days, name)
+
+
+def verify(instance: InstanceLike, subject: Result | Lightpaths | Bound | File) -> int:
+    """Check a solution or a bound, and all that is claimed with it, with no solver.
+
+    Args:
+        instance: An `Instance`, its file, or a bundled name.
+        subject: A result, a (wavelength, route) for each demand, a bound, or a file of a solution or a bound.
+
+    Returns:
+        A solution's W, or as much of a bound as its certificate proves.
+
+    Raises:
+        CheckError: The solution is invalid or a claim is false. The message says where.
+    """
+    instance = as_instance(instance)
+    if isinstance(subject, str | os.PathLike):
+        verdict = verify_file(instance, Path(subject))
+        if verdict.claimed and verdict.certified is None:
+            logging.getLogger("rwa_bench").warning("%s: %s", subject, verdict.message)
+        return verdict.wavelengths or verdict.certified or 0
+    if isinstance(subject, Bound):
+        check_bound(instance, subject)
+        return subject.certificate.value
+    if isinstance(subject, Result):
+        return verify_result(instance, subject).wavelengths or 0
+    check_solution(instance, lightpaths := as_solution(instance, subject))
+    return wavelength_count(lightpaths)
+
+
+def save(path: File, instance: InstanceLike, subject: Result | Bound | None = None) -> None:
+    """Write the instance as JSON or, once checked, a result or a bound of it. docs/formats.md describes the files.
+
+    Args:
+        path: For a result, a name that ends in .csv or .xlsx gives a table with a row per lightpath.
+        instance: An `Instance`, its file, or a bundled name.
+        subject: What to write in place of the instance.
+
+    Raises:
+        CheckError: The subject is false. Nothing is written then.
+    """
+    instance = as_instance(instance)
+    if subject is None:
+        return write_instance(instance, Path(path))
+    if isinstance(subject, Bound):
+        check_bound(instance, subject)
+        return write_bound(instance, subject, Path(path))
+    if not isinstance(subject, Result):
+        raise InputError(f"expected a Result or a Bound to save, not {quoted(type(subject).__name__)}")
+    if subject.lightpaths is not None or subject.status in ("optimal", "feasible"):
+        verify_result(instance, subject)
+    elif subject.bound:
+        check_bound(instance, subject.bound)
+    return write_solution(instance, subject, Path(path))
+
+
+def as_instance(instance: object) -> Instance:
+    if isinstance(instance, str | os.PathLike):
+        return read_instance(instance)
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, a file or a bundled name, not {quoted(type(instance).__name__)}")
+    return instance

@@ -1,0 +1,74 @@
+"""Solve an instance, or bound it."""
+
+import math
+import os
+from pathlib import Path
+
+from rwa_bench.api.files import as_instance
+from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike, Lightpaths
+from rwa_bench.instances.checking.claims import read_solution
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Bound, Result, Solution
+from rwa_bench.methods.choice import choose
+from rwa_bench.methods.run import Request
+from rwa_bench.methods.table import STRONGEST
+from rwa_bench.methods.user_functions import as_solution
+from rwa_bench.runs.checked_run import find_bound, run_checked
+from rwa_bench.runtime.errors import CheckError
+from rwa_bench.runtime.settings import DEFAULT_BOUND_TIME, hung_after, parse_limit
+
+
+def solve(
+    instance: InstanceLike,
+    method: str | Heuristic = STRONGEST,
+    *,
+    seed: int = 1,
+    time_limit: Duration | None = None,
+    iterations: int | None = None,
+    threads: int = 1,
+    start: Result | Lightpaths | File | None = None,
+) -> Result:
+    """Run one method on one instance, and check its solution. docs/methods.md describes the methods.
+
+    Args:
+        instance: An `Instance`, its file, or a bundled name.
+        method: A name such as 'search' or 'gr+[layers=10]', or a heuristic of your own.
+        seed: Of the method's random choices.
+        time_limit: In seconds, or as '90s', '10m' or '2h'. Without any limit, 'search' and the exact methods get 60 s.
+        iterations: A limit on its work, under which it repeats exactly.
+        threads: For 'search' and the exact methods.
+        start: A solution to improve: a result, a (wavelength, route) for each demand, or a file.
+
+    Returns:
+        Its `status` is 'optimal' only if `wavelengths` meets a proven bound. A crash, a hang or an invalid solution
+        gives the status 'error', with a `reason`.
+    """
+    instance, choice = as_instance(instance), choose(method)
+    request = Request(seed, parse_limit(time_limit), iterations, threads, _as_start(instance, start))
+    limit = choice.limited(request).time_limit
+    kill_after = hung_after(limit, len(instance.demands)) if choice.method.user_code else None
+    return run_checked(instance, choice, request, kill_after=kill_after or math.inf)
+
+
+def _as_start(instance: Instance, start: Result | Lightpaths | File | None) -> Solution | None:
+    if isinstance(start, str | os.PathLike):
+        return read_solution(instance, Path(start))
+    if not isinstance(start, Result):
+        return None if start is None else as_solution(instance, start)
+    if start.lightpaths is None:
+        raise CheckError(f"the result has no solution: {start.reason}")
+    return start.lightpaths
+
+
+def bound(instance: InstanceLike, *, time_limit: Duration = DEFAULT_BOUND_TIME, threads: int = 1) -> Bound:
+    """Prove a lower bound on W over all routes. It ends early when no higher one exists or can be tried.
+
+    Args:
+        instance: An `Instance`, its file, or a bundled name.
+        time_limit: In seconds, or as '90s', '10m' or '2h'.
+        threads: For the solver.
+
+    Returns:
+        Its `value` is the bound. If it is `checkable`, `verify` can confirm it without a solver.
+    """
+    return find_bound(as_instance(instance), Request(time_limit=parse_limit(time_limit), threads=threads))

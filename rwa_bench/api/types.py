@@ -1,0 +1,32 @@
+"""The types of the public functions' arguments."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Protocol
+
+from rwa_bench.instances.problem import Instance, Network
+from rwa_bench.instances.results import Result
+
+
+class Graph(Protocol):
+    """A networkx graph. Naming that class would import networkx for everyone."""
+
+    def is_multigraph(self) -> bool: ...
+
+
+class Frame(Protocol):
+    """A pandas frame."""
+
+    def itertuples(self) -> Iterator[tuple[object, ...]]: ...
+
+
+File = str | os.PathLike[str]
+InstanceLike = Instance | File
+"""An instance, its file, or the name of a bundled one."""
+NetworkLike = Network | File | Graph | Frame
+Duration = float | str
+"""Seconds, or text such as '90s', '10m' or '2h'."""
+Lightpaths = Iterable[tuple[int, Sequence[int] | Sequence[str]]]
+"""A (wavelength, route) for each demand. A route is positions in the network's links, or names of nodes."""
+Heuristic = Callable[..., Lightpaths | Result | None]
+"""A user's function of (instance), (instance, run) or (instance, seed)."""

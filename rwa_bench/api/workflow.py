@@ -1,0 +1,85 @@
+"""The main job: run a campaign, then write its gap table and report."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from rwa_bench.campaign.evidence import gather_evidence
+from rwa_bench.campaign.folder import Folder
+from rwa_bench.campaign.gaps import Gap, write_gaps
+from rwa_bench.campaign.manifest import Settings
+from rwa_bench.campaign.opening import open_campaign
+from rwa_bench.campaign.runner import Execution, Progress, run_missing
+from rwa_bench.instances.problem import Instance
+from rwa_bench.methods.choice import choose
+from rwa_bench.runs.rows import REFERENCE, Key, Row
+from rwa_bench.runs.warm_up import load_solver
+from rwa_bench.runtime.errors import InputError
+
+log = logging.getLogger("rwa_bench")
+
+
+class CampaignOutcome(NamedTuple):
+    gaps: list[Gap]
+    rows: list[Row]
+    """Of the runs that this command asked for."""
+    interrupted: bool
+
+    @property
+    def failures(self) -> int:
+        return sum(row.status == "error" for row in self.rows)
+
+
+def run_campaign(
+    path: Path,
+    instances: list[Instance],
+    methods: Sequence[str],
+    runs: int,
+    settings: Settings,
+    where: Execution,
+    report: bool,
+    progress: Progress = lambda done, total: None,
+    redo: bool = False,
+) -> CampaignOutcome:
+    choices = {choice.label: choice for choice in map(choose, methods)}
+    if not choices or not instances:
+        raise InputError("a campaign needs at least one instance and one method")
+    if not where.scheduler:
+        for choice in choices.values():
+            if choice.parameters:
+                load_solver(choice)  # a solver that is missing is bad usage, not a failed run
+    by_name = {instance.name: instance for instance in instances}
+    with open_campaign(path, instances, list(choices.values()), runs, settings, redo) as folder:
+        keys: list[Key] = []
+        for name in by_name:
+            keys += [(name, REFERENCE, 1)] if settings.reference_time else []
+            keys += [(name, method, seed) for method in choices for seed in range(1, runs + 1)]
+        try:
+            run_missing(folder, by_name, choices, keys, where, progress)
+        except KeyboardInterrupt:
+            return CampaignOutcome(summarise(folder, report=False), [], interrupted=True)
+        return CampaignOutcome(summarise(folder, report), [folder.rows[key] for key in keys], interrupted=False)
+
+
+def summarise(folder: Folder, report: bool = True) -> list[Gap]:
+    """Check the stored solutions and bounds, and write gaps.csv and the report from them."""
+    if lacking := folder.describe_missing():
+        log.warning("%s: %s", folder.path, lacking)
+    evidence = gather_evidence(folder)
+    gaps = write_gaps(folder, evidence)
+    if report:
+        from rwa_bench.report.page import write_report
+
+        write_report(folder, evidence, gaps)
+    return gaps
+
+
+def warn_of_unsolved_and_late(rows: list[Row]) -> None:
+    """One line for each instance, method and cause."""
+    unsolved = Counter((row.method, row.instance, row.status, row.reason) for row in rows if not row.wavelengths)
+    for (method, instance, status, reason), count in unsolved.items():
+        log.warning("%s on %s, %d run(s): %s: %s", method, instance, count, status, reason)
+    for (method, instance), count in Counter((r.method, r.instance) for r in rows if r.late and r.wavelengths).items():
+        log.warning("%s on %s, %d run(s): late: it overran its time limit", method, instance, count)

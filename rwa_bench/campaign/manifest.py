@@ -1,0 +1,118 @@
+"""campaign.json: what was asked, and what must not change when a campaign is resumed."""
+
+import os
+import platform
+from dataclasses import asdict, dataclass, field
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from rwa_bench.instances.formats import fields
+from rwa_bench.instances.formats.text import format_json, parse_json, read_text, write_text
+from rwa_bench.methods.run import Request
+
+FORMAT = "rwa-campaign/1"
+_LIBRARIES = ("rwa-bench", "numba", "numpy", "highspy", "pulp", "ortools")
+
+
+@dataclass(frozen=True)
+class Settings:
+    time_limit: float | None = None
+    iterations: int | None = None
+    reference_time: float = 0.0
+    threads: int = 1
+
+    def request(self, seed: int) -> Request:
+        return Request(seed, self.time_limit, self.iterations, self.threads)
+
+
+@dataclass(frozen=True)
+class InstanceEntry:
+    """An instance of the campaign."""
+
+    name: str
+    fingerprint: str
+    demands: int
+    bundled: bool
+    """If not, the folder holds a copy."""
+
+
+@dataclass
+class Manifest:
+    settings: Settings
+    runs: int = 0
+    instances: dict[str, InstanceEntry] = field(default_factory=dict)
+    methods: dict[str, str | None] = field(default_factory=dict)
+    """Each with the hash of its source file, if it is a user's."""
+    files: dict[str, dict[str, str | None]] = field(default_factory=dict)
+    """For each of the users' methods, all of the user's files that its runs loaded, with their hashes."""
+    asked: dict[str, dict[str, int]] | None = None
+    """By method and instance, how many runs there should be. Version 1.0 did not record that."""
+    rgr_matches_gr_plus: bool | None = None
+    versions: dict[str, str] = field(default_factory=lambda: versions())
+    machine: dict[str, Any] = field(default_factory=lambda: machine())
+
+
+def versions() -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: metadata.version(name) for name in _LIBRARIES}}
+
+
+def machine() -> dict[str, Any]:
+    return {
+        "system": platform.system(),
+        "processor": platform.processor() or platform.machine(),
+        "cores": os.cpu_count(),
+    }
+
+
+def write_manifest(manifest: Manifest, path: Path) -> None:
+    document = {
+        "format": FORMAT,
+        **asdict(manifest),
+        "instances": [asdict(entry) for entry in manifest.instances.values()],
+    }
+    write_text(path, format_json(document), durable=True)
+
+
+def read_manifest(path: Path) -> Manifest:
+    record = fields.check_format(parse_json(read_text(path), path), FORMAT, path)
+    stored, place = fields.required(record, "settings", dict, path), f"{path}, settings"
+    limit, reference = (fields.as_time(stored.get(key), place) for key in ("time_limit", "reference_time"))
+    settings = Settings(
+        None if limit is None else float(limit),
+        fields.optional(stored, "iterations", int, place),
+        float(reference or 0),
+        fields.required(stored, "threads", int, place),
+    )
+    entries = [_entry(value, f"{path}, instances") for value in fields.required(record, "instances", list, path)]
+    return Manifest(
+        settings,
+        fields.required(record, "runs", int, path),
+        {entry.name: entry for entry in entries},
+        fields.required(record, "methods", dict, path),
+        _nested(record, "files", str, path) or {},
+        _nested(record, "asked", int, path),
+        fields.optional(record, "rgr_matches_gr_plus", bool, path),
+        fields.required(record, "versions", dict, path),
+        fields.required(record, "machine", dict, path),
+    )
+
+
+def _nested(record: dict[str, Any], key: str, kind: type, path: Path) -> dict[str, dict[str, Any]] | None:
+    """An object of objects, whose values are of one kind or null."""
+    outer = fields.optional(record, key, dict, path)
+    for name in outer or ():
+        inner = fields.required(record[key], name, dict, f"{path}, {key}")
+        for each in inner:
+            fields.optional(inner, each, kind, f"{path}, {key}, {name}")
+    return outer
+
+
+def _entry(value: object, place: str) -> InstanceEntry:
+    record = fields.expect(value, dict, place)
+    return InstanceEntry(
+        fields.required(record, "name", str, place),
+        fields.required(record, "fingerprint", str, place),
+        fields.required(record, "demands", int, place),
+        fields.required(record, "bundled", bool, place),
+    )

@@ -1,0 +1,90 @@
+"""Read and write runs.csv."""
+
+import codecs
+import csv
+import io
+import logging
+import math
+import re
+import typing
+from pathlib import Path
+
+from rwa_bench.instances.formats.safe_text import csv_text, from_csv_cell
+from rwa_bench.instances.formats.text import decode, read_bytes, write_text, writing
+from rwa_bench.instances.results import Status
+from rwa_bench.runs.rows import Row
+from rwa_bench.runtime.errors import InputError, quoted
+
+
+def write_rows(path: Path, rows: list[Row]) -> None:
+    write_text(path, csv_text([Row._fields, *rows]), durable=True)
+
+
+def append_row(path: Path, row: Row) -> None:
+    with writing(path), path.open("ab") as file:
+        file.write(csv_text([row]).encode(errors="replace"))
+
+
+def _whole_lines(path: Path) -> str:
+    """What a kill or a power cut left of the file. The latter leaves NUL bytes where data was to be."""
+    data = read_bytes(path)
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # saved again by some other program
+        return decode(data, path)
+    lines = re.split(rb"(?<=\n)", data)
+    whole = [line if line.endswith(b"\n") and b"\0" not in line else b"\n" for line in lines]
+    if damaged := [number for number, line in enumerate(lines, 1) if line.strip() and line != whole[number - 1]]:
+        logging.getLogger("rwa_bench").warning("%s: left out line %d, which is incomplete", path, damaged[0])
+    if whole[0] == b"\n" and damaged[:1] == [1]:
+        whole[0] = csv_text([Row._fields]).encode()
+    return decode(b"".join(whole), path) if b"".join(whole).strip() else ""
+
+
+def read_rows(path: Path) -> list[Row]:
+    """Rows that a kill or a power cut damaged are left out."""
+    if not (path.exists() and (text := _whole_lines(path))):
+        return []
+    csv.field_size_limit(2**31 - 1)
+    reader, rows = csv.DictReader(io.StringIO(text)), []
+    if missing := [name for name in Row._fields[:8] if name not in (reader.fieldnames or ())]:
+        raise InputError(f"{path}: the column {quoted(missing[0])} is missing")
+    records = [(reader.line_num, record) for record in reader]
+    for line, record in records:
+        try:
+            rows.append(_parse(record))
+        except (ValueError, TypeError, OverflowError) as error:
+            raise InputError(f"{path}, line {line}: {error}") from None
+    return rows
+
+
+def _parse(record: dict[str, str]) -> Row:
+    def whole(name: str) -> int | None:
+        # Saved again by pandas, a column with gaps holds 35.0.
+        return int(record[name].removesuffix(".0")) if record.get(name) else None
+
+    if None in record.values():
+        raise ValueError("it has too few cells")
+    if record["status"] not in typing.get_args(Status):
+        raise ValueError(f"unknown status {quoted(record['status'])}")
+    if bool(record["wavelengths"]) != (record["status"] in ("optimal", "feasible")):
+        raise ValueError(f"the status {quoted(record['status'])} does not go with W = {quoted(record['wavelengths'])}")
+    if record["status"] == "optimal" and whole("lower_bound") != whole("wavelengths"):
+        raise ValueError(f"'optimal' does not go with W = {whole('wavelengths')} and the bound {whole('lower_bound')}")
+    row = Row(
+        from_csv_cell(record["instance"]),
+        from_csv_cell(record["method"]),
+        int(record["seed"]),
+        whole("wavelengths"),
+        whole("lower_bound"),
+        record["status"],
+        float(record["seconds"]),
+        float(record["cpu_seconds"]),
+        whole("iterations"),
+        from_csv_cell(record.get("reason", "")) or None,
+        record.get("trace") or None,
+        {"true": True, "false": False}.get(record.get("late", "").lower()),
+        whole("work"),
+    )
+    if row.seed < 1 or (row.wavelengths is not None and row.wavelengths < 1) or not 0 <= row.seconds < math.inf:
+        raise ValueError("its seed and W must be at least 1, and its seconds at least 0")
+    _ = row.improvements
+    return row

@@ -1,0 +1,122 @@
+"""An instance as integer arrays, the form in which solvers read it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rwa_bench.instances.problem import Instance, Network, Time
+from rwa_bench.runtime.collector import collector_paused
+
+Array = NDArray[Any]
+# Indices are unsigned because numba then leaves out its test for negative ones.
+INDEX = np.uint32
+
+
+class Graph(NamedTuple):
+    """Arcs by tail, then by link: those out of node u are `first[u]` up to `first[u + 1]`."""
+
+    first: Array
+    tail: Array
+    head: Array
+    link: Array
+    links: int
+
+
+class Demands(NamedTuple):
+    """Each demand is active from instant `first` to instant `last`, both included."""
+
+    source: Array
+    target: Array
+    first: Array
+    last: Array
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Time is reduced to its instants: the moments at which the set of active demands is maximal.
+
+    Two demands overlap exactly if they share an instant.
+    """
+
+    instance: Instance
+    ends: Array
+    """The two nodes of each link."""
+    graph: Graph
+    reverse: Graph
+    demands: Demands
+    instants: Sequence[Time | None]
+
+    @property
+    def nodes(self) -> int:
+        return len(self.graph.first) - 1
+
+    @property
+    def size(self) -> int:
+        return len(self.demands.source)
+
+    @property
+    def directed(self) -> bool:
+        return self.instance.network.directed
+
+    def active(self, first: int, last: int | None = None) -> Array:
+        """The demands active at an instant, or at any of a range of them."""
+        until = first if last is None else last
+        return np.flatnonzero((self.demands.first <= until) & (self.demands.last >= first))
+
+    def total_per_instant(self, values: Array) -> Array:
+        """For each instant, the sum of a value over its active demands."""
+        change = np.zeros(len(self.instants) + 1, values.dtype)
+        np.add.at(change, self.demands.first, values)
+        np.subtract.at(change, self.demands.last + 1, values)
+        return np.cumsum(change[:-1])
+
+
+def problem_of(instance: Instance) -> Problem:
+    """The instance's arrays, made once and kept with it."""
+    cache = vars(instance)
+    if "_problem" not in cache:
+        cache["_problem"] = _index(instance)
+    problem: Problem = cache["_problem"]
+    return problem
+
+
+@collector_paused()
+def _index(instance: Instance) -> Problem:
+    network = instance.network
+    number = {node: position for position, node in enumerate(network.nodes)}
+    ends = np.array([(number[u], number[v]) for u, v in network.links], INDEX).reshape(-1, 2)
+    source = np.array([number[demand.source] for demand in instance.demands], INDEX)
+    target = np.array([number[demand.target] for demand in instance.demands], INDEX)
+    first, last, instants = _instants(instance)
+    graph = _graph(network, ends)
+    reverse = _graph(network, ends[:, ::-1]) if network.directed else graph
+    return Problem(instance, ends, graph, reverse, Demands(source, target, first, last), instants)
+
+
+def _graph(network: Network, ends: Array) -> Graph:
+    tail, head, link = ends[:, 0], ends[:, 1], np.arange(len(ends), dtype=INDEX)
+    if not network.directed:
+        tail, head, link = np.concatenate([tail, head]), np.concatenate([head, tail]), np.tile(link, 2)
+    order = np.lexsort((link, tail))
+    first = np.searchsorted(tail[order], np.arange(len(network.nodes) + 1)).astype(INDEX)
+    return Graph(first, tail[order], head[order], link[order], len(ends))
+
+
+def _instants(instance: Instance) -> tuple[Array, Array, Sequence[Time | None]]:
+    demands = instance.demands
+    times = sorted({time for d in demands for time in (d.start, d.end) if time is not None})
+    if not times:
+        return np.zeros(len(demands), INDEX), np.zeros(len(demands), INDEX), [None]
+    rank = {time: position for position, time in enumerate(times)}
+    trim = instance.intervals == "half-open"
+    start = np.array([0 if d.start is None else rank[d.start] for d in demands])
+    end = np.array([len(times) if d.end is None else rank[d.end] - trim for d in demands])
+    starts = np.unique(start)
+    # The active set is maximal at the last start before each end.
+    instants = starts[np.unique(np.searchsorted(starts, end, side="right") - 1)]
+    first = np.searchsorted(instants, start).astype(INDEX)
+    last = (np.searchsorted(instants, end, side="right") - 1).astype(INDEX)
+    return first, last, [times[position] for position in instants]

@@ -1,0 +1,134 @@
+"""Users' own heuristics: 'module:function', or an entry point in the group rwa_bench.methods."""
+
+import importlib
+import importlib.util
+import inspect
+import logging
+import operator
+import os
+import pkgutil
+import random
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Mapping
+from importlib.machinery import PathFinder
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any
+
+from rwa_bench.instances.paths import links_between, links_of_path
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Lightpath, Solution
+from rwa_bench.methods.method import Method, UserCode
+from rwa_bench.methods.run import Outcome, Run
+from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.errors import CheckError, InputError, quoted
+
+
+def registered() -> dict[str, str]:
+    """The 'module:function' of each installed entry point."""
+    return {point.name: point.value for point in entry_points(group="rwa_bench.methods")}
+
+
+def load(target: str) -> Callable[..., Any]:
+    """Import it, from the current folder first. The folder stays last on the path, where it hides nothing."""
+    folder = os.getcwd()
+    sys.path.insert(0, folder)
+    importlib.invalidate_caches()
+    try:
+        function: Callable[..., Any] = pkgutil.resolve_name(target)
+    except (Exception, SystemExit) as error:
+        logging.getLogger("rwa_bench").debug("%s", traceback_of(error))
+        raise InputError(f"method {quoted(target)} cannot be loaded from {folder}: {describe(error)}") from None
+    finally:
+        sys.path.remove(folder)
+        if folder not in sys.path:
+            sys.path.append(folder)
+    if not callable(function):
+        raise InputError(f"method {quoted(target)} is not a function")
+    return function
+
+
+def entry_for(function: Callable[..., Any], target: str) -> Method:
+    """The entry of a user's function, which is known as `target`."""
+
+    def as_method(instance: Instance, run: Run, /, **parameters: Any) -> Outcome:
+        return Outcome(_call(function, instance, run, parameters))
+
+    return Method(as_method, target, warm_up=None, starts_processes=True, user_code=_code_of(target.partition(":")[0]))
+
+
+def root_of(module: str) -> Path:
+    """The folder that holds a module or its outermost package, found without importing either."""
+    top = module.partition(".")[0]
+    spec = PathFinder.find_spec(top, [os.getcwd(), *sys.path]) or importlib.util.find_spec(top)
+    place = spec and (next(iter(spec.submodule_search_locations or ()), None) or spec.origin)
+    return Path(os.path.abspath(place)).parent if place else Path.cwd()
+
+
+def _code_of(module: str) -> UserCode:
+    if not (name := getattr(sys.modules.get(module), "__file__", None)):
+        return UserCode(module, None, Path.cwd())
+    return UserCode(module, Path(os.path.abspath(name)), Path.cwd() if module == "__main__" else root_of(module))
+
+
+def traceback_of(error: BaseException) -> str:
+    return "".join(traceback.format_exception(error)).rstrip()
+
+
+def describe(error: BaseException) -> str:
+    """The exception, and the innermost line that is not Python's own."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__)[1:] if not frame.filename.startswith("<")]
+    frames = [frame for frame in frames if Path(frame.filename).name not in ("pkgutil.py", "__init__.py")]
+    where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{where}"
+
+
+def check_signature(function: Callable[..., Any], parameters: Mapping[str, Any], label: str) -> None:
+    try:
+        _arguments_for(function, None, Run(1, Budget()), parameters)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"method {quoted(label)} must take (instance, run) and its parameters: {error}") from None
+
+
+def _arguments_for(function: Callable[..., Any], instance: object, run: Any, parameters: Mapping[str, Any]) -> Any:
+    """Bind `f(instance)`, `f(instance, run)` or `f(instance, seed)`. Raises TypeError if it takes none of these."""
+    signature = inspect.signature(function)
+    second = [*signature.parameters.values(), None, None][1]
+    if "seed" in signature.parameters and "run" not in signature.parameters:
+        return signature.bind(instance, **{"seed": run.seed, **parameters})
+    wants_run = second and second.kind != second.KEYWORD_ONLY and second.name not in parameters
+    if second and wants_run and (second.default is second.empty or second.name == "run"):
+        return signature.bind(instance, *([] if second.kind == second.VAR_KEYWORD else [run]), **parameters)
+    return signature.bind(instance, **parameters)
+
+
+def _call(function: Callable[..., Any], instance: Instance, run: Run, parameters: Mapping[str, Any]) -> Solution | None:
+    import numpy as np
+
+    # A heuristic that draws from the global generators repeats too.
+    random.seed(run.seed)
+    np.random.seed(run.seed % 2**32)
+    bound = _arguments_for(function, instance, run, parameters)
+    returned = function(*bound.args, **bound.kwargs)
+    returned = getattr(returned, "lightpaths", returned)  # a Result, from a heuristic built on solve()
+    return None if returned is None else as_solution(instance, returned)
+
+
+def as_solution(instance: Instance, returned: Iterable[Any]) -> Solution:
+    """From a (wavelength, route) per demand, where a route is link positions or node names."""
+    try:
+        pairs = [(operator.index(wavelength), list(route)) for wavelength, route in returned]
+        if len(pairs) != len(instance.demands):
+            raise CheckError(f"{len(pairs)} lightpaths for {len(instance.demands)} demands")
+        between = links_between(instance.network)
+        return [
+            Lightpath(wavelength, links_of_path(instance.network, between, demand, route))
+            if route and isinstance(route[0], str)
+            else Lightpath(wavelength, tuple(map(operator.index, route)))
+            for demand, (wavelength, route) in zip(instance.demands, pairs, strict=True)
+        ]
+    except InputError as error:
+        raise CheckError(str(error)) from None
+    except (TypeError, ValueError) as error:
+        raise CheckError(f"expected a list with a (wavelength, route) for each demand: {error}") from None

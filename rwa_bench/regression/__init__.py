@@ -1,0 +1,1 @@
+"""The regression check: run a stored campaign again, and compare."""

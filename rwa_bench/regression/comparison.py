@@ -1,0 +1,166 @@
+"""Did quality fall? A loss must be both large enough and unlikely to be chance.
+
+Quality is W, and the work that it took to reach the same W. Unchanged code gives differences of zero. Code that
+only draws its random numbers differently gives noise around zero, which must pass.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from statistics import fmean, stdev, variance
+from typing import Literal, NamedTuple
+
+from scipy import special
+
+from rwa_bench.campaign.statistics import p_value
+from rwa_bench.runs.rows import Key, Row, by_cell, wavelength_counts
+
+PROOF_FACTOR = 20
+"""A run that ended at its proof is repeated with up to this many times its work."""
+
+_FALSE_ALARMS, _POWER = 0.01, 0.9
+_LEAST_LOSS = 0.1
+"""In wavelengths per run."""
+_LEAST_WORK_RATIO = 2.0
+_RUNS_FOR_SIGNS = 8
+# Few runs say little about their own spread, so it is taken to be at least a wavelength, and 2% of W.
+_STANDARD_ERRORS, _LEAST_SPREAD, _LEAST_RELATIVE_SPREAD = 3.5, 1.0, 0.02
+_LEAST_SPREAD_OF_LOG_WORK = 0.5
+
+ALL_INSTANCES = "all instances"
+Verdict = Literal["worse", "better", "unclear"]
+
+
+class Finding(NamedTuple):
+    verdict: Verdict
+    instance: str
+    method: str
+    detail: str
+    least_seen: float | None = None
+    """Execution W changed without a clear verdict: the least mean loss that these runs would show nine times in ten."""
+
+
+class _Pair(NamedTuple):
+    old: Row
+    new: Row
+
+
+def compare(stored: list[Row], fresh: dict[Key, Row], by_clock: Collection[Key] = ()) -> list[Finding]:
+    """A finding for each change in a method on an instance, and in a method over all its instances.
+
+    The runs that the clock ended count only if they fail.
+    """
+    cells, findings = by_cell(stored), []
+    of_method: dict[str, list[list[_Pair]]] = defaultdict(list)
+    for (instance, method), rows in cells.items():
+        pairs = [_Pair(row, fresh[row.key]) for row in rows]
+        repeated = [pair for pair in pairs if pair.old.key not in by_clock]
+        outright = [*_lost_solutions(pairs), *_lost_proofs(repeated)]
+        findings += [Finding(verdict, instance, method, detail) for verdict, detail in outright]
+        findings += _change_in_wavelengths(instance, method, [repeated], _FALSE_ALARMS / len(cells))
+        findings += _change_in_work(instance, method, [repeated], _FALSE_ALARMS / len(cells))
+        of_method[method].append(repeated)
+    for method, groups in of_method.items():
+        if sum(any(_wavelength_differences(pairs)) for pairs in groups) > 1:
+            findings += _change_in_wavelengths(ALL_INSTANCES, method, groups, _FALSE_ALARMS / len(of_method))
+        if sum(old != new for old, new in map(_log_work, groups)) > 1:
+            findings += _change_in_work(ALL_INSTANCES, method, groups, _FALSE_ALARMS / len(of_method))
+    return findings
+
+
+def _lost_solutions(pairs: list[_Pair]) -> Iterator[tuple[Verdict, str]]:
+    lost = [new for old, new in pairs if new.status == "error" or (old.wavelengths and not new.wavelengths)]
+    if lost:
+        yield "worse", f"{len(lost)} run(s) gave no valid solution; seed {lost[0].seed}: {lost[0].reason}"
+    if gained := sum(bool(new.wavelengths and not old.wavelengths) for old, new in pairs):
+        yield "better", f"{gained} more run(s) gave a solution"
+    if late := sum(bool(new.late and new.wavelengths and not old.late) for old, new in pairs):
+        yield "unclear", f"{late} more run(s) were late; a slower machine can cause that too"
+
+
+def _lost_proofs(pairs: list[_Pair]) -> Iterator[tuple[Verdict, str]]:
+    if not pairs:
+        return
+    before, after = (max(row.lower_bound or 0 for row in rows) for rows in zip(*pairs, strict=True))
+    if after != before:
+        yield "worse" if after < before else "better", f"the proven bound went from {before} to {after}"
+    proofs, still = (sum(row.status == "optimal" for row in rows) for rows in zip(*pairs, strict=True))
+    if proofs == len(pairs) and not still:
+        yield "worse", f"lost proof: all {proofs} run(s) were optimal, and now none is"
+    elif still < proofs:
+        yield "unclear", f"{proofs} run(s) were optimal, and now {still}"
+
+
+def _wavelength_differences(pairs: list[_Pair]) -> list[int]:
+    return [new.wavelengths - old.wavelengths for old, new in pairs if new.wavelengths and old.wavelengths]
+
+
+def _change_in_wavelengths(instance: str, method: str, groups: list[list[_Pair]], level: float) -> Iterator[Finding]:
+    differences = [difference for pairs in groups for difference in _wavelength_differences(pairs)]
+    if not any(differences):
+        return
+    stored = [counts for pairs in groups if (counts := wavelength_counts([old for old, _ in pairs]))]
+    mean, count = fmean(differences), len(differences)
+    one_way = count >= _RUNS_FOR_SIGNS and all(difference * mean > 0 for difference in differences)
+    is_far_out = len(groups) == 1 and abs(mean) > _far_out(stored[0])
+    up, down = (sum(difference > 0 for difference in differences), sum(difference < 0 for difference in differences))
+    detail = f"mean W {mean:+.2f} over {count} run(s): {up} up, {down} down"
+    if abs(mean) >= _LEAST_LOSS and (one_way or is_far_out or p_value(differences) / 2 < level):
+        yield Finding("worse" if mean > 0 else "better", instance, method, detail)
+        return
+    # With new random numbers a difference varies as two stored runs do. A loss in whole wavelengths adds up to 1/4.
+    spread = math.sqrt(max(variance(differences), 2 * _pooled_variance(stored)) + 0.25)
+    least = (
+        spread / math.sqrt(count) * float(special.stdtrit(count - 1, 1 - level) + special.stdtrit(count - 1, _POWER))
+    )
+    least = max(least if len(groups) > 1 else min(least, _far_out(stored[0]) + _margin(spread, count)), _LEAST_LOSS)
+    yield Finding("unclear", instance, method, f"{detail}; a loss below {least:.1f} could go unseen", least)
+
+
+def _margin(spread: float, count: int) -> float:
+    """How far a true mean must lie beyond a threshold for the observed one to pass it nine times in ten."""
+    return float(special.ndtri(_POWER)) * max(spread, math.sqrt(2) * _LEAST_SPREAD) / math.sqrt(count)
+
+
+def _far_out(stored: list[int]) -> float:
+    """A mean change that the stored runs' own spread cannot explain, however uneven it is."""
+    spread = max(stdev(stored) if len(stored) > 1 else 0, _LEAST_SPREAD, _LEAST_RELATIVE_SPREAD * fmean(stored))
+    return _STANDARD_ERRORS * spread * math.sqrt(2 / len(stored))
+
+
+def _pooled_variance(samples: Sequence[Sequence[float]]) -> float:
+    freedom = sum(len(sample) - 1 for sample in samples)
+    return sum((len(sample) - 1) * variance(sample) for sample in samples if len(sample) > 1) / max(freedom, 1)
+
+
+def _log_work(pairs: list[_Pair]) -> tuple[list[float], list[float]]:
+    """Before and after, where both runs reached the same W. Work spreads by factors, hence the logarithm."""
+    all_were_proven = all(old.status == "optimal" for old, _ in pairs)
+    before, after = [], []
+    for old, new in pairs:
+        # Rows of version 1.0 have no column `work`, but a run that ended at its proof gained to the last.
+        was, now = (old.work, new.work) if old.work is not None else (old.iterations, new.iterations)
+        if was is None or now is None or (old.work is None and old.status != "optimal"):
+            continue
+        if all_were_proven and new.status == "feasible":
+            now = max(now, was * (new.iterations or 0) // max(old.iterations or 0, 1))  # all that was too little
+        elif new.wavelengths != old.wavelengths:
+            continue
+        before.append(math.log1p(was))
+        after.append(math.log1p(now))
+    return before, after
+
+
+def _change_in_work(instance: str, method: str, groups: list[list[_Pair]], level: float) -> Iterator[Finding]:
+    """Student's test for two samples: changed code shares little with the old on the same seed."""
+    samples = [(before, after) for before, after in map(_log_work, groups) if before]
+    if all(before == after for before, after in samples):
+        return
+    count = sum(len(before) for before, _ in samples)
+    rise = sum(sum(after) - sum(before) for before, after in samples) / count
+    spread = math.sqrt(_pooled_variance([sample for both in samples for sample in both]))
+    t, freedom = abs(rise) / max(spread, _LEAST_SPREAD_OF_LOG_WORK) * math.sqrt(count / 2), 2 * (count - len(samples))
+    is_real = abs(rise) >= math.log(_LEAST_WORK_RATIO) and freedom > 0 and special.stdtr(freedom, -t) < level
+    verdict: Verdict = "unclear" if not is_real else "worse" if rise > 0 else "better"
+    detail = f"{math.exp(rise):.3g} times the work to reach the same W, over {count} run(s)"
+    yield Finding(verdict, instance, method, detail)

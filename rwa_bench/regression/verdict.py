@@ -1,0 +1,49 @@
+"""The regression check in words: what was compared, what was found, and what could not be seen."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from rwa_bench.campaign.runner import how_to_repeat
+from rwa_bench.regression.replay import Replay
+from rwa_bench.runs.rows import by_cell, wavelength_counts
+
+
+def finding_lines(replayed: Replay) -> Iterator[str]:
+    for finding in replayed.findings:
+        verdict = "WORSE" if finding.verdict == "worse" else finding.verdict
+        yield f"{verdict:<8}{finding.method} on {finding.instance}: {finding.detail}"
+    timed = by_cell(row for row in replayed.folder.runs if row.key in replayed.by_clock)
+    for (instance, method), rows in timed.items():
+        before, after = wavelength_counts(rows), wavelength_counts(replayed.fresh[row.key].row for row in rows)
+        if before and after:
+            yield (
+                f"valid   {method} on {instance}: W of {len(rows)} run(s) was NOT compared, since the clock ends them "
+                f"(mean {fmean(before):.2f} then, {fmean(after):.2f} now); {how_to_repeat(replayed.choices[method])}"
+            )
+
+
+def passing_line(replayed: Replay) -> str:
+    """For a check that found nothing worse."""
+    timed = len(replayed.by_clock)
+    compared = len(replayed.fresh) - timed
+    if not compared:
+        return f"passed for validity only: {timed} runs did not fail, but their quality was NOT compared"
+    outcome = "no significant loss" if replayed.findings else "nothing changed"
+    line = f"passed: {compared} runs, {outcome}"
+    if timed:
+        line = f"passed in part: {compared} runs compared, {outcome}; {timed} more were checked for validity only"
+    if doubtful := [finding for finding in replayed.findings if finding.least_seen]:
+        worst = max(doubtful, key=lambda finding: finding.least_seen or 0)
+        line += (
+            f". A loss below {worst.least_seen:.1f} wavelengths ({worst.method} on {worst.instance}) could have gone "
+            "unseen; four times the stored runs would halve that"
+        )
+    if replayed.folder.manifest.asked is None and (unknown := _runs_never_stored(replayed)):
+        line += f". Its instances, methods and seeds would make {unknown} more runs, which are missing from runs.csv"
+    return line
+
+
+def _runs_never_stored(replayed: Replay) -> int:
+    """A folder of version 1.0 does not say whether these were asked for."""
+    manifest = replayed.folder.manifest
+    return len(manifest.instances) * len(manifest.methods) * manifest.runs - len(replayed.fresh)

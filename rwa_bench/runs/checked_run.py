@@ -1,0 +1,152 @@
+"""One run: warm up, time the method, check what it returns."""
+
+import math
+import threading
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import NamedTuple
+
+from rwa_bench.instances.checking.bound_checker import check_bound
+from rwa_bench.instances.checking.solution_checker import check_solution
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Bound, Result, Solution, renumbered
+from rwa_bench.methods import user_functions
+from rwa_bench.methods.choice import Choice, choose
+from rwa_bench.methods.run import Outcome, Request, Run
+from rwa_bench.methods.table import POST_OPTIMIZATION, STRONGEST_BOUND
+from rwa_bench.runs.warm_up import Stopwatch, warm_up
+from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.collector import collector_paused
+from rwa_bench.runtime.errors import CheckError, InputError
+from rwa_bench.runtime.settings import is_late
+from rwa_bench.runtime.watchdog import Hung, ending_after
+
+_HANDOVER_SECONDS_PER_DEMAND = 2e-6
+
+
+class _Failure(NamedTuple):
+    reason: str
+    traceback: str | None = None
+
+
+def run_checked(
+    instance: Instance,
+    choice: Choice,
+    request: Request,
+    stop: threading.Event | None = None,
+    progress: Callable[[int], None] | None = None,
+    kill_after: float = math.inf,
+) -> Result:
+    """A crash, a hang or an invalid solution gives the status `error`. A false bound raises `CheckError`."""
+    check_request(instance, choice, request)
+    warm_up(choice)
+    method, request = choice.method, choice.limited(request)
+    choice = _with_equal_time(instance, choice, request, stop)
+    trace: list[tuple[float, int]] = []
+
+    def report(wavelengths: int) -> None:
+        if not trace or wavelengths < trace[-1][1]:
+            trace.append((stopwatch.seconds, int(wavelengths)))
+            if progress:
+                progress(int(wavelengths))
+
+    if method.warm_up or choice.post_optimized:
+        from rwa_bench.graphs.arrays import problem_of
+
+        problem_of(instance)  # this is part of reading
+    start = request.start and renumbered(request.start)
+    # A collection over the caller's whole heap can take longer than a short run, and is not its doing.
+    with nullcontext() if method.starts_processes else collector_paused():
+        stopwatch, budget = Stopwatch(method.starts_processes), Budget(_working_time(instance, request), stop)
+        run = Run(request.seed, budget, request.iterations, request.threads, start, report)
+        outcome = _attempt(instance, choice, run, kill_after)
+        seconds, cpu_seconds = stopwatch.stop()
+    timed = Result(instance.name, choice.label, request.seed, "error", seconds=seconds, cpu_seconds=cpu_seconds)
+    timed = replace(timed, late=is_late(seconds, request.time_limit))
+    if isinstance(outcome, _Failure):
+        return replace(timed, reason=outcome.reason, traceback=outcome.traceback)
+    if outcome.skipped and start:
+        outcome = outcome._replace(lightpaths=start)  # a method never returns less than it was given
+    if fault := _fault_in(instance, outcome.lightpaths):
+        return replace(timed, reason=fault)
+    return _conclude(instance, choice, outcome, replace(timed, trace=tuple(trace)))
+
+
+def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Result) -> Result:
+    """Check the bound against the valid solution, and give the status."""
+    lightpaths = outcome.lightpaths and renumbered(outcome.lightpaths)
+    result = replace(
+        timed, lightpaths=lightpaths, bound=outcome.bound, iterations=outcome.iterations, work=outcome.work
+    )
+    if outcome.bound:
+        check_bound(instance, outcome.bound, result.wavelengths)
+    if not (final := result.wavelengths):
+        if outcome.skipped:
+            return replace(result, status="skipped", reason=outcome.skipped, trace=())
+        reason = "it returned None" if choice.method.user_code else "stopped before its first solution"
+        return replace(result, status="no_solution", reason=reason, trace=())
+    reached = next((point for point in result.trace if point[1] == final), (result.seconds, final))
+    return replace(
+        result,
+        status="optimal" if result.lower_bound == final else "feasible",
+        trace=(*(point for point in result.trace if point[1] > final), reached),
+        reason=outcome.skipped and f"skipped, so this is the solution that it started from: {outcome.skipped}",
+    )
+
+
+def find_bound(instance: Instance, request: Request, stop: threading.Event | None = None) -> Bound:
+    """With 0 iterations, the flow bound alone."""
+    result = run_checked(instance, choose(STRONGEST_BOUND), request, stop)
+    if result.bound is None:
+        raise CheckError(f"{instance.name}: no bound: {result.reason}")
+    return result.bound
+
+
+def check_request(instance: Instance, choice: Choice, request: Request) -> None:
+    if not instance.demands:
+        raise InputError(f"{instance.name}: it has no demands")
+    if request.start is not None:
+        if not choice.method.takes_start:
+            raise InputError(f"{choice.name} builds its solution from nothing, so it takes no --start")
+        if fault := _fault_in(instance, request.start):
+            raise InputError(f"--start: {fault}")
+
+
+def _with_equal_time(instance: Instance, choice: Choice, request: Request, stop: threading.Event | None) -> Choice:
+    is_limited = request.time_limit is not None or request.iterations is not None or "cpu_seconds" in choice.parameters
+    if is_limited or not choice.method.equal_time_to:
+        return choice
+    other = run_checked(instance, choose(choice.method.equal_time_to), request, stop)
+    return replace(choice, parameters={**choice.parameters, "cpu_seconds": other.cpu_seconds})
+
+
+def _working_time(instance: Instance, request: Request) -> float | None:
+    """The time limit, less what a method needs to hand over a large solution."""
+    limit = request.time_limit
+    return limit and max(limit - _HANDOVER_SECONDS_PER_DEMAND * len(instance.demands), limit / 2)
+
+
+def _attempt(instance: Instance, choice: Choice, run: Run, kill_after: float) -> Outcome | _Failure:
+    try:
+        with ending_after(kill_after):
+            outcome = choice(instance, run)
+        if choice.post_optimized and outcome.lightpaths:
+            check_solution(instance, outcome.lightpaths)  # the kernels trust what they are given
+            outcome = choose(POST_OPTIMIZATION)(instance, replace(run, start=outcome.lightpaths))
+    except CheckError as error:
+        return _Failure(f"invalid solution: {error}")
+    except Hung as error:
+        return _Failure(f"it hung, and was ended after {run.budget.elapsed:.0f} s", user_functions.traceback_of(error))
+    except (Exception, SystemExit) as error:
+        return _Failure(user_functions.describe(error), user_functions.traceback_of(error))
+    return outcome
+
+
+def _fault_in(instance: Instance, solution: Solution | None) -> str | None:
+    try:
+        if solution is not None:
+            check_solution(instance, solution)
+    except CheckError as error:
+        return f"invalid solution: {error}"
+    return None

@@ -1,0 +1,166 @@
+"""One run, done in a child process so that a crash or a hang costs only that run.
+
+A job carries all that it needs, so it can be sent to a machine that shares no disk with ours.
+"""
+
+import math
+import pickle
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Result
+from rwa_bench.methods import user_functions
+from rwa_bench.methods.choice import Choice, choose
+from rwa_bench.methods.run import Request
+from rwa_bench.runs.checked_run import check_request, run_checked
+from rwa_bench.runs.loaded_files import FileWatch
+from rwa_bench.runs.rows import Key, Row, row_of
+from rwa_bench.runs.user_files import FileHashes
+from rwa_bench.runs.warm_up import warm_up
+from rwa_bench.runtime import worker as child
+from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.errors import InputError
+from rwa_bench.runtime.logs import log_to_standard_error
+from rwa_bench.runtime.settings import hung_after, is_late
+from rwa_bench.runtime.worker import Worker, WorkerError
+
+_WARM_UP_SECONDS = 900
+
+
+class MethodSpec(NamedTuple):
+    """What another process needs in order to choose the same method."""
+
+    text: str
+    module: str | None = None
+    """The user's module that holds it."""
+    source: bytes | None = None
+    """That module's file, for a machine that lacks it."""
+
+
+def spec_of(choice: Choice, is_remote: bool = False) -> MethodSpec:
+    """A user's heuristic travels to a cluster if it is a single file."""
+    if not (code := choice.method.user_code):
+        return MethodSpec(choice.label)
+    travels = is_remote and code.file and code.file.name == f"{code.module}.py"
+    return MethodSpec(choice.label, code.module, code.file.read_bytes() if code.file and travels else None)
+
+
+@dataclass(frozen=True)
+class Job:
+    key: Key
+    """Instance, method and seed, as the row will have them."""
+    instance: bytes
+    """Pickled once for all its jobs."""
+    spec: MethodSpec
+    request: Request
+    """With the limits that hold for this run, whatever the method's own parameters say."""
+    kill_after: float = math.inf
+    cpu_seconds: float | None = None
+    """For a method that gets the CPU time of another."""
+    fewest_wavelengths: int | None = None
+    """A solution above this need not be sent back."""
+    sends_progress: bool = False
+
+
+class Done(NamedTuple):
+    row: Row
+    result: Result
+    files: FileHashes
+    """The user's files that the method has loaded."""
+
+
+def failed(job: Job, reason: str, seconds: float = 0.0) -> Done:
+    result = Result(*job.key, "error", seconds=seconds, reason=reason, late=is_late(seconds, job.request.time_limit))
+    return Done(row_of(result), result, {})
+
+
+def supervise(
+    job: Job,
+    worker: Worker,
+    stop: threading.Event | None = None,
+    progress: Callable[[int], None] | None = None,
+    interrupt: threading.Event | None = None,
+) -> Done:
+    """Run the job in the worker. `stop` kills it, and `interrupt` asks it to finish. Only a false bound raises."""
+    budget = Budget(_WARM_UP_SECONDS, stop)
+    try:
+        if worker.memo.get(job.spec) or worker.call(budget, f"{__name__}:prepare", job.spec):
+            worker.memo[job.spec] = True
+            budget = Budget(job.kill_after, stop)
+            done: Done | None = worker.call(budget, f"{__name__}:execute", job, progress=progress, interrupt=interrupt)
+            if done:
+                return done
+    except (WorkerError, InputError) as error:
+        return failed(job, str(error), budget.elapsed)
+    return failed(job, f"it hung, and was killed after {budget.elapsed:.0f} s", budget.elapsed)
+
+
+def run_once(
+    instance: Instance,
+    choice: Choice,
+    request: Request,
+    interrupt: threading.Event,
+    progress: Callable[[int], None],
+    kill_after: float | None,
+) -> Result:
+    """A user's function that has a limit runs in a child, where it can be ended whatever it does."""
+    request = choice.limited(request)
+    kill_after = kill_after or hung_after(request.time_limit, len(instance.demands))
+    if not (choice.method.user_code and kill_after):
+        return run_checked(instance, choice, request, interrupt, progress)
+    check_request(instance, choice, request)
+    key = instance.name, choice.label, request.seed
+    job = Job(key, pickle.dumps(instance), spec_of(choice), request, kill_after, sends_progress=True)
+    with closing(Worker()) as worker:
+        return supervise(job, worker, progress=progress, interrupt=interrupt).result
+
+
+@cache
+def _watch(module: str, source: bytes | None) -> FileWatch:
+    """Begin to watch before the module is imported. A process serves one module only."""
+    if source is not None:
+        folder = child.scratch_folder()
+        Path(folder, f"{module}.py").write_bytes(source)
+        sys.path.insert(0, str(folder))
+        return FileWatch(module, folder)
+    return FileWatch(module, user_functions.root_of(module))
+
+
+@cache
+def _choice(spec: MethodSpec) -> Choice:
+    if spec.module:
+        _watch(spec.module, spec.source)
+        if spec.source is not None:
+            __import__(spec.module)  # before the current folder is searched
+    return choose(spec.text)
+
+
+@lru_cache(maxsize=2)
+def _instance(pickled: bytes) -> Instance:
+    instance: Instance = pickle.loads(pickled)
+    return instance
+
+
+def prepare(spec: MethodSpec) -> bool:
+    log_to_standard_error()
+    warm_up(_choice(spec))
+    return True
+
+
+def execute(job: Job) -> Done:
+    choice = replace(_choice(job.spec), time_limit=None, iterations=None)
+    if job.cpu_seconds is not None:
+        choice = replace(choice, parameters={**choice.parameters, "cpu_seconds": job.cpu_seconds})
+    progress = child.send_progress if job.sends_progress else None
+    result = run_checked(_instance(job.instance), choice, job.request, child.interrupted, progress)
+    result = replace(result, method=job.key[1])
+    files = _watch(job.spec.module, job.spec.source).collect() if job.spec.module else {}
+    is_worse = job.fewest_wavelengths is not None and (result.wavelengths or 0) > job.fewest_wavelengths
+    return Done(row_of(result), replace(result, lightpaths=None) if is_worse else result, files)

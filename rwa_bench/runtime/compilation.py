@@ -1,0 +1,125 @@
+"""Compile kernels with numba, and keep the machine code where it can be written."""
+
+import getpass
+import hashlib
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from filelock import FileLock
+
+from rwa_bench.runtime import numba_internals
+from rwa_bench.runtime.sources import imported_modules, source_files
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", **numba_internals.WITHOUT_RUNTIME}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing.
+
+    Without numba's runtime there is no reference counting, which would cost more than the work itself
+    wherever a tuple of arrays is passed on.
+    """
+    folder = _cache_folder()
+    with numba_internals.caching_in(folder):
+        return cast(Function, numba.njit(function, cache=folder is not None, **_OPTIONS))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a part of a kernel, which only kernels call, into each of its callers."""
+    return cast(Function, numba.njit(function, **numba_internals.ALWAYS_INLINED, **_OPTIONS))
+
+
+def view(function: Function) -> Function:
+    """Like `inlined`, for a function that returns part of an array, which numba allows only if pasted in."""
+    return cast(Function, numba.njit(function, inline="always"))
+
+
+@inlined
+def signed(index: int) -> int:
+    """Our arrays of indices are unsigned. Mixed with -1, or subtracted, such a value would wrap or become a float."""
+    return np.int64(index)  # type: ignore[return-value]
+
+
+@contextmanager
+def compiling_once(name: str) -> Iterator[None]:
+    """Let one process at a time do a step until one has finished it, so that the others find it compiled."""
+    folder = _cache_folder()
+    if folder is None or (done := folder / f"{name}.done").exists():
+        yield
+        return
+    with FileLock(folder / "compiling.lock"):
+        yield
+        done.touch()
+
+
+@cache
+def _cache_folder() -> Path | None:
+    for base in _cache_bases():
+        try:
+            folder = base() / _kernel_digest()
+            folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Cached code is executed, so a folder that someone else made is not trusted.
+            if hasattr(os, "getuid") and folder.parent.stat().st_uid != os.getuid():
+                continue
+            folder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except (OSError, KeyError, RuntimeError):
+            continue
+        return folder
+    return None
+
+
+def _cache_bases() -> list[Callable[[], Path]]:
+    users_folder = numba_internals.users_cache_folder()
+    chosen = [lambda: Path(users_folder, "rwa-bench")] if users_folder else []
+    return [
+        *chosen,
+        lambda: platformdirs.user_cache_path("rwa-bench"),
+        lambda: Path(tempfile.gettempdir(), f"rwa-bench-{getpass.getuser()}"),
+    ]
+
+
+def _kernel_digest() -> str:
+    """numba's own test for stale code misses a callee or a constant that comes from another file."""
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {__file__}".encode())
+    for path in kernel_sources():
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def kernel_sources() -> list[Path]:
+    """The files that define kernels, and those of ours that they import at any depth."""
+    files = source_files()
+    imports = {module: imported_modules(path.read_text(encoding="utf-8")) for module, path in files.items()}
+    waiting = [module for module, imported in imports.items() if __name__ in imported]
+    reached = set(waiting)
+    while waiting:
+        new = (imports[waiting.pop()] & files.keys()) - reached
+        reached |= new
+        waiting += new
+    return [files[module] for module in sorted(reached)]
+
+
+@cache
+def _say_once(notice: str) -> None:
+    logging.getLogger("rwa_bench").info(notice)
+
+
+def _announce_compilation(module: str) -> None:
+    if module.startswith("rwa_bench."):
+        _say_once("compiling kernels; later runs reuse them")
+
+
+numba_internals.on_compilation(_announce_compilation)

@@ -1,0 +1,232 @@
+import json
+import math
+import random
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from campaign_tools import QUICK, rewrite, table, widths
+
+from rwa_bench.regression.comparison import compare
+from rwa_bench.regression.replay import BUNDLED
+from rwa_bench.runs.rows import Row
+
+ONE_PASS = """
+from rwa_bench.heuristics import post_optimization
+one_pass = post_optimization._one_pass
+
+def first_pass_only(layers, highest, seen={}):
+    is_first, seen["layers"] = seen.get("layers") is not layers, layers
+    return one_pass(layers, highest)[: None if is_first else 0]
+
+post_optimization._one_pass = first_pass_only
+"""
+EJECTS_NOBODY = """
+import numpy as np
+from rwa_bench.heuristics import post_optimization
+from rwa_bench.heuristics.move_down import move_down
+
+def only_into_free_room(layers, attempt, to_move):
+    for position, moving in enumerate(to_move):
+        # To the real step, every lower layer without a free route is made to look empty, and so is skipped.
+        layer_size, top = layers.layer_size.copy(), layers.assignment.layer[moving]
+        hidden = [layer for layer in range(top) if not fits(layers, moving, layer)]
+        layers.layer_size[hidden] = 0
+        move_down(layers, attempt, to_move[position : position + 1])
+        layers.layer_size[hidden] = layer_size[hidden]
+
+def fits(layers, moving, layer):
+    d, graph, assignment = layers.demands, layers.graph, layers.assignment
+    near = np.flatnonzero((assignment.layer == layer) & (d.first <= d.last[moving]) & (d.last >= d.first[moving]))
+    taken = {link for other in near for link in assignment.route[other, : assignment.hops[other]].tolist()}
+    free, reached = ~np.isin(graph.link, list(taken)), np.arange(len(graph.first)) == d.source[moving]
+    while (onward := graph.head[free & reached[graph.tail] & ~reached[graph.head]]).size:
+        reached[onward] = True
+    return reached[d.target[moving]]
+
+post_optimization.move_down = only_into_free_room
+"""
+SLOW_SEARCH = """
+from rwa_bench.heuristics.search import parameters
+parameters.PARAMETERS = parameters.SearchParameters(highest_detour_price=256, cycle_steps_per_demand=2500)
+"""
+ANYTIME = """
+import time, rwa_bench
+def f(instance, run):
+    while not run.budget.expired:
+        time.sleep(0.01)
+    return rwa_bench.solve(instance, "gr")
+"""
+OTHER_RANDOM_NUMBERS = """
+import numpy as np
+PCG64 = np.random.PCG64
+np.random.PCG64 = lambda seed: PCG64(seed + 1000)
+"""
+
+
+def stored_copy(folder, keep=lambda row: True, change=lambda row: None):
+    """The bundled campaign, or one of some of its rows."""
+    shutil.copytree(BUNDLED, folder)
+    rewrite(folder / "runs.csv", keep, change)
+    manifest = json.loads((folder / "campaign.json").read_text()) | {"asked": {}}
+    for row in table(folder / "runs.csv"):
+        manifest["asked"].setdefault(row["method"], {})[row["instance"]] = int(row["seed"])
+    (folder / "campaign.json").write_text(json.dumps(manifest))
+    return folder
+
+
+def test_unchanged_code_passes_with_no_difference_at_all(cli):
+    assert "nothing changed" in cli("check", "--jobs", 2).stdout
+
+
+@pytest.mark.slow
+def test_other_random_numbers_pass(cli, plant):
+    plant(OTHER_RANDOM_NUMBERS)
+    assert "no significant loss" in cli("check", "--jobs", 2).stdout
+
+
+def test_gr_plus_cut_to_one_pass_fails(cli, plant):
+    folder = stored_copy(cli.folder / "part", lambda row: row["method"] in ("gr", "gr+"))
+    plant(ONE_PASS)
+    output = cli("check", folder, status=1).stdout
+    assert "WORSE   gr+ on" in output
+    assert "gr on" not in output
+
+
+@pytest.mark.slow
+def test_gr_plus_that_ejects_nobody_fails(cli, plant):
+    """The planted fault is slow, so it meets only a part of the bundled campaign."""
+    part = {("nobel-us-300", "gr+", str(seed)) for seed in range(1, 9)}
+    folder = stored_copy(cli.folder / "part", lambda row: (row["instance"], row["method"], row["seed"]) in part)
+    plant(EJECTS_NOBODY)
+    assert "WORSE   gr+ on nobel-us-300" in cli("check", folder, status=1).stdout
+
+
+def test_one_wavelength_lost_on_every_run_of_one_instance_fails_until_accepted(cli):
+    def one_better(row):
+        row["wavelengths"] = int(row["wavelengths"]) - (row["instance"] == "mesh29-500")
+
+    folder = stored_copy(cli.folder / "stored", lambda row: row["method"] == "gr", one_better)
+    assert cli("check", folder, status=1).stdout.startswith("WORSE   gr on mesh29-500: mean W +1.00")
+    cli("check", folder, "--update")
+    assert "nothing changed" in cli("check", folder).stdout
+
+
+@pytest.mark.slow
+def test_timed_runs_are_repeated_by_their_work_and_an_invalid_solution_fails(cli):
+    own = cli.folder / "own.py"
+    own.write_text("import rwa_bench\ndef f(instance): return rwa_bench.solve(instance, 'gr')")
+    options = ["--runs", 2, "--time-limit", 1.5, "--reference-time", 0, "--no-report"]
+    cli("bench", "sparse200-1000", "--methods", "own:f,rgr[time_limit=0.1],search[time_limit=0.3]", *options)
+    assert "mean W" not in cli("check", "results").stdout
+    own.write_text("def f(instance): return [(1, [0])] * len(instance.demands)")
+    assert "no valid solution" in cli("check", "results", "--update", status=1).stdout
+
+
+def findings(before, after, **changed):
+    stored = [
+        Row("i", "m", seed, width, 5, "optimal" if width == 5 else "feasible", 0, 0)
+        for seed, width in enumerate(before)
+    ]
+    fresh = [row._replace(wavelengths=width, **changed) for row, width in zip(stored, after, strict=True)]
+    return [finding.verdict for finding in compare(stored, {row.key: row for row in fresh})]
+
+
+def test_verdicts():
+    assert findings([9, 8, 9], [9, 8, 9]) == []
+    assert findings([9, 8, 9], [10, 9, 10]) == ["worse"]
+    assert findings([7, 8, 7, 7, 8], [12, 50, 20, 45, 13]) == ["worse"]
+    assert findings([9, 8, 9], [8, 7, 8]) == ["better"]
+    assert findings([9, 8, 9], [8, 9, 10]) == ["unclear"]
+    assert findings([5, 5], [5, 5], lower_bound=4, status="feasible") == ["worse", "worse"]
+
+
+def test_noise_seldom_raises_an_alarm():
+    rng = random.Random(1)
+
+    def sample():
+        return [round(rng.gauss(40, 1)) for _ in range(10)]
+
+    assert sum("worse" in findings(sample(), sample()) for _ in range(1000)) <= 20
+
+
+def test_strict_fails_on_a_rise_that_may_be_chance(cli):
+    def one_better(row):
+        row["wavelengths"] = int(row["wavelengths"]) - (row["seed"] == "1")
+
+    folder = stored_copy(cli.folder / "stored", lambda row: row["method"] == "gr", one_better)
+    assert "unclear" in cli("check", folder).stdout
+    cli("check", folder, "--strict", status=1)
+
+
+def test_a_method_that_the_clock_ends_is_still_checked_for_validity(cli):
+    (own := cli.folder / "own.py").write_text(ANYTIME)
+    stored = cli("bench", "polska-50", "--methods", "own:f,gr", "--runs", 2, "--time-limit", 0.2, *QUICK)
+    assert stored.stderr.count("stop after run.iterations steps") == 1
+    verdict = cli("check", "results").stdout
+    assert "valid   own:f on polska-50: W of 2 run(s) was NOT compared" in verdict
+    assert "passed in part: 2 runs compared, nothing changed; 2 more were checked for validity only" in verdict
+    own.write_text("def f(instance): return 1 / 0")
+    assert "WORSE   own:f on polska-50: 2 run(s) gave no valid solution" in cli("check", "results", status=1).stdout
+
+
+@pytest.mark.slow
+def test_a_method_that_now_needs_its_whole_limit_is_not_said_to_be_unchanged(cli):
+    (own := cli.folder / "own.py").write_text(ANYTIME.replace("not run.budget.expired", "False"))
+    cli("bench", "polska-50", "--methods", "own:f", "--runs", 1, "--time-limit", 0.3, *QUICK)
+    own.write_text(ANYTIME)
+    assert "passed for validity only" in cli("check", "results", "--kill-after", 20).stdout
+
+
+@pytest.mark.parametrize("as_version_1_0", [False, True])
+@pytest.mark.slow
+def test_a_search_that_needs_far_more_steps_for_the_same_proof_fails(cli, plant, as_version_1_0):
+    cli("bench", "mesh29-500", "--methods", "search", "--time-limit", 20, "--runs", 4, *QUICK)
+    if as_version_1_0:
+        rewrite(cli.folder / "results" / "runs.csv", change=lambda row: row.pop("work", None))
+    plant(SLOW_SEARCH)
+    verdict = cli("check", "results", status=1).stdout
+    assert verdict.startswith("WORSE   search on mesh29-500: ")
+    assert "times the work to reach the same W" in verdict
+
+
+def test_work_is_judged_by_size_and_by_significance():
+    rng = random.Random(1)
+
+    def verdicts(factor):
+        old, new = (
+            [Row("i", "m", seed, 5, 5, "optimal", 0, 0, iterations=work, work=work) for seed, work in enumerate(works)]
+            for works in ([math.ceil(scale * rng.lognormvariate(8, 1)) for _ in range(10)] for scale in (1, factor))
+        )
+        return [finding.verdict for finding in compare(old, {row.key: row for row in new})]
+
+    assert sum(verdicts(1) == ["worse"] for _ in range(500)) <= 10
+    assert sum(verdicts(10) == ["worse"] for _ in range(500)) >= 450
+    assert verdicts(0.01) == ["better"]
+
+
+def test_deleted_rows_fail_until_they_are_run_again(cli):
+    cli("bench", "polska-50", "--methods", "gr,gr+", "--runs", 4, *QUICK)
+    runs, whole = cli.folder / "results" / "runs.csv", widths(cli.folder / "results")
+    rewrite(runs, keep=lambda row: row["method"] == "gr" and row["seed"] != "4")
+    assert (
+        "5 of the 8 runs are missing, such as gr on polska-50 with seed 4" in cli("check", "results", status=2).stderr
+    )
+    cli("check", "results", "--update")
+    assert widths(cli.folder / "results") == whole
+
+
+def test_deleted_rows_show_in_a_folder_of_version_1_0_too(cli):
+    folder = shutil.copytree(Path(__file__).parents[1] / "stored" / "campaign-1", cli.folder / "old")
+    rewrite(folder / "runs.csv", keep=lambda row: row["method"] == "gr")
+    assert "4 more runs, which are missing" in cli("check", folder).stdout
+    rewrite(folder / "runs.csv", keep=lambda row: row["seed"] == "2")
+    assert "2 of the 4 runs are missing" in cli("check", folder, status=2).stderr
+
+
+def test_an_unclear_verdict_says_what_it_could_have_missed(cli, plant):
+    cli("bench", "mesh29-500", "--methods", "gr", "--runs", 10, *QUICK)
+    plant(OTHER_RANDOM_NUMBERS)
+    least = re.search(r"A loss below ([\d.]+) wavelengths \(gr on mesh29-500\)", cli("check", "results").stdout)
+    assert 1.2 < float(least[1]) < 3.5  # benchmarks/check_power.py finds 2

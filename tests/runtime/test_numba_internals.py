@@ -1,0 +1,58 @@
+"""If one of these fails after an upgrade, numba has changed something that it never promised to keep.
+
+Mend rwa_bench/runtime/numba_internals.py, then raise the upper limit on numba in pyproject.toml.
+"""
+
+import importlib.util
+
+import numba
+import numpy as np
+import pytest
+
+from rwa_bench.heuristics.search.vectors import LANES, everywhere, load, lowest, plus, store
+from rwa_bench.runtime import numba_internals
+
+
+def compiled(part, function, *arguments, **options):
+    try:
+        return numba.njit(function, **options)(*arguments)
+    except Exception as error:
+        pytest.fail(f"numba {numba.__version__} no longer supports {part} of numba_internals.py: {error}")
+
+
+def test_a_kernel_can_do_without_the_runtime():
+    assert compiled("WITHOUT_RUNTIME", lambda a: a[1], np.arange(3), **numba_internals.WITHOUT_RUNTIME) == 1
+    with pytest.raises(Exception, match="NRT"):  # else the option is ignored, and the kernels are far slower
+        numba.njit(lambda: np.zeros(3)[0], **numba_internals.WITHOUT_RUNTIME)()
+
+
+def test_a_part_of_a_kernel_can_be_inlined():
+    double = numba.njit(lambda x: 2 * x, **numba_internals.ALWAYS_INLINED)
+    assert compiled("ALWAYS_INLINED", lambda x: double(x), 4) == 8
+
+
+def test_trailing_zeros():
+    trailing_zeros = numba_internals.trailing_zeros
+    assert compiled("trailing_zeros", lambda x: trailing_zeros(x), 40) == 3
+
+
+def test_intrinsics_reach_arrays_and_llvm():
+    def add_and_find_least(table):
+        store(table, 1, plus(load(table, 0), everywhere(65_000)))
+        return lowest(load(table, 1))
+
+    table = np.arange(500, 500 + 2 * LANES, dtype=np.uint16).reshape(2, LANES)
+    assert compiled("array_data, llvm_function or no_value", add_and_find_least, table) == 65_500
+    assert table[1, -1] == 65_535
+
+
+def test_the_cache_goes_where_we_say_and_compilation_is_heard(write, tmp_path):
+    spec = importlib.util.spec_from_file_location("tiny_kernel", write("tiny_kernel.py", "def one(): return 1"))
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    heard = []
+    numba_internals.on_compilation(heard.append)
+    with numba_internals.caching_in(tmp_path / "cache"):
+        one = numba.njit(module.one, cache=True)
+    assert one() == 1
+    assert list((tmp_path / "cache").rglob("*.nbi")), f"numba {numba.__version__} ignores caching_in"
+    assert heard == ["tiny_kernel"], f"numba {numba.__version__} no longer calls on_compilation"
