@@ -40,7 +40,13 @@ def share_reported(rows: list[Row], runs: int, rng: random.Random, **planted: fl
 
 def main() -> None:
     rng = random.Random(1)
-    print_header("Gr on", "stored runs", *(f"loss of {loss:g}" for loss in LOSSES), "stated limit", "loss of that")
+    print_header(
+        "Gr on",
+        "stored runs",
+        *(f"loss of {loss:g}" for loss in LOSSES),
+        "loss stated as detectable",
+        "seen at that loss",
+    )
     for name in ("polska-50", "mesh29-500"):
         rows = pool(name, "gr", 500)
         for runs in STORED_RUNS:

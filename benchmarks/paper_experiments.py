@@ -68,7 +68,7 @@ def draw_histograms(folder: Folder, out: Path) -> None:
 
 
 def draw_layers(gaps: Any, seconds: list[float], out: Path) -> None:
-    figure = new_figure(8, 2.8)
+    figure = new_figure(2.6)
     places = [*LAYERS, LAYERS[-1] + 6]
     for axes, values, title in zip(
         figure.subplots(1, 2), (gaps.w_mean, seconds), ("mean W", "mean CPU seconds"), strict=True

@@ -7,6 +7,8 @@ A *layer* is the set of demands on one wavelength. Two demands *overlap* if they
     occupancy.py          when each link of a layer is taken; the shortest free route
     overlap_index.py      the demands that overlap a given one
     greedy.py             Gr and RGr
+    first_fit.py          KSP-FF and FF-KSP
+    bin_packing.py        FFD and BFD
     post_optimization.py  the passes of Gr+
     move_down.py          its move
     residual_graph.py     that move's test for a route

@@ -27,14 +27,25 @@ def random_orders(size: int, seed: int) -> Iterator[Array]:
         yield np.argsort(bits.random_raw(size), kind="stable")
 
 
-def greedy(problem: Problem, order: Array, budget: Budget) -> PackedAssignment | None:
-    """Gr on the demands in this order; None if the budget expires first."""
+def greedy(problem: Problem, order: Array, budget: Budget, most_hops: int | None = None) -> PackedAssignment | None:
+    """Gr on the demands in this order, with routes of up to `most_hops`; None if the budget expires first."""
     assignment, bfs = new_assignment(problem), new_breadth_first(problem)
     occupancy = np.zeros(occupancy_shape(problem), np.int64)
     waiting = order.astype(INDEX)
     progress = np.array([0, 0, 0, problem.size], np.int64)
     for work in budget.slices(16384):
-        if _sweep(problem.graph, problem.reverse, problem.demands, assignment, occupancy, bfs, waiting, progress, work):
+        if _sweep(
+            problem.graph,
+            problem.reverse,
+            problem.demands,
+            assignment,
+            occupancy,
+            bfs,
+            waiting,
+            progress,
+            most_hops or problem.nodes,
+            work,
+        ):
             return pack(assignment)
     return None
 
@@ -49,6 +60,7 @@ def _sweep(
     bfs: BreadthFirst,
     waiting: Array,
     progress: Array,
+    most_hops: int,
     work: int,
 ) -> bool:
     """Offer each wavelength in turn to all waiting demands. True once none is left."""
@@ -62,9 +74,11 @@ def _sweep(
         demand, examined = waiting[examined], examined + 1
         source, target, span = demands.source[demand], demands.target[demand], span_of(demands, demand)
         can_arrive = has_free_link(reverse, occupancy, span, target)
+        hops = most_hops + 1
         if can_arrive and find_route(graph, occupancy, span, source, target, bfs):
-            assignment.layer[demand] = layer
-            assignment.hops[demand] = trace_route(graph, bfs.via, source, target, assignment.route[demand])
+            hops = trace_route(graph, bfs.via, source, target, assignment.route[demand])
+        if hops <= most_hops:
+            assignment.layer[demand], assignment.hops[demand] = layer, hops
             toggle(occupancy, span, route_of(assignment, demand))
         else:
             waiting[put_aside], put_aside = demand, put_aside + 1

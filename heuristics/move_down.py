@@ -126,7 +126,7 @@ def move_down(layers: LayeredAssignment, attempt: Attempt, to_move: Array) -> No
 def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, shortest: Array, top: int) -> int:
     """Keep each overlapping demand that leaves the moving one a route, and eject the rest.
 
-    Returns the rows of the plan, or 0 as soon as an ejected demand is sure to find no place.
+    Returns the number of rows in the plan, or 0 as soon as an ejected demand is sure to find no place.
     """
     demands, residual, moving = layers.demands, attempt.residual, attempt.moved[0]
     source, target, count = demands.source[moving], demands.target[moving], 1

@@ -1,7 +1,7 @@
-"""The paper's graph H(s): the network without the links of the demands that stay in a layer. Has it still a route?
+"""The paper's graph H(s): the network without the links of the demands that stay in a layer. Does a route remain?
 
 One route is kept as known, and another is looked for only when a demand takes one of its links. Any route will do, so
-that search grows from both ends. If there is none, the side that is shut in gives a cut, and most cuts lie near an end.
+that search grows from both ends. If there is none, the side that runs out of nodes gives a cut. Most lie near an end.
 """
 
 from typing import NamedTuple
@@ -72,7 +72,7 @@ def put_back(residual: ResidualGraph, other: int, route: Array) -> None:
 
 @inlined
 def find_cut(graph: Graph, reverse: Graph, residual: ResidualGraph, source: int, target: int) -> tuple[int, int]:
-    """The side that is shut in and its number of nodes; or (-1, 0), having found a new known route."""
+    """The side that ran out of nodes, and its number of nodes; or (-1, 0), having found a new known route."""
     residual.clock[0] += 2
     now = residual.clock[0]
     residual.mark[source], residual.mark[target] = now, now + 1

@@ -59,6 +59,8 @@ def read(given: Any, options: ReadOptions) -> Reading:
     rows: DemandList | None
     if reader.read_demands:
         rows, stated = reader.read_demands(source, network), None
+        if not options.node_names:  # else the user has said which of the two is meant
+            rows = _with_node_ids(rows, network)
         name, origin = (source.path.stem, str(source.path)) if source.is_file else ("demands", "demand frame")
         kind = draft.kind if reader.read_network else f"{reader.name.replace('-', ' ')} on {draft.kind}"
     else:
@@ -92,7 +94,8 @@ def _network_draft(given: Any, options: ReadOptions, format_name: str | None) ->
 
 def _own_demands(draft: Draft, network: Network, options: ReadOptions) -> DemandList | None:
     if draft.demands is not None:
-        return _by_id_or_label(draft, network)
+        places = [f"{draft.path}, demand {quoted(demand.id)}" for demand in draft.demands]
+        return _with_node_ids(DemandList(draft.demands, places, [1] * len(places)), network)
     if options.capacity is None or not draft.traffic:
         return None
     try:
@@ -108,20 +111,20 @@ def _own_demands(draft: Draft, network: Network, options: ReadOptions) -> Demand
     return DemandList([d for d, _, _ in wanted], [place for _, _, place in wanted], [n for _, n, _ in wanted])
 
 
-def _by_id_or_label(draft: Draft, network: Network) -> DemandList:
-    """In an instance file an id always wins, since that is what we write."""
-    rows, labels, ids = DemandList(), NodeNames(network, "label"), set(network.nodes)
-    for demand in draft.demands or []:
-        place = f"{draft.path}, demand {quoted(demand.id)}"
+def _with_node_ids(rows: DemandList, network: Network) -> DemandList:
+    """A demand may name a node by its label. An id always wins, since that is what we write."""
+    ids = set(network.nodes)
+    if not network.labels or all(demand.source in ids and demand.target in ids for demand in rows.demands):
+        return rows
+    labels, resolved = NodeNames(network, "label"), DemandList(faults=rows.faults, warnings=rows.warnings)
+    for demand, place, count in zip(rows.demands, rows.places, rows.counts, strict=True):
         try:
-            if network.labels and not (demand.source in ids and demand.target in ids):
-                source, target = (end if end in ids else labels.resolve(end) for end in (demand.source, demand.target))
-                demand = demand._replace(source=source, target=target)
+            source, target = (end if end in ids else labels.resolve(end) for end in (demand.source, demand.target))
         except ValueError as error:
-            rows.add_fault(f"{place}: {error}")
-            continue
-        rows.add(demand, place)
-    return rows
+            resolved.add_fault(f"{place}: {error}")
+        else:
+            resolved.add(demand._replace(source=source, target=target), place, count)
+    return resolved
 
 
 def _expand(rows: DemandList, network: Network, intervals: Intervals, origin: str) -> list[Demand]:

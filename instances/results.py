@@ -113,6 +113,10 @@ class Result:
     """Whether it took over 1.1 times its time limit plus half a second."""
     work: int | None = None
     """The work done until its last gain, in the method's own unit."""
+    repeat_with: int | None = None
+    """The iterations that give the same result without a time limit, where that is known."""
+    memory_mb: float | None = None
+    """Its peak, where it ran in a process of its own."""
     traceback: str | None = None
     """Of the exception that ended it."""
 

@@ -1,11 +1,14 @@
-"""What an instance is like, in a few numbers."""
+"""What an instance or a solution is like, in a few numbers."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import accumulate
 from typing import Any
 
+from rwa_bench.instances.paths import links_between
 from rwa_bench.instances.problem import Demand, Instance, Intervals
+from rwa_bench.instances.results import Solution
 
 
 def summary(instance: Instance) -> dict[str, Any]:
@@ -24,27 +27,64 @@ def summary(instance: Instance) -> dict[str, Any]:
     if not demands:
         return facts
     permanent = len(demands) - len(timed)
-    peak = peak_of(demands, instance.intervals)
-    mean = Decimal(peak)
     if timed:
         first = min((d for d in demands if d.start is not None), key=lambda d: d.start or 0)
         last = max((d for d in demands if d.end is not None), key=lambda d: d.end or 0)
         facts |= {"first_start": first.shown_start, "last_end": last.shown_end}
-        if horizon := (last.end or 0) - (first.start or 0):
-            mean = permanent + Decimal(sum(end - start for start, end in timed)) / horizon
     return facts | {
         "permanent_demands": permanent,
-        "peak_simultaneous": peak,
-        "mean_simultaneous": round(float(mean), 2),
+        "peak_simultaneous": peak_of(demands, instance.intervals),
+        "mean_simultaneous": round(mean_load(instance), 2),
         "fingerprint": instance.fingerprint,
     }
 
 
+def mean_load(instance: Instance) -> float:
+    """The mean number of simultaneous demands, from the first start to the last end."""
+    timed = [(d.start, d.end) for d in instance.demands if d.start is not None and d.end is not None]
+    if not timed or not (horizon := max(end for _, end in timed) - min(start for start, _ in timed)):
+        return float(peak_of(instance.demands, instance.intervals))
+    return float(len(instance.demands) - len(timed) + Decimal(sum(end - start for start, end in timed)) / horizon)
+
+
 def peak_of(demands: Sequence[Demand], intervals: Intervals) -> int:
     """The most demands that are active together."""
+    return max(accumulate(change for _, change in _starts_and_ends(demands, intervals)), default=0)
+
+
+def peak_loads(instance: Instance, solution: Solution) -> list[int]:
+    """For each link, the most lightpaths on it at one time."""
+    loads, peaks = [0] * len(instance.network.links), [0] * len(instance.network.links)
+    for demand, change in _starts_and_ends(instance.demands, instance.intervals):
+        for link in solution[demand].links:
+            loads[link] += change
+            if loads[link] > peaks[link]:
+                peaks[link] = loads[link]
+    return peaks
+
+
+def _starts_and_ends(demands: Sequence[Demand], intervals: Intervals) -> list[tuple[int, int]]:
+    """In order of time: a demand's position, and 1 for its start or -1 for its end."""
     # At equal times an end comes before a start only if intervals are half-open.
-    end_turn = -1 if intervals == "half-open" else 1
-    events = [(d.start, 0, 1) for d in demands if d.start is not None]
-    permanent = len(demands) - len(events)
-    events += [(d.end, end_turn, -1) for d in demands if d.end is not None]
-    return max(accumulate((change for _, _, change in sorted(events)), initial=permanent))
+    end_rank = -1 if intervals == "half-open" else 1
+    events = [(d.start, 0, k, 1) for k, d in enumerate(demands) if d.start is not None]
+    events += [(d.end, end_rank, k, -1) for k, d in enumerate(demands) if d.end is not None]
+    return [(k, 1) for k, d in enumerate(demands) if d.start is None] + [event[2:] for event in sorted(events)]
+
+
+def total_fewest_hops(instance: Instance) -> int:
+    """The hops of all demands on their shortest routes."""
+    ahead: dict[str, list[str]] = defaultdict(list)
+    for u, v in links_between(instance.network):
+        ahead[u].append(v)
+    wanted: dict[str, Counter[str]] = defaultdict(Counter)
+    for demand in instance.demands:
+        wanted[demand.source][demand.target] += 1
+    total = 0
+    for source, targets in wanted.items():
+        seen, front, hops = {source}, {source}, 0
+        while targets:
+            front, hops = {node for near in front for node in ahead[near]} - seen, hops + 1
+            seen |= front
+            total += hops * sum(targets.pop(node) for node in front & targets.keys())
+    return total

@@ -1,4 +1,4 @@
-"""Do these demands fit in W wavelengths? This is the binary model that tells; docs/exact.md has the mathematics.
+"""Do these demands fit in W wavelengths? This is the binary model that decides it; docs/exact.md has the mathematics.
 
 The model is built for one layer and then repeated: variable `option × W + layer`.
 """
@@ -20,8 +20,8 @@ MOST_TERMS = 6_000_000
 """The largest model that is built, in non-zero coefficients."""
 
 
-class TooLarge(Exception):
-    """The model would exceed its size limit, or the time left to build it."""
+class GiveUp(Exception):
+    """The model would exceed its size limit or the time left, or its solver has failed."""
 
 
 class Option(NamedTuple):
@@ -156,7 +156,7 @@ class Formulation:
 
     def _afford(self, terms_per_layer: int) -> None:
         if terms_per_layer * self._wavelengths > self._most_terms or self._budget.expired:
-            raise TooLarge
+            raise GiveUp
 
     def _allowed_layers(self) -> Array:
         """Break the symmetry: number the layers in the order in which a list of the demands first uses them.

@@ -1,6 +1,6 @@
 """Close the gap between a bound and a solution, by solver calls that test whether W wavelengths suffice.
 
-Two kinds of model alternate, and each is trusted only for what it can show:
+There are two kinds of model, and each is trusted only for what it can show:
 - All demands, over some of their routes. If it is feasible, that is a solution. If not, nothing follows.
 - Some demands, over all their routes. If it is infeasible, that is a bound. If not, nothing follows, unless they
   were all the demands.
@@ -16,7 +16,7 @@ from rwa_bench.graphs.arrays import Array, Problem
 from rwa_bench.graphs.dijkstra import fewest_hops
 from rwa_bench.instances.results import Bound, Solution, SolverProof, renumbered, wavelength_count
 from rwa_bench.models.binary_model import BinaryModel, SolverStatus
-from rwa_bench.models.formulation import MOST_TERMS, Formulation, TooLarge
+from rwa_bench.models.formulation import MOST_TERMS, Formulation, GiveUp
 from rwa_bench.models.routes import RouteEnumerator, RouteSet
 from rwa_bench.models.solver import Solver
 from rwa_bench.models.subsets import around_peaks, periods
@@ -95,7 +95,7 @@ class GapCloser:
         series, before = min(going, key=lambda series: series.effort), self.effort
         try:
             next(series.calls)
-        except (StopIteration, TooLarge):
+        except (StopIteration, GiveUp):
             series.is_over = True
         series.effort += self.effort - before
         return True
@@ -129,7 +129,7 @@ class GapCloser:
                     if is_whole or len(self._layers_of(subset)) > wavelengths:
                         try:
                             status = self._solve(subset, enumerator.every, wavelengths, effort, keep=is_whole)
-                        except TooLarge:
+                        except GiveUp:
                             break
                         if status == "infeasible":
                             if not self._solver.proves_infeasibility():
@@ -153,7 +153,7 @@ class GapCloser:
         result = self._solver.solve(model, effort, self._budget, _PARAMETERS.time_share)
         self.effort += max(result.effort, _PARAMETERS.first_effort / 2) + len(model.columns) / 1e6
         if result.status == "stopped":
-            raise TooLarge
+            raise GiveUp
         if result.status == "feasible" and keep:
             found = formulation.lightpaths(result.chosen)
             self.solution = renumbered([found.get(demand, old) for demand, old in enumerate(self.solution)])

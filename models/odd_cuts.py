@@ -50,7 +50,7 @@ def _within(problem: Problem, instant: int, room: float) -> Array:
 def _solve_with_cuts(
     problem: Problem, balancer: Balancer, odd_nodes: Array, to_beat: int, budget: Budget
 ) -> tuple[WeightedBound | None, float]:
-    """The best weighted_bound met on the way, and the LP's value if it was solved to the end (else infinity)."""
+    """The best bound found, and the LP's value if it was solved to the end (else infinity)."""
     lp, found = LoadLp(problem, balancer), None
     while lp.solve(budget):
         weighting, slack, value = lp.weighting(), lp.slack, lp.value

@@ -64,6 +64,8 @@ class Solver:
         except WorkerError as error:
             log.warning("the solver failed, and the run goes on without it: %s", error)
             return SolverResult("stopped", effort)
+        if (not result or result.status == "unknown") and allowed.elapsed > 9 * allowed.remaining:
+            budget.note_interference()
         return result or SolverResult("unknown" if deadline.expired and not budget.expired else "stopped", effort)
 
     def export(self, model: BinaryModel, path: str) -> None:

@@ -2,7 +2,7 @@
 
     best = Gr, with the largest demands first                                   parallel.py
     while best has more layers than the lower bound:
-        unassign the demands of the smallest layer, and drop that layer         local_search.py
+        unassign the demands of the layer that has the fewest, and drop it      local_search.py
         while some demand is unassigned:                                        step.py
             take an unassigned demand d
             penalty(link, layer) = weight of the demands there that overlap d   penalties.py

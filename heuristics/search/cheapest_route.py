@@ -98,30 +98,30 @@ def search_group(
     """The least cost below `limit` in these 64 layers, and the route's last arc; else (limit, -1)."""
     labels.clock[0] += 1
     wrap, done, queued, last_arc = len(labels.queue) - 1, 0, 0, -1
-    arc, node, floor, here = -1, query.source, 0, load(labels.start, 0)
+    arc, node, least_label, current = -1, query.source, 0, load(labels.start, 0)
     while True:
         for onward in range(graph.first[node], graph.first[INDEX(node + 1)]):
             head, detour = graph.head[onward], _detour(graph, query, onward)
-            if floor + detour >= limit or head == query.source or (arc >= 0 and head == graph.tail[INDEX(arc)]):
+            if least_label + detour >= limit or head == query.source or (arc >= 0 and head == graph.tail[INDEX(arc)]):
                 continue
             penalty = load(penalties, graph.link[onward])
-            paid = load(penalties, pair_row(pairs, arc, onward) if arc >= 0 else pairs.rows - 1)
-            offer = plus(plus(here, everywhere(detour)), minus(penalty, paid))
-            gain = _improve(labels, onward, head, offer, penalty, limit)
-            if gain < limit:
+            shared = load(penalties, pair_row(pairs, arc, onward) if arc >= 0 else pairs.rows - 1)
+            offer = plus(plus(current, everywhere(detour)), minus(penalty, shared))
+            lowest_improved = _improve(labels, onward, head, offer, penalty, limit)
+            if lowest_improved < limit:
                 if head == query.target:
-                    limit, last_arc = gain, signed(onward)
+                    limit, last_arc = lowest_improved, signed(onward)
                 else:
                     labels.queue[INDEX(queued & wrap)] = onward
                     queued += labels.pending[onward] == INFINITE
-                    labels.pending[onward] = min(labels.pending[onward], gain)
-        floor = INFINITE
-        while floor >= limit:
+                    labels.pending[onward] = min(labels.pending[onward], lowest_improved)
+        least_label = INFINITE
+        while least_label >= limit:
             if done == queued:
                 return limit, last_arc
             arc, done = signed(labels.queue[INDEX(done & wrap)]), done + 1
-            floor, labels.pending[INDEX(arc)] = signed(labels.pending[INDEX(arc)]), INFINITE
-        node, here = graph.head[INDEX(arc)], load(labels.of_arc, arc)
+            least_label, labels.pending[INDEX(arc)] = signed(labels.pending[INDEX(arc)]), INFINITE
+        node, current = graph.head[INDEX(arc)], load(labels.of_arc, arc)
 
 
 @inlined
@@ -131,12 +131,12 @@ def _improve(labels: Labels, arc: int, head: int, offer: Lanes, penalty: Lanes, 
     of_arc = plus(load(labels.of_arc, arc), everywhere(INFINITE * (labels.arc_stamp[arc] != now)))
     of_node = plus(load(labels.of_node, head), everywhere(INFINITE * (labels.node_stamp[head] != now)))
     # Arriving by this arc saves at most its penalty on the next one. Beyond that, another way in is better.
-    gain = lowest(where_below(offer, lesser(of_arc, plus(of_node, penalty)), offer))
-    if gain < limit:
+    lowest_improved = lowest(where_below(offer, lesser(of_arc, plus(of_node, penalty)), offer))
+    if lowest_improved < limit:
         store(labels.of_arc, arc, lesser(of_arc, offer))
         store(labels.of_node, head, lesser(of_node, offer))
         labels.arc_stamp[arc] = labels.node_stamp[head] = now
-    return gain
+    return lowest_improved
 
 
 @inlined

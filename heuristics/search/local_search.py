@@ -19,15 +19,21 @@ class LocalSearch:
         self, search: SearchState, start: PackedAssignment, seed: int, parameters: SearchParameters = PARAMETERS
     ) -> None:
         self._search, self._status, self._parameters = search, search.status[0], parameters
-        self._demands = len(search.size)
+        self._demand_count = len(search.size)
         self.best, self.steps_to_best = start, 0
         self._layers_to_drop, self._dropped_at = 1, 0
         self._fewest_unassigned, self._fewest_at = 0, 0
         self._log_link_price = np.zeros(search.graph.links)
         nodes = len(search.prices.is_known)
-        # An adjustment makes all distances unknown, so a larger instance can afford fewer of them.
-        self._steps_between_adjustments = SAMPLE_EVERY * max(self._demands // 128, nodes // 8, 16)
-        self._status["random"], self._status["detour_price"] = seed, parameters.highest_detour_price / 4
+        self._steps_between_adjustments = SAMPLE_EVERY * max(
+            self._demand_count // parameters.demands_per_sample,
+            nodes // parameters.nodes_per_sample,
+            parameters.least_samples,
+        )
+        self._status["random"], self._status["detour_price"] = (
+            seed,
+            parameters.first_detour_share * parameters.highest_detour_price,
+        )
 
     @property
     def steps(self) -> int:
@@ -39,10 +45,10 @@ class LocalSearch:
         if finder:
             self._search.weight[:] = finder._search.weight
 
-    def run(self, budget: Budget, target: int, until: int) -> bool:
+    def run(self, budget: Budget, lower_bound: int, until: int) -> bool:
         """Make steps until there are `until` in all, or until a better solution is found; then return True."""
         status, period = self._status, self._steps_between_adjustments
-        if status["unassigned"] == 0 and not self._drop_layers(target, budget):
+        if status["unassigned"] == 0 and not self._drop_layers(lower_bound, budget):
             return False
         for work in budget.slices(1):
             began = self.steps
@@ -53,23 +59,23 @@ class LocalSearch:
             if self.steps > began and self.steps % period == 0:
                 self._adjust_detour_price()
                 self._adjust_link_prices()
-                if self._layers_to_drop > 1 and status["unassigned"] and steps_since_drop > self._demands:
+                if self._layers_to_drop > 1 and status["unassigned"] and steps_since_drop > self._demand_count:
                     # Too many layers were dropped at once. Go back to the best solution, and drop one.
                     self._layers_to_drop, status["unassigned"] = 1, 0
                     return False
             if status["unassigned"] == 0:
                 self.best, self.steps_to_best = pack(self._search.assignment), self.steps
-                was_easy = steps_since_drop < self._demands / 8
+                was_easy = steps_since_drop < self._demand_count * self._parameters.easy_steps_per_demand
                 self._layers_to_drop = 2 * self._layers_to_drop if was_easy else max(1, self._layers_to_drop // 2)
                 return True
             if self.steps >= until:
                 break
         return False
 
-    def _drop_layers(self, target: int, budget: Budget) -> bool:
+    def _drop_layers(self, lower_bound: int, budget: Budget) -> bool:
         """Unassign the demands of the best solution's smallest layers. False if the budget expires first."""
         search, status, wavelengths = self._search, self._status, self.best.wavelengths
-        self._layers_to_drop = min(self._layers_to_drop, wavelengths - target)
+        self._layers_to_drop = min(self._layers_to_drop, wavelengths - lower_bound)
         layer = unpack(self.best, search.assignment).layer
         kept = np.ones(wavelengths, bool)
         kept[np.argsort(np.bincount(layer), kind="stable")[: self._layers_to_drop]] = False
@@ -87,7 +93,7 @@ class LocalSearch:
     def _restart_weights(self, weight: Array) -> None:
         factor = min(self._parameters.mean_weight / weight.mean(), MAX_WEIGHT / 2 / weight.max())
         self._search.weight[:] = weight * factor
-        self._fewest_unassigned = self._demands
+        self._fewest_unassigned = self._demand_count
         self._status["increment"] = self._parameters.first_increment * self._search.weight.mean()
         self._scale_weights(1.0)
 
@@ -97,7 +103,7 @@ class LocalSearch:
         search.weight[:] = np.maximum(search.weight * factor, parameters.least_weight)
         status["increment"] = max(status["increment"] * factor, parameters.least_increment * search.weight.mean())
         status["needs_rescaling"] = 0
-        search.penalties.penalty[:] = search.weight * search.discount
+        search.penalties.discounted_weight[:] = search.weight * search.discount
         discard_window(search.penalties)
 
     def _adjust_detour_price(self) -> None:
@@ -106,7 +112,10 @@ class LocalSearch:
         After some such cycles without progress, the weights lose most of their history.
         """
         search, status, parameters = self._search, self._status, self._parameters
-        cycle = max(parameters.cycle_steps_per_demand * self._demands, 8 * self._steps_between_adjustments)
+        cycle = max(
+            parameters.cycle_steps_per_demand * self._demand_count,
+            parameters.least_adjustments_per_cycle * self._steps_between_adjustments,
+        )
         if status["unassigned"] < self._fewest_unassigned:
             self._fewest_unassigned, self._fewest_at = int(status["unassigned"]), self.steps
         elif self.steps - self._fewest_at > parameters.cycles_until_restart * cycle:

@@ -1,4 +1,4 @@
-"""The search, on one thread or several. All look for the next lower W, and go on from the first to find it."""
+"""The search, on one thread or several. At fixed step counts all adopt the best solution and its weights."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ from rwa_bench.runtime.budget import Budget
 
 
 def _sizes(problem: Problem, budget: Budget) -> Array:
-    """Hops times instants, with mean 1."""
+    """Fewest hops times the instants at which a demand is active, with mean 1."""
     sizes: Array = np.maximum(fewest_hops(problem, budget), 1) * (problem.demands.last - problem.demands.first + 1.0)
     sizes /= sizes.mean()
     return sizes
@@ -68,15 +68,15 @@ class ParallelSearch:
     def adopt(self, better: PackedAssignment) -> None:
         self._share(better, None)
 
-    def run(self, budget: Budget, target: int, steps: int | None) -> None:
-        """Search until W meets the target, the budget expires, or each thread has made so many more steps."""
+    def run(self, budget: Budget, lower_bound: int, steps: int | None) -> None:
+        """Search until W meets the lower bound, the budget expires, or each thread has made so many more steps."""
         last = math.inf if steps is None else self.steps + steps
         with ThreadPoolExecutor(len(self._seeds)) as executor:
-            while self.best.wavelengths > max(target, 1) and self.steps < last and not budget.expired:
+            while self.best.wavelengths > max(lower_bound, 1) and self.steps < last and not budget.expired:
                 first, *others = self._threads = self._threads or self._new_threads()
                 period = PARAMETERS.steps_between_exchanges
                 until = int(min((self.steps // period + 1) * period, last))
-                advance = partial(self._advance, budget, max(target, 1), until)
+                advance = partial(self._advance, budget, max(lower_bound, 1), until)
                 running = [executor.submit(advance, thread) for thread in others]
                 advance(first)
                 for future in running:
@@ -90,9 +90,9 @@ class ParallelSearch:
         states = (new_search_state(self._problem, pairs, self._sizes, self.best.wavelengths) for _ in self._seeds)
         return [LocalSearch(search, self.best, seed) for search, seed in zip(states, self._seeds, strict=True)]
 
-    def _advance(self, budget: Budget, target: int, until: int, thread: LocalSearch) -> None:
-        while thread.best.wavelengths > target and thread.steps < until and not budget.expired:
-            if thread.run(budget, target, until) and thread is self._threads[0]:
+    def _advance(self, budget: Budget, lower_bound: int, until: int, thread: LocalSearch) -> None:
+        while thread.best.wavelengths > lower_bound and thread.steps < until and not budget.expired:
+            if thread.run(budget, lower_bound, until) and thread is self._threads[0]:
                 self._report(thread.best.wavelengths)
 
     def _share(self, best: PackedAssignment, finder: LocalSearch | None) -> None:

@@ -10,6 +10,7 @@ class SearchParameters:
     mean_weight: int = 256
     """The demands' mean weight whenever the weights start anew."""
     least_weight: int = 2
+    """No rescaling takes a weight below this."""
     rescaling: float = 0.75
     """The factor on all weights when one of them reaches `MAX_WEIGHT`."""
     first_increment: float = 0.5
@@ -23,10 +24,14 @@ class SearchParameters:
     """The cost of one hop of detour at the start of a cycle, as a share of the overlapping demands' mean weight."""
     lowest_detour_price: float = 0.0625
     """The same at the end of a cycle."""
+    first_detour_share: float = 0.25
+    """The share of the highest price that holds until the first adjustment."""
     cycle_steps_per_demand: int = 50
     """The length of a cycle."""
+    least_adjustments_per_cycle: int = 8
+    """A cycle is made longer if it would have fewer."""
     cycles_until_restart: int = 2
-    """So many cycles without a new low in the number of unassigned demands restart the weights."""
+    """The weights restart after this many cycles without a new low in the number of unassigned demands."""
     memory_at_restart: float = 0.3
     """Each weight then becomes weight ** this × size ** (1 - this)."""
 
@@ -37,6 +42,16 @@ class SearchParameters:
     link_price_floor: float = 0.15
     """Added to each price, relative to the mean, so that an idle link is not free."""
 
+    least_samples: int = 16
+    """The samples of the links' loads between two adjustments of the prices."""
+    demands_per_sample: int = 128
+    nodes_per_sample: int = 8
+    """A larger instance takes a sample for so many demands or nodes, since an adjustment discards its distances."""
+
+    easy_steps_per_demand: float = 0.125
+    """If a lower W took fewer steps than this, twice as many layers are dropped the next time."""
+    long_demand: int = 4
+    """A demand that is active at this many times the median number of instants sees coarser penalties."""
     steps_between_exchanges: int = 4096
     """Threads compare their results at set step counts, so that a run with several repeats too."""
 
@@ -48,12 +63,13 @@ PARAMETERS = SearchParameters()
 HOP_PRICE = 256
 """The price of a link of average load."""
 MAX_WEIGHT = 4095
-"""Sixteen such weights fit in one 16-bit cell of the penalties."""
+"""Fifteen such weights fit in one 16-bit cell of the penalties."""
 DETOUR_DISCOUNT = 0.4
 """A demand on a detour is cheaper to eject, by this share of the detour's cost."""
 LEAST_DISCOUNTED_SHARE = 0.1
+"""No discount takes a penalty below this share of the weight."""
 QUEUE_LOOKAHEAD = 32
-"""Of so many of the longest unassigned demands, a step takes the one nearest in time to the last."""
+"""Of so many of the oldest demands in the queue, a step takes the one nearest in time to the last."""
 OLDEST_FIRST_EVERY = 8
 """Every so many steps it takes the oldest instead, so that none waits for ever."""
 SAMPLE_EVERY = 32

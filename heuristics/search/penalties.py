@@ -48,7 +48,7 @@ class Penalties(NamedTuple):
     table: Array
     """`[group, row, lane]`, where layer = 64 × group + lane."""
     window: Array
-    penalty: Array
+    discounted_weight: Array
     """The weight with which each assigned demand is counted."""
     pair_rows: Array
     """Beside each demand's route, the rows of its link pairs."""
@@ -90,7 +90,7 @@ def new_penalties(problem: Problem, pairs: LinkPairs, wavelengths: int) -> Penal
     return Penalties(
         table=aligned_zeros(-(-wavelengths // LANES), pairs.rows),
         window=np.zeros(1, _WINDOW),
-        penalty=np.zeros(problem.size, np.int32),
+        discounted_weight=np.zeros(problem.size, np.int32),
         pair_rows=np.empty((problem.size, problem.nodes), INDEX),
         pairs=pairs,
         timeline=Timeline(*orders),
@@ -122,14 +122,14 @@ def count_penalty(penalties: Penalties, assignment: Assignment, demand: int, sig
     if layer == UNASSIGNED:
         return
     group, lane = penalties.table[INDEX(layer >> 6)], INDEX(layer & 63)
-    penalty = np.uint16(sign * (1 + (penalties.penalty[demand] >> window["shift"])))
+    penalty = np.uint16(sign * (1 + (penalties.discounted_weight[demand] >> window["shift"])))
     route, pair_rows = assignment.route[demand], penalties.pair_rows[demand]
     group[route[0], lane] += penalty
     for hop in range(INDEX(1), assignment.hops[demand]):
         group[route[hop], lane] += penalty
         group[pair_rows[hop], lane] += penalty
     group[penalties.pairs.rows - 1, lane] = 0
-    window["weight"] += sign * penalties.penalty[demand]
+    window["weight"] += sign * penalties.discounted_weight[demand]
     window["count"] += sign
 
 

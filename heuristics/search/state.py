@@ -9,7 +9,7 @@ from rwa_bench.graphs.dijkstra import Tree, new_tree
 from rwa_bench.heuristics.assignment import Assignment, new_assignment
 from rwa_bench.heuristics.overlap_index import OverlapIndex, new_overlap_index
 from rwa_bench.heuristics.search.cheapest_route import Labels, new_labels
-from rwa_bench.heuristics.search.parameters import HOP_PRICE
+from rwa_bench.heuristics.search.parameters import HOP_PRICE, PARAMETERS
 from rwa_bench.heuristics.search.penalties import LinkPairs, Penalties, new_penalties
 
 _STATUS = np.dtype(
@@ -60,7 +60,7 @@ class SearchState(NamedTuple):
     queue: Array
     """A circular buffer of the unassigned demands, oldest first."""
     size: Array
-    """Hops times duration, with mean 1."""
+    """Fewest hops times the instants at which a demand is active, with mean 1."""
     detour_factor: Array
     """A long demand wastes more by the same detour."""
     weight: Array
@@ -68,7 +68,8 @@ class SearchState(NamedTuple):
     discount: Array
     """An assigned demand's penalty is its weight times this, which is less the longer its detour."""
     dropped_bits: Array
-    """Bits dropped from the penalties of a demand so long that their sums would overflow."""
+    """While this demand is being assigned, penalties are shifted right by this. A long one overlaps so many others
+    that their sums would overflow."""
 
 
 def new_search_state(problem: Problem, pairs: LinkPairs, size: Array, wavelengths: int) -> SearchState:
@@ -98,5 +99,5 @@ def new_search_state(problem: Problem, pairs: LinkPairs, size: Array, wavelength
         detour_factor=np.sqrt(spans / spans.mean()),
         weight=np.ones(count),
         discount=np.ones(count),
-        dropped_bits=np.log2(np.maximum(spans / (4 * np.median(spans)), 1)).astype(np.int64),
+        dropped_bits=np.log2(np.maximum(spans / (PARAMETERS.long_demand * np.median(spans)), 1)).astype(np.int64),
     )

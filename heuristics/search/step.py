@@ -187,7 +187,7 @@ def _assign(search: SearchState, demand: int, layer: int, query: RouteQuery) -> 
     search.discount[demand] = max(
         LEAST_DISCOUNTED_SHARE, 1 - DETOUR_DISCOUNT * excess * query.rate / 65536 / search.weight[demand]
     )
-    search.penalties.penalty[demand] = int(search.weight[demand] * search.discount[demand])
+    search.penalties.discounted_weight[demand] = int(search.weight[demand] * search.discount[demand])
     search.assignment.layer[demand] = layer
     add_to_layer(search.overlap_index, search.demands, demand, layer)
     note_link_pairs(search.penalties, search.graph, search.assignment, demand, query.source)

@@ -15,7 +15,9 @@ class Format(NamedTuple):
     summary: str
     recognises: Callable[[Source], bool]
     """A cheap test. It sees only what no earlier format of the table has taken."""
-    read_network: Callable[[Source], Draft] | None
+    read_network: Callable[[Source], Draft] | None = None
     """The network, and any demands that come with it. None if the file holds demands alone."""
     read_demands: Callable[[Source, Network], DemandList] | None = None
     """The file's demands on a network that may come from elsewhere."""
+    is_guess: bool = False
+    """Whether its test passes nearly anything, and so shows nothing about the file."""

@@ -18,7 +18,7 @@ from rwa_bench.instances.formats.networks import (
     topohub_networks,
 )
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.formats.stored import instance_json
+from rwa_bench.instances.formats.stored import instance_json, plain
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
 # The first that recognises a source reads it, so the surest tests come first.
@@ -34,6 +34,7 @@ FORMATS = (
     sndlib_native.FORMAT,
     gml.FORMAT,
     min_rwa.NET,
+    plain.FORMAT,
     # Any text can be taken as a table, so a new format of text belongs above this line.
     demand_table.FORMAT,
     matrices.FORMAT,
@@ -48,8 +49,12 @@ def format_of(source: Source, wanted: Content, name: str | None, option: str) ->
     """The format that the user named with `option`; else the first that has the content and recognises the source."""
     able = {each.name: each for each in FORMATS if (each.read_network if wanted == "network" else each.read_demands)}
     if name is None:
-        if found := next((each for each in able.values() if each.recognises(source)), None):
-            return found
+        for each in FORMATS:
+            is_tried = each.name in able or (wanted == "network" and not each.is_guess)
+            if is_tried and each.recognises(source):
+                if each.name not in able:
+                    raise InputError(f"{source.path}: it looks like {each.summary}, which needs --network NETWORK")
+                return each
         raise InputError(f"{source.path}: {_why_unknown(source, wanted)}")
     if name.lower() in able:
         return able[name.lower()]

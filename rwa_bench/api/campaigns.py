@@ -1,26 +1,26 @@
 """Run a campaign."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
 
-from rwa_bench.api.types import Duration, File, InstanceLike
+from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike
 from rwa_bench.api.workflow import run_campaign, warn_of_unsolved_and_late
+from rwa_bench.campaign.lineup import choose_all
 from rwa_bench.campaign.manifest import Settings
 from rwa_bench.campaign.runner import Execution
 from rwa_bench.campaign.targets import read_targets
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.problem import Instance
-from rwa_bench.methods.choice import split_methods
-from rwa_bench.runtime.errors import InputError
+from rwa_bench.methods.programs import parse_programs
 from rwa_bench.runtime.settings import DEFAULT_REFERENCE_TIME, DEFAULT_RUNS, parse_limit, parse_seconds
 
 
 def bench(
     instances: Iterable[InstanceLike] | InstanceLike,
-    methods: Iterable[str] | str,
+    methods: Iterable[str | Heuristic] | Mapping[str, str | Heuristic] | str | Heuristic,
     *,
     out: File,
     runs: int = DEFAULT_RUNS,
@@ -30,12 +30,16 @@ def bench(
     jobs: int = 1,
     scheduler: str | None = None,
     report: bool = True,
+    redo: bool = False,
+    against: str | None = None,
+    programs: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Run every method on every instance with the seeds 1 to `runs`. The same call resumes, or adds to, a campaign.
 
     Args:
         instances: `Instance`s, files, folders, bundled names or suites.
-        methods: Names such as 'gr+[layers=10]', or 'module:function' for a heuristic of your own.
+        methods: Names such as 'gr+[layers=10]', sweeps such as 'gr+[layers=1|5]', 'module:function', or functions,
+            also from a notebook. The keys of a mapping name its methods in all tables.
         out: The campaign's folder.
         runs: Of each method on each instance.
         time_limit: For each run, in seconds or as '90s', '10m' or '2h'.
@@ -44,19 +48,30 @@ def bench(
         jobs: Runs at a time.
         scheduler: The address of a Dask cluster to run on.
         report: Whether to write report.html and its plots.
+        redo: Replace the stored runs of those of your own methods that are named.
+        against: The method with which the summary compares the others. By default 'gr+', or the first.
+        programs: Outside programs that `methods` may name, as in {'tabu': './tabu {plain} {seed}'}.
 
     Returns:
         The table gaps.csv, with a row per instance and method. Failed runs count in its column `unsolved`, and are
         logged as warnings.
     """
-    names = split_methods(methods) if isinstance(methods, str) else list(methods)
-    if not all(isinstance(name, str) for name in names):
-        raise InputError("in a campaign, name each method, as in 'gr+' or 'module:function'")
+    choices = choose_all(methods, parse_programs(f"{name}={command}" for name, command in (programs or {}).items()))
     targets = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
     reference = parse_seconds(reference_time, "--reference-time", allow_zero=True)
     settings, where = Settings(parse_limit(time_limit), iterations, reference), Execution(jobs, scheduler)
-    ended = run_campaign(Path(out), read_targets(targets, ReadOptions()), names, runs, settings, where, report)
+    ended = run_campaign(
+        Path(out),
+        read_targets(targets, ReadOptions()),
+        choices,
+        runs,
+        settings,
+        where,
+        report=report,
+        redo=redo,
+        against=against,
+    )
     if ended.interrupted:
         raise KeyboardInterrupt
     warn_of_unsolved_and_late(ended.rows)
-    return pd.DataFrame(ended.gaps)
+    return pd.DataFrame(ended.tables.gaps)

@@ -1,9 +1,11 @@
 """Read, generate, verify and save."""
 
+import itertools
 import logging
 import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, overload
 
 from rwa_bench.api.types import File, Frame, Graph, InstanceLike, Lightpaths, NetworkLike
 from rwa_bench.instances import generator, reading
@@ -14,6 +16,7 @@ from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.stored.bound_json import write_bound
 from rwa_bench.instances.formats.stored.instance_json import write_instance
 from rwa_bench.instances.formats.stored.solution_files import write_solution
+from rwa_bench.instances.instance_sets import MOST_INSTANCES, name_in_set
 from rwa_bench.instances.problem import Instance, Network
 from rwa_bench.instances.results import Bound, Result, wavelength_count
 from rwa_bench.methods.user_functions import as_solution
@@ -91,6 +94,7 @@ def read_network(
     return reading.read_network(source, ReadOptions(**options))
 
 
+@overload
 def generate(
     network: NetworkLike,
     demands: int,
@@ -100,7 +104,45 @@ def generate(
     load: float | None = None,
     days: int = 1,
     name: str | None = None,
-) -> Instance:
+) -> Instance: ...
+
+
+@overload
+def generate(
+    network: NetworkLike,
+    demands: Sequence[int],
+    *,
+    seed: int | Sequence[int] = 1,
+    pattern: str = "uniform",
+    load: float | Sequence[float] | None = None,
+    days: int = 1,
+    name: str | None = None,
+) -> list[Instance]: ...
+
+
+@overload
+def generate(
+    network: NetworkLike,
+    demands: int,
+    *,
+    seed: int | Sequence[int] = 1,
+    pattern: str = "uniform",
+    load: float | Sequence[float] | None = None,
+    days: int = 1,
+    name: str | None = None,
+) -> Instance | list[Instance]: ...
+
+
+def generate(
+    network: NetworkLike,
+    demands: int | Sequence[int],
+    *,
+    seed: int | Sequence[int] = 1,
+    pattern: str = "uniform",
+    load: float | Sequence[float] | None = None,
+    days: int = 1,
+    name: str | None = None,
+) -> Instance | list[Instance]:
     """Make random demands between uniformly chosen pairs of nodes. The same arguments give the same instance.
 
     Args:
@@ -111,12 +153,28 @@ def generate(
         load: The mean number of simultaneous demands. By default a fifth of a day's demands, up to 300.
         days: The horizon. Times are whole seconds within it.
         name: By default the network's name and the number of demands.
+
+    Returns:
+        An instance. If `demands`, `seed` or `load` is a list: one for each combination, with these in their names.
     """
-    check_whole(seed, "--seed", least=0)
     check_whole(days, "--days", most=100_000)
-    if isinstance(network, str) and network.startswith("random:"):
-        network = generator.random_network(network, seed)
-    return generator.random_instance(read_network(network), demands, seed, pattern, load, days, name)
+    is_set = any(isinstance(value, Iterable) for value in (demands, load, seed))
+    sizes, loads, seeds = map(_as_list, (demands, load, seed))
+    if len(sizes) * len(loads) * len(seeds) > MOST_INSTANCES:
+        raise InputError(f"that makes more than the limit of {MOST_INSTANCES:,} instances")
+    is_random = isinstance(network, str) and network.startswith("random:")
+    fixed = None if is_random else read_network(network)
+    instances = []
+    for size, mean, number in itertools.product(sizes, loads, seeds):
+        check_whole(number, "--seed", least=0)
+        base = fixed or read_network(generator.random_network(str(network), number))
+        own_name = name_in_set(name or base.name, size, mean, number, pattern, days) if is_set else name
+        instances.append(generator.random_instance(base, size, number, pattern, mean, days, own_name))
+    return instances if is_set else instances[0]
+
+
+def _as_list(value: object) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) else [value]
 
 
 def verify(instance: InstanceLike, subject: Result | Lightpaths | Bound | File) -> int:

@@ -1,19 +1,19 @@
-"""The main job: run a campaign, then write its gap table and report."""
+"""The main job: run a campaign, then write its tables and report."""
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from rwa_bench.campaign.evidence import gather_evidence
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.gaps import Gap, write_gaps
 from rwa_bench.campaign.manifest import Settings
 from rwa_bench.campaign.opening import open_campaign
 from rwa_bench.campaign.runner import Execution, Progress, run_missing
+from rwa_bench.campaign.tables import Tables, write_tables
 from rwa_bench.instances.problem import Instance
-from rwa_bench.methods.choice import choose
+from rwa_bench.methods.choice import Choice
+from rwa_bench.methods.programs import check_executable
+from rwa_bench.report.latex import write_latex
 from rwa_bench.runs.rows import REFERENCE, Key, Row
 from rwa_bench.runs.warm_up import load_solver
 from rwa_bench.runtime.errors import InputError
@@ -22,7 +22,7 @@ log = logging.getLogger("rwa_bench")
 
 
 class CampaignOutcome(NamedTuple):
-    gaps: list[Gap]
+    tables: Tables
     rows: list[Row]
     """Of the runs that this command asked for."""
     interrupted: bool
@@ -35,23 +35,25 @@ class CampaignOutcome(NamedTuple):
 def run_campaign(
     path: Path,
     instances: list[Instance],
-    methods: Sequence[str],
+    choices: dict[str, Choice],
     runs: int,
     settings: Settings,
     where: Execution,
+    *,
     report: bool,
+    redo: bool,
+    against: str | None,
     progress: Progress = lambda done, total: None,
-    redo: bool = False,
 ) -> CampaignOutcome:
-    choices = {choice.label: choice for choice in map(choose, methods)}
     if not choices or not instances:
         raise InputError("a campaign needs at least one instance and one method")
     if not where.scheduler:
         for choice in choices.values():
-            if choice.parameters:
-                load_solver(choice)  # a solver that is missing is bad usage, not a failed run
+            check_available(choice)
     by_name = {instance.name: instance for instance in instances}
-    with open_campaign(path, instances, list(choices.values()), runs, settings, redo) as folder:
+    with open_campaign(path, instances, list(choices.values()), runs, settings, redo, against) as folder:
+        if where.scheduler:
+            folder.manifest.machine["runs"] = "on a Dask cluster, whose machines may differ"
         keys: list[Key] = []
         for name in by_name:
             keys += [(name, REFERENCE, 1)] if settings.reference_time else []
@@ -63,17 +65,22 @@ def run_campaign(
         return CampaignOutcome(summarise(folder, report), [folder.rows[key] for key in keys], interrupted=False)
 
 
-def summarise(folder: Folder, report: bool = True) -> list[Gap]:
-    """Check the stored solutions and bounds, and write gaps.csv and the report from them."""
-    if lacking := folder.describe_missing():
-        log.warning("%s: %s", folder.path, lacking)
-    evidence = gather_evidence(folder)
-    gaps = write_gaps(folder, evidence)
+def check_available(choice: Choice) -> None:
+    """A solver or a program that is missing is bad usage, not a failed run."""
+    if (code := choice.method.user_code) and code.program:
+        check_executable(code.program)
+    elif choice.parameters:  # the default solvers are dependencies
+        load_solver(choice)
+
+
+def summarise(folder: Folder, report: bool = True, against: str | None = None) -> Tables:
+    tables = write_tables(folder, against)
+    write_latex(folder.path / "tables", tables)
     if report:
         from rwa_bench.report.page import write_report
 
-        write_report(folder, evidence, gaps)
-    return gaps
+        write_report(folder, tables)
+    return tables
 
 
 def warn_of_unsolved_and_late(rows: list[Row]) -> None:

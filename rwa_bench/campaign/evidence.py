@@ -4,14 +4,15 @@ import logging
 from pathlib import Path
 from typing import NamedTuple
 
-from rwa_bench.campaign.folder import BOUND, Folder
+from rwa_bench.campaign.folder import Folder
 from rwa_bench.instances.checking.bound_checker import check_bound, check_consistent
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.formats.stored.bound_json import parse_bound
 from rwa_bench.instances.formats.stored.solution_files import parse_solution, read_document
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Bound, wavelength_count
-from rwa_bench.runs.rows import Row
+from rwa_bench.instances.summary import mean_load, total_fewest_hops
+from rwa_bench.runs.rows import BOUND, DROPPED, Row
 from rwa_bench.runtime.errors import CheckError, InputError, listed
 
 
@@ -23,6 +24,9 @@ class Evidence(NamedTuple):
     """The W of each method's stored solution."""
     doubts: list[str]
     """What the rows claim beyond that."""
+    fewest_hops: int | None = None
+    load: float | None = None
+    """The mean number of simultaneous demands, if any are scheduled."""
 
     @property
     def lower_bound(self) -> int | None:
@@ -61,6 +65,11 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
             raise CheckError(f"{path}: it has W = {stored}, but a row of this method claims W = {claimed}")
         if claimed > stored:  # a kill between writing the solution and its row can cause this
             doubts.append(f"{path}: it has W = {stored}, but the best row of this method has {claimed}")
+    if (path := folder.solution_path(name, DROPPED)).exists():
+        try:
+            counts[DROPPED] = _checked_count(instance, path)
+        except InputError as error:
+            doubts.append(str(error))
     bound, path, claimed = None, folder.solution_path(name, BOUND), folder.lower_bound.get(name, 0)
     try:
         bound = checked_bound(instance, path) if claimed or path.exists() else None
@@ -70,7 +79,8 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
         doubts.append(f"{path}: it proves W >= {bound.value}, not the {claimed} that a row claims")
     if counts:
         check_consistent(f"{folder.path}: {name}", max(claimed, bound.value if bound else 0), min(counts.values()))
-    return Evidence(bound, counts, doubts)
+    is_scheduled = any(demand.start is not None for demand in instance.demands)
+    return Evidence(bound, counts, doubts, total_fewest_hops(instance), mean_load(instance) if is_scheduled else None)
 
 
 def _checked_count(instance: Instance, path: Path) -> int:

@@ -9,30 +9,23 @@ import filelock
 from rwa_bench.campaign.manifest import Manifest, read_manifest, write_manifest
 from rwa_bench.campaign.runs_csv import append_row, read_rows, write_rows
 from rwa_bench.instances import bundled
-from rwa_bench.instances.checking.bound_checker import check_consistent
+from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.safe_text import file_stem
 from rwa_bench.instances.formats.stored.bound_json import write_bound
 from rwa_bench.instances.formats.stored.instance_json import write_instance
 from rwa_bench.instances.formats.stored.solution_files import write_solution
+from rwa_bench.instances.formats.text import parse_json, read_text
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
 from rwa_bench.instances.results import Result
-from rwa_bench.runs.rows import REFERENCE, Key, Row
-from rwa_bench.runtime.errors import InputError, quoted
+from rwa_bench.runs.rows import BOUND, REFERENCE, Key, Row
+from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 MANIFEST, RUNS, REFERENCES = "campaign.json", "runs.csv", "references.csv"
-_SUMMARIES = (
-    "gaps.csv",
-    "report.html",
-    *(
-        f"plots/{plot}.{kind}"
-        for plot in ("gaps", "histograms", "progress", "profile", "solution-*")
-        for kind in ("svg", "pdf")
-    ),
-)
-BOUND = "bound"
-"""In place of a method, in the name of the file with an instance's best bound."""
+_PLOTS = ("gaps", "histograms", "progress", "profile", "quality-time", "gap-by-*", "solution-*")
+_SUMMARIES = ["gaps.csv", "summary.csv", "tables/gaps.tex", "tables/summary.tex", "report.html"]
+_SUMMARIES += [f"plots/{plot}.{kind}" for plot in _PLOTS for kind in ("svg", "pdf")]
 
 
 @contextmanager
@@ -59,6 +52,7 @@ class Folder:
         self.path, self.manifest, self._may_have_summaries = path, manifest, True
         self.checked_solutions: dict[Path, int] = {}
         """The solutions that this process has checked and written."""
+        self._stored_bounds: dict[str, int] = {}
         for row in rows:
             if row.instance not in manifest.instances or row.method not in (*manifest.methods, REFERENCE):
                 raise InputError(f"{path}: {MANIFEST} has no {quoted(row.method)} on {quoted(row.instance)}")
@@ -68,8 +62,7 @@ class Folder:
     def open(cls, path: Path) -> "Folder":
         if not (path / MANIFEST).is_file():
             raise InputError(f"{path}: not a campaign's folder, since it has no {MANIFEST}")
-        latest = {row.key: row for file in (REFERENCES, RUNS) for row in read_rows(path / file)}
-        return cls(path, read_manifest(path / MANIFEST), list(latest.values()))
+        return cls(path, read_manifest(path / MANIFEST), read_rows(path / REFERENCES) + read_rows(path / RUNS))
 
     @property
     def runs(self) -> list[Row]:
@@ -102,12 +95,15 @@ class Folder:
         return f"{len(missing)} of the {total} runs are missing, such as {method} on {name} with seed {seed}"
 
     def needs(self, key: Key) -> bool:
-        """Whether a run is missing or failed; or is a reference run whose files are lost."""
+        """Whether a run is missing or failed; or is a reference run that has lost its files or now has more time."""
         name, method, _ = key
         if key not in self.rows or self.rows[key].status == "error":
             return True
         if method != REFERENCE:
             return False
+        had = (self.manifest.reference_times or {}).get(name, 0)
+        if had < self.manifest.settings.reference_time and self.lower_bound.get(name) != self._fewest_overall.get(name):
+            return True
         files = [BOUND, REFERENCE] if self.rows[key].wavelengths else [BOUND]
         return not all(_looks_whole(self.solution_path(name, file)) for file in files)
 
@@ -140,7 +136,7 @@ class Folder:
 
     def record(self, instance: Instance, row: Row, result: Result) -> None:
         """The files go first: a row on disk means that its solution is there too."""
-        self._remove_summaries()
+        self.remove_summaries()
         if (old := self.rows.get(row.key)) and old.status != "error":  # its claims go with it
             self._count([other for other in self.rows.values() if other.key != row.key])
         name, best = row.instance, self._best.get((row.instance, row.method))
@@ -148,11 +144,22 @@ class Folder:
         if result.wavelengths and (best is None or (result.wavelengths, row.seed) < best):
             write_solution(instance, result, path := self.solution_path(name, row.method))
             self.checked_solutions[path] = result.wavelengths
-        path = self.solution_path(name, BOUND)
-        if result.bound and (result.bound.value > self.lower_bound.get(name, 0) or not _looks_whole(path)):
-            write_bound(instance, result.bound, path)
+        if result.bound and result.bound.value > self._stored_bound(name):
+            write_bound(instance, result.bound, self.solution_path(name, BOUND))
+            self._stored_bounds[name] = result.bound.value
         append_row(self.path / (REFERENCES if row.method == REFERENCE else RUNS), row)
         self._admit(row)
+        if row.method == REFERENCE and self.manifest.reference_times is not None:
+            self.manifest.reference_times[name] = self.manifest.settings.reference_time
+
+    def _stored_bound(self, name: str) -> int:
+        """The file may be ahead of the rows, where those of the method that proved it are gone."""
+        if name not in self._stored_bounds:
+            path, self._stored_bounds[name] = self.solution_path(name, BOUND), 0
+            with suppress(InputError):
+                record = fields.expect(parse_json(read_text(path), path), dict, path)
+                self._stored_bounds[name] = fields.required(record, "lower_bound", int, path)
+        return self._stored_bounds[name]
 
     def save(self) -> None:
         """Write the manifest, and the rows in order."""
@@ -162,7 +169,7 @@ class Folder:
 
     def without_runs_of(self, methods: Collection[str]) -> "Folder":
         """The folder, on disk too, with these methods as if they had never run."""
-        self._remove_summaries()
+        self.remove_summaries()
         kept = Folder(self.path, self.manifest, [row for row in self.rows.values() if row.method not in methods])
         write_rows(self.path / RUNS, kept.runs)  # before the manifest takes the hashes of new code
         for method in methods:
@@ -171,7 +178,7 @@ class Folder:
                 self.solution_path(name, method).unlink(missing_ok=True)
         return kept
 
-    def _remove_summaries(self) -> None:
+    def remove_summaries(self) -> None:
         """Once the runs change, whatever was made from them would tell of another campaign."""
         if self._may_have_summaries:
             self._may_have_summaries = False
@@ -189,13 +196,10 @@ class Folder:
             self._admit(row)
 
     def _check(self, row: Row) -> None:
-        """A bound above any solution of the same instance raises `CheckError`, and makes no row."""
-        if counts := [
-            count for count in (self._fewest_overall.get(row.instance), row.wavelengths) if count is not None
-        ]:
-            check_consistent(
-                row.instance, max(self.lower_bound.get(row.instance, 0), row.lower_bound or 0), min(counts)
-            )
+        """A bound above any W of the same instance raises `CheckError`, and makes no row."""
+        bound = max(self.lower_bound.get(row.instance, 0), row.lower_bound or 0)
+        if bound > (fewest := min(self._fewest_overall.get(row.instance, bound), row.wavelengths or bound)):
+            raise CheckError(f"{row.instance}: FALSE BOUND: W >= {bound} is claimed, but a run has W = {fewest}")
 
     def _admit(self, row: Row) -> None:
         self._check(row)

@@ -1,5 +1,7 @@
 """gaps.csv: a row per instance and method."""
 
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
@@ -36,15 +38,18 @@ class Gap(NamedTuple):
     published_2020: int | None
     late: int | None
     bound_kind: str | None
+    detour_pct: float | None
 
 
 def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
     cells = by_cell(folder.runs)
     means = {cell: fmean(counts) for cell, rows in cells.items() if (counts := wavelength_counts(rows))}
+    greedy, repeated_greedy = map(folder.manifest.label_of, (GREEDY, REPEATED_GREEDY))
     table = []
     for (name, method), rows in cells.items():
         entry, counts = folder.manifest.instances[name], wavelength_counts(rows)
-        mean, gr, rgr = (means.get((name, other)) for other in (method, GREEDY, REPEATED_GREEDY))
+        mean, gr, rgr = (means.get((name, other or "")) for other in (method, greedy, repeated_greedy))
+        hops, fewest_hops = [row.hops for row in rows if row.hops], evidence[name].fewest_hops
         bound, best = evidence[name].lower_bound, evidence[name].best_known
         published_bound, published = published_values().get(entry.fingerprint, (None, None))
         table.append(
@@ -70,6 +75,7 @@ def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
                 published_2020=published,
                 late=sum(marks) if (marks := [row.late for row in rows if row.late is not None]) else None,
                 bound_kind=proof.kind if (proof := evidence[name].bound) else None,
+                detour_pct=_percent(_less(fmean(hops) if hops else None, fewest_hops), fewest_hops),
             )
         )
     return table
@@ -83,11 +89,14 @@ def _percent(part: float | None, whole: float | None) -> float | None:
     return 100 * part / whole if part is not None and whole else None
 
 
-def write_gaps(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
-    table = gap_table(folder, evidence)
-    rounded = [[round(value, 6) if isinstance(value, float) else value for value in gap] for gap in table]
-    write_text(folder.path / "gaps.csv", csv_text([Gap._fields, *rounded]))
-    return table
+def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    rounded = [[_rounded(value) if isinstance(value, float) else value for value in row] for row in rows]
+    write_text(path, csv_text([columns, *rounded]))
+
+
+def _rounded(value: float) -> float:
+    """A tiny p-value must not become 0."""
+    return round(value, 6) if abs(value) >= 1e-3 else float(f"{value:.3g}")
 
 
 def shown_number(value: float | None, decimals: int = 2) -> str:

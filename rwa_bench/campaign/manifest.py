@@ -1,7 +1,11 @@
 """campaign.json: what was asked, and what must not change when a campaign is resumed."""
 
+import contextlib
 import os
 import platform
+import re
+import subprocess
+import sys
 from dataclasses import asdict, dataclass, field
 from importlib import metadata
 from pathlib import Path
@@ -9,6 +13,7 @@ from typing import Any
 
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.text import format_json, parse_json, read_text, write_text
+from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.run import Request
 
 FORMAT = "rwa-campaign/1"
@@ -44,13 +49,34 @@ class Manifest:
     instances: dict[str, InstanceEntry] = field(default_factory=dict)
     methods: dict[str, str | None] = field(default_factory=dict)
     """Each with the hash of its source file, if it is a user's."""
+    definitions: dict[str, dict[str, str]] = field(default_factory=dict)
+    """What a label stands for: its `method`, a program's `command`, or that it was a `function` sent from memory."""
     files: dict[str, dict[str, str | None]] = field(default_factory=dict)
     """For each of the users' methods, all of the user's files that its runs loaded, with their hashes."""
     asked: dict[str, dict[str, int]] | None = None
     """By method and instance, how many runs there should be. Version 1.0 did not record that."""
+    reference_times: dict[str, float] | None = None
+    """By instance, the time that its reference run was given. In version 1.0, always that of the settings."""
+    against: str | None = None
     rgr_matches_gr_plus: bool | None = None
     versions: dict[str, str] = field(default_factory=lambda: versions())
     machine: dict[str, Any] = field(default_factory=lambda: machine())
+
+    def text_of(self, label: str) -> str:
+        """The method as it would be written without a label."""
+        return self.definitions.get(label, {}).get("method", label)
+
+    def label_of(self, text: str) -> str | None:
+        return next((label for label in self.methods if self.text_of(label) == text), None)
+
+
+def definition_of(choice: Choice) -> dict[str, str]:
+    definition, code = {} if choice.label == choice.text else {"method": choice.text}, choice.method.user_code
+    if code and code.program:
+        definition |= {"program": code.program.name, "command": code.program.command}
+    if code and code.pickled:
+        definition["function"] = choice.name
+    return definition
 
 
 def versions() -> dict[str, str]:
@@ -60,9 +86,19 @@ def versions() -> dict[str, str]:
 def machine() -> dict[str, Any]:
     return {
         "system": platform.system(),
-        "processor": platform.processor() or platform.machine(),
+        "processor": _processor(),
         "cores": os.cpu_count(),
     }
+
+
+def _processor() -> str:
+    """Its model. Python itself knows only the architecture on Linux and macOS."""
+    with contextlib.suppress(OSError, subprocess.SubprocessError):
+        if sys.platform == "darwin":
+            return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
+        if model := re.search(r"^(?:model name|Model)\s*: (.+)", Path("/proc/cpuinfo").read_text(), re.MULTILINE):
+            return " ".join(model[1].split())
+    return platform.processor() or platform.machine()
 
 
 def write_manifest(manifest: Manifest, path: Path) -> None:
@@ -85,13 +121,17 @@ def read_manifest(path: Path) -> Manifest:
         fields.required(stored, "threads", int, place),
     )
     entries = [_entry(value, f"{path}, instances") for value in fields.required(record, "instances", list, path)]
+    times = fields.optional(record, "reference_times", dict, path)
     return Manifest(
         settings,
         fields.required(record, "runs", int, path),
         {entry.name: entry for entry in entries},
         fields.required(record, "methods", dict, path),
+        _nested(record, "definitions", str, path) or {},
         _nested(record, "files", str, path) or {},
         _nested(record, "asked", int, path),
+        None if times is None else {name: float(fields.as_time(times[name], path) or 0) for name in times},
+        fields.optional(record, "against", str, path),
         fields.optional(record, "rgr_matches_gr_plus", bool, path),
         fields.required(record, "versions", dict, path),
         fields.required(record, "machine", dict, path),

@@ -1,20 +1,23 @@
 """Begin a campaign or add to one. Whatever would make old and new rows incomparable is refused."""
 
 import logging
+import platform
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from rwa_bench.campaign.folder import MANIFEST, REFERENCES, RUNS, Folder, locked
-from rwa_bench.campaign.manifest import InstanceEntry, Manifest, Settings, versions
+from rwa_bench.campaign.manifest import InstanceEntry, Manifest, Settings, definition_of, machine, versions
+from rwa_bench.campaign.summary import label_to_compare_with
 from rwa_bench.instances import bundled
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
 from rwa_bench.methods.choice import Choice
+from rwa_bench.runs.rows import REFERENCE
 from rwa_bench.runs.user_files import changed_files, main_file_hash
-from rwa_bench.runtime.errors import InputError, quoted
+from rwa_bench.runtime.errors import InputError, first_few, quoted
 from rwa_bench.runtime.settings import check_whole
 
 log = logging.getLogger("rwa_bench")
@@ -24,7 +27,13 @@ _FILE_SUFFIXES = {".csv", ".html", ".json", ".ods", ".pdf", ".png", ".svg", ".te
 
 @contextmanager
 def open_campaign(
-    path: Path, instances: list[Instance], choices: Sequence[Choice], runs: int, settings: Settings, redo: bool
+    path: Path,
+    instances: list[Instance],
+    choices: Sequence[Choice],
+    runs: int,
+    settings: Settings,
+    redo: bool,
+    against: str | None,
 ) -> Iterator[Folder]:
     """The folder, locked, with these instances, methods and seeds added to its manifest."""
     check_whole(runs, "--runs", most=10**6)
@@ -35,13 +44,21 @@ def open_campaign(
     with locked(path):
         folder = _open_or_begin(path, settings)
         _refuse_other_settings(folder, settings, entries, instances)
+        if against is not None and against not in {choice.text for choice in choices}:
+            label_to_compare_with(folder.manifest, against, [choice.label for choice in choices])
         folder = _without_outdated_runs(folder, choices, redo)
-        _extend(folder, entries, choices, runs)
+        _extend(folder, entries, choices, runs, settings.reference_time)
+        if against is not None:
+            folder.manifest.against = label_to_compare_with(folder.manifest, against)
         for instance in instances:
             folder.store_instance(instance)
         folder.save()
         if folder.manifest.versions != versions():
             log.warning("%s was begun with other versions: %s", path, folder.manifest.versions)
+        if folder.manifest.machine.get("processor") not in (machine()["processor"], platform.machine()):
+            log.warning(
+                "%s was begun on another processor, so its times do not compare: %s", path, folder.manifest.machine
+            )
         try:
             yield folder
         finally:
@@ -76,7 +93,7 @@ def _refuse_other_settings(
     changes = [
         f"--{name.replace('_', '-')} was {_shown(old)} and is now {_shown(new)}"
         for name, old in asdict(folder.manifest.settings).items()
-        if old != (new := getattr(settings, name))
+        if old != (new := getattr(settings, name)) and not (name == "reference_time" and new > old)
     ]
     folded = {name.casefold(): entry for name, entry in folder.manifest.instances.items()}
     for instance in instances:
@@ -103,44 +120,58 @@ def _refuse(folder: Folder, changes: list[str]) -> None:
         raise InputError(f"{folder.path} holds another campaign: {'; '.join(changes)}. Give a new folder with --out")
 
 
-def edited_files(manifest: Manifest, choice: Choice) -> list[str]:
-    """The files of a user's method that are no longer the ones that its stored runs used."""
-    code, digest = choice.method.user_code, main_file_hash(choice)
-    if changed := changed_files(choice, manifest.files.get(choice.label, {})):
-        return changed
-    is_edited = manifest.methods.get(choice.label, digest) != digest
-    return [code.file.name if code and code.file else choice.label] if is_edited else []
+def _change_in(manifest: Manifest, choice: Choice) -> str | None:
+    """How a method differs from the one whose runs are stored under its label."""
+    label, code = choice.label, choice.method.user_code
+    old, new = manifest.definitions.get(label, {}), definition_of(choice)
+    if old.get("method") != new.get("method"):
+        return f"{quoted(label)} was {quoted(manifest.text_of(label))} and is now {quoted(choice.text)}"
+    if old.get("command") != new.get("command"):
+        return f"the command of {quoted(label)} was {quoted(old.get('command'))}"
+    if changed := changed_files(choice, manifest.files.get(label, {})):
+        return f"the code of {quoted(label)} has changed in {first_few(changed, 3)}"
+    if manifest.methods[label] != main_file_hash(choice):
+        return f"the code of {quoted(label)} has changed" + (f" in {code.file.name}" if code and code.file else "")
+    return None
 
 
 def _without_outdated_runs(folder: Folder, choices: Sequence[Choice], redo: bool) -> Folder:
-    """The runs of a user's method go on request, or if they all failed."""
-    users = [choice for choice in choices if choice.method.user_code and choice.label in folder.manifest.methods]
-    succeeded = {row.method for row in folder.runs if row.status != "error"}
-    kept = [choice for choice in users if choice.label in succeeded and not redo]
-    _refuse(
-        folder,
-        [
-            f"the code of {quoted(choice.label)} has changed in {', '.join(edited[:3])} (--redo replaces its runs)"
-            for choice in kept
-            if (edited := edited_files(folder.manifest, choice))
-        ],
-    )
-    for choice in kept:
-        if choice.label not in folder.manifest.files:
+    """The runs of a user's method go on request, and those of a changed one also if they all failed."""
+    manifest, succeeded = folder.manifest, {row.method for row in folder.runs if row.status != "error"}
+    by_folded = {label.casefold(): label for label in manifest.methods}
+    outdated, refused = [], []
+    for choice in choices:
+        if (label := by_folded.get(choice.label.casefold())) is None:
+            continue
+        if label != choice.label:
+            refused.append(f"it has a method {quoted(label)}, whose files {quoted(choice.label)} might overwrite")
+        elif (change := _change_in(manifest, choice)) and label in succeeded and not redo:
+            refused.append(f"{change} (--redo replaces its runs)")
+        elif change or (redo and choice.method.user_code):
+            outdated.append(label)
+        elif choice.method.user_code and label in succeeded and manifest.asked is None:
             log.warning(
                 "%s does not record which other files %s loaded, so an edit to those would go unnoticed; "
                 "--redo replaces its runs",
                 folder.path,
-                choice.label,
+                label,
             )
-    outdated = [
-        choice.label for choice in users if choice not in kept and (redo or edited_files(folder.manifest, choice))
-    ]
+    _refuse(folder, refused)
     return folder.without_runs_of(outdated) if outdated else folder
 
 
-def _extend(folder: Folder, entries: dict[str, InstanceEntry], choices: Sequence[Choice], runs: int) -> None:
+def _extend(
+    folder: Folder, entries: dict[str, InstanceEntry], choices: Sequence[Choice], runs: int, reference_time: float
+) -> None:
     manifest = folder.manifest
+    if manifest.reference_times is None:
+        had = manifest.settings.reference_time
+        manifest.reference_times = {row.instance: had for row in folder.rows.values() if row.method == REFERENCE}
+    manifest.settings = replace(manifest.settings, reference_time=reference_time)
+    for choice in choices:
+        manifest.definitions.pop(choice.label, None)
+        if definition := definition_of(choice):
+            manifest.definitions[choice.label] = definition
     manifest.instances |= {name: entry for name, entry in entries.items() if name not in manifest.instances}
     manifest.methods |= {choice.label: main_file_hash(choice) for choice in choices}
     manifest.runs = max(manifest.runs, runs)
@@ -151,7 +182,7 @@ def _extend(folder: Folder, entries: dict[str, InstanceEntry], choices: Sequence
         manifest.asked.setdefault(choice.label, {}).update({name: max(runs, seeds.get(name, 0)) for name in entries})
     leaders = {choice.gets_time_of for choice in choices} - {None}
     if leaders and manifest.rgr_matches_gr_plus is None:
-        is_beside = any(choice.label in leaders for choice in choices)
+        is_beside = any(manifest.label_of(leader) for leader in leaders if leader)
         manifest.rgr_matches_gr_plus = manifest.settings.iterations is None and (
             is_beside or not manifest.settings.time_limit
         )

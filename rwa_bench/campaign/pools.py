@@ -1,4 +1,4 @@
-"""Execution jobs run: on this machine, or on a Dask cluster."""
+"""Where jobs run: on this machine, or on a Dask cluster."""
 
 import queue
 import threading
@@ -15,14 +15,14 @@ from rwa_bench.runtime.worker import Worker
 _CONNECT_SECONDS = 10
 # A wait without a timeout does not see Ctrl-C on Windows.
 _WAKE_SECONDS = 0.5
-_IDLE_WORKERS_PER_JOB = 12
+_IDLE_WORKERS_PER_JOB = 16
 
 
 class _Workers:
     """Processes that are kept between runs.
 
-    One serves a single command and a single module of the user's. So it never holds code from before an edit,
-    and no method sees what another has imported or changed.
+    One serves a single command, and either the built-in methods or one of the user's. So it never holds code from
+    before an edit, and no method sees what another has imported, cached or changed.
     """
 
     def __init__(self) -> None:
@@ -31,7 +31,7 @@ class _Workers:
         self._busy = self._most_busy = 0
 
     def run(self, job: Job, command: str, stop: threading.Event | None = None) -> Done:
-        use = command, job.spec.module
+        use = command, job.key[1] if job.spec.is_users else None
         with self._lock:
             fitting = [place for place, (served, _) in enumerate(self._idle) if served == use]
             worker = self._idle.pop(fitting[-1])[1] if fitting else Worker()

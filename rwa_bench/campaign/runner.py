@@ -10,13 +10,16 @@ from functools import lru_cache
 
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.campaign.pools import dispatching
+from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Solution
 from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import STRONGEST
 from rwa_bench.runs.jobs import Done, Job, MethodSpec, spec_of
 from rwa_bench.runs.rows import REFERENCE, Key, Row
 from rwa_bench.runs.user_files import merged_files
+from rwa_bench.runtime.errors import InputError
 from rwa_bench.runtime.settings import check_whole, hung_after
 
 log = logging.getLogger("rwa_bench")
@@ -43,15 +46,21 @@ class Execution:
 
 
 def clock_decided(row: Row, choice: Choice, time_limit: float | None) -> bool:
-    """Whether the time limit may have ended a run that did not count its work. Such a run cannot be repeated."""
-    if time_limit is None or row.status == "skipped" or row.iterations is not None:
+    """Whether the time limit may have had a part in the result, so that no amount of work repeats it."""
+    if time_limit is None or row.status == "skipped":
         return False
+    if choice.method.counts_work:
+        return row.status != "optimal" and row.iterations_to_repeat is None
     # We cannot see why a user's method ended, so half of its time is taken as a sign.
     return row.seconds >= time_limit * (0.5 if choice.method.user_code else 0.95)
 
 
 def how_to_repeat(choice: Choice) -> str:
-    if choice.method.user_code:
+    if (code := choice.method.user_code) and code.program:
+        return "make it stop after {iterations} steps, and give --iterations in place of --time-limit"
+    if choice.method.counts_work:
+        return "give --iterations in place of --time-limit"
+    if code:
         return "make it stop after run.iterations steps, and give --iterations in place of --time-limit"
     return "give it a longer --time-limit, or none"
 
@@ -122,13 +131,22 @@ class _Jobs:
         """The run whose CPU time this one gets."""
         name, method, seed = key
         other = self._choices[method].gets_time_of if method in self._choices else None
-        return (name, other, seed) if other and self._folder.manifest.rgr_matches_gr_plus else None
+        label = other and self._folder.manifest.rgr_matches_gr_plus and self._folder.manifest.label_of(other)
+        return (name, label, seed) if label else None
+
+    def _earlier_reference(self, name: str) -> Solution | None:
+        """A longer reference run goes on from the shorter one, so that it cannot end worse."""
+        path = self._folder.solution_path(name, REFERENCE)
+        try:
+            return read_solution(self._instances[name], path) if (name, REFERENCE, 1) in self._folder.rows else None
+        except InputError:
+            return None
 
     def make(self, key: Key) -> Job:
         name, method, seed = key
         folder, settings, demands = self._folder, self._folder.manifest.settings, len(self._instances[name].demands)
         if method == REFERENCE:
-            request = Request(seed, settings.reference_time, None, settings.threads)
+            request = Request(seed, settings.reference_time, None, settings.threads, self._earlier_reference(name))
             kill_after = Execution().hung_after(request.time_limit, demands)
             return Job(key, self._pickled(name), MethodSpec(STRONGEST), request, kill_after)
         request = self._choices[method].limited(settings.request(seed))

@@ -12,7 +12,7 @@ from pathlib import Path
 from rwa_bench.instances.formats.safe_text import csv_text, from_csv_cell
 from rwa_bench.instances.formats.text import decode, read_bytes, write_text, writing
 from rwa_bench.instances.results import Status
-from rwa_bench.runs.rows import Row
+from rwa_bench.runs.rows import REFERENCE, Key, Row
 from rwa_bench.runtime.errors import InputError, quoted
 
 
@@ -44,16 +44,21 @@ def read_rows(path: Path) -> list[Row]:
     if not (path.exists() and (text := _whole_lines(path))):
         return []
     csv.field_size_limit(2**31 - 1)
-    reader, rows = csv.DictReader(io.StringIO(text)), []
+    reader, rows = csv.DictReader(io.StringIO(text)), dict[Key, Row]()
     if missing := [name for name in Row._fields[:8] if name not in (reader.fieldnames or ())]:
         raise InputError(f"{path}: the column {quoted(missing[0])} is missing")
     records = [(reader.line_num, record) for record in reader]
     for line, record in records:
         try:
-            rows.append(_parse(record))
+            row = _parse(record)
         except (ValueError, TypeError, OverflowError) as error:
             raise InputError(f"{path}, line {line}: {error}") from None
-    return rows
+        # Only a failed run or a reference run is ever done again. Others twice are what a merge leaves behind.
+        old = rows.get(row.key)
+        if old and old.status != "error" and row.method != REFERENCE and old[:6] != row[:6]:
+            raise InputError(f"{path}, line {line}: an earlier row gives another result for this run; delete one")
+        rows[row.key] = row
+    return list(rows.values())
 
 
 def _parse(record: dict[str, str]) -> Row:
@@ -83,6 +88,10 @@ def _parse(record: dict[str, str]) -> Row:
         record.get("trace") or None,
         {"true": True, "false": False}.get(record.get("late", "").lower()),
         whole("work"),
+        whole("repeat_with"),
+        whole("hops"),
+        whole("max_load"),
+        float(record["memory_mb"]) if record.get("memory_mb") else None,
     )
     if row.seed < 1 or (row.wavelengths is not None and row.wavelengths < 1) or not 0 <= row.seconds < math.inf:
         raise ValueError("its seed and W must be at least 1, and its seconds at least 0")

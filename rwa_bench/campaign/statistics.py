@@ -1,10 +1,14 @@
-"""Tests and intervals that the report and the regression check share."""
+"""Tests and intervals that the summary, the report and the regression check share."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from statistics import fmean, stdev
 
+import numpy as np
 from scipy import special
+
+_MOST_FOR_EXACT_TEST = 300
 
 
 def p_value(differences: Sequence[float]) -> float:
@@ -14,3 +18,28 @@ def p_value(differences: Sequence[float]) -> float:
         return 0.0 if mean else 1.0
     t = abs(mean) * math.sqrt(len(differences)) / stdev(differences)
     return float(2 * special.stdtr(len(differences) - 1, -t))
+
+
+def signed_rank_p_value(differences: Sequence[float]) -> float:
+    """Wilcoxon's two-sided test, without the zeros. Exact also with ties, where scipy's is slow or approximate."""
+    sizes = sorted(abs(difference) for difference in differences if difference)
+    doubled_rank = {size: bisect_left(sizes, size) + bisect_right(sizes, size) + 1 for size in sizes}
+    ranks = [doubled_rank[size] for size in sizes]
+    above = sum(doubled_rank[difference] for difference in differences if difference > 0)
+    smaller = min(above, sum(ranks) - above)
+    if len(ranks) > _MOST_FOR_EXACT_TEST:
+        spread = math.sqrt(sum(rank * rank for rank in ranks)) / 2
+        return float(2 * special.ndtr((smaller - sum(ranks) / 2) / spread))
+    chance = np.zeros(sum(ranks) + 1)  # of each sum of ranks, when every sign is a coin's
+    chance[0] = 1.0
+    for rank in ranks:
+        chance = (chance + np.roll(chance, rank)) / 2
+    return min(1.0, 2 * float(chance[: smaller + 1].sum()))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Raised so that the chance of any false finding among them all is what one p-value states."""
+    adjusted, highest = [0.0] * len(p_values), 0.0
+    for place, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        adjusted[index] = highest = min(1.0, max(highest, (len(p_values) - place) * p_values[index]))
+    return adjusted

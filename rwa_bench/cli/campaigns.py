@@ -1,4 +1,4 @@
-"""bench, check and report."""
+"""bench, check, report and drop."""
 
 import sys
 from pathlib import Path
@@ -7,11 +7,24 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from rwa_bench.cli.exits import CHECK_FAILED, INTERRUPTED, fail
-from rwa_bench.cli.options import Debug, Iterations, Jobs, KillAfter, Threads, TimeLimit, reads_input
+from rwa_bench.cli.options import (
+    Against,
+    Debug,
+    Iterations,
+    Jobs,
+    KillAfter,
+    Programs,
+    Scheduler,
+    Threads,
+    TimeLimit,
+    reads_input,
+)
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.methods.table import DEFAULT_METHODS, DEMO_METHODS
 from rwa_bench.runtime.errors import printable
 from rwa_bench.runtime.settings import DEFAULT_REFERENCE_TIME, DEFAULT_RUNS, parse_limit, parse_seconds
+
+CampaignFolder = Annotated[Path, Argument(metavar="DIR", help="A campaign's folder.")]
 
 
 @reads_input()
@@ -21,8 +34,15 @@ def bench(
         list[str] | None, Argument(metavar="[INSTANCE, FOLDER or SUITE]...", help="By default, the suite demo.")
     ] = None,
     methods: Annotated[
-        str | None, Option(metavar="A,B", help="By default gr,rgr,gr+; on the demo, also ilp and cpsat.")
+        str | None,
+        Option(
+            metavar="A,B",
+            help="Such as 'gr+,Ours=mine:f[k=1|2],ffd+'. "
+            "By default gr,rgr,gr+ and any programs; on the demo, also ilp and cpsat.",
+        ),
     ] = None,
+    programs: Programs = None,
+    against: Against = None,
     runs: Annotated[int, Option(metavar="N", help="Runs of each method, with the seeds 1 to N.")] = DEFAULT_RUNS,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
@@ -31,7 +51,7 @@ def bench(
     ] = f"{DEFAULT_REFERENCE_TIME:g}s",
     threads: Threads = 1,
     jobs: Jobs = 1,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    scheduler: Scheduler = None,
     kill_after: KillAfter = None,
     redo: Annotated[
         bool, Option("--redo", help="Replace the stored runs of those of your own methods that are named.")
@@ -42,28 +62,31 @@ def bench(
 ) -> None:
     """Compare methods with the optimum. The same command resumes a campaign, or adds to it."""
     from rwa_bench.api.workflow import run_campaign, warn_of_unsolved_and_late
+    from rwa_bench.campaign.lineup import choose_all
     from rwa_bench.campaign.manifest import Settings
     from rwa_bench.campaign.runner import Execution
     from rwa_bench.campaign.targets import read_targets
-    from rwa_bench.cli.terminal import print_gaps, showing_progress
-    from rwa_bench.methods.choice import split_methods
+    from rwa_bench.cli.terminal import print_tables, showing_progress
+    from rwa_bench.methods.programs import parse_programs
 
     targets = targets or ["demo"]
     defaults = DEMO_METHODS if targets == ["demo"] else DEFAULT_METHODS
-    names = defaults if methods is None else split_methods(methods)
+    outside = parse_programs(programs or [])
+    choices = choose_all([*defaults, *(program.name for program in outside)] if methods is None else methods, outside)
     reference = parse_seconds(reference_time, "--reference-time", allow_zero=True)
     settings = Settings(parse_limit(time_limit), iterations, reference, threads)
     where = Execution(jobs, scheduler, parse_limit(kill_after, "--kill-after"))
     instances = read_targets(targets, reading)
     with showing_progress() as progress:
-        ended = run_campaign(out, instances, names, runs, settings, where, report, progress, redo)
+        ended = run_campaign(
+            out, instances, choices, runs, settings, where, report=report, redo=redo, against=against, progress=progress
+        )
     if ended.interrupted:
         print(printable(f"interrupted; finished runs are in {out}, and the same command resumes"), file=sys.stderr)
         raise Exit(INTERRUPTED)
-    print_gaps(ended.gaps)
+    print_tables(ended.tables)
     warn_of_unsolved_and_late(ended.rows)
-    written = "runs.csv, gaps.csv, solutions/, report.html" if report else "runs.csv, gaps.csv, solutions/"
-    print(printable(f"wrote {written} in {out}"), file=sys.stderr)
+    _say_written(out, report)
     if ended.failures:
         fail(f"{ended.failures} run(s) failed", CHECK_FAILED)
 
@@ -72,20 +95,26 @@ def check(
     folder: Annotated[Path | None, Argument(metavar="[DIR]", help="By default, the bundled campaign.")] = None,
     update: Annotated[bool, Option("--update", help="Accept the new results as the stored ones.")] = False,
     strict: Annotated[bool, Option("--strict", help="Fail on any rise in a mean W, even by chance.")] = False,
+    programs: Programs = None,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     kill_after: KillAfter = None,
     debug: Debug = False,
 ) -> None:
-    """Run a stored campaign again with fixed work, and fail where quality fell."""
+    """Run a stored campaign again with fixed work, and fail where quality fell.
+
+    It runs the functions and programs that the campaign names, so give it only a folder that you trust.
+    """
     from rwa_bench.api.workflow import summarise
     from rwa_bench.campaign.runner import Execution
     from rwa_bench.cli.terminal import showing_progress
+    from rwa_bench.methods.programs import parse_programs
     from rwa_bench.regression.replay import BUNDLED, accept, replay
     from rwa_bench.regression.verdict import finding_lines, passing_line
 
-    folder, where = folder or BUNDLED, Execution(jobs, None, parse_limit(kill_after, "--kill-after"))
+    folder, where = folder or BUNDLED, Execution(jobs, scheduler, parse_limit(kill_after, "--kill-after"))
     with showing_progress() as progress:
-        replayed = replay(folder, where, progress, may_lack_runs=update)
+        replayed = replay(folder, where, progress, parse_programs(programs or []), may_lack_runs=update)
     for line in finding_lines(replayed):
         print(printable(line))
     if update and replayed.has_errors:
@@ -97,7 +126,7 @@ def check(
         summarise(updated, has_report)
         print(printable(f"stored {len(updated.runs)} runs in {updated.path}"))
         if failures := sum(row.status == "error" for row in updated.runs):
-            fail(f"{failures} of the runs that were missing failed", CHECK_FAILED)
+            fail(f"{failures} run(s) failed", CHECK_FAILED)
     elif replayed.is_worse or (strict and replayed.any_mean_rose):
         cause = "quality fell" if replayed.is_worse else "a mean W rose, which --strict does not put down to chance"
         fail(f"{cause}; if that is intended, accept it with --update", CHECK_FAILED)
@@ -105,11 +134,30 @@ def check(
         print(printable(passing_line(replayed)))
 
 
-def report(folder: Annotated[Path, Argument(metavar="DIR", help="A campaign's folder.")]) -> None:
-    """Rebuild gaps.csv, report.html and the plots from a campaign's runs."""
+def report(folder: CampaignFolder, against: Against = None) -> None:
+    """Rebuild the tables, report.html and the plots from a campaign's files. It runs no method."""
     from rwa_bench.api.workflow import summarise
     from rwa_bench.campaign.folder import Folder
-    from rwa_bench.cli.terminal import print_gaps
+    from rwa_bench.cli.terminal import print_tables
 
-    print_gaps(summarise(Folder.open(folder)))
-    print(printable(f"wrote gaps.csv, report.html and plots/ in {folder}"), file=sys.stderr)
+    print_tables(summarise(Folder.open(folder), against=against))
+    _say_written(folder, report=True)
+
+
+def drop(
+    folder: CampaignFolder,
+    methods: Annotated[list[str], Argument(metavar="METHOD...", help="As the campaign's tables name them.")],
+) -> None:
+    """Remove methods and their runs from a campaign. Their bounds, and any best known solution, are kept."""
+    from rwa_bench.api.workflow import summarise
+    from rwa_bench.campaign.dropping import drop_methods
+    from rwa_bench.cli.terminal import print_tables
+
+    has_report = (folder / "report.html").exists()
+    print_tables(summarise(drop_methods(folder, methods), has_report))
+    _say_written(folder, has_report)
+
+
+def _say_written(folder: Path, report: bool) -> None:
+    written = ["summary.csv", "gaps.csv", "tables/", *(["report.html", "plots/"] if report else [])]
+    print(printable(f"wrote {', '.join(written)} in {folder}"), file=sys.stderr)

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from rwa_bench.cli.options import InstanceName, Seed, check_output, reads_input
+from rwa_bench.cli.options import InstanceName, check_output, reads_input
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.runtime.errors import first_few, printable
+from rwa_bench.runtime.errors import InputError, first_few, printable
 
 
 @reads_input("network_format", "directed", "intervals", "link_columns", "encoding", "link_sheet")
@@ -17,34 +17,62 @@ def generate(
     network: Annotated[
         str, Option("--network", metavar="NETWORK", help="A file, topohub:GROUP/NAME, or random:NODES[:LINKS].")
     ],
-    demands: Annotated[int, Option(metavar="N", help="How many demands.")],
-    out: Annotated[Path, Option(metavar="FILE", help="The instance JSON to write; it takes this file's name.")],
-    seed: Seed = 1,
+    demands: Annotated[str, Option(metavar="N", help="How many demands. Here and below, a list gives a set: 100,200.")],
+    out: Annotated[
+        Path, Option(metavar="FILE or DIR", help="The instance JSON, which takes this file's name; or a set's folder.")
+    ],
+    seed: Annotated[str, Option("--seed", "--seeds", metavar="N", help="The seed; or a list, or a range: 1-5.")] = "1",
     pattern: Annotated[str, Option(metavar="uniform|working-hours|permanent", help="When demands come.")] = "uniform",
     load: Annotated[
-        float | None, Option(metavar="N", help="Mean simultaneous demands. By default a fifth of a day's, up to 300.")
+        str | None,
+        Option(
+            "--load",
+            "--loads",
+            metavar="N",
+            help="Mean simultaneous demands. By default a fifth of a day's, up to 300.",
+        ),
     ] = None,
     days: Annotated[int, Option(metavar="N", help="The horizon. Times are whole seconds.")] = 1,
 ) -> None:
-    """Make a seeded random instance."""
+    """Make a seeded random instance, or one for each combination of sizes, loads and seeds."""
     from dataclasses import replace
 
     from rwa_bench.api import files as api
-    from rwa_bench.instances.generator import random_network
+    from rwa_bench.instances.formats.safe_text import file_stem
+    from rwa_bench.instances.formats.stored.instance_json import instance_text
+    from rwa_bench.instances.formats.text import write_text
+    from rwa_bench.instances.instance_sets import parse_list
     from rwa_bench.instances.reading import read_network
     from rwa_bench.instances.summary import summary
 
-    check_output(out, (), network)
-    base = read_network(random_network(network, seed) if network.startswith("random:") else network, reading)
-    instance = api.generate(base, demands, seed=seed, pattern=pattern, load=load, days=days, name=out.stem)
-    if reading.intervals == "half-open":
-        instance = replace(instance, intervals="half-open")
-    api.save(out, instance)
-    facts = summary(instance)
-    print(
-        printable(f"{out}: {demands} demands on {facts['nodes']} nodes and {facts['links']} links;"),
-        f"{facts['mean_simultaneous']} at a time on average, {facts['peak_simultaneous']} at the peak",
-    )
+    sizes, seeds = parse_list(demands, "--demands", int), parse_list(seed, "--seed", int)
+    loads = None if load is None else parse_list(load, "--load", float)
+    is_set = max(len(sizes), len(seeds), len(loads or ())) > 1 or out.is_dir()
+    if is_set and (out.is_file() or (out.suffix.lower() == ".json" and not out.is_dir())):
+        raise InputError(f"--out {out}: a set of instances needs a folder")
+    if not is_set:
+        check_output(out, (), network)
+    base = network if network.startswith("random:") else read_network(network, reading)
+    texts = {}
+    for instance in api.generate(base, sizes, seed=seeds, pattern=pattern, load=loads, days=days):
+        if isinstance(base, str) and reading.directed:
+            instance = replace(instance, network=read_network(instance.network, reading))
+        instance = replace(instance, name=instance.name if is_set else out.stem)
+        if reading.intervals == "half-open":
+            instance = replace(instance, intervals="half-open")
+        path, facts = out / f"{file_stem(instance.name)}.json" if is_set else out, summary(instance)
+        texts[path] = (
+            instance_text(instance),
+            (
+                f"{path}: {facts['demands']} demands on {facts['nodes']} nodes and {facts['links']} links; "
+                f"{facts['mean_simultaneous']} at a time on average, {facts['peak_simultaneous']} at the peak"
+            ),
+        )
+        if is_set and path.exists() and path.read_bytes() != texts[path][0].encode(errors="replace"):
+            raise InputError(f"{path}: that is another instance, so nothing was written; give a new --out")
+    for path, (text, line) in texts.items():
+        write_text(path, text)
+        print(printable(line))
 
 
 @reads_input()
@@ -52,17 +80,23 @@ def info(
     reading: ReadOptions,
     source: Annotated[str, Argument(metavar="INSTANCE-or-NETWORK")],
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save what was read as instance JSON.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Save what was read as instance JSON; or with .txt, as plain numbers.")
+    ] = None,
 ) -> None:
     """Show what was read, and what was ignored, merged or dropped."""
     from rwa_bench.instances.formats.stored.instance_json import write_instance
+    from rwa_bench.instances.formats.stored.plain import plain_instance_text
+    from rwa_bench.instances.formats.text import write_text
     from rwa_bench.instances.reading import read
     from rwa_bench.instances.summary import summary
 
     check_output(out, (), source, reading.network)
     understood = read(source, reading)
     facts = {**summary(understood.instance), "read_as": understood.kind}
-    if out:
+    if out and out.suffix.lower() == ".txt":
+        write_text(out, plain_instance_text(understood.instance))
+    elif out:
         write_instance(understood.instance, out)
     if as_json:
         print(json.dumps({**facts, "notes": understood.notes}, indent=1))
@@ -125,7 +159,8 @@ def list_bundled(
         {name: method.summary for name, method in METHODS.items()} | user_functions.registered()
     ).items():
         print(f"  {name:<10} {summary}")
-    print("  module:function, a heuristic of your own; module:function+ post-optimizes it")
+    print("  module:function, a heuristic of your own; NAME, given with --program NAME=COMMAND")
+    print("  A + after any of them applies the paper's post-optimization")
     print("\nFormats, as in --format and --network-format")
     for each in FORMATS:
         print(f"  {each.name:<18} {each.summary}")

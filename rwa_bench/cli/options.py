@@ -24,6 +24,19 @@ Iterations = Annotated[int | None, Option(metavar="N", help="A limit on work, un
 Threads = Annotated[int, Option(metavar="N", help="Threads for one run of search, ilp, cpsat or auto.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the random choices.")]
 Jobs = Annotated[int, Option(metavar="N", help="Runs at a time.")]
+Programs = Annotated[
+    list[str] | None,
+    Option(
+        "--program",
+        metavar="NAME=COMMAND",
+        help="An outside program as the method NAME, as in 'tabu=./tabu {plain} {seed}'. Repeatable.",
+    ),
+]
+Against = Annotated[
+    str | None,
+    Option(metavar="METHOD", help="What the summary compares the others with. By default gr+, or the first."),
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 KillAfter = Annotated[
     str | None, Option(metavar="T", help="When a run counts as hung. By default well past its limit, or 1h.")
 ]

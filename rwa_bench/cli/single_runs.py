@@ -8,10 +8,20 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from rwa_bench.cli.exits import CHECK_FAILED, INTERRUPTED, fail, stopping_on_ctrl_c
-from rwa_bench.cli.options import Debug, InstanceName, Iterations, Seed, Threads, TimeLimit, check_output, reads_input
+from rwa_bench.cli.options import (
+    Debug,
+    InstanceName,
+    Iterations,
+    Programs,
+    Seed,
+    Threads,
+    TimeLimit,
+    check_output,
+    reads_input,
+)
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.methods.table import STRONGEST
-from rwa_bench.runtime.errors import printable
+from rwa_bench.runtime.errors import InputError, printable
 from rwa_bench.runtime.settings import DEFAULT_BOUND_TIME, parse_limit
 
 if TYPE_CHECKING:
@@ -23,7 +33,11 @@ if TYPE_CHECKING:
 def solve(
     reading: ReadOptions,
     source: InstanceName,
-    method: Annotated[str, Option(metavar="M", help="See 'rwa-bench list'; or your own module:function.")] = STRONGEST,
+    method: Annotated[
+        str | None,
+        Option(metavar="M", help="See 'rwa-bench list'; or module:function. By default auto, or the program."),
+    ] = None,
+    programs: Programs = None,
     seed: Seed = 1,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
@@ -42,13 +56,20 @@ def solve(
     from rwa_bench.instances.formats.stored import table_writer
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
+    from rwa_bench.methods.programs import check_executable, parse_programs
     from rwa_bench.methods.run import Request
     from rwa_bench.runs.jobs import run_once
     from rwa_bench.runs.warm_up import warm_up
 
     check_output(out, (".json", *table_writer.SUFFIXES), source, reading.network)
     limit, hung_after = parse_limit(time_limit), parse_limit(kill_after, "--kill-after")
-    instance, choice = read_instance(source, reading), choose(method)
+    outside = parse_programs(programs or [])
+    if method is None and len(outside) > 1:
+        raise InputError("say with --method which of the programs to run")
+    instance = read_instance(source, reading)
+    choice = choose(method if method is not None else outside[0].name if outside else STRONGEST, outside)
+    if (code := choice.method.user_code) and code.program:
+        check_executable(code.program)
     request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None)
     warm_up(choice)
     with stopping_on_ctrl_c() as stop:

@@ -48,6 +48,8 @@ class Problem:
     reverse: Graph
     demands: Demands
     instants: Sequence[Time | None]
+    start_rank: Array
+    """Each demand's start among the distinct times; -1 if it is permanent."""
 
     @property
     def nodes(self) -> int:
@@ -90,10 +92,10 @@ def _index(instance: Instance) -> Problem:
     ends = np.array([(number[u], number[v]) for u, v in network.links], INDEX).reshape(-1, 2)
     source = np.array([number[demand.source] for demand in instance.demands], INDEX)
     target = np.array([number[demand.target] for demand in instance.demands], INDEX)
-    first, last, instants = _instants(instance)
+    first, last, instants, start_rank = _instants(instance)
     graph = _graph(network, ends)
     reverse = _graph(network, ends[:, ::-1]) if network.directed else graph
-    return Problem(instance, ends, graph, reverse, Demands(source, target, first, last), instants)
+    return Problem(instance, ends, graph, reverse, Demands(source, target, first, last), instants, start_rank)
 
 
 def _graph(network: Network, ends: Array) -> Graph:
@@ -105,18 +107,19 @@ def _graph(network: Network, ends: Array) -> Graph:
     return Graph(first, tail[order], head[order], link[order], len(ends))
 
 
-def _instants(instance: Instance) -> tuple[Array, Array, Sequence[Time | None]]:
+def _instants(instance: Instance) -> tuple[Array, Array, Sequence[Time | None], Array]:
     demands = instance.demands
     times = sorted({time for d in demands for time in (d.start, d.end) if time is not None})
     if not times:
-        return np.zeros(len(demands), INDEX), np.zeros(len(demands), INDEX), [None]
+        return np.zeros(len(demands), INDEX), np.zeros(len(demands), INDEX), [None], np.full(len(demands), -1)
     rank = {time: position for position, time in enumerate(times)}
     trim = instance.intervals == "half-open"
-    start = np.array([0 if d.start is None else rank[d.start] for d in demands])
+    start_rank = np.array([-1 if d.start is None else rank[d.start] for d in demands])
+    start = np.maximum(start_rank, 0)
     end = np.array([len(times) if d.end is None else rank[d.end] - trim for d in demands])
     starts = np.unique(start)
     # The active set is maximal at the last start before each end.
     instants = starts[np.unique(np.searchsorted(starts, end, side="right") - 1)]
     first = np.searchsorted(instants, start).astype(INDEX)
     last = (np.searchsorted(instants, end, side="right") - 1).astype(INDEX)
-    return first, last, [times[position] for position in instants]
+    return first, last, [times[position] for position in instants], start_rank

@@ -73,8 +73,13 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
     closer: GapCloser | None = None
     steps = least_steps = parameters.least_steps + parameters.least_steps_per_demand * problem.size
     gap, work = search.best.wavelengths - bound.value, 0
+    repeat_with = None
     for rounds in count():
         before = search.best.wavelengths
+        if not run.budget.has_interfered:
+            repeat_with = rounds
+        elif before - bound.value < gap:
+            repeat_with = None
         if before - bound.value < gap:
             gap, work = before - bound.value, search.steps_to_best
             if closer:
@@ -105,4 +110,4 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
     has_time = shortening_seconds > parameters.least_shortening_seconds_per_demand * problem.size
     if has_time and all_layers_fit(problem, best.wavelengths):
         best = shorten(problem, best, run.budget.at_most(shortening_seconds))
-    return Outcome(to_solution(best), bound, rounds, work)
+    return Outcome(to_solution(best), bound, rounds, work, repeat_with)

@@ -1,19 +1,22 @@
-"""A method as the user names it: `gr+[layers=10]`, `my_module:my_function`, or that with a `+`."""
+"""Find the method that a user names: a built-in one, a function of their own, or an outside program."""
 
 import inspect
 import math
 import pkgutil
 import re
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from functools import cache
+from typing import Annotated, Any, Literal
 
 from rwa_bench.instances.problem import Instance
-from rwa_bench.methods import user_functions
-from rwa_bench.methods.method import Method
+from rwa_bench.methods import programs, user_functions
+from rwa_bench.methods.method import Method, Program, Seconds
+from rwa_bench.methods.notation import Written, expand_sweep, parse
 from rwa_bench.methods.run import Outcome, Request, Run
 from rwa_bench.methods.table import METHODS
+from rwa_bench.runtime import clock
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 from rwa_bench.runtime.settings import parse_seconds
 
@@ -24,7 +27,10 @@ class Choice:
 
     label: str
     """As it appears in results."""
+    text: str
+    """As it would be written without a label."""
     name: str
+    """Without its parameters, or a `+` that post-optimizes it."""
     method: Method
     parameters: Mapping[str, Any]
     post_optimized: bool = False
@@ -51,71 +57,95 @@ class Choice:
 
 def resolve(function: str | Callable[..., Any]) -> Callable[..., Any]:
     """A function that a method's entry names."""
-    return pkgutil.resolve_name(f"rwa_bench.methods.{function}") if isinstance(function, str) else function
+    return _imported(function) if isinstance(function, str) else function
 
 
-def split_methods(text: str) -> list[str]:
-    """At the commas outside brackets."""
-    return [name.strip() for name in re.split(r",(?![^\[]*\])", text) if name.strip()]
+@cache
+def _imported(function: str) -> Callable[..., Any]:
+    with clock.paused():
+        found: Callable[..., Any] = pkgutil.resolve_name(f"rwa_bench.methods.{function}")
+    return found
 
 
-def choose(method: str | Callable[..., Any]) -> Choice:
+def choose(method: str | Callable[..., Any], outside: Iterable[Program] = ()) -> Choice:
+    """One method. `outside` are the programs that it may name."""
     if callable(method):
-        label = f"{getattr(method, '__module__', '')}:{getattr(method, '__qualname__', type(method).__name__)}"
-        return Choice(label, label, user_functions.entry_for(method, label), {})
-    parts = isinstance(method, str) and re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[([^\[\]]*)\])?\s*", method)
-    if not parts:
-        raise InputError(f"method {quoted(method)}: expected a name, then any parameters as in gr+[layers=10]")
-    name = parts[1].lower() if parts[1].lower() in METHODS else parts[1].replace(".py:", ":")
-    pairs = [item.partition("=") for item in (parts[2] or "").split(",") if item.strip()]
-    texts = {key.strip(): value.strip() for key, _, value in pairs}
-    if len(texts) < len(pairs) or not all(texts.values()):
-        raise InputError(f"method {quoted(method)}: give each parameter once, as name=value")
-    label = name + (f"[{','.join(f'{key}={value}' for key, value in texts.items())}]" if texts else "")
+        name = user_functions.name_of(method)
+        return Choice(name, name, name, user_functions.entry_for(method, name), {})
+    if len(choices := choose_each(method, outside)) > 1:
+        raise InputError(f"method {quoted(method)}: that is a sweep of {len(choices)} methods, which is for bench")
+    return choices[0]
+
+
+def choose_each(text: str, outside: Iterable[Program] = ()) -> list[Choice]:
+    """The methods of a sweep; else the one method."""
+    by_name = {program.name: program for program in outside}
+    return [_choose(written, by_name) for written in expand_sweep(parse(text))]
+
+
+def _choose(written: Written, outside: Mapping[str, Program]) -> Choice:
+    name = written.name.lower() if written.name.lower().rstrip("+") in METHODS else written.name.replace(".py:", ":")
+    bare = name if name in METHODS else name.removesuffix("+")
+    text, texts = written._replace(name=name).text, dict(written.parameters)
+    target = None if bare in METHODS or bare in outside else _target_of(bare, outside)
+    function = target and user_functions.load(target)
     try:
         time_limit = parse_seconds(texts.pop("time_limit"), "time_limit") if "time_limit" in texts else None
         iterations = _typed("iterations", texts.pop("iterations"), int) if "iterations" in texts else None
         if iterations == 0:
             raise InputError("iterations must be at least 1")
-        choice = _built_in(label, name, texts) if name in METHODS else None
+        parameters: Mapping[str, Any]
+        if target and function:
+            parameters = {key: _guessed(value) for key, value in texts.items()}
+            user_functions.check_signature(function, parameters)
+            method = user_functions.entry_for(function, target)
+        elif bare in outside:
+            method, parameters = programs.entry_for(outside[bare], texts), texts
+        else:
+            method, parameters = METHODS[bare], _typed_parameters(METHODS[bare], texts)
     except InputError as error:
-        raise InputError(f"method {quoted(label)}: {error}") from None
-    return replace(choice or _users(label, name, texts), time_limit=time_limit, iterations=iterations)
+        raise InputError(f"method {quoted(text)}: {error}") from None
+    return Choice(written.label or text, text, bare, method, parameters, bare != name, time_limit, iterations)
 
 
-def _built_in(label: str, name: str, texts: dict[str, str]) -> Choice:
-    function = resolve(METHODS[name].function)
-    hints = typing.get_type_hints(function)
+def _target_of(name: str, outside: Mapping[str, Program]) -> str:
+    """The 'module:function' that a name stands for."""
+    if target := name if ":" in name else user_functions.registered().get(name):
+        return target
+    known = [*METHODS, *user_functions.registered(), *outside]
+    raise InputError(
+        f"unknown method {quoted(name)}{suggestion(name, known)}; use {', '.join(known)}, module:function, "
+        "or a name given with --program"
+    )
+
+
+def _typed_parameters(method: Method, texts: dict[str, str]) -> dict[str, Any]:
+    function = resolve(method.function)
+    hints = typing.get_type_hints(function, include_extras=True)
     known = [key for key, value in inspect.signature(function).parameters.items() if value.kind == value.KEYWORD_ONLY]
     if unknown := sorted(texts.keys() - set(known)):
         raise InputError(f"no parameter {quoted(unknown[0])}; it has {', '.join([*known, 'time_limit', 'iterations'])}")
-    return Choice(label, name, METHODS[name], {key: _typed(key, text, hints[key]) for key, text in texts.items()})
+    return {key: _typed(key, text, hints[key]) for key, text in texts.items()}
 
 
 def _typed(key: str, text: str, hint: Any) -> Any:
     if typing.get_origin(hint) is Literal:
         if text not in typing.get_args(hint):
             raise InputError(f"{key} must be {' or '.join(typing.get_args(hint))}, not {quoted(text)}")
-    elif hint is float:
+        return text
+    if hint is str:
+        return text
+    if hint == Seconds:
         return parse_seconds(text, key)
-    elif hint is not str:
-        if not re.fullmatch("[0-9]{1,18}", text):
-            raise InputError(f"{key} must be a whole number from 0, not {quoted(text)}")
-        return int(text)
-    return text
-
-
-def _users(label: str, name: str, texts: dict[str, str]) -> Choice:
-    bare = name.removesuffix("+")
-    target = bare if ":" in bare else user_functions.registered().get(bare)
-    if target is None:
-        known = [*METHODS, *user_functions.registered()]
-        raise InputError(
-            f"unknown method {quoted(name)}{suggestion(name, known)}; use {', '.join(known)} or module:function"
-        )
-    function, parameters = user_functions.load(target), {key: _guessed(text) for key, text in texts.items()}
-    user_functions.check_signature(function, parameters, label)
-    return Choice(label, name, user_functions.entry_for(function, target), parameters, post_optimized=bare != name)
+    if hint is float:
+        if type(number := _guessed(text)) not in (int, float):
+            raise InputError(f"{key} must be a number, not {quoted(text)}")
+        return number
+    allowed = typing.get_args(hint)[1] if typing.get_origin(hint) is Annotated else None
+    if not re.fullmatch("[0-9]{1,18}", text) or (allowed and int(text) not in allowed):
+        extent = f"{allowed[0]} to {allowed[-1]}" if allowed else "0"
+        raise InputError(f"{key} must be a whole number from {extent}, not {quoted(text)}")
+    return int(text)
 
 
 def _guessed(text: str) -> object:

@@ -10,7 +10,7 @@ from rwa_bench.methods.paper import gr, gr_plus
 from rwa_bench.methods.run import Outcome, Run
 from rwa_bench.models.binary_model import BinaryModel
 from rwa_bench.models.flow_bound import flow_bound
-from rwa_bench.models.formulation import MOST_TERMS, TooLarge
+from rwa_bench.models.formulation import MOST_TERMS, GiveUp
 from rwa_bench.models.gap_closer import GapCloser, least_terms, whole_model
 from rwa_bench.models.solver import CP_SAT, PULP, Solver
 from rwa_bench.runtime.budget import Budget
@@ -54,12 +54,15 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
         start = gr_plus(instance, replace(run, start=start, budget=run.budget.share(0.3))).lightpaths or start
     closer, calls = GapCloser(problem, solver, certified, start, run.budget), 0
     gap, gained_at = wavelength_count(start) - certified.value, 0
+    unaffected = None if run.budget.has_interfered else 0  # the calls before the clock had any effect
     while calls != run.iterations and not run.budget.expired and closer.call_solver():
-        calls += not run.budget.expired
+        calls += 1
+        unaffected = unaffected if run.budget.has_interfered else calls
         run.report(wavelength_count(closer.solution))
         if (narrowed := wavelength_count(closer.solution) - closer.bound.value) < gap:
             gap, gained_at = narrowed, calls
-    return Outcome(closer.solution, closer.bound, calls, gained_at)
+    repeat_with = unaffected if unaffected is not None and gained_at <= unaffected else None
+    return Outcome(closer.solution, closer.bound, calls, gained_at, repeat_with)
 
 
 def exact_model(instance: Instance, upper: int) -> BinaryModel:
@@ -73,10 +76,10 @@ def export_model(instance: Instance, path: Path) -> None:
         raise InputError(f"{path}: the name must end in {', '.join(_BACK_ENDS)}")
     try:
         if least_terms(problem_of(instance), Budget()) > MOST_TERMS:
-            raise TooLarge
+            raise GiveUp
         model = exact_model(instance, wavelength_count(gr_plus(instance, Run(1, Budget())).lightpaths or ()))
         Solver(_BACK_ENDS[path.suffix]).export(model, str(path.absolute()))
-    except TooLarge:
+    except GiveUp:
         raise InputError(f"{instance.name}: its model would have over {MOST_TERMS:,} coefficients") from None
     except WorkerError as error:
         raise InputError(f"{path}: cannot be written: {error}") from None

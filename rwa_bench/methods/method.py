@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
+
+Seconds = Annotated[float, "seconds"]
+"""The type of a parameter that users give as 90, 90s or 10m."""
 
 
 class WarmUp(NamedTuple):
@@ -17,14 +20,26 @@ class WarmUp(NamedTuple):
 _WHOLE_RUN = WarmUp()
 
 
+class Program(NamedTuple):
+    """An outside program."""
+
+    name: str
+    command: str
+    folder: str = "."
+    """Where it is run."""
+
+
 class UserCode(NamedTuple):
     """Where a user's method lives."""
 
     module: str
-    """Methods of the same module may share a process."""
     file: Path | None
     root: Path
     """The folder from which the names of its files count."""
+    program: Program | None = None
+    pickled: bytes | None = None
+    code_hash: str | None = None
+    """These two are for a function that another process cannot import."""
 
 
 @dataclass(frozen=True)
@@ -33,8 +48,8 @@ class Method:
     """`(instance, run, *, parameters) -> Outcome`; or 'module:function' under `rwa_bench.methods`, which is
     imported only when it is used."""
     summary: str
-    takes_start: bool = True
-    """Whether it can improve a given solution."""
+    takes_start: bool = False
+    """Whether it goes on from `run.start`, and returns nothing worse."""
     default_time_limit: float | None = None
     """For a method that might not end by itself, when it is given no limit."""
     equal_time_to: str | None = None

@@ -12,6 +12,7 @@ from rwa_bench.heuristics.greedy import greedy, random_orders, repeated_greedy
 from rwa_bench.heuristics.occupancy import all_layers_fit
 from rwa_bench.heuristics.post_optimization import post_optimize
 from rwa_bench.instances.problem import Instance
+from rwa_bench.methods.method import Seconds
 from rwa_bench.methods.run import Outcome, Run
 
 Order = Literal["random", "input"]
@@ -28,7 +29,7 @@ def gr(instance: Instance, run: Run, *, order: Order = "random") -> Outcome:
     return Outcome(to_solution(found) if found else None)
 
 
-def rgr(instance: Instance, run: Run, *, cpu_seconds: float = math.inf) -> Outcome:
+def rgr(instance: Instance, run: Run, *, cpu_seconds: Seconds = math.inf) -> Outcome:
     best, count, best_at, deadline = None, 0, 0, time.thread_time() + cpu_seconds
     for count, found in enumerate(repeated_greedy(problem_of(instance), run.seed, run.budget), 1):
         if found is not best:
@@ -36,7 +37,7 @@ def rgr(instance: Instance, run: Run, *, cpu_seconds: float = math.inf) -> Outco
             run.report(best.wavelengths)
         if (run.iterations is not None and count >= run.iterations) or time.thread_time() >= deadline:
             break
-    return Outcome(to_solution(best) if best else None, iterations=count, work=best_at)
+    return Outcome(to_solution(best) if best else None, iterations=count, work=best_at, repeat_with=count)
 
 
 def gr_plus(

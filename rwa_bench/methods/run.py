@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rwa_bench.instances.results import Bound, Solution
 from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.processes import Usage
 from rwa_bench.runtime.settings import check_whole
 
 
@@ -37,6 +38,8 @@ class Run:
     start: Solution | None = None
     report: Callable[[int], None] = lambda wavelengths: None
     """Call this with each better W, for the progress line and the trace."""
+    time_limit: float | None = None
+    """The seconds that it has in all."""
 
 
 class Outcome(NamedTuple):
@@ -47,5 +50,10 @@ class Outcome(NamedTuple):
     iterations: int | None = None
     work: int | None = None
     """What it took to reach this W and bound, without the iterations that gained nothing after that."""
+    repeat_with: int | None = None
+    """The iterations that give this W and bound without any time limit. None if the clock had a part in them."""
     skipped: str | None = None
     """Why the method did not try."""
+    failure: str | None = None
+    usage: Usage | None = None
+    """From a method that measures itself, so that writing and reading its files does not count."""

@@ -24,4 +24,4 @@ def search(instance: Instance, run: Run) -> Outcome:
     problem = problem_of(instance)
     certificate = flow_bound(problem, run.budget.share(_BOUND_SHARE)).certificate(problem)
     running.run(run.budget, certificate.value, run.iterations)
-    return Outcome(to_solution(running.best), Bound(certificate), running.steps, running.steps_to_best)
+    return Outcome(to_solution(running.best), Bound(certificate), running.steps, running.steps_to_best, running.steps)

@@ -9,6 +9,7 @@ def _solver_based(function: str, summary: str, warm_up_iterations: int, load_sol
     return Method(
         function,
         summary,
+        takes_start=True,
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,
         spare_iterations=8,
@@ -19,19 +20,25 @@ def _solver_based(function: str, summary: str, warm_up_iterations: int, load_sol
 
 
 METHODS = {
-    "gr": Method("paper:gr", "the paper's greedy; [order=random|input]", takes_start=False),
+    "gr": Method("paper:gr", "the paper's greedy; [order=random|input]"),
     "rgr": Method(
         "paper:rgr",
         "the best of repeated Gr runs, in the CPU time of gr+ unless limited",
-        takes_start=False,
         equal_time_to="gr+",
         counts_work=True,
         warm_up=WarmUp(1),
     ),
-    "gr+": Method("paper:gr_plus", "Gr and the paper's post-optimization; [layers=I, patience=4, order=...]"),
+    "gr+": Method(
+        "paper:gr_plus", "Gr and the paper's post-optimization; [layers=I, patience=4, order=...]", takes_start=True
+    ),
+    "ksp-ff": Method("baselines:ksp_ff", "the first of k shortest routes that fits; [k=5]"),
+    "ff-ksp": Method("baselines:ff_ksp", "the lowest wavelength on any of k shortest routes; [k=5]"),
+    "ffd": Method("baselines:ffd", "longest demands first, each on the lowest wavelength"),
+    "bfd": Method("baselines:bfd", "longest demands first, each where its route is shortest"),
     "search": Method(
         "search:search",
         "ejection search, until the limit or the flow bound",
+        takes_start=True,
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,
         spare_iterations=1_000_000,
@@ -39,7 +46,7 @@ METHODS = {
     ),
     "ilp": _solver_based("exact:ilp", "exact, on PuLP; [solver=HiGHS]", 0, "exact:load_ilp"),
     "cpsat": _solver_based("exact:cpsat", "exact, on CP-SAT", 0, "exact:load_cpsat"),
-    "auto": _solver_based("auto:auto", "bounds, search and CP-SAT in turn, until they meet", 1),
+    "auto": _solver_based("auto:auto", "bounds, search and CP-SAT alternately, until they meet", 1),
 }
 
 # The parts that some of them play elsewhere.

@@ -49,19 +49,34 @@ def load(target: str) -> Callable[..., Any]:
     return function
 
 
+def name_of(function: Callable[..., Any]) -> str:
+    return f"{getattr(function, '__module__', '')}:{getattr(function, '__qualname__', type(function).__name__)}"
+
+
 def entry_for(function: Callable[..., Any], target: str) -> Method:
     """The entry of a user's function, which is known as `target`."""
+    importlib.import_module("numpy.random")  # now, so that its first run is not timed with that
 
     def as_method(instance: Instance, run: Run, /, **parameters: Any) -> Outcome:
         return Outcome(_call(function, instance, run, parameters))
 
-    return Method(as_method, target, warm_up=None, starts_processes=True, user_code=_code_of(target.partition(":")[0]))
+    return Method(
+        as_method,
+        target,
+        takes_start=True,
+        warm_up=None,
+        starts_processes=True,
+        user_code=_code_of(target.partition(":")[0]),
+    )
 
 
 def root_of(module: str) -> Path:
     """The folder that holds a module or its outermost package, found without importing either."""
     top = module.partition(".")[0]
-    spec = PathFinder.find_spec(top, [os.getcwd(), *sys.path]) or importlib.util.find_spec(top)
+    try:
+        spec = PathFinder.find_spec(top, [os.getcwd(), *sys.path]) or importlib.util.find_spec(top)
+    except ValueError:  # a module that was made in memory
+        spec = None
     place = spec and (next(iter(spec.submodule_search_locations or ()), None) or spec.origin)
     return Path(os.path.abspath(place)).parent if place else Path.cwd()
 
@@ -84,11 +99,11 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{where}"
 
 
-def check_signature(function: Callable[..., Any], parameters: Mapping[str, Any], label: str) -> None:
+def check_signature(function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:
     try:
         _arguments_for(function, None, Run(1, Budget()), parameters)
     except (TypeError, ValueError) as error:
-        raise InputError(f"method {quoted(label)} must take (instance, run) and its parameters: {error}") from None
+        raise InputError(f"it must take (instance, run) and its parameters: {error}") from None
 
 
 def _arguments_for(function: Callable[..., Any], instance: object, run: Any, parameters: Mapping[str, Any]) -> Any:
@@ -104,11 +119,9 @@ def _arguments_for(function: Callable[..., Any], instance: object, run: Any, par
 
 
 def _call(function: Callable[..., Any], instance: Instance, run: Run, parameters: Mapping[str, Any]) -> Solution | None:
-    import numpy as np
-
     # A heuristic that draws from the global generators repeats too.
     random.seed(run.seed)
-    np.random.seed(run.seed % 2**32)
+    sys.modules["numpy.random"].seed(run.seed % 2**32)
     bound = _arguments_for(function, instance, run, parameters)
     returned = function(*bound.args, **bound.kwargs)
     returned = getattr(returned, "lightpaths", returned)  # a Result, from a heuristic built on solve()

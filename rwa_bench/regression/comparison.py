@@ -37,7 +37,7 @@ class Finding(NamedTuple):
     method: str
     detail: str
     least_seen: float | None = None
-    """Execution W changed without a clear verdict: the least mean loss that these runs would show nine times in ten."""
+    """Where W changed without a clear verdict: the least mean loss that these runs would show nine times in ten."""
 
 
 class _Pair(NamedTuple):

@@ -2,23 +2,25 @@
 
 import math
 import pickle
-import sys
 from collections import Counter, deque
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 
 from rwa_bench.campaign.folder import RUNS, Folder, locked
-from rwa_bench.campaign.manifest import versions
+from rwa_bench.campaign.manifest import definition_of, machine, versions
 from rwa_bench.campaign.pools import dispatching
 from rwa_bench.campaign.runner import Execution, Progress, clock_decided, run_missing, show_traceback
 from rwa_bench.instances.problem import Instance
-from rwa_bench.methods.choice import Choice, choose
+from rwa_bench.methods.choice import Choice
+from rwa_bench.methods.method import Program
 from rwa_bench.methods.run import Request
 from rwa_bench.regression.comparison import PROOF_FACTOR, Finding, compare
+from rwa_bench.regression.stored_methods import stored_choices
 from rwa_bench.runs.jobs import Done, Job, spec_of
-from rwa_bench.runs.rows import Key, Row, by_cell
-from rwa_bench.runs.user_files import FileHashes, main_file_hash, merged_files
+from rwa_bench.runs.rows import Key, Row, by_cell, wavelength_counts
+from rwa_bench.runs.user_files import main_file_hash, merged_files
 from rwa_bench.runtime.errors import InputError
 
 BUNDLED = Path(__file__).with_name("stored")
@@ -33,6 +35,8 @@ class Replay:
     instances: dict[str, Instance]
     choices: dict[str, Choice]
     fresh: dict[Key, Done]
+    as_stored: dict[Key, Done]
+    """The runs that were done under the campaign's own limits. Only those can take the place of stored ones."""
     by_clock: set[Key]
     """The runs that the clock ended. They were checked for validity, and their W was not compared."""
     findings: list[Finding]
@@ -45,7 +49,8 @@ class Replay:
     def any_mean_rose(self) -> bool:
         change: Counter[tuple[str, str]] = Counter()
         for key in self.fresh.keys() - self.by_clock:
-            if (new := self.fresh[key].row.wavelengths) and (old := self.folder.rows[key].wavelengths):
+            new = self.as_stored.get(key, self.fresh[key]).row.wavelengths
+            if new and (old := self.folder.rows[key].wavelengths):
                 change[key[:2]] += new - old
         return max(change.values(), default=0) > 0
 
@@ -54,19 +59,21 @@ class Replay:
         return any(done.row.status == "error" for done in self.fresh.values())
 
 
-def replay(path: Path, where: Execution, progress: Progress, may_lack_runs: bool = False) -> Replay:
+def replay(
+    path: Path, where: Execution, progress: Progress, programs: list[Program], may_lack_runs: bool = False
+) -> Replay:
+    """`programs` take the place of the stored ones of the same names."""
     folder = Folder.open(path)
     if (lacking := folder.describe_missing()) and not may_lack_runs:
         raise InputError(f"{path / RUNS}: {lacking}. Resume it with its bench command, or run them with --update")
-    if not (stored := folder.runs) and not (lacking and may_lack_runs):
-        raise InputError(f"{path / RUNS}: it holds no runs")
-    sys.path.append(str(path.resolve().parent))  # a stored campaign usually lies beside its heuristic
-    choices = {method: choose(method) for method in folder.manifest.methods}
+    choices = stored_choices(folder, programs)
+    if not (stored := [row for row in folder.runs if row.method in choices]) and not lacking:
+        raise InputError(f"{path}: it holds no runs of a method that can be run again")
     names = dict.fromkeys(key[0] for key in [*folder.rows, *folder.missing()])
     instances = {name: folder.instance(name) for name in names}
     jobs = _Jobs(folder, instances, choices, where)
-    waiting, fresh = deque(jobs.first_attempts()), {}
-    with dispatching(where.jobs, None) as dispatcher:
+    waiting, fresh = deque(jobs.first_attempts(stored)), {}
+    with dispatching(where.jobs, where.scheduler) as dispatcher:
         while waiting or dispatcher.is_busy:
             while waiting and dispatcher.has_room:
                 dispatcher.submit(waiting.popleft())
@@ -80,7 +87,8 @@ def replay(path: Path, where: Execution, progress: Progress, may_lack_runs: bool
                 progress(len(fresh), len(stored))
     rows = {key: done.row for key, done in fresh.items()}
     Folder(path, folder.manifest, [*folder.rows.values(), *rows.values()])  # raises if a bound exceeds any solution
-    return Replay(folder, instances, choices, fresh, jobs.by_clock, compare(stored, rows, jobs.by_clock))
+    findings = [*compare(stored, rows, jobs.by_clock), *jobs.slower(fresh)]
+    return Replay(folder, instances, choices, fresh, jobs.as_stored, jobs.by_clock, findings)
 
 
 class _Jobs:
@@ -89,60 +97,71 @@ class _Jobs:
     ) -> None:
         self._folder, self._instances, self._choices, self._where = folder, instances, choices, where
         self._pickled = {name: pickle.dumps(instance) for name, instance in instances.items()}
-        self._first_attempts: dict[Key, Done] = {}
+        self._specs = {label: spec_of(choice, bool(where.scheduler)) for label, choice in choices.items()}
+        self._under_stored_limits: set[Key] = set()
+        self._given_longer: set[Key] = set()
+        self.as_stored: dict[Key, Done] = {}
         self.by_clock: set[Key] = set()
 
-    def first_attempts(self) -> list[Job]:
+    def first_attempts(self, stored: list[Row]) -> list[Job]:
         jobs = []
-        for rows in by_cell(self._folder.runs).values():
+        for rows in by_cell(stored).values():
             choice = self._choices[rows[0].method]
             for row in rows:
-                request = self._stored_request(row.key)
-                if _was_timed(row, choice, request):
+                request = asked = self._stored_request(row.key)
+                if _was_timed(row, choice, asked):
                     self.by_clock.add(row.key)
-                    jobs.append(self._job(row.key, request))
-                elif choice.method.user_code:  # it may plan by its limit, so it must be given one
-                    jobs.append(self._job(row.key, request))
-                else:
-                    request = replace(request, time_limit=None, iterations=_iterations(row, rows, choice, request))
-                    jobs.append(self._job(row.key, request, math.inf if choice.method.equal_time_to else None))
+                elif not choice.method.user_code:  # which may plan by its limit, and so keeps it
+                    request = replace(asked, time_limit=None, iterations=_iterations(row, rows, choice, asked))
+                has_equal_time = bool(choice.method.equal_time_to)
+                if request == asked and not (has_equal_time and row.key in self.by_clock):
+                    self._under_stored_limits.add(row.key)
+                is_by_work = has_equal_time and row.key not in self.by_clock
+                jobs.append(self._job(row.key, request, math.inf if is_by_work else None))
         return jobs
 
     def second_attempt(self, done: Done) -> Job | None:
         key, choice = done.row.key, self._choices[done.row.method]
-        request = self._stored_request(key)
-        if key in self.by_clock or key in self._first_attempts or not choice.method.user_code:
+        if key in self._given_longer or key not in self._under_stored_limits:
             return None
-        if done.row.status == "error" or not (
-            request.time_limit and clock_decided(done.row, choice, request.time_limit)
-        ):
+        self.as_stored[key], request = done, self._stored_request(key)
+        if key in self.by_clock or not request.time_limit or not clock_decided(done.row, choice, request.time_limit):
             return None
-        self._first_attempts[key] = done
+        self._given_longer.add(key)
         return self._job(key, replace(request, time_limit=_SECOND_CHANCE * request.time_limit))
 
     def counted(self, done: Done) -> Done:
         """The attempt that counts: a second one only if the clock did not end that too."""
         key = done.row.key
-        if key not in self._first_attempts:
-            return done
         limit = _SECOND_CHANCE * (self._stored_request(key).time_limit or 0)
-        if done.row.status != "error" and clock_decided(done.row, self._choices[done.row.method], limit):
+        is_timed_again = key in self._given_longer and clock_decided(done.row, self._choices[done.row.method], limit)
+        if is_timed_again and done.row.status != "error":
             self.by_clock.add(key)
-            return self._first_attempts[key]
+            return self.as_stored[key]
         return done
+
+    def slower(self, fresh: dict[Key, Done]) -> Iterator[Finding]:
+        """A slower machine and slower code look alike, so neither passes for unchanged."""
+        stored = [row for row in self._folder.runs if row.key in self._given_longer]
+        for (instance, method), rows in by_cell(stored).items():
+            before, after = wavelength_counts(rows), wavelength_counts(self.as_stored[row.key].row for row in rows)
+            seconds = fmean(row.seconds for row in rows), fmean(fresh[row.key].row.seconds for row in rows)
+            detail = f"{len(rows)} run(s) took {seconds[0]:.3g} s and now {seconds[1]:.3g} s, so were given more time"
+            if before and after:
+                detail += f"; within the stored limit, mean W is {fmean(after) - fmean(before):+.2f}"
+            yield Finding("unclear", instance, method, detail)
 
     def _stored_request(self, key: Key) -> Request:
         return self._choices[key[1]].limited(self._folder.manifest.settings.request(key[2]))
 
     def _job(self, key: Key, request: Request, cpu_seconds: float | None = None) -> Job:
         kill_after = self._where.hung_after(request.time_limit, len(self._instances[key[0]].demands))
-        return Job(key, self._pickled[key[0]], spec_of(self._choices[key[1]]), request, kill_after, cpu_seconds)
+        return Job(key, self._pickled[key[0]], self._specs[key[1]], request, kill_after, cpu_seconds)
 
 
 def _was_timed(row: Row, choice: Choice, request: Request) -> bool:
-    if choice.method.counts_work:
-        return row.iterations is None and row.status != "skipped"
-    return clock_decided(row, choice, request.time_limit)
+    has_no_count = choice.method.counts_work and row.iterations is None and row.status != "skipped"
+    return has_no_count or clock_decided(row, choice, request.time_limit)
 
 
 def _iterations(row: Row, rows: list[Row], choice: Choice, asked: Request) -> int | None:
@@ -150,7 +169,7 @@ def _iterations(row: Row, rows: list[Row], choice: Choice, asked: Request) -> in
     if not choice.method.counts_work or (asked.iterations is not None and asked.time_limit is None):
         return asked.iterations
     if row.status != "optimal":
-        return row.iterations or 0
+        return row.iterations_to_repeat or 0
     # A run that ended at its proof could have gone on as long as the others did. More would flatter the new code.
     if allowed := [other.iterations for other in rows if other.status == "feasible" and other.iterations]:
         return max(row.iterations or 0, int(median(allowed)))
@@ -158,23 +177,26 @@ def _iterations(row: Row, rows: list[Row], choice: Choice, asked: Request) -> in
 
 
 def accept(replayed: Replay, where: Execution, progress: Progress) -> Folder:
-    """Make the fresh results the stored ones, and do the runs that are missing."""
+    """Store today's results. A run that was repeated under other limits, or was missing, is done as bench would."""
+    choices = replayed.choices
     with locked(replayed.folder.path):
         old = Folder.open(replayed.folder.path)
         if old.rows != replayed.folder.rows:
             raise InputError(f"{old.path}: its runs changed during the check, so it was not updated")
-        files: dict[str, FileHashes] = {}
-        for row, _, loaded in replayed.fresh.values():
-            if loaded:
-                files[row.method] = merged_files(replayed.choices[row.method], files.get(row.method, {}), loaded)
-        folder = old.without_runs_of(list(replayed.choices))
-        folder.manifest.methods |= {label: main_file_hash(choice) for label, choice in replayed.choices.items()}
-        folder.manifest.files, folder.manifest.versions = files, versions()
-        folder.manifest.asked = old.highest_seeds() if old.manifest.asked is None else old.manifest.asked
+        manifest = old.manifest
+        manifest.asked = old.highest_seeds() if manifest.asked is None else manifest.asked
+        folder = old.without_runs_of(list(choices))
+        manifest.methods |= {label: main_file_hash(choice) for label, choice in choices.items()}
+        manifest.definitions |= {label: found for label, choice in choices.items() if (found := definition_of(choice))}
+        manifest.versions, manifest.machine = versions(), machine()
         folder.save()
-        for row, result, _ in replayed.fresh.values():
+        for row, result, loaded in replayed.as_stored.values():
+            if loaded:
+                folder.set_files(
+                    row.method, merged_files(choices[row.method], manifest.files.get(row.method, {}), loaded)
+                )
             folder.record(replayed.instances[row.instance], row, result)
-        if missing := folder.missing():
-            run_missing(folder, replayed.instances, replayed.choices, missing, where, progress)
+        if missing := [key for key in folder.missing() if key[1] in choices]:
+            run_missing(folder, replayed.instances, choices, missing, where, progress)
         folder.save()
     return folder

@@ -20,6 +20,12 @@ def finding_lines(replayed: Replay) -> Iterator[str]:
                 f"valid   {method} on {instance}: W of {len(rows)} run(s) was NOT compared, since the clock ends them "
                 f"(mean {fmean(before):.2f} then, {fmean(after):.2f} now); {how_to_repeat(replayed.choices[method])}"
             )
+    for method in _not_run(replayed):
+        yield f"NOT RUN {method}: it was a function of a script or notebook; put it in a module to have it checked"
+
+
+def _not_run(replayed: Replay) -> list[str]:
+    return [method for method in replayed.folder.manifest.methods if method not in replayed.choices]
 
 
 def passing_line(replayed: Replay) -> str:
@@ -30,8 +36,15 @@ def passing_line(replayed: Replay) -> str:
         return f"passed for validity only: {timed} runs did not fail, but their quality was NOT compared"
     outcome = "no significant loss" if replayed.findings else "nothing changed"
     line = f"passed: {compared} runs, {outcome}"
+    not_run = len(replayed.folder.runs) - len(replayed.fresh)
+    if timed or not_run:
+        line = f"passed in part: {compared} runs compared, {outcome}"
     if timed:
-        line = f"passed in part: {compared} runs compared, {outcome}; {timed} more were checked for validity only"
+        line += f"; {timed} more were checked for validity only"
+    if not_run:
+        line += f"; {not_run} more were NOT run"
+    if unsolved := sum(not done.row.wavelengths for done in replayed.fresh.values()):
+        line += f". {unsolved} run(s) gave no solution, then as now"
     if doubtful := [finding for finding in replayed.findings if finding.least_seen]:
         worst = max(doubtful, key=lambda finding: finding.least_seen or 0)
         line += (
@@ -46,4 +59,4 @@ def passing_line(replayed: Replay) -> str:
 def _runs_never_stored(replayed: Replay) -> int:
     """A folder of version 1.0 does not say whether these were asked for."""
     manifest = replayed.folder.manifest
-    return len(manifest.instances) * len(manifest.methods) * manifest.runs - len(replayed.fresh)
+    return len(manifest.instances) * len(manifest.methods) * manifest.runs - len(replayed.folder.runs)

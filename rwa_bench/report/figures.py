@@ -1,7 +1,8 @@
-"""The look of all plots, and their files."""
+"""The look of all plots, and their files. A figure is as wide as a journal's page, and all its text lies inside it."""
 
 import base64
 import io
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,22 +10,30 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator
 
 from rwa_bench.instances.formats.text import write_bytes
 from rwa_bench.runtime.errors import printable
 
-# Okabe and Ito's colours, which stay distinct with colour blindness.
+PAGE_WIDTH = 7.16
+"""In inches: both columns of an IEEE page."""
+
+# Okabe and Ito's colours, then some of Paul Tol's. Both sets stay distinct with colour blindness.
 _COLOURS = ("#E69F00", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7", "#555555", "#B8A900")
-_MARKERS = "osD^vPX*"
+_MORE_COLOURS = ("#332288", "#882255", "#44AA99", "#000000", "#AA4499")
+_MARKERS = "osD^vPX*<>hp"
+_LONGEST_NAME = 120
 _STYLE: Any = {
     "text.parse_math": False,  # a $ in a user's name is a $
     "svg.hashsalt": "rwa-bench",
     "pdf.fonttype": 42,
-    "font.size": 9,
-    "axes.titlesize": 10,
+    "font.size": 8,
+    "axes.titlesize": 8.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
     "legend.frameon": False,
     "grid.color": "#e6e6e6",
     "axes.axisbelow": True,
@@ -38,23 +47,26 @@ def styled() -> Iterator[None]:
         yield
 
 
-def new_figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    FigureCanvasAgg(figure)  # so that text can be measured
+    return figure
 
 
-def panels(count: int, height: float = 2.3) -> tuple[Figure, list[Any]]:
+def panels(count: int, height: float = 1.9) -> tuple[Figure, list[Any]]:
     """A grid three wide."""
     columns = min(count, 3)
     rows = -(-count // columns)
-    figure = new_figure(max(3.3 * columns, 5), height * rows + 0.4)
+    figure = new_figure(height * rows + 0.3)
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
-def label(text: str) -> str:
-    """A user's name, short enough for a plot. A legend would drop one that begins with an underscore."""
+def label(text: str, letters: int = 30) -> str:
+    """A user's name, on lines of so many letters. A legend would drop one that begins with an underscore."""
     shown = printable(text).replace("\n", " ")
-    if len(shown) > 36:
-        shown = f"{shown[:17]}…{shown[-18:]}"
+    if len(shown) > _LONGEST_NAME:
+        shown = f"{shown[: _LONGEST_NAME // 2]}…{shown[-_LONGEST_NAME // 2 :]}"
+    shown = textwrap.fill(shown, letters)
     return f" {shown}" if shown.startswith("_") else shown
 
 
@@ -65,26 +77,58 @@ class Palette:
         self.methods = list(methods)
 
     def colour(self, method: str) -> str:
-        return _COLOURS[self.methods.index(method) % len(_COLOURS)]
+        colours = (*_COLOURS, *_MORE_COLOURS)
+        return colours[self.methods.index(method) % len(colours)]
 
     def marker(self, method: str) -> str:
-        place = self.methods.index(method)
-        return _MARKERS[(place + place // len(_MARKERS)) % len(_MARKERS)]
+        return _MARKERS[self.methods.index(method) % len(_MARKERS)]
+
+    def style(self, method: str) -> dict[str, Any]:
+        return {"color": self.colour(method), "marker": self.marker(method), "label": label(method, 40)}
+
+
+def seconds_on_x(axes: Any) -> None:
+    """A logarithmic axis from one power of ten to another, with plain numbers."""
+    axes.set(xscale="log")
+    locator = LogLocator(numticks=5)
+    low, high = axes.get_xlim()
+    powers = [10.0**exponent for exponent in range(-6, 7)]
+    axes.set_xlim(
+        max((p for p in powers if p <= low), default=low), min((p for p in powers if p >= high), default=high)
+    )
+    axes.xaxis.set(
+        major_locator=locator, major_formatter=FuncFormatter(lambda value, _: f"{value:f}".rstrip("0").rstrip("."))
+    )
+    axes.minorticks_off()
 
 
 def add_legend(figure: Figure) -> None:
-    """One legend for all panels."""
+    """One legend for all panels, in as many columns as fit. The figure grows by its height."""
     handles = {
         name: handle for axes in figure.axes for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    if handles:
-        figure.legend(list(handles.values()), list(handles), loc="outside upper center", ncols=min(len(handles), 6))
+    for columns in range(min(len(handles), 7), 0, -1):
+        legend = figure.legend(
+            list(handles.values()), list(handles), loc="outside upper center", ncols=columns, columnspacing=1.2
+        )
+        extent = legend.get_window_extent()
+        if extent.width <= 0.97 * figure.bbox.width or columns == 1:
+            figure.set_figheight(figure.get_figheight() + extent.height / figure.dpi)
+            return
+        legend.remove()
+
+
+def fix_layout(figure: Figure) -> None:
+    """The layout is the slow part of drawing, so it is done once."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 def publish(figure: Figure, stem: Path) -> str:
     """Write it as SVG and PDF, and return it as a data address for the page."""
+    fix_layout(figure)
     figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
-    figure.set_layout_engine("none")  # the layout is the slow part, and it is done
     figure.savefig(pdf := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
     write_bytes(stem.with_name(f"{stem.name}.svg"), svg.getvalue())
     write_bytes(stem.with_name(f"{stem.name}.pdf"), pdf.getvalue())

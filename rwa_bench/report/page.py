@@ -1,54 +1,49 @@
 """report.html: one file, with its plots inside."""
 
 import os
+from collections import Counter
+from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
+from matplotlib.figure import Figure
 
 from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.campaign.gaps import STAR_NOTE, Gap, caveat, shown_gap, shown_mean, shown_number, shown_optimum
+from rwa_bench.campaign.summary import shown_p_value
+from rwa_bench.campaign.tables import Tables
 from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.explanations import explain_bound
 from rwa_bench.instances.formats.safe_text import file_stem
 from rwa_bench.instances.formats.text import write_text
-from rwa_bench.instances.results import wavelength_count
-from rwa_bench.methods.table import GREEDY, REPEATED_GREEDY, STRONGEST
-from rwa_bench.report import campaign_plots, statistics
+from rwa_bench.methods.table import REPEATED_GREEDY, STRONGEST
+from rwa_bench.report import campaign_plots, statistics, trend_plots
 from rwa_bench.report.figures import Palette, publish, styled
 from rwa_bench.report.solution_plot import solution_plot
-from rwa_bench.runs.rows import REFERENCE, by_cell
+from rwa_bench.runs.rows import DROPPED, REFERENCE, by_cell
 
 # Plots of single instances are for reading, and each takes a while to draw.
-_MOST_PANELS = 12
+_MOST_PANELS, _MOST_SOLUTIONS = 12, 6
+_MOST_INSTANCES_IN_GAP_PLOT, _MOST_MARKS_IN_GAP_PLOT = 24, 130
+_MOST_ROWS_UNFOLDED = 80
+_AUTHORS = {REFERENCE: f"{STRONGEST}, the reference run", DROPPED: "a method that was dropped"}
 
 
-class _Pictured(NamedTuple):
-    instance: str
-    wavelengths: int
-    method: str
-    bound: str | None
-    image: str
+class Plot(NamedTuple):
+    name: str
+    """Of its files."""
+    heading: str
+    caption: str
+    figure: Figure
 
 
-def write_report(folder: Folder, evidence: dict[str, Evidence], gaps: list[Gap]) -> None:
-    runs, plots = folder.runs, folder.path / "plots"
-    cells, palette = by_cell(runs), Palette(list(folder.manifest.methods))
-    facts = {gap.instance: gap for gap in gaps}
-    featured = _featured([gap for gap in gaps if gap.w_mean], facts)
+def write_report(folder: Folder, tables: Tables) -> None:
+    gaps, runs = tables.gaps, folder.runs
     with styled():
-        figures = {}
-        if bounded := [gap for gap in gaps if gap.gap_pct is not None]:
-            figures["gaps"] = campaign_plots.gaps_plot(bounded, cells, palette)
-        if featured:
-            figures["histograms"] = campaign_plots.histograms(featured, cells, palette)
-            figures["progress"] = campaign_plots.traces(featured, cells, palette)
-            figures["profile"] = campaign_plots.profile_plot(statistics.profile(runs, gaps), palette)
-        images = {name: publish(figure, plots / name) for name, figure in figures.items()}
-        pictures = (_picture(folder, gap.instance, evidence[gap.instance], plots) for gap in featured)
-        solutions = [pictured for pictured in pictures if pictured]
+        images = [(plot, publish(plot.figure, folder.path / "plots" / plot.name)) for plot in plots_of(folder, tables)]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -57,42 +52,91 @@ def write_report(folder: Folder, evidence: dict[str, Evidence], gaps: list[Gap])
         lstrip_blocks=True,
     )
     environment.filters.update(number=shown_number, optimum=shown_optimum, mean=shown_mean, caveat=caveat)
+    environment.filters.update(p_value=shown_p_value, typeset=lambda text: text.replace("<=", "≤\N{NO-BREAK SPACE}"))
+    doubts = [doubt for evidence in tables.evidence.values() for doubt in evidence.doubts]
+    gains = statistics.gains(runs, folder.manifest, tables.summary.rows[0].against) if runs else []
     page = environment.get_template("report.html").render(
         title=folder.path.resolve().name,
         manifest=folder.manifest,
         runs=runs,
-        facts=list(facts.values()),
+        summary=tables.summary,
+        warnings=tables.warnings,
+        doubts=[doubt.replace(f"{folder.path}{os.sep}", "") for doubt in doubts],
         groups=[list(group) for _, group in groupby(gaps, key=lambda gap: gap.instance)],
-        shown_gap=lambda *arguments: shown_gap(*arguments).replace("<=", "≤ "),
-        published=any(gap.published_2020 for gap in gaps),
-        has_gr=GREEDY in palette.methods,
-        has_rgr=REPEATED_GREEDY in palette.methods,
-        gains=statistics.gains(runs),
-        unsolved=list(dict.fromkeys((r.instance, r.method, r.status, r.reason) for r in runs if not r.wavelengths)),
+        gains=[list(group) for _, group in groupby(gains, key=lambda gain: gain.instance)],
+        is_long=len(gaps) > _MOST_ROWS_UNFOLDED,
+        has_gr=any(gap.gain_vs_gr_pct is not None for gap in gaps),
+        has_rgr=folder.manifest.label_of(REPEATED_GREEDY) is not None,
+        shown_gap=shown_gap,
         star_note=STAR_NOTE,
-        missing=folder.describe_missing(),
-        doubts=[doubt.removeprefix(f"{folder.path}{os.sep}") for each in evidence.values() for doubt in each.doubts],
-        images=images,
-        featured=len(featured),
-        solutions=solutions,
+        unsolved=Counter((row.instance, row.method, row.status, row.reason) for row in runs if not row.wavelengths),
+        plots=[(plot, image) for plot, image in images if not plot.name.startswith("solution-")],
+        solutions=[(plot, image) for plot, image in images if plot.name.startswith("solution-")],
     )
     write_text(folder.path / "report.html", page)
 
 
-def _featured(solved: list[Gap], facts: dict[str, Gap]) -> list[Gap]:
-    """The instances with the largest gaps, in the campaign's order."""
-    largest = list(dict.fromkeys(gap.instance for gap in sorted(solved, key=lambda gap: -(gap.gap_pct or 0))))
-    return [gap for name, gap in facts.items() if name in largest[:_MOST_PANELS]]
+def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
+    """Those for which the campaign has anything to show."""
+    gaps, cells = tables.gaps, by_cell(folder.runs)
+    palette = Palette([row.method for row in tables.summary.rows])
+    yield from _gap_plots(gaps, cells, palette)
+    yield from _trend_plots(folder, tables, palette)
+    if featured := _with_largest_gaps(gaps, _MOST_PANELS):
+        is_part = len(featured) < len({gap.instance for gap in gaps if gap.w_mean})
+        which = f" Shown: the {len(featured)} instances with the largest gaps." if is_part else ""
+        caption = "The share of each method's runs that came within a given distance of the best known W. "
+        caption += "Higher is better. Unsolved and late runs never count."
+        profile = statistics.profile(folder.runs, gaps)
+        yield Plot("profile", "Performance profile", caption, campaign_plots.profile_plot(profile, palette))
+        caption = f"How many runs ended at each W.{which}"
+        yield Plot("histograms", "Distribution of W", caption, campaign_plots.histograms(featured, cells, palette))
+        caption = f"The first five seeds of each method. A mark is the end of a run.{which}"
+        yield Plot("progress", "W over time", caption, campaign_plots.traces(featured, cells, palette))
+    for gap in featured if len(featured) == len(tables.evidence) else _with_largest_gaps(gaps, _MOST_SOLUTIONS):
+        if tables.evidence[gap.instance].counts:
+            yield _solution_plot(folder, gap.instance, tables.evidence[gap.instance])
 
 
-def _picture(folder: Folder, name: str, evidence: Evidence, plots: Path) -> _Pictured | None:
-    """The instance's best solution."""
-    if not evidence.counts:
-        return None
-    method = min(evidence.counts, key=lambda method: (evidence.counts[method], method == REFERENCE, method))
+def _gap_plots(gaps: list[Gap], cells: campaign_plots.Cells, palette: Palette) -> Iterator[Plot]:
+    bounded, heading = [gap for gap in gaps if gap.gap_pct is not None], "Methods against the bound"
+    if len({gap.instance for gap in bounded}) > _MOST_INSTANCES_IN_GAP_PLOT or len(bounded) > _MOST_MARKS_IN_GAP_PLOT:
+        caption = "A dot is a method's mean over the seeds on one instance."
+        yield Plot("gaps", heading, caption, campaign_plots.gap_spread_plot(bounded, palette))
+    elif bounded:
+        caption = "Mean over the seeds, with its 95% confidence interval, which is cut off at the bound."
+        yield Plot("gaps", heading, caption, campaign_plots.gaps_plot(bounded, cells, palette))
+
+
+def _trend_plots(folder: Folder, tables: Tables, palette: Palette) -> Iterator[Plot]:
+    quality = trend_plots.quality_of(tables.gaps)
+    common = "Means over the instances on which each of these methods has a solution."
+    if figure := trend_plots.quality_time_plot(tables.gaps, quality, palette):
+        yield Plot("quality-time", "Quality against time", f"{common} Lower left is better.", figure)
+    for key, figure in trend_plots.parameter_plots(folder.manifest, quality):
+        yield Plot(f"gap-by-parameter-{file_stem(key)}", f"Gap against {key}", common, figure)
+    sizes = {gap.instance: float(gap.demands) for gap in tables.gaps}
+    loads = {name: evidence.load for name, evidence in tables.evidence.items() if evidence.load and name in sizes}
+    for name, axis, measure in (("size", "demands", sizes), ("load", "mean simultaneous demands", loads)):
+        if figure := trend_plots.instance_plot(measure, axis, quality, palette):
+            caption = f"Instances within a fifth of one {name} share a point. They may differ in other ways too."
+            yield Plot(f"gap-by-{name}", f"Gap against {name}", caption, figure)
+
+
+def _with_largest_gaps(gaps: list[Gap], count: int) -> list[Gap]:
+    """A row for each such instance, in the campaign's order."""
+    solved = sorted((gap for gap in gaps if gap.w_mean), key=lambda gap: -(gap.gap_pct or 0))
+    largest = list(dict.fromkeys(gap.instance for gap in solved))[:count]
+    return list({gap.instance: gap for gap in gaps if gap.instance in largest}.values())
+
+
+def _solution_plot(folder: Folder, name: str, evidence: Evidence) -> Plot:
+    method = min(evidence.counts, key=lambda method: (evidence.counts[method], method in _AUTHORS, method))
     instance, bound = folder.instance(name), evidence.bound
     solution = read_solution(instance, folder.solution_path(name, method))
-    because = f"W ≥ {bound.value}, because {explain_bound(instance, bound)}" if bound else None
-    image = publish(solution_plot(instance, solution, bound), plots / f"solution-{file_stem(name)}")
-    author = f"{STRONGEST}, the reference run" if method == REFERENCE else method
-    return _Pictured(name, wavelength_count(solution), author, because, image)
+    return Plot(
+        f"solution-{file_stem(name)}",
+        f"{name}: W = {evidence.counts[method]}, by {_AUTHORS.get(method, method)}",
+        f"W ≥ {bound.value}, because {explain_bound(instance, bound)}" if bound else "",
+        solution_plot(instance, solution, bound),
+    )

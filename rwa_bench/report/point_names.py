@@ -1,39 +1,53 @@
-"""Names beside the points of a plot, each on the side where it covers the least."""
+"""Names beside the points of a plot. A name that finds no room beside its point goes further off, with a line to it."""
 
+import math
 from collections.abc import Sequence
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array
 
-_FONT_SIZE, _LETTER_WIDTH, _MARGIN = 6.5, 0.6, 3.0
-# The layout is not done yet, so the axes' size is an estimate: this share of their cell in the figure.
-_ROOM = 0.9
+_FONT_SIZE = 6
+# In points.
+_CLEARANCE, _DISTANCES = 1.0, (2.5, 8, 14, 21, 30, 40)
+_DIRECTIONS = [
+    math.radians(degrees) for degrees in (45, 135, 315, 225, 90, 270, 0, 180, 20, 160, 340, 200, 70, 110, 250, 290)
+]
 
 
-def name_points(axes: Any, named: Sequence[tuple[str, Array]]) -> None:
-    size = _ROOM * axes.bbox.size * 72 / axes.figure.dpi
-    points = [(point - axes.dataLim.min) / np.maximum(axes.dataLim.size, 1e-9) * size for _, point in named]
-    taken = [np.array([point - _MARGIN / 2, point + _MARGIN / 2]) for point in points]
-    for (name, place), point in zip(named, points, strict=True):
-        extent = _FONT_SIZE * np.array([_LETTER_WIDTH * len(name), 1.1])
-        offset = min(_offsets(extent), key=lambda offset: _covered(point + offset, point + offset + extent, taken))
-        taken.append(np.array([point + offset, point + offset + extent]))
-        backing = {"boxstyle": "square,pad=0.05", "facecolor": "white", "edgecolor": "none", "alpha": 0.7}
-        centre = offset + extent / 2
-        axes.annotate(
-            name, place, centre, textcoords="offset points", ha="center", va="center", size=_FONT_SIZE, bbox=backing
-        )
+def name_points(axes: Any, named: Sequence[tuple[str, Array]], others: Sequence[Array]) -> None:
+    """The figure's layout must be final. No name covers another, or any point, unless there is no room at all."""
+    scale = axes.figure.dpi / 72
+    points = axes.transData.transform([place for _, place in named]) / scale
+    taken = [np.array([point - 2, point + 2]) for point in axes.transData.transform(others) / scale]
+    frame = axes.bbox.get_points() / scale
+    crowding = [np.sort(np.hypot(*(points - point).T))[1:4].sum() for point in points]
+    for index in np.argsort(crowding, kind="stable"):
+        (name, place), point = named[index], points[index]
+        backing = {"boxstyle": "square,pad=0.05", "facecolor": "white", "edgecolor": "none", "alpha": 0.75}
+        text = axes.text(*place, name, ha="center", va="center", size=_FONT_SIZE, bbox=backing, zorder=4)
+        half = text.get_window_extent().size / scale / 2 + _CLEARANCE / 2
+        centres = _centres(point, half)
+        best = int(np.argmin(_covered(centres - half, centres + half, np.array(taken), frame)))
+        taken.append(np.array([centres[best] - half, centres[best] + half]))
+        text.set_position(axes.transData.inverted().transform(centres[best] * scale))
+        if best >= len(_DIRECTIONS):
+            edge = axes.transData.inverted().transform(np.clip(point, *taken[-1]) * scale)
+            axes.plot(*np.array([place, edge]).T, color="#444444", linewidth=0.4, scalex=False, scaley=False, zorder=3)
 
 
-def _offsets(extent: Array) -> list[Array]:
-    """Execution a name's lower left corner may lie from its point, the usual place first."""
-    across, up = ([_MARGIN, -_MARGIN - length, -length / 2] for length in extent)
-    return [np.array([x, y]) for y, x in product(up, across)][:-1]
+def _centres(point: Array, half: Array) -> Array:
+    """Where a name's centre may lie, the nearest first."""
+    directions = np.array([[math.cos(angle), math.sin(angle)] for angle in _DIRECTIONS])
+    to_edge = np.clip(directions * math.sqrt(2), -1, 1)
+    centres: Array = np.concatenate([point + to_edge * (half + distance) for distance in _DISTANCES])
+    return centres
 
 
-def _covered(low: Array, high: Array, taken: list[Array]) -> float:
-    boxes = np.array(taken)
-    return float(np.maximum(np.minimum(high, boxes[:, 1]) - np.maximum(low, boxes[:, 0]), 0).prod(axis=1).sum())
+def _covered(low: Array, high: Array, taken: Array, frame: Array) -> Array:
+    """For each box, the area in which it covers something or leaves the frame."""
+    shared = np.maximum(np.minimum(high[:, None], taken[:, 1]) - np.maximum(low[:, None], taken[:, 0]), 0)
+    inside = np.maximum(np.minimum(high, frame[1]) - np.maximum(low, frame[0]), 0).prod(axis=1)
+    area: Array = np.round(shared.prod(axis=2).sum(axis=1) + 5 * ((high - low).prod(axis=1) - inside), 6)
+    return area

@@ -1,6 +1,6 @@
 """A solution as a picture: the network with its link loads, and the busiest link's wavelengths over time."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from typing import Any
 
 import networkx as nx
@@ -12,33 +12,37 @@ from matplotlib.ticker import MaxNLocator
 
 from rwa_bench.instances.problem import Demand, Instance, Network
 from rwa_bench.instances.results import Bound, Solution, wavelength_count
-from rwa_bench.instances.summary import peak_of
-from rwa_bench.report.figures import label, new_figure
+from rwa_bench.instances.summary import peak_loads
+from rwa_bench.report.figures import fix_layout, label, new_figure
 from rwa_bench.report.point_names import name_points
+from rwa_bench.report.time_axis import TimeAxis
 
 _MOST_NAMED_NODES, _MOST_NODES_LAID_OUT_WELL = 40, 250
 
 
 def solution_plot(instance: Instance, solution: Solution, bound: Bound | None) -> Figure:
-    users: dict[int, list[tuple[Demand, int]]] = defaultdict(list)
-    for demand, (wavelength, links) in zip(instance.demands, solution, strict=True):
-        for link in links:
-            users[link].append((demand, wavelength))
-    network = instance.network
-    loads = [peak_of([d for d, _ in users[link]], instance.intervals) for link in range(len(network.links))]
+    network, loads, wavelengths = instance.network, peak_loads(instance, solution), wavelength_count(solution)
+    users = Counter(link for lightpath in solution for link in lightpath.links)
     # Among equally full links, one of the bottleneck that the text names.
     weights = bound.certificate.weights if bound else [0] * len(loads)
-    busiest = max(range(len(loads)), key=lambda link: (loads[link], weights[link], len(users[link])))
-    figure = new_figure(10, 3.8)
-    left, right = figure.subplots(1, 2)
-    _draw_network(left, network, loads, busiest, wavelength_count(solution))
-    _draw_schedule(right, instance, users[busiest], wavelength_count(solution))
-    right.set_title(f"busiest link: {label(network.shown_link(busiest))}")
+    busiest = max(range(len(loads)), key=lambda link: (loads[link], weights[link], users[link]))
+    figure = new_figure(3.3)
+    left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+    position = _positions(network)
+    _draw_network(left, network, position, loads, busiest, wavelengths)
+    on_busiest = [(d, w) for d, (w, links) in zip(instance.demands, solution, strict=True) if busiest in links]
+    _draw_schedule(right, instance, on_busiest, wavelengths)
+    right.set_title(label(f"busiest link: {network.shown_link(busiest)}", 36))
+    fix_layout(figure)
+    named = position if len(position) <= _MOST_NAMED_NODES else network.links[busiest]
+    names = [(label(network.shown_node(node)[:40], 20), position[node]) for node in named]
+    name_points(left, names, list(position.values()) if named is position else [place for _, place in names])
     return figure
 
 
-def _draw_network(axes: Any, network: Network, loads: list[int], busiest: int, wavelengths: int) -> None:
-    position = _positions(network)
+def _draw_network(
+    axes: Any, network: Network, position: dict[str, Any], loads: list[int], busiest: int, wavelengths: int
+) -> None:
     extent = np.ptp(np.array(list(position.values())), axis=0).max() or 1.0
     drawn: Counter[frozenset[str]] = Counter()
     lines = []
@@ -48,17 +52,15 @@ def _draw_network(axes: Any, network: Network, loads: list[int], busiest: int, w
         drawn[frozenset(link)] += 1
         across = np.array([v[1] - u[1], u[0] - v[0]]) / (np.hypot(*(v - u)) or 1.0)
         lines.append([u, (u + v) / 2 + across * 0.015 * extent * ((rank + 1) // 2) * (-1) ** rank, v])
-    axes.add_collection(LineCollection([lines[busiest]], colors="#D55E00", linewidths=7))
-    widths = [0.7 + 2.8 * load / wavelengths for load in loads]
+    axes.add_collection(LineCollection([lines[busiest]], colors="#D55E00", linewidths=6))
+    widths = [0.6 + 2.4 * load / wavelengths for load in loads]
     colours = colormaps["viridis_r"].with_extremes(bad="#d0d0d0")
     used = np.ma.masked_equal(loads, 0)
     fibres = LineCollection(lines, array=used, cmap=colours, clim=(0, wavelengths), linewidths=widths)
     axes.add_collection(fibres)
     named = len(position) <= _MOST_NAMED_NODES
-    axes.scatter(*np.array(list(position.values())).T, s=14 if named else 4, color="black", zorder=3)
-    name_points(
-        axes, [(label(network.shown_node(n)), position[n]) for n in (position if named else network.links[busiest])]
-    )
+    axes.scatter(*np.array(list(position.values())).T, s=10 if named else 3, color="black", zorder=3)
+    axes.margins(0.09)
     axes.set_axis_off()
     axes.set_title("peak load of each link; the busiest has a red edge")
     axes.figure.colorbar(fibres, ax=axes, shrink=0.8, ticks=MaxNLocator(integer=True), location="left", pad=0.02)
@@ -72,29 +74,32 @@ def _positions(network: Network) -> dict[str, Any]:
         while placeable := [node for node in graph if node not in known and any(n in known for n in graph[node])]:
             known |= {node: np.mean([known[n] for n in graph[node] if n in known], axis=0) for node in placeable}
         if len(known) == len(graph):
-            return known
+            return _spread_out(known)
     well = len(graph) <= _MOST_NODES_LAID_OUT_WELL and nx.is_connected(graph)
     return dict(nx.kamada_kawai_layout(graph) if well else nx.spring_layout(graph, seed=1, iterations=20))
 
 
+def _spread_out(position: dict[str, Any]) -> dict[str, Any]:
+    """One far node, such as GÉANT's New York, squeezes the others into a knot. Then only their order is kept."""
+    points = np.array(list(position.values()), float)
+    quartiles = np.percentile(points, [25, 75], axis=0)
+    if len(points) > 8 and (np.ptp(points, axis=0) > 5 * (quartiles[1] - quartiles[0])).any():
+        points = np.column_stack([np.unique(values, return_inverse=True)[1] for values in points.T]).astype(float)
+    return dict(zip(position, points, strict=True))
+
+
 def _draw_schedule(axes: Any, instance: Instance, users: list[tuple[Demand, int]], wavelengths: int) -> None:
-    timed = sorted((d.start, d.shown_start) for d in instance.demands if d.start is not None)
-    origin = timed[0][0] if timed else 0
-    span = max((d.end - origin for d in instance.demands if d.end is not None), default=0) or 1
-
-    def share(time: Any, otherwise: float) -> float:
-        return otherwise if time is None else float((time - origin) / span)
-
+    time = TimeAxis(instance)
     boxes = []
     for demand, wavelength in users:
-        left, right, low, high = (share(demand.start, 0), share(demand.end, 1), wavelength - 0.4, wavelength + 0.4)
+        left, right, low, high = (
+            time.place(demand.start, 0),
+            time.place(demand.end, 1),
+            wavelength - 0.4,
+            wavelength + 0.4,
+        )
         boxes.append([(left, low), (max(right, left + 0.003), low), (max(right, left + 0.003), high), (left, high)])
     axes.add_collection(PolyCollection(boxes, facecolors="#0072B2", edgecolors="white", linewidths=0.3))
-    # The ticks are real starts, so that times read as the user wrote them.
-    ticks = dict(min(timed, key=lambda t: abs(share(t[0], 0) - k / 4)) for k in range(4)) if timed else {}
-    slant = (
-        {"rotation": 15, "ha": "right", "rotation_mode": "anchor"} if max(map(len, ["", *ticks.values()])) > 10 else {}
-    )
-    axes.set_xticks([share(time, 0) for time in ticks], [label(text) for text in ticks.values()], **slant)
-    axes.set(xlim=(0, 1), ylim=(0.4, wavelengths + 0.6), ylabel="wavelength", xlabel="time" if timed else "permanent")
+    time.draw(axes)
+    axes.set(ylim=(0.4, wavelengths + 0.6), ylabel="wavelength")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scipy import special
 
 from rwa_bench.campaign.gaps import Gap
+from rwa_bench.campaign.manifest import Manifest
 from rwa_bench.campaign.statistics import p_value
 from rwa_bench.methods.table import DEFAULT_METHODS
 from rwa_bench.runs.rows import Row, by_cell
@@ -35,15 +36,17 @@ def margin(values: list[int]) -> float | None:
     return float(special.stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
 
 
-def gains(rows: list[Row]) -> list[Gain]:
-    """Each method against those of the paper that come before it; without any of them, against the first."""
+def gains(rows: list[Row], manifest: Manifest, against: str) -> list[Gain]:
+    """Each method against `against`, and the paper's three also against those of them that come before."""
     counts = {cell: {r.seed: r.wavelengths for r in runs if r.wavelengths} for cell, runs in by_cell(rows).items()}
-    methods = list(dict.fromkeys(method for _, method in counts))
-    others: list[str] = [method for method in DEFAULT_METHODS if method in methods] or methods[:1]
+    papers = [label for method in DEFAULT_METHODS if (label := manifest.label_of(method))]
     flawed = {(row.instance, row.method) for row in rows if row.late or not row.wavelengths}
     found = []
     for (instance, method), own in counts.items():
-        for other in others[: others.index(method)] if method in others else others[-1:]:
+        others = papers[: papers.index(method)] if method in papers else []
+        if method != against and not (method in papers and against in papers):
+            others.append(against)
+        for other in others:
             theirs = counts.get((instance, other), {})
             if seeds := sorted(own.keys() & theirs.keys()):
                 saved = [theirs[seed] - own[seed] for seed in seeds]

@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import NamedTuple
 
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.solution_checker import check_solution
@@ -23,11 +22,8 @@ from rwa_bench.runtime.settings import is_late
 from rwa_bench.runtime.watchdog import Hung, ending_after
 
 _HANDOVER_SECONDS_PER_DEMAND = 2e-6
-
-
-class _Failure(NamedTuple):
-    reason: str
-    traceback: str | None = None
+_SHARE_BEFORE_POST_OPTIMIZATION = 0.9
+"""Else a heuristic that uses all its time would leave the `+` none."""
 
 
 def run_checked(
@@ -59,13 +55,15 @@ def run_checked(
     # A collection over the caller's whole heap can take longer than a short run, and is not its doing.
     with nullcontext() if method.starts_processes else collector_paused():
         stopwatch, budget = Stopwatch(method.starts_processes), Budget(_working_time(instance, request), stop)
-        run = Run(request.seed, budget, request.iterations, request.threads, start, report)
-        outcome = _attempt(instance, choice, run, kill_after)
+        run = Run(request.seed, budget, request.iterations, request.threads, start, report, request.time_limit)
+        outcome, traceback = _attempt(instance, choice, run, stopwatch, kill_after)
         seconds, cpu_seconds = stopwatch.stop()
     timed = Result(instance.name, choice.label, request.seed, "error", seconds=seconds, cpu_seconds=cpu_seconds)
-    timed = replace(timed, late=is_late(seconds, request.time_limit))
-    if isinstance(outcome, _Failure):
-        return replace(timed, reason=outcome.reason, traceback=outcome.traceback)
+    timed = replace(
+        timed, late=is_late(seconds, request.time_limit), memory_mb=outcome.usage.memory_mb if outcome.usage else None
+    )
+    if outcome.failure:
+        return replace(timed, reason=outcome.failure, traceback=traceback)
     if outcome.skipped and start:
         outcome = outcome._replace(lightpaths=start)  # a method never returns less than it was given
     if fault := _fault_in(instance, outcome.lightpaths):
@@ -77,7 +75,12 @@ def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Resul
     """Check the bound against the valid solution, and give the status."""
     lightpaths = outcome.lightpaths and renumbered(outcome.lightpaths)
     result = replace(
-        timed, lightpaths=lightpaths, bound=outcome.bound, iterations=outcome.iterations, work=outcome.work
+        timed,
+        lightpaths=lightpaths,
+        bound=outcome.bound,
+        iterations=outcome.iterations,
+        work=outcome.work,
+        repeat_with=outcome.repeat_with,
     )
     if outcome.bound:
         check_bound(instance, outcome.bound, result.wavelengths)
@@ -127,20 +130,40 @@ def _working_time(instance: Instance, request: Request) -> float | None:
     return limit and max(limit - _HANDOVER_SECONDS_PER_DEMAND * len(instance.demands), limit / 2)
 
 
-def _attempt(instance: Instance, choice: Choice, run: Run, kill_after: float) -> Outcome | _Failure:
+def _attempt(
+    instance: Instance, choice: Choice, run: Run, stopwatch: Stopwatch, kill_after: float
+) -> tuple[Outcome, str | None]:
+    """With the traceback of any exception."""
+    first_part = run
+    if choice.post_optimized and run.time_limit:
+        share = _SHARE_BEFORE_POST_OPTIMIZATION
+        first_part = replace(run, budget=run.budget.share(share), time_limit=share * run.time_limit)
     try:
         with ending_after(kill_after):
-            outcome = choice(instance, run)
+            outcome = choice(instance, first_part)
+        if outcome.usage:
+            stopwatch.set_to(outcome.usage)
         if choice.post_optimized and outcome.lightpaths:
-            check_solution(instance, outcome.lightpaths)  # the kernels trust what they are given
-            outcome = choose(POST_OPTIMIZATION)(instance, replace(run, start=outcome.lightpaths))
+            outcome = _post_optimized(instance, outcome, run)
     except CheckError as error:
-        return _Failure(f"invalid solution: {error}")
+        return Outcome(None, failure=f"invalid solution: {error}"), None
     except Hung as error:
-        return _Failure(f"it hung, and was ended after {run.budget.elapsed:.0f} s", user_functions.traceback_of(error))
+        reason = f"it hung, and was ended after {run.budget.elapsed:.0f} s"
+        return Outcome(None, failure=reason), user_functions.traceback_of(error)
     except (Exception, SystemExit) as error:
-        return _Failure(user_functions.describe(error), user_functions.traceback_of(error))
-    return outcome
+        return Outcome(None, failure=user_functions.describe(error)), user_functions.traceback_of(error)
+    return outcome, None
+
+
+def _post_optimized(instance: Instance, outcome: Outcome, run: Run) -> Outcome:
+    assert outcome.lightpaths
+    check_solution(instance, outcome.lightpaths)  # the kernels trust what they are given
+    # A program may use a little more than its share, so the rest of the limit is counted from now.
+    rest = (1 - _SHARE_BEFORE_POST_OPTIMIZATION) * (run.time_limit or 0)
+    budget = run.budget.at_least(rest) if outcome.usage else run.budget
+    improved = choose(POST_OPTIMIZATION)(instance, replace(run, budget=budget, start=outcome.lightpaths))
+    repeat_with = None if budget.expired else outcome.repeat_with
+    return outcome._replace(lightpaths=improved.lightpaths, skipped=improved.skipped, repeat_with=repeat_with)
 
 
 def _fault_in(instance: Instance, solution: Solution | None) -> str | None:

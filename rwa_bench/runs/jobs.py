@@ -4,6 +4,7 @@ A job carries all that it needs, so it can be sent to a machine that shares no d
 """
 
 import math
+import os
 import pickle
 import sys
 import threading
@@ -18,12 +19,14 @@ from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Result
 from rwa_bench.methods import user_functions
 from rwa_bench.methods.choice import Choice, choose
+from rwa_bench.methods.method import Program
 from rwa_bench.methods.run import Request
 from rwa_bench.runs.checked_run import check_request, run_checked
 from rwa_bench.runs.loaded_files import FileWatch
 from rwa_bench.runs.rows import Key, Row, row_of
 from rwa_bench.runs.user_files import FileHashes
 from rwa_bench.runs.warm_up import warm_up
+from rwa_bench.runtime import processes
 from rwa_bench.runtime import worker as child
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.errors import InputError
@@ -38,18 +41,24 @@ class MethodSpec(NamedTuple):
     """What another process needs in order to choose the same method."""
 
     text: str
+    is_users: bool = False
     module: str | None = None
     """The user's module that holds it."""
     source: bytes | None = None
     """That module's file, for a machine that lacks it."""
+    program: Program | None = None
+    pickled: bytes | None = None
+    """A function that cannot be imported."""
 
 
 def spec_of(choice: Choice, is_remote: bool = False) -> MethodSpec:
-    """A user's heuristic travels to a cluster if it is a single file."""
+    """A user's module travels to a cluster if it is a single file."""
     if not (code := choice.method.user_code):
-        return MethodSpec(choice.label)
+        return MethodSpec(choice.text)
+    if code.program or code.pickled:
+        return MethodSpec(choice.text, True, program=code.program, pickled=code.pickled)
     travels = is_remote and code.file and code.file.name == f"{code.module}.py"
-    return MethodSpec(choice.label, code.module, code.file.read_bytes() if code.file and travels else None)
+    return MethodSpec(choice.text, True, code.module, code.file.read_bytes() if code.file and travels else None)
 
 
 @dataclass(frozen=True)
@@ -110,36 +119,38 @@ def run_once(
     progress: Callable[[int], None],
     kill_after: float | None,
 ) -> Result:
-    """A user's function that has a limit runs in a child, where it can be ended whatever it does."""
-    request = choice.limited(request)
+    """A program, or a user's function that has a limit, runs in a child, where it can be ended whatever it does."""
+    request, code = choice.limited(request), choice.method.user_code
     kill_after = kill_after or hung_after(request.time_limit, len(instance.demands))
-    if not (choice.method.user_code and kill_after):
+    if not (code and (kill_after or code.program)):
         return run_checked(instance, choice, request, interrupt, progress)
     check_request(instance, choice, request)
     key = instance.name, choice.label, request.seed
-    job = Job(key, pickle.dumps(instance), spec_of(choice), request, kill_after, sends_progress=True)
+    job = Job(key, pickle.dumps(instance), spec_of(choice), request, kill_after or math.inf, sends_progress=True)
     with closing(Worker()) as worker:
         return supervise(job, worker, progress=progress, interrupt=interrupt).result
 
 
 @cache
-def _watch(module: str, source: bytes | None) -> FileWatch:
-    """Begin to watch before the module is imported. A process serves one module only."""
-    if source is not None:
-        folder = child.scratch_folder()
-        Path(folder, f"{module}.py").write_bytes(source)
+def _load(spec: MethodSpec) -> tuple[Choice, FileWatch | None]:
+    """A process serves at most one method of the user's, and watches its files from before they are loaded."""
+    if not spec.is_users:
+        return choose(spec.text), None
+    if spec.program:
+        return choose(spec.text, [spec.program]), FileWatch(Path(spec.program.folder).absolute())
+    if spec.pickled:
+        sys.path.insert(0, os.getcwd())
+        watch = FileWatch(Path.cwd())
+        return choose(pickle.loads(spec.pickled)), watch
+    assert spec.module
+    if spec.source is None:
+        watch = FileWatch(user_functions.root_of(spec.module), spec.module)
+    else:
+        Path(folder := child.scratch_folder(), f"{spec.module}.py").write_bytes(spec.source)
         sys.path.insert(0, str(folder))
-        return FileWatch(module, folder)
-    return FileWatch(module, user_functions.root_of(module))
-
-
-@cache
-def _choice(spec: MethodSpec) -> Choice:
-    if spec.module:
-        _watch(spec.module, spec.source)
-        if spec.source is not None:
-            __import__(spec.module)  # before the current folder is searched
-    return choose(spec.text)
+        watch = FileWatch(folder, spec.module)
+        __import__(spec.module)  # before the current folder is searched
+    return choose(spec.text), watch
 
 
 @lru_cache(maxsize=2)
@@ -150,17 +161,23 @@ def _instance(pickled: bytes) -> Instance:
 
 def prepare(spec: MethodSpec) -> bool:
     log_to_standard_error()
-    warm_up(_choice(spec))
+    warm_up(_load(spec)[0])
     return True
 
 
 def execute(job: Job) -> Done:
-    choice = replace(_choice(job.spec), time_limit=None, iterations=None)
+    choice, watch = _load(job.spec)
+    choice, instance = replace(choice, time_limit=None, iterations=None), _instance(job.instance)
     if job.cpu_seconds is not None:
         choice = replace(choice, parameters={**choice.parameters, "cpu_seconds": job.cpu_seconds})
     progress = child.send_progress if job.sends_progress else None
-    result = run_checked(_instance(job.instance), choice, job.request, child.interrupted, progress)
-    result = replace(result, method=job.key[1])
-    files = _watch(job.spec.module, job.spec.source).collect() if job.spec.module else {}
+    processes.forget_peak()
+    children = processes.TreeMemory()
+    result = replace(run_checked(instance, choice, job.request, child.interrupted, progress), method=job.key[1])
+    if not job.spec.program:  # which is measured without us
+        if choice.method.starts_processes:
+            children.sample()
+        result = replace(result, memory_mb=processes.peak_bytes(os.getpid()) / 2**20 + (children.peak_mb() or 0))
     is_worse = job.fewest_wavelengths is not None and (result.wavelengths or 0) > job.fewest_wavelengths
-    return Done(row_of(result), replace(result, lightpaths=None) if is_worse else result, files)
+    files = watch.collect() if watch else {}
+    return Done(row_of(result, instance), replace(result, lightpaths=None) if is_worse else result, files)

@@ -4,10 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Result
+from rwa_bench.instances.summary import peak_loads
+from rwa_bench.runtime.errors import printable
 
 REFERENCE = "reference"
 """The method name of the run that establishes an instance's bound and best known W."""
+BOUND, DROPPED = "bound", "dropped"
+"""In place of a method, in the names of the files with an instance's best bound, and a dropped method's best W."""
+RESERVED_LABELS = (REFERENCE, BOUND, DROPPED)
 
 Key = tuple[str, str, int]
 
@@ -27,10 +33,19 @@ class Row(NamedTuple):
     """'seconds:W' at each improvement, separated by spaces."""
     late: bool | None = None
     work: int | None = None
+    repeat_with: int | None = None
+    hops: int | None = None
+    max_load: int | None = None
+    memory_mb: float | None = None
 
     @property
     def key(self) -> Key:
         return self.instance, self.method, self.seed
+
+    @property
+    def iterations_to_repeat(self) -> int | None:
+        """Rows of version 1.0, which have no mark for `late`, know only the iterations that were done."""
+        return self.iterations if self.late is None else self.repeat_with
 
     @property
     def improvements(self) -> list[tuple[float, int]]:
@@ -38,7 +53,8 @@ class Row(NamedTuple):
         return [(float(seconds), int(wavelengths)) for seconds, wavelengths in points]
 
 
-def row_of(result: Result) -> Row:
+def row_of(result: Result, instance: Instance | None = None) -> Row:
+    solution = result.lightpaths
     return Row(
         result.instance,
         result.method,
@@ -49,10 +65,14 @@ def row_of(result: Result) -> Row:
         round(result.seconds, 6),
         round(max(result.cpu_seconds, 0.0), 6),
         result.iterations,
-        result.reason and " ".join(result.reason.split()),
+        result.reason and printable(" ".join(result.reason.split())),
         " ".join(f"{seconds:.4g}:{wavelengths}" for seconds, wavelengths in result.trace) or None,
         result.late,
         result.work,
+        result.repeat_with,
+        sum(len(lightpath.links) for lightpath in solution) if solution else None,
+        max(peak_loads(instance, solution)) if solution and instance else None,
+        result.memory_mb and round(result.memory_mb, 1),
     )
 
 

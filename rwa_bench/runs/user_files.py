@@ -23,7 +23,9 @@ def file_hash(path: Path) -> str | None:
 
 def main_file_hash(choice: Choice) -> str | None:
     code = choice.method.user_code
-    return file_hash(code.file) if code and code.file else None
+    if not code:
+        return None
+    return file_hash(code.file) if code.file else code.code_hash
 
 
 def name_of(path: Path, root: Path, search_path: Iterable[str]) -> str:
@@ -43,7 +45,8 @@ def locate(name: str, root: Path) -> list[Path]:
 
 
 def _folders(root: Path, search_path: Iterable[str]) -> list[Path]:
-    return list(dict.fromkeys([root, Path.cwd(), *(Path(os.path.abspath(entry)) for entry in search_path)]))
+    entries = [*search_path, *os.get_exec_path()]
+    return list(dict.fromkeys([root, Path.cwd(), *(Path(os.path.abspath(entry)) for entry in entries)]))
 
 
 def changed_files(choice: Choice, stored: FileHashes) -> list[str]:

@@ -1,36 +1,35 @@
 """Load or compile what a method needs, so that no run is timed with that."""
 
-import time
-
 from rwa_bench.instances.bundled import instance_files
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.reading import read_instance
 from rwa_bench.methods.choice import Choice, choose, resolve
 from rwa_bench.methods.run import Run
 from rwa_bench.methods.table import POST_OPTIMIZATION
+from rwa_bench.runtime import clock
 from rwa_bench.runtime.budget import Budget
-from rwa_bench.runtime.processes import children_cpu_seconds
+from rwa_bench.runtime.processes import Usage, children_cpu_seconds
 
 # Its optimum is above its flow bound and its LP needs new columns, so every kernel runs.
 _INSTANCE = "above-bound-ring7-12"
 
-_took: dict[str, tuple[float, float]] = {}
-"""The wall and CPU seconds of each method's warm-up in this process."""
+_warmed_up: set[str] = set()
 
 
 def warm_up(choice: Choice) -> None:
     if choice.post_optimized:
-        warm_up(choose(POST_OPTIMIZATION))
-    if (steps := choice.method.warm_up) and choice.name not in _took:
-        began, cpu_began = time.perf_counter(), time.process_time()
-        from rwa_bench.runtime.compilation import compiling_once
+        with clock.paused():
+            warm_up(choose(POST_OPTIMIZATION))
+    if (steps := choice.method.warm_up) and choice.name not in _warmed_up:
+        with clock.paused():
+            from rwa_bench.runtime.compilation import compiling_once
 
-        with compiling_once(choice.name):
-            instance = read_instance(instance_files()[_INSTANCE], ReadOptions())
-            choose(choice.name)(instance, Run(1, Budget(), steps.iterations))
-            if steps.then:
-                resolve(steps.then)(instance)
-        _took[choice.name] = time.perf_counter() - began, time.process_time() - cpu_began
+            with compiling_once(choice.name):
+                instance = read_instance(instance_files()[_INSTANCE], ReadOptions())
+                choose(choice.name)(instance, Run(1, Budget(), steps.iterations))
+                if steps.then:
+                    resolve(steps.then)(instance)
+        _warmed_up.add(choice.name)
     load_solver(choice)
 
 
@@ -40,7 +39,7 @@ def load_solver(choice: Choice) -> None:
 
 
 class Stopwatch:
-    """Times a run. It stands still during a warm-up, which a user's method causes if it calls `solve`."""
+    """Times a run."""
 
     def __init__(self, with_children: bool) -> None:
         self._with_children = with_children
@@ -52,6 +51,12 @@ class Stopwatch:
     def seconds(self) -> float:
         return _clocks()[0] - self._wall
 
+    def set_to(self, usage: Usage) -> None:
+        """Go on from what the method has measured itself."""
+        self._children = children_cpu_seconds() if self._with_children else 0.0
+        wall, cpu = _clocks()
+        self._wall, self._cpu = wall - usage.seconds, cpu - usage.cpu_seconds
+
     def stop(self) -> tuple[float, float]:
         """Wall and CPU seconds."""
         wall, cpu = _clocks()
@@ -60,5 +65,4 @@ class Stopwatch:
 
 
 def _clocks() -> tuple[float, float]:
-    wall = time.perf_counter() - sum(seconds for seconds, _ in _took.values())
-    return wall, time.process_time() - sum(seconds for _, seconds in _took.values())
+    return clock.seconds(), clock.cpu_seconds()

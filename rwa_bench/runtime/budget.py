@@ -5,6 +5,8 @@ import threading
 import time
 from collections.abc import Iterator
 
+from rwa_bench.runtime import clock
+
 MEMORY_LIMIT = 3 * 2**30
 """The bytes that a solver, or the tables of a heuristic, may take."""
 
@@ -15,13 +17,14 @@ class Budget:
     """A deadline, and an event that ends it early."""
 
     def __init__(self, seconds: float | None = None, stop: threading.Event | None = None) -> None:
-        self._began = time.perf_counter()
+        self._began = clock.seconds()
         self._seconds = math.inf if seconds is None else seconds
         self._stop = stop or threading.Event()
+        self._whole, self._has_interfered = self, False
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._began
+        return clock.seconds() - self._began
 
     @property
     def remaining(self) -> float:
@@ -29,14 +32,34 @@ class Budget:
 
     @property
     def expired(self) -> bool:
-        return self.remaining <= 0
+        is_over = self.remaining <= 0
+        if is_over:
+            self.note_interference()
+        return is_over
+
+    @property
+    def is_interrupted(self) -> bool:
+        return self._stop.is_set()
+
+    @property
+    def has_interfered(self) -> bool:
+        """Whether this budget, or a share of it, has cut any work short. Until then, a run repeats by its work."""
+        return self._whole._has_interfered
+
+    def note_interference(self) -> None:
+        self._whole._has_interfered = True
 
     def share(self, fraction: float) -> "Budget":
         """A budget for a part of the time that is left."""
         return self.at_most(self.remaining * fraction)
 
     def at_most(self, seconds: float) -> "Budget":
-        return Budget(min(seconds, self.remaining), self._stop)
+        part = Budget(min(seconds, self.remaining), self._stop)
+        part._whole = self._whole
+        return part
+
+    def at_least(self, seconds: float) -> "Budget":
+        return Budget(max(seconds, self.remaining), self._stop)
 
     def slices(self, work: int = 64) -> Iterator[int]:
         """Amounts of work that each take about 10 ms, until the budget expires.

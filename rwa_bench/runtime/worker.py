@@ -19,9 +19,11 @@ from typing import IO, Any, Literal
 
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.errors import CheckError, InputError
-from rwa_bench.runtime.processes import kill_process_tree, resident_bytes
+from rwa_bench.runtime.processes import kill_descendants, kill_process_tree, resident_bytes
 
 _POLL_SECONDS = 0.05
+# With a random hash seed, the order of a set of names would differ from one process to the next.
+_DEFAULT_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
 _SCRATCH_VARIABLE = "RWA_BENCH_SCRATCH"
 
 _Message = tuple[Literal["progress", "returned", "raised", "died"], Any]
@@ -107,7 +109,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={
-                "OPENBLAS_NUM_THREADS": "1",
+                **_DEFAULT_ENVIRONMENT,
                 **os.environ,
                 "PYTHONPATH": search_path,
                 _SCRATCH_VARIABLE: self._scratch,
@@ -178,6 +180,7 @@ def serve() -> None:
                 else:
                     interrupted.clear()
                     calls.put(request)
+        kill_descendants()
         shutil.rmtree(os.environ[_SCRATCH_VARIABLE], ignore_errors=True)
         kill_process_tree(os.getpid())
 

@@ -42,7 +42,9 @@ def test_the_penalties_follow_the_time_window(seed):
             for other, layer in enumerate(search.assignment.layer):
                 route = search.assignment.route[other, : search.assignment.hops[other]]
                 if layer >= 0 and overlap(instance, instance.demands[moved], instance.demands[other]):
-                    expected[route, layer] += 1 + (search.penalties.penalty[other] >> search.dropped_bits[moved])
+                    expected[route, layer] += 1 + (
+                        search.penalties.discounted_weight[other] >> search.dropped_bits[moved]
+                    )
                 assert tuple(route) in all_routes(instance.network, instance.demands[other])
             assert (search.penalties.table[0, : problem.graph.links, : start.wavelengths] == expected).all()
 

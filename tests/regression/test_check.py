@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from campaign_tools import QUICK, rewrite, table, widths
 
+import rwa_bench as rwa
 from rwa_bench.regression.comparison import compare
 from rwa_bench.regression.replay import BUNDLED
 from rwa_bench.runs.rows import Row
@@ -230,3 +231,27 @@ def test_an_unclear_verdict_says_what_it_could_have_missed(cli, plant):
     plant(OTHER_RANDOM_NUMBERS)
     least = re.search(r"A loss below ([\d.]+) wavelengths \(gr on mesh29-500\)", cli("check", "results").stdout)
     assert 1.2 < float(least[1]) < 3.5  # benchmarks/check_power.py finds 2
+
+
+@pytest.mark.slow
+def test_a_method_that_now_needs_more_than_its_limit_is_named_and_stored_at_that_limit(cli):
+    (own := cli.folder / "own.py").write_text(
+        "import rwa_bench\ndef f(instance): return rwa_bench.solve(instance, 'gr')"
+    )
+    cli("bench", "polska-50", "--methods", "own:f", "--runs", 1, "--time-limit", 0.3, *QUICK)
+    own.write_text(
+        "import time, rwa_bench\ndef f(instance, run):\n    time.sleep(min(run.budget.remaining, 0.6))\n"
+        "    return rwa_bench.solve(instance, 'ksp-ff[k=1]' if run.budget.expired else 'gr')"
+    )
+    verdict = cli("check", "results", "--strict", status=1).stdout
+    assert "so were given more time; within the stored limit, mean W is +" in verdict
+    cli("check", "results", "--update")
+    assert widths(cli.folder / "results") == [rwa.solve("polska-50", "ksp-ff[k=1]").wavelengths] != [7]
+
+
+def test_a_solver_call_that_the_clock_cut_short_is_not_repeated_to_its_end():
+    instance = rwa.read_instance("ladder-nsfnet-100")
+    timed = rwa.solve(instance, "cpsat", time_limit=0.15)
+    if timed.repeat_with is not None:
+        assert rwa.solve(instance, "cpsat", iterations=timed.repeat_with).wavelengths == timed.wavelengths
+    assert timed.status == "optimal" or (timed.repeat_with or 0) < max(timed.iterations, 1)

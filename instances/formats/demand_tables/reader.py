@@ -157,4 +157,10 @@ class _RowReader:
         return int(count)
 
 
-FORMAT = Format("demand-table", "a row per demand, in text or a workbook", lambda source: source.is_table, None, _read)
+FORMAT = Format(
+    "demand-table",
+    "a row per demand, in text or a workbook",
+    lambda source: source.is_table,
+    read_demands=_read,
+    is_guess=True,
+)

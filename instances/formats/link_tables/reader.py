@@ -98,4 +98,5 @@ HEADERLESS = Format(
     "any other table; the ends are the two columns that make the likeliest network",
     lambda source: source.is_table,
     partial(_read, may_have_header=False),
+    is_guess=True,
 )

@@ -78,6 +78,10 @@ def _demand(value: object, position: int, place: str) -> Demand:
 
 
 def write_instance(instance: Instance, path: Path) -> None:
+    write_text(path, instance_text(instance))
+
+
+def instance_text(instance: Instance) -> str:
     network = instance.network
     document: dict[str, Any] = {
         "format": VERSION,
@@ -94,7 +98,7 @@ def write_instance(instance: Instance, path: Path) -> None:
     document["demands"] = [
         {key: value for key, value in demand._asdict().items() if value is not None} for demand in instance.demands
     ]
-    write_text(path, format_json(document))
+    return format_json(document)
 
 
 FORMAT = Format("instance", "our own instance JSON", _is_instance, _read)

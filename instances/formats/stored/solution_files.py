@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.stored import table_reader, table_writer
 from rwa_bench.instances.formats.stored.bound_json import bound_record, parse_bound
+from rwa_bench.instances.formats.stored.plain import is_plain_solution, parse_plain_solution
 from rwa_bench.instances.formats.tables.spreadsheets import is_workbook
 from rwa_bench.instances.formats.text import decode, format_json, parse_json, read_bytes, write_text
 from rwa_bench.instances.paths import links_between, links_of_path, nodes_along
@@ -60,15 +61,19 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
     return write_text(path, format_json(document))
 
 
-@collector_paused()
 def read_document(instance: Instance, path: Path) -> Any:
-    """A solution or certificate file as a JSON document; a table is put into that shape."""
-    if is_workbook(data := read_bytes(path)):
+    return parse_document(instance, read_bytes(path), path)
+
+
+@collector_paused()
+def parse_document(instance: Instance, data: bytes, path: Path) -> Any:
+    """A solution or certificate as a JSON document. A table or plain numbers are put into that shape."""
+    if is_workbook(data):
         return table_reader.from_workbook(instance, data, path)
     text = decode(data, path)
-    return (
-        parse_json(text, path) if text.lstrip().startswith(("{", "[")) else table_reader.from_csv(instance, text, path)
-    )
+    if text.lstrip().startswith(("{", "[")):
+        return parse_json(text, path)
+    return parse_plain_solution(text, path) if is_plain_solution(text) else table_reader.from_csv(instance, text, path)
 
 
 @collector_paused()
@@ -76,8 +81,13 @@ def parse_solution(instance: Instance, document: object, path: Path) -> Claims:
     record = fields.check_format(document, FORMAT, path)
     entries = fields.required(record, "lightpaths", list, path)
     if len(entries) != len(instance.demands):
-        named = {str(entry.get("demand")) for entry in entries if isinstance(entry, dict)}
-        missing = [f": {quoted(demand.id)} has none" for demand in instance.demands if demand.id not in named]
+        named = {str(entry["demand"]) for entry in entries if isinstance(entry, dict) and "demand" in entry}
+        is_anonymous = entries and not named
+        missing = (
+            []
+            if is_anonymous
+            else [f": {quoted(demand.id)} has none" for demand in instance.demands if demand.id not in named]
+        )
         raise CheckError(f"{len(entries)} lightpaths for {len(instance.demands)} demands{''.join(missing[:1])}")
     between = links_between(instance.network)
     lightpaths = [

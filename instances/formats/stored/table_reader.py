@@ -42,7 +42,10 @@ def from_workbook(instance: Instance, data: bytes, path: Path) -> dict[str, Any]
 
 def _document(instance: Instance, records: list[Record], path: Path) -> dict[str, Any]:
     if not (records and {"demand", "wavelength"} <= records[0].keys() and {"links", "path"} & records[0].keys()):
-        raise InputError(f"{path}: neither JSON nor a table with the columns demand, wavelength, and links or path")
+        raise InputError(
+            f"{path}: neither JSON, nor lines of 'wavelength link link ...', nor a table with the columns demand, "
+            "wavelength, and links or path"
+        )
     position = {demand.id: place for place, demand in enumerate(instance.demands)}
     if unknown := [record["demand"] for record in records if record["demand"] not in position]:
         raise CheckError(f"the instance has no demand {quoted(unknown[0])}")

@@ -1,0 +1,76 @@
+"""KSP-FF and FF-KSP: each demand, in order of start, takes one of its k shortest routes and the first free layer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import Array, Demands, Problem
+from rwa_bench.graphs.shortest_routes import RouteLists, k_shortest_routes
+from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, new_assignment, pack, set_route
+from rwa_bench.runtime.budget import Budget
+from rwa_bench.runtime.compilation import inlined, kernel
+
+
+class _Layers(NamedTuple):
+    free_from: Array
+    """`[link, layer]`: the instant after its last demand. Demands come by start, so that is all there is to know."""
+    route_free_from: Array
+    """The same for one route."""
+    in_use: Array
+    """Its one element is W so far."""
+
+
+def first_fit(problem: Problem, order: Array, k: int, layer_first: bool, budget: Budget) -> PackedAssignment | None:
+    """`order` must be by start. With `layer_first` a lower layer wins over a shorter route. None if time runs out."""
+    if not (routes := k_shortest_routes(problem, k, budget)):
+        return None
+    assignment, done = new_assignment(problem), 0
+    layers = _Layers(np.zeros((problem.graph.links, 64), np.int32), np.zeros(64, np.int32), np.zeros(1, np.int64))
+    for count in budget.slices(4096):
+        done += _assign(problem.demands, routes, layers, assignment, order[done : done + count], layer_first)
+        if done == problem.size:
+            return pack(assignment)
+        if (room := len(layers.route_free_from)) == layers.in_use[0]:
+            layers = _Layers(np.pad(layers.free_from, ((0, 0), (0, room))), np.zeros(2 * room, np.int32), layers.in_use)
+    return None
+
+
+@kernel
+def _assign(
+    demands: Demands, routes: RouteLists, layers: _Layers, assignment: Assignment, chosen: Array, layer_first: bool
+) -> int:
+    """Returns how many it assigned, which is fewer than all if the tables have no room for another layer."""
+    for position, demand in enumerate(chosen):
+        in_use, pair = layers.in_use[0], routes.pair_of_demand[demand]
+        if in_use == len(layers.route_free_from):
+            return position
+        best_route, best_layer = routes.first_route[pair], in_use
+        for route in range(routes.first_route[pair], routes.first_route[pair + 1]):
+            links = routes.links[routes.first_link[route] : routes.first_link[route + 1]]
+            layer = _lowest_free_layer(layers, links, demands.first[demand], best_layer)
+            if layer < best_layer:
+                best_route, best_layer = route, layer
+                if layer == 0 or not layer_first:
+                    break
+        links = routes.links[routes.first_link[best_route] : routes.first_link[best_route + 1]]
+        for link in links:
+            layers.free_from[link, best_layer] = demands.last[demand] + 1
+        set_route(assignment, demand, links)
+        assignment.layer[demand], layers.in_use[0] = best_layer, max(in_use, best_layer + 1)
+    return len(chosen)
+
+
+@inlined
+def _lowest_free_layer(layers: _Layers, links: Array, instant: int, below: int) -> int:
+    """`below` itself if no lower layer is free."""
+    latest = layers.route_free_from
+    for layer in range(below):
+        latest[layer] = 0
+    for link in links:
+        free_from = layers.free_from[link]
+        for layer in range(below):
+            latest[layer] = max(latest[layer], free_from[layer])
+    for layer in range(below):
+        if latest[layer] <= instant:
+            return layer
+    return below

@@ -1,0 +1,84 @@
+"""Instances and solutions as plain numbers, which a program reads with scanf. docs/programs.md has the layout."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.format import Format
+from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, MOST_LINKS, MOST_NODES, refuse_beyond
+from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.problem import Demand, Instance
+from rwa_bench.runtime.errors import InputError, quoted
+
+_HEADER = re.compile(r"\s*(\d{1,9}) (\d{1,9}) (\d{1,9}) ([01]) (\d{1,9}) ([\d.]{1,30}) *\n")
+_WHOLE = re.compile(r"-?[0-9]{1,18}")
+
+
+def plain_instance_text(instance: Instance) -> str:
+    """Times become their ranks, with closed ranges. That keeps every overlap, whatever the times were."""
+    network, demands = instance.network, instance.demands
+    number = {node: position for position, node in enumerate(network.nodes)}
+    times = sorted({time for demand in demands for time in (demand.start, demand.end) if time is not None})
+    rank = {time: position for position, time in enumerate(times)}
+    end_offset = 1 if instance.intervals == "half-open" else 0
+    lines = [f"{len(network.nodes)} {len(network.links)} {len(demands)} {int(network.directed)} 0 0"]
+    lines += [f"{number[u]} {number[v]} 0" for u, v in network.links]
+    for demand in demands:
+        first = 0 if demand.start is None else rank[demand.start]
+        last = max(len(times) - 1, 0) if demand.end is None else rank[demand.end] - end_offset
+        lines.append(f"{number[demand.source]} {number[demand.target]} {first} {last}")
+    return "\n".join(lines) + "\n"
+
+
+def _is_plain_instance(source: Source) -> bool:
+    header = source.is_plain_text and _HEADER.match(source.text[:200])
+    return bool(header and source.text.strip().count("\n") == int(header[2]) + int(header[3]) and int(header[3]))
+
+
+def _read(source: Source) -> Draft:
+    path = source.path
+    if not (header := _HEADER.match(source.text[:200])):
+        raise InputError(f"{path}, line 1: expected NODES LINKS DEMANDS DIRECTED MAX_HOPS MAX_KM")
+    nodes, links, demands = (int(count) for count in header.groups()[:3])
+    for count, limit, what in ((nodes, MOST_NODES, "nodes"), (links, MOST_LINKS, "links")):
+        refuse_beyond(limit, count, what, path)
+    refuse_beyond(MOST_LIGHTPATHS, demands, "lightpaths", path)
+    if header[5].strip("0") or header[6].strip("0."):
+        raise InputError(f"{path}, line 1: it limits the routes' reach, which this version cannot do")
+    rows = [(number, line.split()) for number, line in enumerate(source.text.split("\n"), 1) if line.strip()][1:]
+    if len(rows) != links + demands:
+        raise InputError(f"{path}: line 1 announces {links} links and {demands} demands, but {len(rows)} lines follow")
+    draft = Draft(path, "plain instance", listing="final", declares_nodes=True, directed=header[4] == "1")
+    draft.intervals, draft.demands = "closed", []
+    for node in range(nodes):
+        draft.add_node(str(node), str(path))
+    for position, (number, cells) in enumerate(rows):
+        place, is_link = f"{path}, line {number}", position < links
+        if len(cells) != (3 if is_link else 4) or not all(map(_WHOLE.fullmatch, cells[:2] if is_link else cells)):
+            expected = "u v km" if is_link else "source target first last"
+            raise InputError(f"{place}: expected '{expected}', not {quoted(' '.join(cells))}")
+        if is_link:
+            draft.add_link(cells[0], cells[1], place)
+        else:
+            draft.demands.append(Demand(f"d{position - links}", cells[0], cells[1], int(cells[2]), int(cells[3])))
+    return draft
+
+
+def is_plain_solution(text: str) -> bool:
+    return bool(re.match(r"\s*-?[0-9]+([ \t]|\n|$)", text[:2000]))
+
+
+def parse_plain_solution(text: str, path: Path) -> dict[str, Any]:
+    """In the shape of a solution's JSON document."""
+    refuse_beyond(2 * MOST_LIGHTPATHS, text.count("\n"), "lines", path)
+    lightpaths = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if not all(map(_WHOLE.fullmatch, cells := line.split())):
+            raise InputError(f"{path}, line {number}: expected 'wavelength link link ...', not {quoted(line.strip())}")
+        if cells:
+            lightpaths.append({"wavelength": int(cells[0]), "links": [int(cell) for cell in cells[1:]]})
+    return {"lightpaths": lightpaths}
+
+
+FORMAT = Format("plain", "our own instance as plain numbers, for outside programs", _is_plain_instance, _read)

@@ -1,0 +1,133 @@
+"""The summary and the gap table for a paper. They need the package booktabs and nothing else."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from rwa_bench.campaign.gaps import STAR_NOTE, Gap, caveat, shown_gap, shown_mean, shown_number, shown_optimum
+from rwa_bench.campaign.summary import Summary, shown_p_value
+from rwa_bench.campaign.tables import Tables
+from rwa_bench.instances.formats.text import write_text
+
+_LETTER_NAMES = {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L"}
+_SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\`{}",
+    # Braces keep these from joining a ligature, or being read as an option of the \\ before them.
+    **{character: f"{{{character}}}" for character in "[]*-'"},
+    **{letter: f"\\{name}{{}}" for letter, name in _LETTER_NAMES.items()},
+    "×": r"$\times$",
+    "–": "--",
+}
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+)
+_LINES_A_PAGE = 36
+"""A tabular cannot run over a page, so a long table is several."""
+_LETTERS_BY_COLUMN = {"summary": 19, "instance": 16, "method": 18}
+"""A longer name is wrapped, so that the table fits the text's width."""
+
+
+def write_latex(folder: Path, tables: Tables) -> None:
+    write_text(folder / "summary.tex", _summary(tables.summary))
+    write_text(folder / "gaps.tex", _gaps(tables.gaps))
+
+
+def escaped(text: str) -> str:
+    """Text that pdfLaTeX prints as it is, with any font encoding. A letter that it lacks is given by its number."""
+    return "".join(map(_letter, unicodedata.normalize("NFC", text)))
+
+
+def _letter(character: str) -> str:
+    if character in _SPECIAL or " " <= character <= "~":
+        return _SPECIAL.get(character, character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
+    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    if greek := re.fullmatch(r"GREEK SMALL LETTER (?!OMICRON)([A-Z]+)", unicodedata.name(character, "")):
+        return f"$\\{greek[1].lower().replace('lamda', 'lambda')}$"
+    return f"{{[}}U+{ord(character):04X}{{]}}"
+
+
+def _name(text: str, column: str) -> str:
+    """On several lines if it is long."""
+    lines, used = [""], 0.0
+    for character in unicodedata.normalize("NFC", text):
+        printed = _letter(character)
+        breadth = len("[U+0000]") if "U+" in printed else 1.5 if character.isupper() or character in "mw%&" else 1
+        if used + breadth > _LETTERS_BY_COLUMN[column]:
+            lines, used = [*lines, ""], 0.0
+        lines[-1], used = lines[-1] + printed, used + breadth
+    joined = "\\\\".join(lines)
+    return joined if len(lines) == 1 else f"\\begin{{tabular}}[t]{{@{{}}l@{{}}}}{joined}\\end{{tabular}}"
+
+
+def _figure(text: str) -> str:
+    return text.replace("<=", r"$\le$").replace("<", "$<$").replace("-", "$-$").replace("*", "$^*$")
+
+
+def _summary(summary: Summary) -> str:
+    headings = ["method", r"gap (\%)", "best", "wins", "ties", "losses", "$p$", r"detour (\%)", "time (s)"]
+    rows = []
+    for row in summary.rows:
+        figures = [summary.shown_gap(row), f"{row.at_best_known}/{row.instances}"]
+        figures += [*map(shown_number, (row.wins, row.ties, row.losses)), shown_p_value(row.p_value)]
+        figures += [shown_number(row.detour_pct_mean, 1), shown_number(row.seconds_mean, 3)]
+        rows.append([_name(row.method, "summary"), *map(_figure, figures)])
+    blocks = [_tabular("lrrrrrrrr", headings, [page]) for page in _pages(rows)]
+    flawed = [f"{row.method}: {note}." for row in summary.rows if (note := summary.caveat(row))]
+    return _document(blocks, [*summary.notes(), *flawed])
+
+
+def _gaps(gaps: list[Gap]) -> str:
+    headings = ["instance", "optimum", "method", "best", "mean", r"gap (\%)", "time (s)"]
+    pages: list[list[list[list[str]]]] = [[]]
+    for _, group in groupby(gaps, key=lambda gap: gap.instance):
+        own = list(group)
+        rows = []
+        for gap in own:
+            figures = [shown_number(gap.w_best), shown_mean(gap), shown_gap(gap, gap.gap_pct, 1)]
+            figures.append(shown_number(gap.seconds_mean, 3))
+            rows.append(["", "", _name(gap.method, "method"), *map(_figure, figures)])
+        for part in _pages(rows):
+            part[0][:2] = _name(own[0].instance, "instance"), escaped(shown_optimum(own[0]))
+            if pages[-1] and sum(_lines(row) for rows in (*pages[-1], part) for row in rows) > _LINES_A_PAGE:
+                pages.append([])
+            pages[-1].append(part)
+    notes = [STAR_NOTE] if any(gap.w_mean and caveat(gap) for gap in gaps) else []
+    return _document([_tabular("lllrrrr", headings, page) for page in pages], notes)
+
+
+def _lines(row: list[str]) -> int:
+    return 1 + max(cell.count("\\\\") for cell in row)
+
+
+def _pages(rows: list[list[str]]) -> Iterator[list[list[str]]]:
+    page: list[list[str]] = []
+    for row in rows:
+        if page and sum(map(_lines, [*page, row])) > _LINES_A_PAGE:
+            yield page
+            page = []
+        page.append(row)
+    yield page
+
+
+def _tabular(columns: str, headings: list[str], groups: list[list[list[str]]]) -> str:
+    body = "\\midrule\n".join("".join(f"{' & '.join(row)} \\\\\n" for row in rows) for rows in groups)
+    head = f"\\begin{{tabular}}{{@{{}}{columns}@{{}}}}\n\\toprule\n{' & '.join(headings)} \\\\\n\\midrule\n"
+    return f"\\noindent{head}{body}\\bottomrule\n\\end{{tabular}}\n"
+
+
+def _document(blocks: list[str], notes: list[str]) -> str:
+    """No float and no caption, so that it can be put into the paper's own."""
+    start = "% Made by rwa-bench. It needs \\usepackage{booktabs}.\n{\\footnotesize\\setlength{\\tabcolsep}{3pt}\n"
+    note = f"\\par\\smallskip\\noindent{{\\raggedright {escaped(' '.join(notes))}\\par}}\n" if notes else ""
+    return start + "\\par\\medskip\n".join(blocks) + note + "\\par}\n"

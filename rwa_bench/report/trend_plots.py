@@ -1,0 +1,154 @@
+"""Plots of the mean gap over instances: against time, a swept parameter, size or load."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rwa_bench.campaign.gaps import Gap, caveat
+from rwa_bench.campaign.manifest import Manifest
+from rwa_bench.methods.notation import Written, parse
+from rwa_bench.report.campaign_plots import ring_flawed
+from rwa_bench.report.figures import Palette, add_legend, label, new_figure, seconds_on_x
+
+# Instances of the same nominal size or load differ a little from seed to seed.
+_ALIKE_WITHIN = 1.2
+_MOST_TICKS = 8
+
+
+class Quality(NamedTuple):
+    """The gap to the bounds; or to the best known W, where an instance has no bound."""
+
+    by_method: dict[str, dict[str, float]]
+    """By method and instance, in per cent."""
+    flawed: set[tuple[str, str]]
+    axis: str
+
+    def on_common_instances(self, methods: list[str]) -> dict[str, float]:
+        """Each method's mean. Means over different instances would not compare."""
+        solved = [method for method in methods if method in self.by_method]
+        common = set.intersection(*(set(self.by_method[method]) for method in solved)) if solved else set()
+        return {method: fmean(self.by_method[method][name] for name in common) for method in solved if common}
+
+    def is_flawed(self, method: str) -> bool:
+        return any(method == other for other, _ in self.flawed)
+
+
+def quality_of(gaps: list[Gap]) -> Quality:
+    has_bounds = all(gap.lower_bound for gap in gaps if gap.w_mean)
+    by_method: dict[str, dict[str, float]] = defaultdict(dict)
+    for gap in gaps:
+        if gap.w_mean and (base := gap.lower_bound if has_bounds else gap.best_known):
+            by_method[gap.method][gap.instance] = 100 * (gap.w_mean / base - 1)
+    axis = "mean gap to the bound (%)" if has_bounds else "mean gap to the best known W (%)"
+    return Quality(dict(by_method), {(gap.method, gap.instance) for gap in gaps if caveat(gap)}, axis)
+
+
+def quality_time_plot(gaps: list[Gap], quality: Quality, palette: Palette) -> Figure | None:
+    if not (means := quality.on_common_instances(palette.methods)):
+        return None
+    common = set.intersection(*(set(quality.by_method[method]) for method in means))
+    figure, axes = _figure(quality)
+    for method, mean in means.items():
+        seconds = fmean(gap.seconds_mean or 0 for gap in gaps if gap.method == method and gap.instance in common)
+        axes.plot(max(seconds, 1e-5), mean, linestyle="none", markersize=7, clip_on=False, **palette.style(method))
+        ring_flawed(axes, [(max(seconds, 1e-5), mean)] if quality.is_flawed(method) else [])
+    axes.set_xlabel("mean seconds a run")
+    seconds_on_x(axes)
+    return _finished(figure, axes)
+
+
+def parameter_plots(manifest: Manifest, quality: Quality) -> Iterator[tuple[str, Figure]]:
+    """One for each parameter that takes several values, with a line for each setting of the others."""
+    lines: dict[str, dict[str, dict[str, str]]] = defaultdict(lambda: defaultdict(dict))
+    for method in quality.by_method:
+        if "function" not in manifest.definitions.get(method, {}):
+            written = parse(manifest.text_of(method))
+            for key, value in written.parameters.items():
+                others = {other: text for other, text in written.parameters.items() if other != key}
+                lines[key][Written(written.name, others).text][value] = method
+    for key, every_line in lines.items():
+        swept = {name: line for name, line in every_line.items() if len(line) > 1}
+        if means := quality.on_common_instances([method for line in swept.values() for method in line.values()]):
+            yield key, _parameter_plot(key, swept, means, quality)
+
+
+def _parameter_plot(key: str, lines: dict[str, dict[str, str]], means: dict[str, float], quality: Quality) -> Figure:
+    figure, axes = _figure(quality)
+    palette, values = Palette(list(lines)), list(dict.fromkeys(value for line in lines.values() for value in line))
+    numbers = _as_numbers(values)
+    place = numbers or {value: float(position) for position, value in enumerate(values)}
+    for name, line in lines.items():
+        points = sorted((place[value], means[method], method) for value, method in line.items())
+        style = palette.style(name) | {"markersize": 4, "linestyle": "-" if numbers else "none", "clip_on": False}
+        axes.plot([x for x, _, _ in points], [y for _, y, _ in points], **style)
+        ring_flawed(axes, [(x, y) for x, y, method in points if quality.is_flawed(method)])
+    if numbers:
+        _numbers_on_x(axes, sorted(set(numbers.values())))
+    else:
+        axes.set_xticks(list(place.values()), [label(value, max(4, 80 // len(values))) for value in values])
+        axes.set_xlim(-0.5, len(values) - 0.5)
+    axes.set_xlabel(label(key, 80))
+    return _finished(figure, axes)
+
+
+def _as_numbers(values: list[str]) -> dict[str, float] | None:
+    try:
+        numbers = {value: float(value) for value in values}
+    except ValueError:
+        return None
+    return numbers if all(abs(number) < 1e15 for number in numbers.values()) else None
+
+
+def instance_plot(measure: Mapping[str, float], axis: str, quality: Quality, palette: Palette) -> Figure | None:
+    """Against a measure of the instances; None if they are all alike in it."""
+    groups: list[list[str]] = []
+    for name in sorted(measure, key=measure.__getitem__):
+        if not groups or measure[name] > _ALIKE_WITHIN * measure[groups[-1][0]]:
+            groups.append([])
+        groups[-1].append(name)
+    if len(groups) < 2 or not quality.by_method:
+        return None
+    figure, axes = _figure(quality)
+    places = [fmean(measure[name] for name in group) for group in groups]
+    for method, own in quality.by_method.items():
+        whole = [(x, group) for x, group in zip(places, groups, strict=True) if own.keys() >= set(group)]
+        points = [(x, fmean(own[name] for name in group), group) for x, group in whole]
+        style = palette.style(method) | {"markersize": 4, "linewidth": 1.1, "clip_on": False}
+        axes.plot([x for x, _, _ in points], [y for _, y, _ in points], **style)
+        ring_flawed(axes, [(x, y) for x, y, group in points if any((method, n) in quality.flawed for n in group)])
+    _numbers_on_x(axes, places)
+    axes.set_xlabel(axis)
+    return _finished(figure, axes)
+
+
+def _numbers_on_x(axes: Any, values: list[float]) -> None:
+    """Logarithmic if they span much. The values themselves are the ticks, if they are whole and do not crowd."""
+    is_wide = values[0] > 0 and values[-1] > 20 * values[0]
+    if is_wide:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
+        axes.minorticks_off()
+    elif all(value == int(value) for value in values):
+        axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=True))
+    scaled = axes.xaxis.get_transform().transform(values)
+    is_roomy = len(values) > 1 and min(scaled[1:] - scaled[:-1]) > 0.06 * (scaled[-1] - scaled[0])
+    if is_roomy and all(len(f"{value:g}") <= 5 for value in values):
+        axes.set_xticks(values, [f"{value:g}" for value in values])
+
+
+def _figure(quality: Quality) -> tuple[Figure, Any]:
+    figure = new_figure(2.7)
+    axes = figure.subplots()
+    axes.set_ylabel(quality.axis)
+    axes.grid()
+    return figure, axes
+
+
+def _finished(figure: Figure, axes: Any) -> Figure:
+    axes.set_ylim(0, max(1.0, 1.05 * axes.get_ylim()[1]))
+    add_legend(figure)
+    return figure
