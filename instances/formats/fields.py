@@ -39,7 +39,9 @@ def present(record: dict[str, Any], key: str, place: object) -> Any:
 
 def as_name(value: object, place: object) -> str:
     """Names may be written as numbers, and then 12.0 is 12."""
-    if type(value) not in (str, int, Decimal):
+    if type(value) is str:
+        return value
+    if type(value) not in (int, Decimal):
         raise InputError(f"{place}: expected a name, not {quoted(value)}")
     return str(int(value) if isinstance(value, Decimal) and value == int(value) else value)
 

@@ -1,6 +1,8 @@
 """What a campaign's stored solutions and certificates show. Nothing is called proven on the word of a row."""
 
 import logging
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,13 +17,15 @@ from rwa_bench.instances.summary import mean_load, total_fewest_hops
 from rwa_bench.runs.rows import BOUND, DROPPED, Row
 from rwa_bench.runtime.errors import CheckError, InputError, listed
 
+_MOST_BYTES_ALWAYS_CHECKED = 100_000
+
 
 class Evidence(NamedTuple):
-    """For one instance, all of it checked."""
+    """For one instance."""
 
     bound: Bound | None
     counts: dict[str, int]
-    """The W of each method's stored solution."""
+    """The W of each method's stored solution. The first of the lowest was checked."""
     doubts: list[str]
     """What the rows claim beyond that."""
     fewest_hops: int | None = None
@@ -54,10 +58,12 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
     except InputError as error:
         return Evidence(None, {}, [str(error)])
     counts, doubts = {}, []
-    for method in dict.fromkeys(row.method for row in rows if row.wavelengths):
+    solved = dict.fromkeys(row.method for row in rows if row.wavelengths)
+    for method in sorted(solved, key=lambda method: folder.fewest_wavelengths(name, method) or 0):
         path, claimed = folder.solution_path(name, method), folder.fewest_wavelengths(name, method) or 0
         try:
-            counts[method] = stored = folder.checked_solutions.get(path) or _checked_count(instance, path)
+            stored = folder.checked_solutions.get(path) or _count_of_worse(path, min(counts.values(), default=None))
+            counts[method] = stored = stored or _checked_count(instance, path)
         except InputError as error:
             doubts.append(str(error))
             continue
@@ -81,6 +87,15 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
         check_consistent(f"{folder.path}: {name}", max(claimed, bound.value if bound else 0), min(counts.values()))
     is_scheduled = any(demand.start is not None for demand in instance.demands)
     return Evidence(bound, counts, doubts, total_fewest_hops(instance), mean_load(instance) if is_scheduled else None)
+
+
+def _count_of_worse(path: Path, best: int | None) -> int | None:
+    """The W that a large file states, if that is no better than a checked one. No proof rests on such a file."""
+    with suppress(OSError), path.open("rb") as file:
+        stated = re.search(rb'^ "wavelengths": (\d{1,9}),$', file.read(4096), re.MULTILINE)
+        if stated and best and int(stated[1]) >= best and path.stat().st_size > _MOST_BYTES_ALWAYS_CHECKED:
+            return int(stated[1])
+    return None
 
 
 def _checked_count(instance: Instance, path: Path) -> int:

@@ -52,6 +52,7 @@ class Folder:
         self.path, self.manifest, self._may_have_summaries = path, manifest, True
         self.checked_solutions: dict[Path, int] = {}
         """The solutions that this process has checked and written."""
+        self._given: dict[str, Instance] = {}
         self._stored_bounds: dict[str, int] = {}
         for row in rows:
             if row.instance not in manifest.instances or row.method not in (*manifest.methods, REFERENCE):
@@ -111,6 +112,7 @@ class Folder:
         return self.manifest.instances[name].bundled or _looks_whole(self._instance_path(name))
 
     def store_instance(self, instance: Instance) -> None:
+        self._given[instance.name] = instance
         if not self.manifest.instances[instance.name].bundled:
             write_instance(instance, self._instance_path(instance.name))
 
@@ -120,6 +122,8 @@ class Folder:
             write_manifest(self.manifest, self.path / MANIFEST)
 
     def instance(self, name: str) -> Instance:
+        if name in self._given:
+            return self._given[name]
         entry = self.manifest.instances[name]
         path = (entry.bundled and bundled.instance_files().get(name)) or self._instance_path(name)
         instance = read(path, ReadOptions()).instance

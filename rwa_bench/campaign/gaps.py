@@ -103,6 +103,10 @@ def shown_number(value: float | None, decimals: int = 2) -> str:
     return "" if value is None else str(value) if isinstance(value, int) else f"{value:.{decimals}f}"
 
 
+def shown_seconds(value: float | None) -> str:
+    return shown_number(value, 4 if value is not None and value < 0.01 else 3)
+
+
 def shown_gap(gap: Gap, value: float | None, decimals: int) -> str:
     """Marked as an upper estimate unless the optimum is proven."""
     return ("" if gap.proven or value is None else "<=") + shown_number(value, decimals)

@@ -73,7 +73,7 @@ def print_tables(tables: "Tables") -> None:
 
 
 def _print_summary(summary: "Summary") -> None:
-    from rwa_bench.campaign.gaps import shown_number
+    from rwa_bench.campaign.gaps import shown_number, shown_seconds
     from rwa_bench.campaign.summary import shown_p_value
 
     rows = [
@@ -86,7 +86,7 @@ def _print_summary(summary: "Summary") -> None:
             "losses": shown_number(row.losses),
             "p": shown_p_value(row.p_value),
             "detour %": shown_number(row.detour_pct_mean, 1),
-            "seconds": shown_number(row.seconds_mean, 3),
+            "seconds": shown_seconds(row.seconds_mean),
             "note": summary.caveat(row),
         }
         for row in summary.rows
@@ -97,7 +97,15 @@ def _print_summary(summary: "Summary") -> None:
 
 
 def _print_gaps(gaps: "list[Gap]") -> None:
-    from rwa_bench.campaign.gaps import STAR_NOTE, caveat, shown_gap, shown_mean, shown_number, shown_optimum
+    from rwa_bench.campaign.gaps import (
+        STAR_NOTE,
+        caveat,
+        shown_gap,
+        shown_mean,
+        shown_number,
+        shown_optimum,
+        shown_seconds,
+    )
 
     are_runs_uneven = len({gap.runs for gap in gaps}) > 1
     rows = []
@@ -118,7 +126,7 @@ def _print_gaps(gaps: "list[Gap]") -> None:
             "gap %": shown_gap(gap, gap.gap_pct, 1),
             "vs gr %": shown_number(gap.gain_vs_gr_pct, 1),
             "detour %": shown_number(gap.detour_pct, 1),
-            "seconds": shown_number(gap.seconds_mean, 3),
+            "seconds": shown_seconds(gap.seconds_mean),
             "note": caveat(gap) or (f"{gap.runs} run(s)" if are_runs_uneven else ""),
         }
         rows.append(of_instance | of_method)

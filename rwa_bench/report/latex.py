@@ -6,7 +6,16 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from rwa_bench.campaign.gaps import STAR_NOTE, Gap, caveat, shown_gap, shown_mean, shown_number, shown_optimum
+from rwa_bench.campaign.gaps import (
+    STAR_NOTE,
+    Gap,
+    caveat,
+    shown_gap,
+    shown_mean,
+    shown_number,
+    shown_optimum,
+    shown_seconds,
+)
 from rwa_bench.campaign.summary import Summary, shown_p_value
 from rwa_bench.campaign.tables import Tables
 from rwa_bench.instances.formats.text import write_text
@@ -80,7 +89,7 @@ def _summary(summary: Summary) -> str:
     for row in summary.rows:
         figures = [summary.shown_gap(row), f"{row.at_best_known}/{row.instances}"]
         figures += [*map(shown_number, (row.wins, row.ties, row.losses)), shown_p_value(row.p_value)]
-        figures += [shown_number(row.detour_pct_mean, 1), shown_number(row.seconds_mean, 3)]
+        figures += [shown_number(row.detour_pct_mean, 1), shown_seconds(row.seconds_mean)]
         rows.append([_name(row.method, "summary"), *map(_figure, figures)])
     blocks = [_tabular("lrrrrrrrr", headings, [page]) for page in _pages(rows)]
     flawed = [f"{row.method}: {note}." for row in summary.rows if (note := summary.caveat(row))]
@@ -95,7 +104,7 @@ def _gaps(gaps: list[Gap]) -> str:
         rows = []
         for gap in own:
             figures = [shown_number(gap.w_best), shown_mean(gap), shown_gap(gap, gap.gap_pct, 1)]
-            figures.append(shown_number(gap.seconds_mean, 3))
+            figures.append(shown_seconds(gap.seconds_mean))
             rows.append(["", "", _name(gap.method, "method"), *map(_figure, figures)])
         for part in _pages(rows):
             part[0][:2] = _name(own[0].instance, "instance"), escaped(shown_optimum(own[0]))

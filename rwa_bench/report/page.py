@@ -12,7 +12,16 @@ from matplotlib.figure import Figure
 
 from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.gaps import STAR_NOTE, Gap, caveat, shown_gap, shown_mean, shown_number, shown_optimum
+from rwa_bench.campaign.gaps import (
+    STAR_NOTE,
+    Gap,
+    caveat,
+    shown_gap,
+    shown_mean,
+    shown_number,
+    shown_optimum,
+    shown_seconds,
+)
 from rwa_bench.campaign.summary import shown_p_value
 from rwa_bench.campaign.tables import Tables
 from rwa_bench.instances.checking.claims import read_solution
@@ -52,7 +61,9 @@ def write_report(folder: Folder, tables: Tables) -> None:
         lstrip_blocks=True,
     )
     environment.filters.update(number=shown_number, optimum=shown_optimum, mean=shown_mean, caveat=caveat)
-    environment.filters.update(p_value=shown_p_value, typeset=lambda text: text.replace("<=", "≤\N{NO-BREAK SPACE}"))
+    environment.filters.update(
+        seconds=shown_seconds, p_value=shown_p_value, typeset=lambda text: text.replace("<=", "≤\N{NO-BREAK SPACE}")
+    )
     doubts = [doubt for evidence in tables.evidence.values() for doubt in evidence.doubts]
     gains = statistics.gains(runs, folder.manifest, tables.summary.rows[0].against) if runs else []
     page = environment.get_template("report.html").render(
@@ -131,7 +142,7 @@ def _with_largest_gaps(gaps: list[Gap], count: int) -> list[Gap]:
 
 
 def _solution_plot(folder: Folder, name: str, evidence: Evidence) -> Plot:
-    method = min(evidence.counts, key=lambda method: (evidence.counts[method], method in _AUTHORS, method))
+    method = min(evidence.counts, key=lambda method: (evidence.counts[method], method in _AUTHORS))
     instance, bound = folder.instance(name), evidence.bound
     solution = read_solution(instance, folder.solution_path(name, method))
     return Plot(

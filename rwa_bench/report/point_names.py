@@ -16,11 +16,16 @@ _DIRECTIONS = [
 ]
 
 
-def name_points(axes: Any, named: Sequence[tuple[str, Array]], others: Sequence[Array]) -> None:
-    """The figure's layout must be final. No name covers another, or any point, unless there is no room at all."""
+def name_points(axes: Any, named: Sequence[tuple[str, Array]], others: Sequence[Array], lines: Sequence[Array]) -> None:
+    """The figure's layout must be final. No name covers another, or any point, unless there is no room at all.
+
+    Among the nearest such places it takes the one that covers the least of the lines, which are pairs of points.
+    """
     scale = axes.figure.dpi / 72
     points = axes.transData.transform([place for _, place in named]) / scale
     taken = [np.array([point - 2, point + 2]) for point in axes.transData.transform(others) / scale]
+    along = np.linspace(0, 1, 40)[:, None]
+    on_lines = axes.transData.transform(np.concatenate([u + along * (v - u) for u, v in lines])) / scale
     frame = axes.bbox.get_points() / scale
     crowding = [np.sort(np.hypot(*(points - point).T))[1:4].sum() for point in points]
     for index in np.argsort(crowding, kind="stable"):
@@ -29,7 +34,9 @@ def name_points(axes: Any, named: Sequence[tuple[str, Array]], others: Sequence[
         text = axes.text(*place, name, ha="center", va="center", size=_FONT_SIZE, bbox=backing, zorder=4)
         half = text.get_window_extent().size / scale / 2 + _CLEARANCE / 2
         centres = _centres(point, half)
-        best = int(np.argmin(_covered(centres - half, centres + half, np.array(taken), frame)))
+        crossed = (np.abs(on_lines - centres[:, None]) < half + 1).all(axis=2).sum(axis=1)
+        nuisance = np.arange(len(centres)) / len(_DIRECTIONS) + np.minimum(crossed, 6) / 2
+        best = int(np.lexsort((nuisance, _covered(centres - half, centres + half, np.array(taken), frame)))[0])
         taken.append(np.array([centres[best] - half, centres[best] + half]))
         text.set_position(axes.transData.inverted().transform(centres[best] * scale))
         if best >= len(_DIRECTIONS):

@@ -36,7 +36,8 @@ def solution_plot(instance: Instance, solution: Solution, bound: Bound | None) -
     fix_layout(figure)
     named = position if len(position) <= _MOST_NAMED_NODES else network.links[busiest]
     names = [(label(network.shown_node(node)[:40], 20), position[node]) for node in named]
-    name_points(left, names, list(position.values()) if named is position else [place for _, place in names])
+    lines = [np.array([position[u], position[v]]) for u, v in network.links if u in named or v in named]
+    name_points(left, names, list(position.values()) if named is position else [place for _, place in names], lines)
     return figure
 
 

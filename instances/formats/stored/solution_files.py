@@ -103,6 +103,10 @@ def parse_solution(instance: Instance, document: object, path: Path) -> Claims:
     )
 
 
+def _names(values: list[Any], place: str) -> list[str]:
+    return values if set(map(type, values)) == {str} else [fields.as_name(value, place) for value in values]
+
+
 def _lightpath(
     network: Network, between: dict[tuple[str, str], list[int]], demand: Demand, entry: object, place: str
 ) -> Lightpath:
@@ -110,7 +114,7 @@ def _lightpath(
     if (name := fields.as_name(record.get("demand", demand.id), place)) != demand.id:
         raise CheckError(f"a lightpath is for demand {quoted(name)}, where the instance has {quoted(demand.id)}")
     wavelength, path = (fields.present(record, "wavelength", place), fields.optional(record, "path", list, place))
-    nodes = None if path is None else [fields.as_name(node, f"{place}, path") for node in path]
+    nodes = None if path is None else _names(path, f"{place}, path")
     if nodes is not None and record.get("links") is None:
         return Lightpath(wavelength, links_of_path(network, between, demand, nodes))
     links = tuple(fields.required(record, "links", list, place))
