@@ -19,7 +19,9 @@ import rwa_bench as rwa
 from rwa_bench.instances.summary import summary
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "instances"))
+import test_matrix_series
 import test_networks as samples
+from test_traffic import LINKS, SAMPLES
 
 # A sound reader's time is linear, about 3 s a megabyte of short rows. A hang is far beyond that.
 SLOW_SECONDS, SLOW_SECONDS_PER_BYTE = 1, 1e-5
@@ -50,11 +52,20 @@ def workbook() -> bytes:
     return saved.getvalue()
 
 
+def series() -> bytes:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for hour in range(2):
+            archive.writestr(f"m{hour}.xml", test_matrix_series.matrix(hour, [150, 20 + 100 * hour]))
+    return packed.getvalue()
+
+
 def mutated(data: bytes, rng: random.Random) -> bytes:
     if data.startswith(b"PK") and rng.random() < 0.9:
         with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(packed := io.BytesIO(), "w") as new:
             for name in old.namelist():
-                new.writestr(name, mutated(old.read(name), rng) if "sheet1" in name else old.read(name))
+                new.writestr(
+                    name, mutated(old.read(name), rng) if re.search("sheet1|content.xml|^m", name) else old.read(name)
+                )
         return packed.getvalue()
     for _ in range(rng.choice([1, 1, 2, 4])):
         start, other = rng.randrange(len(data) + 1), rng.randrange(len(data) + 1)
@@ -84,6 +95,13 @@ def readers(folder: Path) -> dict[str, tuple[str, list[bytes], Callable[[Path], 
     def whole(path: Path) -> object:
         return summary(rwa.read_instance(path, capacity=1))
 
+    def stored(*patterns: str) -> list[bytes]:
+        return [path.read_bytes() for pattern in patterns for path in sorted(SAMPLES.glob(pattern))]
+
+    def traffic_on(network: Path) -> Callable[[Path], object]:
+        return lambda path: summary(rwa.read_instance(path, network=network, capacity=100))
+
+    gnpy = SAMPLES / "gnpy-services" / "network.json"
     tables = [text for text in samples.SQUARES if text[0] not in "{["]
     return {
         "link tables": ("f", encoded(*tables), rwa.read_network),
@@ -97,6 +115,15 @@ def readers(folder: Path) -> dict[str, tuple[str, list[bytes], Callable[[Path], 
         "instance JSON": ("f.json", [ours.pop("i.json")], whole),
         "demand tables": ("f.csv", encoded(*DEMAND_TABLES), demands),
         "workbooks": ("f.xlsx", [workbook()], demands),
+        "traffic columns": ("f.csv", stored("capacity-ignored/*", "overnight/*", "extra-rows/*"), traffic_on(LINKS)),
+        "traffic matrices": ("f.csv", stored("traffic-matrix/*.csv", "traffic-matrix/*.txt"), traffic_on(LINKS)),
+        "traffic in SNDlib": ("f.xml", stored("sndlib-demand-matrix/*"), traffic_on(LINKS)),
+        "traffic in xls, ods": ("f", stored("traffic-matrix/*.xls", "traffic-matrix/*.ods"), traffic_on(LINKS)),
+        "traffic series": ("f.zip", [series()], traffic_on(LINKS)),
+        "traffic in GNPy": ("f.json", stored("gnpy-services/services.json"), traffic_on(gnpy)),
+        "Net2Plan": ("f", stored("net2plan/*"), whole),
+        "min-RWA in one file": ("f", stored("one-file-instance/*"), whole),
+        "REPETITA": ("f", stored("long-node-list/*"), rwa.read_network),
         "solutions, certificates": ("f", list(ours.values()), lambda path: rwa.verify(instance, path)),
     }
 

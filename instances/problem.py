@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,11 +18,13 @@ from rwa_bench.runtime.errors import InputError, listed, quoted
 # Times are exact, so that no rounding makes or hides an overlap.
 Time = int | Decimal
 Intervals = Literal["closed", "half-open"]
+FOR_EVER = "for ever"
+"""The `end_text` of a demand that was given a start and no end."""
 _DAY = 86400
 
 
 class Demand(NamedTuple):
-    """One lightpath wanted from `start` to `end`; without times, for ever."""
+    """One lightpath wanted from `start` to `end`; without an end, for ever; without times, always."""
 
     id: str
     source: str
@@ -52,6 +55,8 @@ class Network:
     labels: Mapping[str, str] = field(default_factory=dict)
     coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """Node to (x, y), or (longitude, latitude)."""
+    aliases: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+    """Further names by which demands may call a node, such as that of its transceiver."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(self.nodes))
@@ -125,11 +130,13 @@ class Instance:
     demands: Sequence[Demand]
     intervals: Intervals = "closed"
     name: str = "instance"
+    columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False, repr=False)
+    """The other columns of a demand table, by heading and then by a demand's id. They go back into the plan."""
 
     def __post_init__(self) -> None:
         if self.intervals not in ("closed", "half-open"):
             raise InputError(f"intervals must be 'closed' or 'half-open', not {quoted(self.intervals)}")
-        object.__setattr__(self, "demands", _with_exact_times(self.demands))
+        object.__setattr__(self, "demands", _with_ends(_with_exact_times(self.demands)))
         faults = demand_faults(self.network, self.demands, self.intervals)
         if named := [f"demand {quoted(self.demands[index].id)}: {cause}" for index, cause in faults]:
             raise InputError(listed(named))
@@ -137,13 +144,20 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides the answer. Names of the instance and its demands do not count."""
+        return self._hash(is_unordered=False)
 
+    @cached_property
+    def unordered_fingerprint(self) -> str:
+        """The same, whatever the order of its nodes, links and demands."""
+        return self._hash(is_unordered=True)
+
+    def _hash(self, is_unordered: bool) -> str:
         def exact(time: Time | None) -> str | None:
             return None if time is None else str(time if isinstance(time, int) else Fraction(time))
 
-        network = self.network
-        demands = [(d.source, d.target, exact(d.start), exact(d.end)) for d in self.demands]
-        content = [network.directed, self.intervals, network.nodes, network.links, demands]
+        network, demands = self.network, [(d.source, d.target, exact(d.start), exact(d.end)) for d in self.demands]
+        lists = [sorted(each, key=str) if is_unordered else each for each in (network.nodes, network.links, demands)]
+        content = [network.directed, self.intervals, *lists]
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
     def shown_time(self, time: Time) -> str:
@@ -163,6 +177,25 @@ def _with_exact_times(demands: Iterable[Demand]) -> tuple[Demand, ...]:
             raise InputError(f"demand {quoted(demand.id)}: {error}") from None
     times = iter(as_decimals(values))
     return tuple(demand._replace(start=next(times), end=next(times)) for demand in demands)
+
+
+def _with_ends(demands: tuple[Demand, ...]) -> tuple[Demand, ...]:
+    """A demand with a start alone gets an end after all other times, so that no method needs a special case."""
+    endless = [d.start is not None and (d.end is None or d.end_text == FOR_EVER) for d in demands]
+    if not any(endless):
+        return demands
+    times = [d.start for d in demands] + [
+        d.end for d, is_endless in zip(demands, endless, strict=True) if not is_endless
+    ]
+    end = math.floor(max((time for time in times if time is not None and _is_finite(time)), default=0)) + 1
+    return tuple(
+        d._replace(end=end, end_text=FOR_EVER) if is_endless else d
+        for d, is_endless in zip(demands, endless, strict=True)
+    )
+
+
+def _is_finite(time: Time) -> bool:
+    return not isinstance(time, Decimal) or time.is_finite()
 
 
 def demand_faults(network: Network, demands: Sequence[Demand], intervals: Intervals) -> list[tuple[int, str]]:
@@ -194,10 +227,12 @@ def _time_fault(demand: Demand, intervals: Intervals) -> str | None:
     start, end = demand.start, demand.end
     if start is None and end is None:
         return None
-    if start is None or end is None:
-        return "it needs both a start and an end, or neither to be permanent"
-    if any(isinstance(time, Decimal) and not time.is_finite() for time in (start, end)):
+    if start is None:
+        return "it has an end but no start; give it one, or neither to be permanent"
+    if not (_is_finite(start) and _is_finite(end or 0)):
         return "its times must be finite"
+    if end is None or demand.end_text == FOR_EVER:
+        return None
     if end < start:
         is_overnight = ":" in demand.shown_end and start - end < _DAY
         fault = f"its end {demand.shown_end} is before its start {demand.shown_start}"

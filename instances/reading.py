@@ -1,19 +1,18 @@
 """From whatever the user points at to a checked instance, with notes on what was understood."""
 
 import logging
-import math
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
+from rwa_bench.instances.formats import traffic
 from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.draft import Draft, draft_of
+from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.readers import format_of
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.problem import Demand, Instance, Intervals, Network, demand_faults
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import InputError, listed, quoted
@@ -27,9 +26,18 @@ class Reading:
 
     instance: Instance
     kind: str
-    notes: list[str]
+    notes: list[tuple[str, str]]
+    """How the input was understood, each with its file."""
+    warnings: list[tuple[str, str]]
+    """What was ignored or assumed, and could change W."""
     lacks: str | None = None
     """Why there are no demands to solve."""
+
+    def tell(self, with_notes: bool = True) -> None:
+        for origin, warning in self.warnings:
+            log.warning("%s: %s", origin, warning)
+        for origin, note in self.notes if with_notes else []:
+            log.info("%s: %s", origin, note)
 
 
 def read_instance(source: Any, options: ReadOptions) -> Instance:
@@ -37,50 +45,62 @@ def read_instance(source: Any, options: ReadOptions) -> Instance:
     reading = read(source, options)
     if reading.lacks:
         raise InputError(reading.lacks)
+    reading.tell()
     return reading.instance
 
 
 @collector_paused()
 def read_network(given: Any, options: ReadOptions) -> Network:
-    return _network_draft(given, options, options.network_format or options.format).network(options.directed)
+    options = replace(options)  # with nothing taken yet
+    draft = _network_draft(given, options, options.take("network_format") or options.take("format"))
+    network = draft.network(options.take("directed"))
+    _reading(Instance(network, []), draft.kind, draft, DemandList(), str(draft.path), options).tell()
+    return network
 
 
 @collector_paused()
 def read(given: Any, options: ReadOptions) -> Reading:
-    source = Source(given, options)
+    options = replace(options)  # with nothing taken yet
+    source, name = Source(given, options), options.take("format")
     if options.network is None:
-        reader = format_of(source, "network", options.format, "--format")
+        reader = format_of(source, "network", name, "--format")
         assert reader.read_network
         draft = reader.read_network(source)
     else:
-        draft = _network_draft(options.network, options, options.network_format)
-        reader = format_of(source, "demands", options.format, "--format")
-    network = draft.network(options.directed)
-    rows: DemandList | None
-    if reader.read_demands:
-        rows, stated = reader.read_demands(source, network), None
-        if not options.node_names:  # else the user has said which of the two is meant
-            rows = _with_node_ids(rows, network)
-        name, origin = (source.path.stem, str(source.path)) if source.is_file else ("demands", "demand frame")
-        kind = draft.kind if reader.read_network else f"{reader.name.replace('-', ' ')} on {draft.kind}"
-    else:
-        rows, stated = _own_demands(draft, network, options), draft.intervals
-        name, origin, kind = network.name, str(draft.path), draft.kind
-    if stated and options.intervals not in (None, stated):
-        raise InputError(f"{origin}: it states {quoted(stated)} intervals, so --intervals does not apply")
-    if stated not in (None, "closed", "half-open"):
-        raise InputError(f"{origin}: intervals must be 'closed' or 'half-open', not {quoted(stated)}")
-    intervals = cast(Intervals, stated or options.intervals or "closed")
-    instance = Instance(network, _expand(rows, network, intervals, origin) if rows else [], intervals, name)
-    warnings = rows.warnings if rows else []
-    if not (stated or options.intervals) and (touch := _touching(instance)):
-        warnings.append(touch)
-    for warning in warnings:
-        log.warning("%s: %s", origin, warning)
-    lacks = None if instance.demands else f"{origin}: {_why_empty(draft, rows)}"
-    if draft.traffic and rows is None:
-        draft.notes.append(f"its {len(draft.traffic)} traffic demands become lightpaths with --capacity")
-    return Reading(instance, kind, draft.notes + warnings, lacks)
+        draft = _network_draft(options.take("network"), options, options.take("network_format"))
+        reader = format_of(source, "demands", name, "--format")
+        if unused := len(draft.demands or draft.traffic):
+            draft.notes.append(f"its own {unused} demands are not used, since it is only the network")
+    network = draft.network(options.take("directed"))
+    origin, kind, name = str(draft.path), draft.kind, network.name
+    if options.network is not None or reader.read_demands:
+        origin, name = (str(source.path), source.name) if source.is_path else ("demand frame", "demands")
+        kind = (
+            draft.kind
+            if reader.read_network and reader.read_demands
+            else f"{reader.name.replace('-', ' ')} on {draft.kind}"
+        )
+    rows, lacks = _demands(source, reader, draft, network)
+    if not (options.node_names and reader.is_guess):  # else the reader has resolved them as it was told
+        rows = _with_node_ids(rows, network)
+    if rows.demands and not rows.is_two_way and traffic.is_two_way(options, network.directed):
+        rows = traffic.with_directions_shared(rows)
+    intervals = _intervals(rows, options, origin)
+    demands, columns = _expand(rows, network, intervals, origin)
+    instance = Instance(network, demands, intervals, name, columns)
+    if not (rows.intervals or options.intervals) and (touch := _touching(instance)):
+        rows.warnings.append(touch)
+    reading = _reading(instance, kind, draft, rows, origin, options)
+    return reading if demands else replace(reading, lacks=f"{origin}: {lacks or 'it has no demands'}")
+
+
+def _reading(
+    instance: Instance, kind: str, draft: Draft, rows: DemandList, origin: str, options: ReadOptions
+) -> Reading:
+    unused = [f"{option} has no effect on this input{rows.hints.get(option, '')}" for option in options.untaken()]
+    notes = [(str(draft.path), note) for note in draft.notes] + [(origin, note) for note in rows.notes]
+    warnings = [(str(draft.path), warning) for warning in draft.warnings]
+    return Reading(instance, kind, notes, warnings + [(origin, warning) for warning in (*rows.warnings, *unused)])
 
 
 def _network_draft(given: Any, options: ReadOptions, format_name: str | None) -> Draft:
@@ -92,31 +112,47 @@ def _network_draft(given: Any, options: ReadOptions, format_name: str | None) ->
     return reader.read_network(source)
 
 
-def _own_demands(draft: Draft, network: Network, options: ReadOptions) -> DemandList | None:
-    if draft.demands is not None:
-        places = [f"{draft.path}, demand {quoted(demand.id)}" for demand in draft.demands]
-        return _with_node_ids(DemandList(draft.demands, places, [1] * len(places)), network)
-    if options.capacity is None or not draft.traffic:
-        return None
-    try:
-        capacity = Fraction(exact_number(str(options.capacity)))
-    except ValueError:
-        capacity = Fraction(0)
-    if capacity <= 0:
-        raise InputError(f"--capacity must be a positive number, not {quoted(options.capacity)}")
-    wanted = [
-        (demand, math.ceil(Fraction(volume) / capacity), place) for demand, volume, place in draft.traffic if volume
-    ]
-    draft.notes.append(f"each traffic demand is ceil(value / {options.capacity}) permanent lightpaths")
-    return DemandList([d for d, _, _ in wanted], [place for _, _, place in wanted], [n for _, n, _ in wanted])
+def _demands(source: Source, reader: Format, draft: Draft, network: Network) -> tuple[DemandList, str | None]:
+    """And why there are none, if the cause is known."""
+    options = source.options
+    if reader.read_demands:
+        return reader.read_demands(source, network), None
+    assert reader.read_network
+    own = draft if options.network is None else reader.read_network(source)
+    if own.demands is not None:
+        places = [f"{own.path}, demand {quoted(demand.id)}" for demand in own.demands]
+        return DemandList(own.demands, places, [1] * len(places), intervals=own.intervals, columns=own.columns), None
+    if not own.traffic:
+        return DemandList(intervals=own.intervals), _why_no_demands(source, own) if own is draft else None
+    if not network.links:
+        raise InputError(f"{own.path}: it has traffic but no links; give the network with --network NETWORK")
+    if options.capacity is None:
+        unit = f" in {traffic.rate_unit(own.traffic_unit) or quoted(own.traffic_unit)}" if own.traffic_unit else ""
+        rows = DemandList(notes=[f"its {len(own.traffic)} traffic demands{unit} become lightpaths with --capacity"])
+        return rows, f"its demands are traffic volumes{unit}; say how much one lightpath carries with --capacity"
+    capacity = traffic.Capacity(options.take("capacity"), own.traffic_unit, own.path)
+    rows = traffic.as_lightpaths(own.traffic if own is draft else own.traffic_between(network), capacity)
+    if own is not draft:
+        rows.warnings += own.warnings
+        rows.notes += [f"its own {len(own.records)} links are not used"] if own.records else []
+    return rows, None
+
+
+def _why_no_demands(source: Source, draft: Draft) -> str:
+    alone = f"it was read as a network ({draft.kind}), and has no demands"
+    if source.is_workbook:
+        return f"{alone}. If a sheet has them, give the network with --network, which may be this same file"
+    if source.is_table:
+        return f"{alone}. If it is a table or matrix of demands, give the network with --network NETWORK"
+    return f"{alone}. Give a file of demands in its place, and this one with --network"
 
 
 def _with_node_ids(rows: DemandList, network: Network) -> DemandList:
     """A demand may name a node by its label. An id always wins, since that is what we write."""
     ids = set(network.nodes)
-    if not network.labels or all(demand.source in ids and demand.target in ids for demand in rows.demands):
+    if not (network.labels or network.aliases) or all(d.source in ids and d.target in ids for d in rows.demands):
         return rows
-    labels, resolved = NodeNames(network, "label"), DemandList(faults=rows.faults, warnings=rows.warnings)
+    labels, resolved = NodeNames(network, "label"), rows.emptied()
     for demand, place, count in zip(rows.demands, rows.places, rows.counts, strict=True):
         try:
             source, target = (end if end in ids else labels.resolve(end) for end in (demand.source, demand.target))
@@ -127,17 +163,33 @@ def _with_node_ids(rows: DemandList, network: Network) -> DemandList:
     return resolved
 
 
-def _expand(rows: DemandList, network: Network, intervals: Intervals, origin: str) -> list[Demand]:
-    """A demand per lightpath, or all faults together in the file's order."""
+def _intervals(rows: DemandList, options: ReadOptions, origin: str) -> Intervals:
+    asked = options.take("intervals", if_=any(demand.start is not None for demand in rows.demands))
+    if rows.intervals and asked not in (None, rows.intervals):
+        raise InputError(f"{origin}: it states {quoted(rows.intervals)} intervals, so --intervals does not apply")
+    if rows.intervals not in (None, "closed", "half-open"):
+        raise InputError(f"{origin}: intervals must be 'closed' or 'half-open', not {quoted(rows.intervals)}")
+    return cast(Intervals, rows.intervals or asked or "closed")
+
+
+def _expand(
+    rows: DemandList, network: Network, intervals: Intervals, origin: str
+) -> tuple[list[Demand], dict[str, dict[str, str]]]:
+    """A demand per lightpath, with the other columns by its id; or all faults together in the file's order."""
     unserved = demand_faults(network, rows.demands, intervals)
     if faults := rows.faults + [(index, f"{rows.places[index]}: {cause}") for index, cause in unserved]:
         raise InputError(listed([fault for _, fault in sorted(faults, key=lambda fault: fault[0])]))
     refuse_beyond(MOST_LIGHTPATHS, sum(rows.counts), "lightpaths", origin)
-    return [
-        demand if count == 1 else demand._replace(id=f"{demand.id}#{copy}")
+    copies = [
+        (demand.id, demand if count == 1 else demand._replace(id=f"{demand.id}#{copy}"))
         for demand, count in zip(rows.demands, rows.counts, strict=True)
         for copy in range(1, count + 1)
     ]
+    columns = {
+        heading: {demand.id: cells[row] for row, demand in copies if row in cells}
+        for heading, cells in rows.columns.items()
+    }
+    return [demand for _, demand in copies], columns
 
 
 def _touching(instance: Instance) -> str | None:
@@ -150,11 +202,3 @@ def _touching(instance: Instance) -> str | None:
                 "count as overlapping; choose with --intervals closed or --intervals half-open"
             )
     return None
-
-
-def _why_empty(draft: Draft, rows: DemandList | None) -> str:
-    if rows is not None:
-        return "it has no demands"
-    if draft.traffic:
-        return "its demands are traffic volumes; say how much one lightpath carries with --capacity"
-    return f"read as a network ({draft.kind}) without demands; a demand table needs --network NETWORK"

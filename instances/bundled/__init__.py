@@ -43,7 +43,7 @@ def locate(name: str) -> Path:
 
 @cache
 def published_values() -> dict[str, tuple[int, int]]:
-    """By fingerprint: the flow bound, and the W published in 2020, of each public min-RWA instance.
+    """By unordered fingerprint: the flow bound, and the W published in 2020, of each public min-RWA instance.
 
     They are for reports alone. The solutions are SAS-ILS's, from the repository HUST-Smart/DNILS-RWA.
     """

@@ -1,6 +1,6 @@
 """The demands that a reader found, before they are checked against the network."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rwa_bench.instances.problem import Demand
 
@@ -14,7 +14,21 @@ class DemandList:
     counts: list[int] = field(default_factory=list)
     faults: list[tuple[int, str]] = field(default_factory=list)
     """The rows that could not be read, each with the number of good rows before it."""
+    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    """What was ignored or assumed, and could change W."""
+    hints: dict[str, str] = field(default_factory=dict)
+    """By option: what to add to the warning that it has no effect."""
+    columns: dict[str, dict[str, str]] = field(default_factory=dict)
+    """The file's other columns, by heading and then by a demand's id."""
+    intervals: str | None = None
+    """Where the file states them."""
+    is_two_way: bool = False
+    """Whether the reader has seen to --two-way itself."""
+
+    def emptied(self) -> "DemandList":
+        """With all that is known of the file, and none of its demands."""
+        return replace(self, demands=[], places=[], counts=[])
 
     def add(self, demand: Demand, place: str, count: int = 1) -> None:
         self.demands.append(demand)

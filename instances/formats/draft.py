@@ -1,7 +1,7 @@
 """What a reader found in a file, and the rules that turn it into a network."""
 
-import logging
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from rwa_bench.instances.formats.limits import MOST_LINKS, MOST_NODES, refuse_beyond
-from rwa_bench.instances.formats.text import exact_number
-from rwa_bench.instances.problem import Demand, Network, Time, count_parts
+from rwa_bench.instances.formats.tables.columns import counts_fibres
+from rwa_bench.instances.formats.traffic import Traffic, parse_volume
+from rwa_bench.instances.problem import Demand, Network, count_parts
 from rwa_bench.instances.unknown_nodes import UnknownNodes
-from rwa_bench.runtime.errors import InputError, listed, quoted
+from rwa_bench.runtime.errors import InputError, first_few, listed, quoted
 
 Listing = Literal["directions", "fibres", "final"]
 """How to take the link records of an undirected network.
@@ -22,6 +23,8 @@ final: each record is one link in either model, since solutions refer to their p
 """
 
 _ATTRIBUTES = (("label", "name", "city", "id"), ("longitude", "lon", "x"), ("latitude", "lat", "y"))
+
+_MAY_LIMIT_WAVELENGTHS = re.compile("fib(er|re)|wavelength|lambda|channel|slot|core", re.IGNORECASE)
 
 
 @dataclass
@@ -36,17 +39,24 @@ class Draft:
     """The model, where the file states it."""
     intervals: str | None = None
     demands: list[Demand] | None = None
-    traffic: list[tuple[Demand, Time, str]] = field(default_factory=list)
-    """Demands that come as a volume, not as lightpaths, each with its place."""
+    columns: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Further text of the demands, by heading and then by id."""
+    traffic: list[Traffic] = field(default_factory=list)
+    """Demands that come as a volume, not as lightpaths."""
+    traffic_unit: str | None = None
+    meta: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """What was ignored or assumed, and could change W."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    ignored_attributes: dict[str, None] = field(default_factory=dict)
     nodes: dict[str, None] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
     records: list[tuple[str, str, str]] = field(default_factory=list)
 
-    def warn(self, note: str) -> None:
-        self.notes.append(note)
-        logging.getLogger("rwa_bench").warning("%s: %s", self.path, note)
+    def warn(self, warning: str) -> None:
+        self.warnings.append(warning)
 
     def add_node(self, node: str, place: str, label: str | None = None, x: Any = None, y: Any = None) -> None:
         if node in self.nodes:
@@ -72,13 +82,33 @@ class Draft:
         self.add_node(node, place, None if label is None else str(label), x, y)
 
     def add_traffic(self, name: str, source: str, target: str, volume: str, place: str) -> None:
-        try:
-            amount = exact_number(volume)
-        except ValueError as error:
-            raise InputError(f"{place}: the demand value {error}") from None
-        if amount < 0:
-            raise InputError(f"{place}: the demand value {quoted(volume)} is negative")
-        self.traffic.append((Demand(name, source, target), amount, place))
+        self.traffic.append(Traffic(Demand(name, source, target), parse_volume(volume, place), place))
+
+    def traffic_between(self, network: Network) -> list[Traffic]:
+        """For another network, whose ids may be other numbers: by the names of the nodes, where it knows them."""
+        known = {*network.nodes, *network.labels.values()}
+        names = self.labels if self.labels and known.issuperset(self.labels.values()) else {}
+        return [
+            Traffic(Demand(d.id, names.get(d.source, d.source), names.get(d.target, d.target)), volume, place)
+            for d, volume, place in self.traffic
+        ]
+
+    def add_described_link(self, u: str, v: str, place: str, attributes: Mapping[Any, Any]) -> None:
+        """As many links as an attribute counts fibres."""
+        fibres = 1
+        for key, value in attributes.items():
+            if counts_fibres(str(key)) and re.match(r"\s*[-\d]", str(value)):
+                fibres = parse_fibres(str(value), place)
+            elif _MAY_LIMIT_WAVELENGTHS.search(str(key)[:100]):
+                self.ignored_attributes[str(key)] = None
+        self.add_fibres(u, v, place, fibres)
+
+    def add_fibres(self, u: str, v: str, place: str, count: int) -> None:
+        for _ in range(count):
+            self.add_link(u, v, place)
+        for node in () if self.declares_nodes else (u, v):
+            if node not in self.nodes:
+                self.add_node(node, place)
 
     def add_link(self, u: str, v: str, place: str) -> None:
         self.records.append((u, v, place))
@@ -105,7 +135,9 @@ class Draft:
         if parallel := len(links) - len({link if directed else frozenset(link) for link in links}):
             self.notes.append(f"{parallel} of the links run parallel to another, as separate fibres")
         name = self.name or self.path.stem
-        network = Network(list(self.nodes), links, directed, name, self.labels, self.coordinates)
+        network = Network(list(self.nodes), links, directed, name, self.labels, self.coordinates, self.aliases)
+        if self.ignored_attributes:
+            self.warn(f"ignored the links' attribute(s) {first_few(list(map(quoted, self.ignored_attributes)), 8)}")
         if not (self.declares_nodes or directed) and (parts := count_parts(network)) > 1:
             self.warn(f"the links form {parts} separate networks; is every row a link?")
         return network
@@ -151,10 +183,17 @@ class Draft:
         return [arc for u, v in records for arc in ((u, v), (v, u))]
 
 
+def parse_fibres(text: str, place: str) -> int:
+    if not (whole := re.fullmatch(r"\s*([0-9]{1,6})([.,]0{1,2})?\s*", text)):
+        raise InputError(f"{place}: the number of fibres {quoted(text)} is not a whole number from 0")
+    return int(whole[1])
+
+
 def draft_of(network: Network) -> Draft:
     """A finished network, open again to a change of model."""
     draft = Draft(Path(network.name), "a network", network.name, "directions" if network.directed else "fibres")
     draft.directed, draft.nodes, draft.declares_nodes = network.directed, dict.fromkeys(network.nodes), True
     draft.labels, draft.coordinates = dict(network.labels), dict(network.coordinates)
+    draft.aliases = dict(network.aliases)
     draft.records = [(u, v, network.name) for u, v in network.links]
     return draft

@@ -19,5 +19,7 @@ class Format(NamedTuple):
     """The network, and any demands that come with it. None if the file holds demands alone."""
     read_demands: Callable[[Source, Network], DemandList] | None = None
     """The file's demands on a network that may come from elsewhere."""
+    has_traffic: bool = False
+    """Whether the traffic that comes with its network may be put on another."""
     is_guess: bool = False
     """Whether its test passes nearly anything, and so shows nothing about the file."""

@@ -3,6 +3,9 @@
 from rwa_bench.runtime.errors import InputError
 
 MOST_BYTES = 256 * 2**20
+MOST_UNPACKED_BYTES = 2 * MOST_BYTES
+MOST_MEMBERS = 100_000
+"""The files of a folder or archive."""
 MOST_NODES = 10_000
 MOST_LINKS = 200_000
 MOST_LIGHTPATHS = 500_000

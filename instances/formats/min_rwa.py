@@ -20,7 +20,7 @@ def _is_net(source: Source) -> bool:
 
 def _read_net(source: Source) -> Draft:
     text, path = source.text, source.path
-    (nodes, _), pairs = _counted_pairs(text, path, 2, "links")
+    (nodes, _), pairs = counted_pairs(text, path, ("nodes", "links"))
     draft = Draft(path, "min-RWA", listing="final", declares_nodes=True, directed=True)
     for node in range(nodes):
         draft.add_node(str(node), str(path))
@@ -35,7 +35,7 @@ def _is_trf(source: Source) -> bool:
 
 def _read_trf(source: Source, network: Network) -> DemandList:
     listed = DemandList()
-    for position, (line, u, v) in enumerate(_counted_pairs(source.text, source.path, 1, "demands")[1]):
+    for position, (line, u, v) in enumerate(counted_pairs(source.text, source.path, ("demands",))[1]):
         listed.add(Demand(f"d{position}", u, v), f"{source.path}, line {line}")
     return listed
 
@@ -52,18 +52,27 @@ def _read_net_beside(source: Source) -> Draft:
     raise InputError(f"{path}: there is no {names} beside it; --network names its network")
 
 
-def _counted_pairs(text: str, path: Path, counts: int, what: str) -> tuple[list[int], list[tuple[int, str, str]]]:
+def counted_pairs(text: str, path: Path, counted: tuple[str, ...]) -> tuple[list[int], list[tuple[int, str, str]]]:
+    """The counts on the first line, and a pair of nodes from each further one, with its number."""
     refuse_beyond(2 * MOST_LIGHTPATHS, text.count("\n"), "lines", path)
     rows = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     for position, (number, cells) in enumerate(rows):
-        wanted = 2 if position else counts
+        wanted = 2 if position else len(counted)
         if len(cells) != wanted or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
             raise InputError(f"{path}, line {number}: expected {wanted} whole number(s), not {quoted(' '.join(cells))}")
     header = [int(cell) for cell in rows[0][1]]
-    if header[-1] != len(rows) - 1:
-        raise InputError(f"{path}, line {rows[0][0]}: announces {header[-1]} {what}, but {len(rows) - 1} follow")
+    listed = {what: count for what, count in zip(counted, header, strict=True) if what != "nodes"}
+    if sum(listed.values()) != len(rows) - 1:
+        announced = " and ".join(f"{count} {what}" for what, count in listed.items())
+        raise InputError(f"{path}, line {rows[0][0]}: announces {announced}, but {len(rows) - 1} follow")
     return header, [(number, str(int(u)), str(int(v))) for number, (u, v) in rows[1:]]
 
 
 NET = Format("min-rwa-net", "the one-way links of a min-RWA instance", _is_net, _read_net)
-TRF = Format("min-rwa-trf", "its demands, with the .net file beside them", _is_trf, _read_net_beside, _read_trf)
+TRF = Format(
+    "min-rwa-trf",
+    "the demands of a min-RWA instance, with its .net file beside them",
+    _is_trf,
+    _read_net_beside,
+    _read_trf,
+)

@@ -9,6 +9,7 @@ from rwa_bench.instances.problem import Network
 from rwa_bench.runtime.errors import quoted
 
 _FLOAT_FORM = re.compile(r"(0|[1-9]\d{0,15})\.0|\d\.\d{6,20}e\+0\d", re.ASCII)
+_MARKED_UP = re.compile(r"(\*{1,3}|_{1,2}|`|~~|['‘’“”])(?P<stars>\w.*?)(?:\1|[’”])|<\w+>(?P<tag>.+)</\w+>")
 
 
 def without_float_form(name: str) -> str:
@@ -19,7 +20,9 @@ def without_float_form(name: str) -> str:
 
 
 def loosely(name: str) -> str:
-    """Without what typing changes: letter case, spacing, forms of one letter, a full stop, 1.0 for 1."""
+    """Without what typing changes: letter case, spacing, forms of one letter, a full stop, **mark-up**, 1.0 for 1."""
+    if marked := _MARKED_UP.fullmatch(name[:500]):
+        name = next(filter(None, marked.group("stars", "tag")))
     return without_float_form(" ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix("."))
 
 
@@ -37,6 +40,8 @@ class NodeNames:
             for name in [names[only]] if only else names.values():
                 self._exact[name].add(node)
                 self._loose[loosely(name)].add(node)
+        for alias, node in network.aliases.items():
+            self._exact.setdefault(alias, {node})
         for node in network.labels:
             self._exact.setdefault(network.shown_node(node), {node})  # 'Hub (7)', as output has a repeated label
 

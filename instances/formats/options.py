@@ -1,6 +1,6 @@
 """What a user can say about files that do not say it themselves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from rwa_bench.runtime.errors import InputError, quoted
@@ -31,6 +31,20 @@ class ReadOptions:
     node_names: str | None = None
     format: str | None = None
     network_format: str | None = None
+    two_way: bool | None = None
+    layer: str | None = None
+    _taken: set[str] = field(default_factory=set, init=False, compare=False, repr=False)
+
+    def take(self, name: str, if_: bool = True) -> Any:
+        """An option's value. A reader takes it where it applies, so that one which nothing took can be reported."""
+        if if_:
+            self._taken.add(name)
+        return getattr(self, name)
+
+    def untaken(self) -> list[str]:
+        given = [each.name for each in fields(self) if each.init and getattr(self, each.name) is not None]
+        unused = [name for name in given if name not in self._taken and getattr(self, name) is not False]
+        return [f"--{name.replace('_', '-')}" for name in unused]
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

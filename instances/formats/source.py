@@ -12,7 +12,7 @@ from rwa_bench.instances.formats import xml_documents
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.tables import spreadsheets
 from rwa_bench.instances.formats.tables.delimited import Table, parse_table, without_program_syntax
-from rwa_bench.instances.formats.text import decode, parse_json, read_bytes
+from rwa_bench.instances.formats.text import decode, has_byte_order_mark, parse_json, read_bytes
 from rwa_bench.runtime.errors import InputError, quoted
 
 
@@ -26,11 +26,26 @@ class Source:
         if not (is_name or self.is_graph or self.is_frame):
             raise InputError(f"expected a file, a name, a graph or a frame, not {quoted(type(given).__name__)}")
         self.is_topohub_name = is_name and str(given).startswith("topohub:")
-        self.is_file = is_name and not self.is_topohub_name
+        self.is_path = is_name and not self.is_topohub_name
+        self.is_folder = self.is_path and os.path.isdir(given) and str(given) not in bundled.instance_files()
+        self.is_file = self.is_path and not self.is_folder
         if self.is_file:
             self.path = bundled.locate(os.fspath(given))
-        else:  # only for messages
+        else:  # unless it is a folder, only for messages
             self.path = Path(given if is_name else "graph" if self.is_graph else "frame")
+
+    @classmethod
+    def in_memory(cls, path: Path, data: bytes, options: ReadOptions) -> "Source":
+        """A member of an archive."""
+        source = cls("topohub:", options)
+        source.given, source.path, source.data = path, path, data
+        source.is_topohub_name, source.is_path, source.is_file = False, True, True
+        return source
+
+    @property
+    def name(self) -> str:
+        """For an instance that it holds."""
+        return self.path.resolve().name if self.is_folder else self.path.stem.removesuffix(".tar")
 
     @cached_property
     def data(self) -> bytes:
@@ -41,15 +56,26 @@ class Source:
     @cached_property
     def text(self) -> str:
         """With Unix line ends."""
-        return decode(self.data, self.path, xml_documents.declared_encoding(self.data) or self.options.encoding)
+        declared = xml_documents.declared_encoding(self.data)
+        asked = self.options.take("encoding", if_=not (declared or has_byte_order_mark(self.data)))
+        return decode(self.data, self.path, declared or asked)
 
     @cached_property
     def is_workbook(self) -> bool:
         return self.is_file and spreadsheets.is_workbook(self.data)
 
+    @cached_property
+    def is_archive(self) -> bool:
+        if not self.is_file or self.is_workbook:
+            return False
+        return self.data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b", b"\xfd7zXZ")) or self.data[257:263] in (
+            b"ustar\0",
+            b"ustar ",
+        )
+
     @property
     def is_text(self) -> bool:
-        return self.is_file and not self.is_workbook
+        return self.is_file and not (self.is_workbook or self.is_archive)
 
     @cached_property
     def is_json(self) -> bool:
@@ -89,7 +115,7 @@ class Source:
         if self.is_frame:
             return spreadsheets.frame_table(self.given, "link frame")
         if self.is_workbook:
-            return spreadsheets.read_workbook(self.data, self.path, self.options.link_sheet, "links")
+            return spreadsheets.read_workbook(self.data, self.path, self.options.take("link_sheet"), "links")
         return parse_table(without_program_syntax(self.text), str(self.path))
 
     @cached_property
@@ -97,5 +123,5 @@ class Source:
         if self.is_frame:
             return spreadsheets.frame_table(self.given, "demand frame")
         if self.is_workbook:
-            return spreadsheets.read_workbook(self.data, self.path, self.options.sheet, "demands")
+            return spreadsheets.read_workbook(self.data, self.path, self.options.take("sheet"), "demands")
         return parse_table(self.text, str(self.path))

@@ -39,6 +39,10 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def has_byte_order_mark(data: bytes) -> bool:
+    return any(data.startswith(mark) for mark, _ in _MARKS)
+
+
 def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     """Text with Unix line ends. A byte-order mark decides; then `encoding`; then UTF-8; then Windows-1252."""
     chosen = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data))

@@ -4,6 +4,7 @@ import io
 import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import iterparse as unguarded_iterparse
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
@@ -31,9 +32,10 @@ def declared_encoding(data: bytes) -> str | None:
 def parse_xml(text: str, path: Path) -> Element:
     """The tree, with namespaces dropped from its tags."""
     body = re.sub(r"\A\s*<\?xml[^>]*>", lambda declaration: "\n" * declaration[0].count("\n"), text)
-    depth = 0
+    # Only a DOCTYPE can declare entities, and the guarded parser takes several times as long.
+    parse, depth = iterparse if "<!DOCTYPE" in body else unguarded_iterparse, 0
     try:
-        for event, element in iterparse(io.BytesIO(body.encode()), events=("start", "end")):
+        for event, element in parse(io.BytesIO(body.encode()), events=("start", "end")):
             depth += 1 if event == "start" else -1
             refuse_beyond(MOST_NESTING, depth, "levels of nesting", path)
             element.tag = element.tag.rpartition("}")[2]

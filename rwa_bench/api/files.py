@@ -35,6 +35,8 @@ def read_instance(
     columns: str | None = None,
     link_columns: str | None = None,
     capacity: float | str | None = None,
+    two_way: bool | None = None,
+    layer: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     link_sheet: str | None = None,
@@ -45,7 +47,8 @@ def read_instance(
     """Read a network with its demands. docs/own-data.md describes the formats.
 
     Args:
-        source: A file, or the name of a bundled instance. With `network`, a file or pandas frame of demands.
+        source: A file, or the name of a bundled instance. With `network`, a file or pandas frame of demands, or a
+            folder or archive of SNDlib matrices.
         network: A file, 'topohub:GROUP/NAME', a `Network`, a networkx graph or a frame of links.
         directed: Whether each direction has a fibre of its own. By default what the file states, else False.
         intervals: Whether demands that touch in time overlap ('closed', the default) or not ('half-open').
@@ -53,7 +56,10 @@ def read_instance(
         network_format: The same for `network`.
         columns: The roles of a demand table's columns, as 'start,source,target,duration' or 'source=HEADING'.
         link_columns: The same for a link table.
-        capacity: The traffic that one lightpath carries, where demands are volumes.
+        capacity: The traffic that one lightpath carries, where demands are volumes. It is in the file's unit, or
+            text such as '100Gb/s'.
+        two_way: Whether a pair's two directions share their lightpaths, so that the larger counts.
+        layer: The layer of a Net2Plan design that has the fibres.
         encoding: The code page of files that are not Unicode, such as 'cp1250'.
         sheet: The sheet of a workbook that has the demands.
         link_sheet: The sheet that has the links.
@@ -79,6 +85,8 @@ def read_network(
     columns: str | None = None,
     link_columns: str | None = None,
     capacity: float | str | None = None,
+    two_way: bool | None = None,
+    layer: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     link_sheet: str | None = None,
@@ -88,7 +96,7 @@ def read_network(
 ) -> Network:
     """Read a network from a file, 'topohub:GROUP/NAME', a networkx graph or a pandas frame of links.
 
-    It takes the options of `read_instance`, so that one set serves both. Those about demands have no effect.
+    It takes the options of `read_instance`, so that one set serves both. Those about demands get a warning.
     """
     options = {name: value for name, value in locals().items() if name != "source"}
     return reading.read_network(source, ReadOptions(**options))

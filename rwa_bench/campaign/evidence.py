@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rwa_bench.campaign.folder import Folder
+from rwa_bench.instances.bundled import published_values
 from rwa_bench.instances.checking.bound_checker import check_bound, check_consistent
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.formats.stored.bound_json import parse_bound
@@ -31,6 +32,8 @@ class Evidence(NamedTuple):
     fewest_hops: int | None = None
     load: float | None = None
     """The mean number of simultaneous demands, if any are scheduled."""
+    published: tuple[int, int] | None = None
+    """The bound and W of a public instance."""
 
     @property
     def lower_bound(self) -> int | None:
@@ -57,7 +60,8 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
         instance = folder.instance(name)
     except InputError as error:
         return Evidence(None, {}, [str(error)])
-    counts, doubts = {}, []
+    counts: dict[str, int] = {}
+    doubts = []
     solved = dict.fromkeys(row.method for row in rows if row.wavelengths)
     for method in sorted(solved, key=lambda method: folder.fewest_wavelengths(name, method) or 0):
         path, claimed = folder.solution_path(name, method), folder.fewest_wavelengths(name, method) or 0
@@ -86,7 +90,10 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
     if counts:
         check_consistent(f"{folder.path}: {name}", max(claimed, bound.value if bound else 0), min(counts.values()))
     is_scheduled = any(demand.start is not None for demand in instance.demands)
-    return Evidence(bound, counts, doubts, total_fewest_hops(instance), mean_load(instance) if is_scheduled else None)
+    may_be_public = instance.network.directed and not is_scheduled
+    published = published_values().get(instance.unordered_fingerprint) if may_be_public else None
+    load = mean_load(instance) if is_scheduled else None
+    return Evidence(bound, counts, doubts, total_fewest_hops(instance), load, published)
 
 
 def _count_of_worse(path: Path, best: int | None) -> int | None:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.instances.bundled import published_values
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.text import write_text
 from rwa_bench.methods.table import GREEDY, REPEATED_GREEDY
@@ -51,7 +50,7 @@ def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
         mean, gr, rgr = (means.get((name, other or "")) for other in (method, greedy, repeated_greedy))
         hops, fewest_hops = [row.hops for row in rows if row.hops], evidence[name].fewest_hops
         bound, best = evidence[name].lower_bound, evidence[name].best_known
-        published_bound, published = published_values().get(entry.fingerprint, (None, None))
+        published_bound, published = evidence[name].published or (None, None)
         table.append(
             Gap(
                 instance=name,

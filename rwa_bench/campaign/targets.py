@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances import bundled
+from rwa_bench.instances.formats.demands import matrix_series
 from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read, read_instance
 from rwa_bench.runtime.errors import InputError
 
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 _OUR_OTHER_FORMATS = (b'"rwa-solution/', b'"rwa-bound/', b'"rwa-campaign/')
 
 
@@ -26,7 +28,7 @@ def read_targets(targets: Iterable[Any], options: ReadOptions) -> list[Instance]
         # A results folder named after its suite must not hide the suite.
         elif target in bundled.SUITES and (not os.path.exists(target) or Path(target, "campaign.json").exists()):
             instances += [read_instance(path, options) for path in bundled.suite_files(str(target))]
-        elif os.path.isdir(target):
+        elif os.path.isdir(target) and not matrix_series.FORMAT.recognises(Source(target, options)):
             instances += _read_folder(Path(target), options)
         else:
             instances.append(read_instance(target, options))
@@ -35,7 +37,9 @@ def read_targets(targets: Iterable[Any], options: ReadOptions) -> list[Instance]
 
 def _read_folder(folder: Path, options: ReadOptions) -> list[Instance]:
     """Its instance JSON and .trf files; with a network, its demand tables."""
-    suffixes = (*_TABLES, ".trf") if options.network is not None else (".json", ".trf")
+    suffixes: tuple[str, ...] = (*_TABLES, ".trf") if options.network is not None else (".json", ".trf")
+    if options.capacity is not None:
+        suffixes = (*suffixes, ".xml", ".n2p")
     network = Path(options.network).resolve() if isinstance(options.network, str | os.PathLike) else None
     instances = []
     for path in sorted(folder.iterdir()):
@@ -43,6 +47,7 @@ def _read_folder(folder: Path, options: ReadOptions) -> list[Instance]:
         if path.suffix.lower() in suffixes and path.is_file() and not hidden and path.resolve() != network:
             reading = None if _is_result(path) else read(path, options)
             if reading and not reading.lacks:
+                reading.tell()
                 instances.append(reading.instance)
             else:
                 logging.getLogger("rwa_bench").warning("%s: left out, since it is no instance with demands", path)

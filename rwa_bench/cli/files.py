@@ -6,12 +6,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from rwa_bench.cli.options import InstanceName, check_output, reads_input
+from rwa_bench.cli.options import InstanceName, check_output, reads_input, warn_of_no_effect
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.runtime.errors import InputError, first_few, printable
 
 
-@reads_input("network_format", "directed", "intervals", "link_columns", "encoding", "link_sheet")
+@reads_input("network_format", "directed", "intervals", "link_columns", "layer", "encoding", "link_sheet")
 def generate(
     reading: ReadOptions,
     network: Annotated[
@@ -52,11 +52,17 @@ def generate(
         raise InputError(f"--out {out}: a set of instances needs a folder")
     if not is_set:
         check_output(out, (), network)
-    base = network if network.startswith("random:") else read_network(network, reading)
+    of_network = replace(reading, intervals=None)
+    ignored = replace(of_network, directed=None).untaken() if network.startswith("random:") else []
+    if pattern == "permanent":
+        given = {"--load": load is not None, "--days": days != 1, "--intervals": reading.intervals}
+        ignored += [option for option, is_given in given.items() if is_given]
+    warn_of_no_effect(ignored, "such instances")
+    base = network if network.startswith("random:") else read_network(network, of_network)
     texts = {}
     for instance in api.generate(base, sizes, seed=seeds, pattern=pattern, load=loads, days=days):
         if isinstance(base, str) and reading.directed:
-            instance = replace(instance, network=read_network(instance.network, reading))
+            instance = replace(instance, network=read_network(instance.network, ReadOptions(directed=True)))
         instance = replace(instance, name=instance.name if is_set else out.stem)
         if reading.intervals == "half-open":
             instance = replace(instance, intervals="half-open")
@@ -93,17 +99,19 @@ def info(
 
     check_output(out, (), source, reading.network)
     understood = read(source, reading)
+    understood.tell(with_notes=False)
+    notes = [note for _, note in (*understood.notes, *understood.warnings)]
     facts = {**summary(understood.instance), "read_as": understood.kind}
     if out and out.suffix.lower() == ".txt":
         write_text(out, plain_instance_text(understood.instance))
     elif out:
         write_instance(understood.instance, out)
     if as_json:
-        print(json.dumps({**facts, "notes": understood.notes}, indent=1))
+        print(json.dumps({**facts, "notes": notes}, indent=1))
         return
     network = understood.instance.network
     facts["node_names"] = first_few([network.shown_node(node) for node in network.nodes], 30)
-    for name, value in [*facts.items(), *(("note", note) for note in understood.notes)]:
+    for name, value in [*facts.items(), *(("note", note) for note in notes)]:
         print(f"{name:<24}{printable(str(value).lower() if isinstance(value, bool) else str(value))}")
 
 

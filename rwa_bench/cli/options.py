@@ -15,9 +15,7 @@ from rwa_bench.runtime.errors import InputError
 
 InstanceName = Annotated[
     str,
-    Argument(
-        metavar="INSTANCE", help="Instance JSON, a bundled name, a min-RWA .trf file, or a demand table with --network."
-    ),
+    Argument(metavar="INSTANCE", help="Instance JSON, a bundled name, a min-RWA .trf file, or demands with --network."),
 ]
 TimeLimit = Annotated[str | None, Option(metavar="T", help="Seconds, or 90s, 10m, 2h. Open-ended methods: 60s.")]
 Iterations = Annotated[int | None, Option(metavar="N", help="A limit on work, under which a run repeats exactly.")]
@@ -67,7 +65,11 @@ _READING = {
     "intervals": _text("closed|half-open", "Whether demands that touch in time overlap."),
     "columns": _text("ROLES", "Demand columns: start,source,target,duration or source=HEADING,..."),
     "link_columns": _text("ROLES", "Likewise for a link table: id,source,target."),
-    "capacity": _text("NUMBER", "The traffic that one lightpath carries, for SNDlib's demands."),
+    "capacity": _text("NUMBER", "The traffic that one lightpath carries: in the file's unit, or as in 100Gb/s."),
+    "two_way": Annotated[
+        bool | None, Option("--two-way", help="A pair's two directions share their lightpaths; the larger counts.")
+    ],
+    "layer": _text("NAME", "The layer of a Net2Plan design that has the fibres."),
     "encoding": _text("NAME", "The code page of files that are not Unicode, such as cp1250."),
     "sheet": _text("NAME", "The sheet of a workbook that has the demands."),
     "link_sheet": _text("NAME", "The sheet that has the links."),
@@ -103,12 +105,13 @@ def check_output(out: Path | None, suffixes: tuple[str, ...], *inputs: object) -
         return
     if suffixes and out.suffix.lower() not in suffixes:
         raise InputError(f"--out {out}: the name must end in {' or '.join(suffixes)}")
-    if suffixes and out.suffix.lower() == ".xlsx":
-        from rwa_bench.instances.formats.tables.spreadsheets import load_openpyxl
-
-        load_openpyxl(out)
     if any(os.path.exists(str(path)) and out.exists() and out.samefile(str(path)) for path in inputs):
         raise InputError(f"--out {out}: that would overwrite an input")
     existing = next(folder for folder in out.absolute().parents if folder.exists())
     if out.is_dir() or not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"--out {out}: cannot be written")
+
+
+def warn_of_no_effect(options: list[str], on: str) -> None:
+    for option in options:
+        logging.getLogger("rwa_bench").warning("%s has no effect on %s", option, on)

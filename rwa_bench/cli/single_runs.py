@@ -18,6 +18,7 @@ from rwa_bench.cli.options import (
     TimeLimit,
     check_output,
     reads_input,
+    warn_of_no_effect,
 )
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.methods.table import STRONGEST
@@ -70,6 +71,14 @@ def solve(
     choice = choose(method if method is not None else outside[0].name if outside else STRONGEST, outside)
     if (code := choice.method.user_code) and code.program:
         check_executable(code.program)
+    if not choice.method.user_code:
+        given = {
+            "--iterations": iterations is not None and not choice.method.counts_work,
+            "--threads": threads > 1 and not choice.method.uses_threads,
+            "--kill-after": kill_after,
+            "--program": programs,
+        }
+        warn_of_no_effect([option for option, is_idle in given.items() if is_idle], choice.name)
     request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None)
     warm_up(choice)
     with stopping_on_ctrl_c() as stop:

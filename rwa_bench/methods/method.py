@@ -50,6 +50,7 @@ class Method:
     summary: str
     takes_start: bool = False
     """Whether it goes on from `run.start`, and returns nothing worse."""
+    uses_threads: bool = False
     default_time_limit: float | None = None
     """For a method that might not end by itself, when it is given no limit."""
     equal_time_to: str | None = None

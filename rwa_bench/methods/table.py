@@ -9,6 +9,7 @@ def _solver_based(function: str, summary: str, warm_up_iterations: int, load_sol
     return Method(
         function,
         summary,
+        uses_threads=True,
         takes_start=True,
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,
@@ -38,6 +39,7 @@ METHODS = {
     "search": Method(
         "search:search",
         "ejection search, until the limit or the flow bound",
+        uses_threads=True,
         takes_start=True,
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,

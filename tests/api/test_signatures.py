@@ -22,5 +22,5 @@ def test_help_shows_a_real_type_for_everything(name):
 
 @pytest.mark.parametrize("function", [rwa.read_instance, rwa.read_network])
 def test_the_readers_take_every_option_of_the_command_line(function):
-    options = {field.name for field in dataclasses.fields(ReadOptions)}
+    options = {field.name for field in dataclasses.fields(ReadOptions) if field.init}
     assert inspect.signature(function).parameters.keys() == {"source", *options}

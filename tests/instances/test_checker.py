@@ -78,7 +78,7 @@ def test_demands_overlap_exactly_if_they_share_an_instant(seed):
         (Demand("q", "Bern", "Island"), "no route from 'Bern' to 'Island'"),
         (Demand("q", "Geneve", "Bern"), "no route"),
         (Demand("q", "Bern", "Geneve", 5, 4), "its end 4 is before its start 5"),
-        (Demand("q", "Bern", "Geneve", 5), "it needs both a start and an end"),
+        (Demand("q", "Bern", "Geneve", None, 5), "it has an end but no start"),
         (Demand("q", "Bern", "Geneve", 5, float("nan")), "its times must be finite"),
         (Demand("q", "Bern", "Geneve", "5", "6"), "the time '5' is not a number"),
         (Demand("q", "Bern", "Geneve", 5, 5), "it starts and ends at 5"),

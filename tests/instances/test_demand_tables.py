@@ -122,7 +122,7 @@ def test_durations_and_split_dates(table, header, cells, seconds):
         ("NA;7;08:61;09:00", "no such time"),
         ("NA;7;nan;inf", "start 'nan': it is not a number"),
         ("NA;7;1;1e999999", "at most 400 digits"),
-        ("NA;7;1;", "needs both a start and an end"),
+        ("NA;7;;1", "has an end but no start"),
         ('NA;7;1;"2\nNA;7;3;4', "line 2: a quotation mark is not closed"),
         (
             "NA;Sao Paolo;1;2\nNA;7;x;2\n7;7;1;2",
@@ -139,7 +139,7 @@ def test_what_is_wrong_or_ambiguous_is_named(table, rows, message):
     ("text", "message"),
     [
         ("NA,7,1,2", "no header names a source and a target.*--columns"),
-        ("source,target,start\nNA,7,1", "no column is the end or duration"),
+        ("source,target,start,later\nNA,7,1,2", "no column is the end or duration"),
         ("source,target,Anfang,Schluss\nNA,7,08:00,09:00", "'Anfang' seems to hold times"),
         ("source,target,start,setup,end\nNA,7,1,2,3", "both 'start' and 'setup' could be the start"),
         ("source,target,start,end\nNA,7,1,5,2,5", "6 cells where 4 are expected"),

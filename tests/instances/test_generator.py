@@ -55,10 +55,10 @@ def test_the_bundled_suites_never_change():
 
 
 def test_published_values_are_keyed_by_content(cases):
-    assert published_values()[read_instance(cases / "min-rwa" / "Z.4x25.100.trf").fingerprint] == (312, 315)
+    assert published_values()[read_instance(cases / "min-rwa" / "Z.4x25.100.trf").unordered_fingerprint] == (312, 315)
 
 
 def test_a_namesake_of_a_public_instance_has_no_published_values(write):
     write("ATT.net", "2 1\n0 1\n")
     assert len(published_values()) == 113
-    assert read_instance(write("ATT.trf", "1\n0 1\n")).fingerprint not in published_values()
+    assert read_instance(write("ATT.trf", "1\n0 1\n")).unordered_fingerprint not in published_values()

@@ -133,11 +133,11 @@ def test_a_keyword_is_a_column_when_the_user_counts_it(write):
     [
         ("0,1\n1,2\n2,3\n3,1\n", "if it is the header that pandas writes"),
         ("0,1\n0,1\n1,2\n2,0\n", "if it is the header that pandas writes"),
-        ("Links: 2\nfrom to hops\na b 1\na c 2\nb c 1\n", "speaks of 2 links, but 3 rows"),
+        ("Links: 2\nfrom to\na b\na c\nb c\n", "speaks of 2 links, but 3 rows"),
         ("".join(f"{u} {v}\n" for u, v in combinations(range(5), 2)), "every pair of nodes is linked"),
         ("no a\nno b\nno c\nlink a b\nlink b c\n", "only the rows that begin with 'link'"),
         ("0,1\n0,2\n1,2\n", None),
-        ("# u,v,weight\n1,2,50\n1,3,70\n", None),
+        ("# u,v,weight\n1,2,50\n1,3,70\n", "ignored the column(s) number 3"),
     ],
 )
 def test_a_doubtful_reading_is_never_silent(write, caplog, text, warning):
@@ -175,7 +175,7 @@ def test_the_topology_zoos_oddities(write, content):
     network = reading.instance.network
     assert links_of(network) == ["None (1)-None (2)", "None (1)-Zürich", "None (1)-Zürich"]
     assert (len(network.nodes), network.coordinates) == (4, {"0": (8.5, 47.4)})
-    assert "dropped 1 self-loop" in reading.notes[0]
+    assert "dropped 1 self-loop" in reading.warnings[0][1]
     assert read_instance(write("d.csv", "source,target\nZürich,2"), network=path).demands[0][1:3] == ("0", "2")
     with pytest.raises(InputError, match="line 2: 'None' could be any of the nodes with ids '1', '2'"):
         read_instance(write("d.csv", "source,target\nZürich,None"), network=path)

@@ -88,3 +88,10 @@ def test_the_bottleneck_counts_only_the_demands_that_must_cross_it(instance):
 def test_a_plan_as_the_first_release_wrote_it_still_opens(suffix):
     plan = Path(__file__).parents[1] / "stored" / "plans" / f"above-bound-star-14.{suffix}"
     assert verify(read_instance("above-bound-star-14"), plan) == 7
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_stored_plan_with_dates_and_other_columns_still_opens(suffix):
+    plans = Path(__file__).parents[1] / "stored" / "plans"
+    instance = read_instance(plans / "dated-demands.csv", network=plans / "dated-links.csv")
+    assert verify(instance, plans / f"dated.{suffix}") == 1

@@ -1,24 +1,31 @@
 """Which column of a demand table is which."""
 
 import re
+from dataclasses import replace
 
 from rwa_bench.instances.formats.demand_tables.ignored_times import refuse_ignored_times
-from rwa_bench.instances.formats.tables.columns import ROLES, Roles, names_both_ends, parse_columns, plain
+from rwa_bench.instances.formats.tables.columns import DEMAND_ROLES, Roles, names_both_ends, parse_columns, plain
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, find_header, without_titles
 from rwa_bench.instances.formats.tables.spreadsheets import TYPED
 from rwa_bench.runtime.errors import InputError, quoted
 
 _OPTION = "--columns"
+_RULE = re.compile(r"[-=_:+]{3,}")
+"""The line under a header in Markdown, or in a database's output."""
 _WAY_OUT = (
     f"name the columns in order, as in {_OPTION} start,source,target,duration, "
     f"or by heading, as in {_OPTION} 'source=A end,target=Z end'"
 )
 
 
-def demand_layout(table: Table, columns: str | None) -> Layout:
-    by_position, named = parse_columns(columns, _OPTION, ROLES)
-    layout = _positional(table, by_position) if by_position else find_header(table, _OPTION, named, ROLES)
+def demand_layout(table: Table, columns: str | None, has_capacity: bool) -> Layout:
+    by_position, named = parse_columns(columns, _OPTION, DEMAND_ROLES)
+    if not has_capacity and ("traffic" in by_position or named.get("traffic")):
+        raise InputError(f"{_OPTION} names a column of traffic; say how much one lightpath carries with --capacity")
+    table = replace(table, rows=[row for row in table.rows if not _RULE.fullmatch("".join(row.cells)[:2000])])
+    wanted = [role for role in DEMAND_ROLES if has_capacity or role != "traffic"]
+    layout = _positional(table, by_position) if by_position else find_header(table, _OPTION, named, wanted)
     if layout is None:
         widest = max(table.rows[:10], key=lambda row: sum(map(bool, row.cells)), default=None)
         first = f"; line {widest.line} is {quoted(' '.join(widest.cells))}" if widest else ""
@@ -27,9 +34,14 @@ def demand_layout(table: Table, columns: str | None) -> Layout:
     roles, sample = layout.roles, Row(0, [cell[:100] for row in layout.rows[:1] for cell in row.cells])
     if layout.is_shifted and not by_position and table.delimiter not in (TYPED, ","):
         raise InputError(f"{table.origin}: every row has more cells than the header; {_WAY_OUT}")
-    if ("start" in roles) != ("end" in roles or "duration" in roles):
-        missing = "end or duration" if "start" in roles else "start"
-        raise InputError(f"{table.origin}: no column is the {missing}; {_WAY_OUT}")
+    has_end = "end" in roles or "duration" in roles
+    if has_end and "start" not in roles:
+        raise InputError(f"{table.origin}: no column is the start; {_WAY_OUT}")
+    if "start" in roles and not (has_end or by_position or "end" in named) and layout.without_role():
+        raise InputError(
+            f"{table.origin}: no column is the end or duration; name it, as in {_OPTION} end=HEADING, "
+            f"or say with {_OPTION} end= that the demands last for ever"
+        )
     if "start" not in roles:
         roles.pop("date", None)
         roles.pop("start_date", None)
@@ -40,15 +52,32 @@ def demand_layout(table: Table, columns: str | None) -> Layout:
             f"{quoted(start)} must be a clock time such as 08:00; or ignore that column with {_OPTION} date="
         )
     if plain(layout.heading(roles.get("id"))) == "demand" and is_number(sample.cell(roles["id"])):
-        del roles["id"]  # as likely a volume, so better reported as ignored
+        column = roles.pop("id")  # as likely a volume, so it is that or is reported as ignored
+        if has_capacity and "traffic" not in named:
+            roles.setdefault("traffic", column)
     if not (by_position or {"start", "date"} & named.keys()):
         refuse_ignored_times(table, layout, sample)
     return layout
 
 
+def _without_counts(table: Table, rows: list[Row]) -> list[Row]:
+    """A first line of whole numbers that is shorter than the others may count them, and perhaps something else."""
+    first, rest = rows[0] if rows else Row(0, [""]), rows[1:]
+    if not (rest and all(map(str.isdecimal, first.cells)) and len(first.cells) < min(len(row.cells) for row in rest)):
+        return rows
+    if str(len(rest)) in first.cells:
+        table.skipped.append(f"took line {first.line} as a line of counts, since {len(rest)} demands follow")
+        return rest
+    if len(first.cells) == 1:
+        raise InputError(
+            f"{table.place(first)}: {first.cells[0][:20]} looks like a count, but {len(rest)} demands follow"
+        )
+    return rows
+
+
 def _positional(table: Table, roles: Roles) -> Layout:
     """A first row is a header if it is a known one, or has only words where the times or counts are."""
-    rows = without_titles(table)
+    rows = _without_counts(table, without_titles(table))
     first = rows[0] if rows else Row(0, [])
     numeric = [first.cell(roles[role]) for role in ("start", "end", "duration", "count") if role in roles]
     wordy = numeric and all(re.search(r"^\D", cell) and not re.search(r"\d\d|\.\d", cell) for cell in numeric)

@@ -6,74 +6,138 @@ from decimal import Decimal
 from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.demand_tables import times
 from rwa_bench.instances.formats.demand_tables.dates import split_date
+from rwa_bench.instances.formats.demand_tables.doubtful_overlaps import bare_end_date_warning, overnight_warning
 from rwa_bench.instances.formats.demand_tables.layout import demand_layout
 from rwa_bench.instances.formats.demand_tables.time_units import time_units
+from rwa_bench.instances.formats.demand_tables.volumes import VolumeColumn
+from rwa_bench.instances.formats.demands.traffic_matrix import find_traffic_matrix, refuse_broken_matrix
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.formats.tables.columns import plain
+from rwa_bench.instances.formats.tables.columns import headed_as, is_total, names_both_ends
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, commented_out
+from rwa_bench.instances.formats.tables.spreadsheets import TYPED
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.problem import Demand, Network, Time
-from rwa_bench.runtime.errors import quoted
+from rwa_bench.runtime.errors import InputError, quoted
 
 _MIDNIGHT = re.compile(r"[ T]00:00(?::00)?")
-_TOTAL = re.compile("(grand)?totals?|sum|summe|gesamt")
+_MOST_OTHER_COLUMNS = 200
 _USUAL_UNITS = (1, 60, 3600, 86400)
 
 
 def _read(source: Source, network: Network) -> DemandList:
     table, options = source.demand_table, source.options
-    layout = demand_layout(table, options.columns)
+    if not options.columns and not any(names_both_ends(row.cells) for row in table.rows[:50]):
+        refuse_broken_matrix(table, network)
+    layout = demand_layout(table, options.take("columns"), options.capacity is not None)
     total = layout.rows.pop() if layout.rows and _is_total(layout.rows[-1], layout, network) else None
     reader, listed = _RowReader(table, layout, network, options), DemandList()
     refuse_beyond(MOST_LIGHTPATHS, len(layout.rows), "lightpaths", table.origin)
+    others = _other_columns(layout)
+    listed.columns = {heading: {} for heading in others.values()}
     for position, row in enumerate(layout.rows):
         try:
             demand, count = reader.read(row, position)
+        except InputError:
+            raise
         except ValueError as error:
             listed.add_fault(f"{table.place(row)}: {error}")
         else:
             listed.add(demand, table.place(row), count)
+            for column, heading in others.items():
+                if cell := row.cell(column):
+                    listed.columns[heading][demand.id] = cell
     ignored, permanent = layout.ignored_note(), sum(demand.start is None for demand in listed.demands)
     uncounted = "count" in layout.roles and sum(not row.cell(layout.roles["count"]) for row in layout.rows)
     short = table.delimiter == " " and sum(2 < len(row.cells) < len(layout.headings) for row in layout.rows)
     respelt = [f"{quoted(name)} as {quoted(node)}" for name, node in reader.names.respelt.items()]
+    endless = sum(demand.start is not None and demand.end is None for demand in listed.demands)
     warnings = [
         ignored,
         permanent and (ignored or "start" in layout.roles) and f"{permanent} row(s) have no times, so are permanent",
-        0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count of 0",
+        0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count or traffic of 0",
         uncounted and f"{uncounted} row(s) have no count, so stand for one lightpath",
         reader.units.assumed and f"took the starts to be in {quoted(reader.units.assumed)}, like the durations",
         short and f"{short} row(s) have fewer cells than the header, so their last columns were taken to be empty",
         total and f"skipped the total on line {total.line}",
         respelt and f"read the node(s) {', '.join(respelt[:5])}",
         commented_out(table, layout),
+        *table.skipped,
+        endless and f"{endless} row(s) have a start and no end, so last for ever",
+        reader.doubtful_overlap(listed.demands, closed=options.intervals != "half-open"),
+        _unused_traffic(layout),
+        options.columns and _matrix_warning(table, layout, network),
     ]
     listed.warnings = [warning for warning in warnings if warning and isinstance(warning, str)]
+    if reader.volumes:
+        reader.volumes.capacity.describe_in(listed)
+    listed.hints["--capacity"] = ", since no column is known to hold traffic; name one with --columns traffic=HEADING"
     return listed
+
+
+def _other_columns(layout: Layout) -> dict[int, str]:
+    """Those that go back into the plan, each under a heading of its own."""
+    headings: dict[int, str] = {}
+    for column in sorted({*layout.without_role(), layout.roles.get("traffic", -1)} - {-1})[:_MOST_OTHER_COLUMNS]:
+        heading = layout.heading(column)
+        headings[column] = (
+            heading if heading and heading not in headings.values() else f"{heading or 'column'} {column + 1}"
+        )
+    return headings
+
+
+def _unused_traffic(layout: Layout) -> str | None:
+    if "traffic" in layout.roles or not (
+        columns := set(headed_as("traffic", layout.headings)) & set(layout.without_role())
+    ):
+        return None
+    return f"{quoted(layout.heading(min(columns)))} looks like traffic, which counts only with --capacity"
+
+
+def _matrix_warning(table: Table, layout: Layout, network: Network) -> str | None:
+    matrix = None if layout.headings else find_traffic_matrix(table)
+    if matrix and len(matrix.rows) == len(network.nodes) and matrix.has_empty_diagonal:
+        return "it looks like a traffic matrix, but --columns made each row a demand; for a matrix, leave that out"
+    return None
 
 
 def _is_total(row: Row, layout: Layout, network: Network) -> bool:
     first = next(filter(None, row.cells))
     ends = [row.cell(layout.roles[end]) for end in ("source", "target")]
     names = {*network.nodes, *network.labels.values()}
-    return bool(_TOTAL.fullmatch(plain(first))) and first not in names and not all(end in names for end in ends)
+    return is_total(first) and first not in names and not all(end in names for end in ends)
 
 
 class _RowReader:
     def __init__(self, table: Table, layout: Layout, network: Network, options: ReadOptions) -> None:
-        self._roles, self.names = layout.roles, NodeNames(network, options.node_names)
+        self._roles, self.names = layout.roles, NodeNames(network, options.take("node_names", if_=bool(network.labels)))
         # A cell too many means that the others may have shifted. In a workbook they cannot.
         width = len(layout.headings) or min((len(row.cells) for row in layout.rows), default=0)
         self._width = max(width, max(layout.roles.values()) + 1) if table.delimiter in (",", " ") else None
         self._has_days = any(role.endswith("date") for role in layout.roles)
         cells = {self._time_cell(row, role) for row in layout.rows for role in ("start", "end", "duration")}
         self._times = times.TimeReader(sorted(cells), table.delimiter, options.decimal, options.date_order)
+        options.take("decimal", if_=self._times.has_numbers)
+        options.take("date_order", if_=self._times.needs_date_order)
         self.units = time_units(table, layout)
+        self.volumes = VolumeColumn(table, layout, options) if "traffic" in layout.roles else None
+        self._is_typed = table.delimiter == TYPED
+
+    def doubtful_overlap(self, demands: list[Demand], closed: bool) -> str | None:
+        if self._times.kind in (times.CLOCK, times.ZONED_CLOCK):
+            return overnight_warning(demands, closed)
+        if self._times.kind != times.DATE:
+            return None
+        return bare_end_date_warning(demands, [d for d in demands if self._is_date_alone(d.end_text or "")], closed)
+
+    def _is_date_alone(self, text: str) -> bool:
+        """A workbook gives every date a time."""
+        text = text.removesuffix(" 00:00:00") if self._is_typed else text
+        return ":" not in text and " + " not in text and bool(dated := split_date(text)) and not (dated and dated[1])
 
     def read(self, row: Row, position: int) -> tuple[Demand, int]:
         if self._width and len(row.cells) > self._width:
@@ -94,7 +158,8 @@ class _RowReader:
                     f"ignore its column with --columns duration="
                 )
         name = self._cell(row, "id") or f"d{position}"
-        return Demand(name, source, target, start, end, start_text, end_text), self._count(row)
+        count = self._count(row) * (self.volumes.lightpaths(row) if self.volumes else 1)
+        return Demand(name, source, target, start, end, start_text, end_text), count
 
     def _cell(self, row: Row, role: str) -> str:
         return row.cell(self._roles.get(role))

@@ -7,14 +7,19 @@ Decimal marks and the order of day and month are settled once, from the whole ta
 import datetime
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from decimal import Context, Decimal
+from functools import lru_cache
 
 from rwa_bench.instances.formats.demand_tables.clocks import Clock, parse_clock
 from rwa_bench.instances.formats.demand_tables.dates import common_order, day_of, split_date
 from rwa_bench.instances.formats.limits import MOST_DIGITS
-from rwa_bench.instances.formats.text import exact_number
+from rwa_bench.instances.formats.tables.numbers import NumberReader, looks_like_number
 from rwa_bench.instances.problem import Time
 from rwa_bench.runtime.errors import quoted
+
+NUMBER, CLOCK, ZONED_CLOCK = "a number", "a clock time", "a clock time with a zone"
+DATE, ZONED_DATE = "a date without a zone", "a date with a zone"
 
 _EXACT = Context(prec=8 * MOST_DIGITS)
 _UNITS = {
@@ -26,11 +31,8 @@ _UNITS = {
     **dict.fromkeys(["week", "weeks"], Decimal(604800)),
 }
 
-_NUMBER = re.compile(r"[+-]?(\d[\d.,' \xa0\u202f]*|[.,]\d+)(e[+-]?\d+)?", re.I | re.A)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' \xa0\u202f])\d{3}((?P=mark)\d{3})*", re.A)
 _AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?)\s*([a-z]+)", re.I | re.A)
 _AMOUNTS = re.compile(rf"(?:{_AMOUNT.pattern},?\s*)+", re.I | re.A)
-_DOTTED_DATE = re.compile(r"\d+\. ?\d\d?\. ?\d+(\.| [\d.]+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d)?", re.A)
 _EPOCH = datetime.datetime(1970, 1, 1)
 
@@ -58,16 +60,24 @@ class TimeReader:
         cells = [cell for cell in cells if len(cell) <= MOST_DIGITS]
         iso = next(([cell] for cell in cells if _ISO.fullmatch(cell)), [])
         cells = iso + [cell for cell in cells if not _ISO.fullmatch(cell)]  # one of these shows all that they can
-        numbers = [cell for cell in cells if _is_number(cell)]
+        numbers = [cell for cell in cells if looks_like_number(cell)]
         amounts = [amount for cell in cells if _AMOUNTS.fullmatch(cell) for amount, _ in _AMOUNT.findall(cell)]
-        self._decimal = decimal or _decimal_mark(numbers + amounts, delimiter, len(numbers) == sum(map(bool, cells)))
-        dated = filter(None, (split_date(_spaced(cell)) for cell in cells if not _is_number(cell)))
-        self._date_order = date_order or common_order(date for date, _ in dated)
+        self._numbers = NumberReader(numbers + amounts, delimiter, decimal, len(numbers) == sum(map(bool, cells)))
+        self.has_numbers = bool(numbers + amounts)
+        dated = filter(None, (split_date(_spaced(cell)) for cell in cells if not looks_like_number(cell)))
+        dates = [date for date, _ in dated]
+        self._date_order = date_order or common_order(dates)
+        self.needs_date_order = not all(date.evident_order for date in dates)
         self._kind: tuple[str, str] | None = None
 
     @property
+    def kind(self) -> str | None:
+        """Of the times so far."""
+        return self._kind[0] if self._kind else None
+
+    @property
     def has_plain_numbers(self) -> bool:
-        return self._kind is not None and self._kind[0] == "a number"
+        return self.kind == NUMBER
 
     def moment(self, cell: str) -> Time:
         kind, value = self._parse(cell)
@@ -81,21 +91,21 @@ class TimeReader:
             raise ValueError("it is too long to be a time")
         if _ISO.fullmatch(cell):  # by far the most common dates, so they take a short way
             since = datetime.datetime.fromisoformat(cell) - _EPOCH
-            return "a date without a zone", since.days * 86400 + since.seconds
-        if _is_number(cell):
-            return "a number", self.number(cell)
+            return DATE, since.days * 86400 + since.seconds
+        if looks_like_number(cell):
+            return NUMBER, self.number(cell)
         if dated := split_date(_spaced(cell)):
             day = day_of(dated[0], self._date_order)
             clock, midnight = parse_clock(dated[1] or "0:00", day), (day - _EPOCH.date()).days * 86400
-            return f"a date with{'' if clock.has_zone else 'out'} a zone", add(midnight, _seconds(clock))
+            return ZONED_DATE if clock.has_zone else DATE, add(midnight, _seconds(clock))
         clock = parse_clock(_spaced(cell))
-        return "a clock time with a zone" if clock.has_zone else "a clock time", _seconds(clock)
+        return ZONED_CLOCK if clock.has_zone else CLOCK, _seconds(clock)
 
     def duration(self, cell: str, unit: Decimal | None) -> Time:
         """In the unit of the start. `unit` is the seconds that a plain number stands for, if known."""
         if len(cell) > MOST_DIGITS:
             raise ValueError("it is too long to be a duration")
-        if _is_number(cell):
+        if looks_like_number(cell):
             if unit is None and not self.has_plain_numbers:
                 raise ValueError("it has no unit; write 90m, 1.5h or 1:30, or head the column 'duration (min)'")
             return self.number(cell) if unit is None else scaled(self.number(cell), unit)
@@ -115,42 +125,21 @@ class TimeReader:
         return total
 
     def number(self, cell: str) -> Time:
-        if self._decimal is None and re.search("[.,]", cell):
-            raise ValueError("its mark could separate decimals or thousands; say which is decimal with --decimal")
-        whole, mark, fraction = cell.partition(self._decimal or ".")
-        if _GROUPED.fullmatch(whole):
-            whole = re.sub(r"[^\d+-]", "", whole)
-        elif re.search("[.,]", whole):
-            raise ValueError(f"the table's decimal mark is {self._decimal!r}; write all numbers alike")
-        return exact_number(f"{whole}.{fraction}" if mark else whole)
+        return self._numbers.read(cell)
+
+
+@lru_cache(maxsize=1024)
+def kind_of(text: str) -> str | None:
+    """Of a time as it was written; None if it is none."""
+    for order in ("dmy", "mdy", "ymd"):
+        with suppress(ValueError):
+            (reader := TimeReader([text], ",", None, order)).moment(text)
+            return reader.kind
+    return None
 
 
 def _spaced(cell: str) -> str:
     return cell.replace("\xa0", " ").replace("\u202f", " ")
-
-
-def _is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell)) and not _DOTTED_DATE.fullmatch(cell)
-
-
-def _decimal_mark(numbers: list[str], delimiter: str, are_all_times: bool) -> str | None:
-    """The decimal mark, or None where a value such as 1,234 leaves it open and it matters."""
-    for number in numbers:
-        marks = re.findall("[.,]", number)
-        if marks and not _GROUPED.fullmatch(number):
-            return str(marks[-1])
-        if len(marks) > 1:
-            return "," if marks[0] == "." else "."
-    marked = {mark for number in numbers for mark in re.findall("[.,]", number)}
-    # Whoever writes 500 bare does not write 1.500 for one and a half.
-    is_padded = delimiter == "\t" and any("." in number and number.endswith("0") for number in numbers)
-    if not marked or (marked == {"."} and delimiter != ";" and not is_padded):
-        return "."
-    # If every time is a number with the mark, a wrong reading would only scale them all alike.
-    alike = (
-        are_all_times and len(marked) == 1 and all(min(marked) in number or not number.strip("0") for number in numbers)
-    )
-    return min(marked) if alike else None
 
 
 def _seconds(clock: Clock) -> Time:

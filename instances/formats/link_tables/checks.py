@@ -3,6 +3,7 @@
 from statistics import median_low
 
 from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.link_tables.counts import Counts
 from rwa_bench.instances.formats.link_tables.sections import declares
 from rwa_bench.instances.formats.node_names import loosely
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
@@ -55,8 +56,15 @@ def _lists_neighbours(rows: list[Row]) -> bool:
     return len(widths) > 1 or all(node in neighbours[other] for node in neighbours for other in neighbours[node])
 
 
-def refuse_second_table(table: Table, layout: Layout) -> None:
-    """Its header repeats the first, or is a row of new words after an empty line."""
+def refuse_second_table(table: Table, layout: Layout, counts: Counts | None) -> None:
+    """Its header repeats the first, or is a row of new words after an empty line; or it follows the counted links."""
+    if counts and len(counts.numbers) == 2:
+        (nodes, links), rows = counts.numbers, layout.rows
+        if 0 < links == len(rows) - nodes and len(rows) != 2 * links and nodes:
+            raise InputError(
+                f"{table.place(rows[links])}: a second table begins after the {links} links that were announced, "
+                "perhaps of the nodes' coordinates; keep only the links in the file"
+            )
     ends = layout.roles["source"], layout.roles["target"]
     for previous, row in zip([None, *layout.rows], layout.rows, strict=False):
         names = row.cell(ends[0]).casefold(), row.cell(ends[1]).casefold()

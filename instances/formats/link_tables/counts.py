@@ -112,9 +112,9 @@ def _link_counts(records: int) -> tuple[float, ...]:
     return records, records / 2, 2 * records
 
 
-def apply_counts(draft: Draft, counts: Counts) -> None:
+def apply_counts(draft: Draft, counts: Counts, records: int) -> None:
     """Hold the file to its counts, and add the nodes that they announce but no link names."""
-    numbers, records, seen = counts.numbers, len(draft.records), len(draft.nodes)
+    numbers, seen = counts.numbers, len(draft.nodes)
     link_counts = _link_counts(records)
     draft.notes.append(f"it begins with the count(s) {' and '.join(map(str, numbers))}")
     if len(numbers) == 1 and numbers[0] in link_counts[:2] and numbers[0] != seen:

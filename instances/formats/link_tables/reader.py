@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import replace
 from functools import partial
 
-from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.draft import Draft, parse_fibres
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.link_tables import checks
 from rwa_bench.instances.formats.link_tables.counts import Counts, apply_counts, compare_title, split_counts
@@ -14,12 +14,16 @@ from rwa_bench.instances.formats.link_tables.headers import split_unknown_header
 from rwa_bench.instances.formats.link_tables.sections import without_node_list
 from rwa_bench.instances.formats.node_names import without_float_form
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.formats.tables.columns import Roles, parse_columns
-from rwa_bench.instances.formats.tables.delimited import Table
+from rwa_bench.instances.formats.tables.columns import Roles, parse_columns, plain
+from rwa_bench.instances.formats.tables.delimited import Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, commented_out, find_header
 from rwa_bench.runtime.errors import InputError, listed, quoted
 
-_OPTION, _ROLES = "--link-columns", ("source", "target", "id")
+_OPTION, _ROLES = "--link-columns", ("source", "target", "id", "fibres")
+_NO_BEARING = re.compile(
+    "length|dist|^km|km$|mile|delay|latency|cost|price|^name$|^link(name|id|no)?$|^port|note|comment"
+)
+"""Headings of columns that cannot change W."""
 _FILLER = re.compile(r"[-=_:*\s]+|(-1\s*)+|END|EOF")
 """A rule under a header, or the line that some programs end their list with."""
 
@@ -38,7 +42,7 @@ def _has_known_columns(source: Source) -> bool:
 
 def _read(source: Source, may_have_header: bool = True) -> Draft:
     table, draft = _without_fillers(source), Draft(source.path, "link table")
-    by_position, named = parse_columns(source.options.link_columns, _OPTION, _ROLES)
+    by_position, named = parse_columns(source.options.take("link_columns"), _OPTION, _ROLES)
     layout, counts = find_header(table, _OPTION, named, _ROLES) if may_have_header else None, None
     if layout is None and named:
         raise InputError(f"{table.origin}: no row has the headings given in {_OPTION}")
@@ -50,19 +54,37 @@ def _read(source: Source, may_have_header: bool = True) -> Draft:
     layout = layout._replace(
         roles=by_position or layout.roles or guess_ends(table, draft, layout.headings, layout.rows)
     )
-    checks.refuse_second_table(table, layout)
+    layout = layout if "fibres" in (*named, *by_position) else _with_fibres_if_counted(layout)
+    checks.refuse_second_table(table, layout, counts)
     _add_links(table, draft, layout)
     checks.refuse_odd_nodes(draft)
     if counts:
-        apply_counts(draft, counts)
-    elif layout.rows:
+        apply_counts(draft, counts, len(layout.rows))
+    elif layout.rows and "fibres" not in layout.roles:
         compare_title(table, draft, layout.rows[0])
+    if "fibres" in layout.roles:
+        draft.notes.append(
+            f"the column {quoted(layout.heading(layout.roles['fibres']) or 'fibres')} counts each row's fibres"
+        )
     if ignored := layout.ignored_note():
-        draft.notes.append(ignored)
+        is_harmless = all(_NO_BEARING.search(plain(layout.heading(column))) for column in layout.without_role())
+        (draft.notes if is_harmless else draft.warnings).append(ignored)
     if note := commented_out(table, layout):
         draft.warn(note)
     draft.warn_if_complete()
     return draft
+
+
+def _with_fibres_if_counted(layout: Layout) -> Layout:
+    """'count' means fibres too. A column of fibres that holds no number names or describes them."""
+    counting = [
+        column for column, heading in enumerate(layout.headings) if plain(heading) in ("count", "quantity", "qty")
+    ]
+    roles = {role: column for role, column in layout.roles.items() if role != "fibres"}
+    column = layout.roles.get("fibres", counting[0] if len(counting) == 1 else None)
+    if column is not None and column not in roles.values() and any(is_number(row.cell(column)) for row in layout.rows):
+        roles["fibres"] = column
+    return layout._replace(roles=roles)
 
 
 def _without_known_header(table: Table, draft: Draft, told: Roles) -> tuple[Layout, Counts | None]:
@@ -87,7 +109,8 @@ def _add_links(table: Table, draft: Draft, layout: Layout) -> None:
         u, v = node(row.cell(layout.roles["source"])), node(row.cell(layout.roles["target"]))
         if not (u and v):
             faults.append(f"{table.place(row)}: a link needs two nodes, not {quoted(' '.join(row.cells))}")
-        draft.add_link(u, v, table.place(row))
+        fibres = row.cell(layout.roles.get("fibres"))
+        draft.add_fibres(u, v, table.place(row), parse_fibres(fibres, table.place(row)) if fibres else 1)
     if faults:
         raise InputError(listed(faults))
 

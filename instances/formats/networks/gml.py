@@ -44,7 +44,7 @@ def _read(source: Source) -> Draft:
             drawn = next((inner.values for inner in block.blocks if inner.key == "graphics"), {})
             draft.add_described_node(values["id"], place, drawn | values)
         elif block.key == "edge":
-            draft.add_link(values["source"], values["target"], place)
+            draft.add_described_link(values["source"], values["target"], place, values)
     return draft
 
 

@@ -24,6 +24,7 @@ def _read(source: Source) -> Draft:
         if elements.setdefault(uid := fields.as_name(element.get("uid"), place), element) is not element:
             raise InputError(f"{place}: the uid {quoted(uid)} is used twice")
     following: dict[str, list[str]] = defaultdict(list)
+    neighbours: dict[str, set[str]] = defaultdict(set)
     at_roadm = set()
     for position, value in enumerate(fields.required(record, "connections", list, path)):
         connection = fields.expect(value, dict, place := f"{path}, connections[{position}]")
@@ -34,6 +35,8 @@ def _read(source: Source) -> Draft:
             following[ends[0]].append(ends[1])
         if any(elements[end]["type"] == "Roadm" for end in ends):
             at_roadm.update(ends)
+            neighbours[ends[0]].add(ends[1])
+            neighbours[ends[1]].add(ends[0])
     draft = Draft(path, "GNPy JSON", declares_nodes=True)
     terminals = {uid for uid, element in elements.items() if element["type"] in ("Roadm", "Transceiver")}
     for uid, element in elements.items():
@@ -41,6 +44,9 @@ def _read(source: Source) -> Draft:
             metadata = element.get("metadata")
             location = metadata.get("location") if isinstance(metadata, dict) else None
             draft.add_described_node(uid, str(path), location if isinstance(location, dict) else {})
+    for uid in terminals - draft.nodes.keys():  # a transceiver stands for its ROADM
+        if len(roadms := neighbours[uid] & draft.nodes.keys()) == 1:
+            draft.aliases[uid] = roadms.pop()
     passed: set[str] = set()
     for node in draft.nodes:
         for uid in following[node]:

@@ -23,6 +23,8 @@ def _read(source: Source) -> Draft:
     draft = Draft(path, "GraphML", listing="directions" if any(one_way) else "fibres", declares_nodes=True)
     draft.directed = any(one_way)
     names = {key.get("id"): key.get("attr.name", "") for key in root.iter("key")}
+    edge_keys = [key for key in root.iter("key") if key.get("for") == "edge" and key.find("default") is not None]
+    defaults = {key.get("attr.name", ""): key.findtext("default", "") for key in edge_keys}
     for number, node in enumerate(root.iter("node"), 1):
         described = {"label": node.findtext("data//NodeLabel", "").strip()}
         for data in node.findall("data"):
@@ -30,9 +32,12 @@ def _read(source: Source) -> Draft:
         draft.add_described_node(xml_value(node, "id", place := f"{path}, node {number}"), place, described)
     for number, (edge, is_one_way) in enumerate(zip(edges, one_way, strict=True), 1):
         u, v = (xml_value(edge, end, f"{path}, edge {number}") for end in ("source", "target"))
-        draft.add_link(u, v, f"{path}, edge {number}")
+        described = {
+            names.get(data.get("key")) or data.get("key", ""): data.text or "" for data in edge.findall("data")
+        }
+        draft.add_described_link(u, v, f"{path}, edge {number}", defaults | described)
         if draft.directed and not is_one_way:
-            draft.add_link(v, u, f"{path}, edge {number}")
+            draft.add_described_link(v, u, f"{path}, edge {number}", defaults | described)
     return draft
 
 

@@ -56,7 +56,8 @@ def _read(source: Source) -> Draft:
         draft.add_node(name, table.place(row))
         for column in [column for column, cell in enumerate(row.cells) if cell not in absent]:
             draft.add_link(name, names[column], table.place(row))
-    draft.notes.append("each positive entry is one link, whatever its value")
+    if any(is_number(text) and rough_value(text) != 1 for text in texts - absent):
+        draft.warn("each positive entry is one link, whatever its value")
     draft.warn_if_complete()
     return draft
 

@@ -16,8 +16,8 @@ def _read(source: Source) -> Draft:
     draft.directed, draft.listing = graph.is_directed(), "directions" if graph.is_directed() else "fibres"
     for node, attributes in graph.nodes(data=True):
         draft.add_described_node(str(node), "graph", attributes)
-    for u, v in graph.edges():
-        draft.add_link(str(u), str(v), "graph")
+    for u, v, attributes in graph.edges(data=True):
+        draft.add_described_link(str(u), str(v), "graph", attributes)
     return draft
 
 

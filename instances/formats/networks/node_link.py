@@ -18,6 +18,8 @@ def read_node_link(record: dict[str, Any], path: Path) -> Draft:
     nodes, key = fields.optional(record, "nodes", list, path), "links" if "links" in record else "edges"
     draft = Draft(path, "node-link JSON", declares_nodes=nodes is not None)
     draft.directed = fields.optional(record, "directed", bool, path) or None
+    if record.get("multigraph") is True and not draft.directed:
+        draft.listing = "fibres"  # as networkx reads it
     for position, node in enumerate(nodes or []):
         place = f"{path}, nodes[{position}]"
         described = node if isinstance(node, dict) else {"id": node}
@@ -30,7 +32,7 @@ def read_node_link(record: dict[str, Any], path: Path) -> Draft:
     for position, pair in enumerate(pairs):
         place = f"{path}, {key}[{position}]"
         u, v = (fields.as_name(by_position.get(end, end) if type(end) is int else end, place) for end in pair)
-        draft.add_link(u, v, place)
+        draft.add_described_link(u, v, place, links[position] if isinstance(links[position], dict) else {})
     if "demands" in record:
         draft.warn('ignored its demands; an instance file says "format": "rwa-instance/1"')
     return draft

@@ -23,7 +23,7 @@ def _is_sndlib(source: Source) -> bool:
 def _read(source: Source) -> Draft:
     text, path = source.text, source.path
     draft = Draft(path, "SNDlib native", declares_nodes=True)
-    section, depth, sections = "", 0, set()
+    section, depth, sections, restrictions = "", 0, set(), set()
     for number, line in enumerate(text.split("\n"), 1):
         words, place = re.findall(r"[()]|[^\s()]+", line.partition("#")[0]), f"{path}, line {number}"
         if not words or (depth == 0 and words[0].startswith("?")):
@@ -32,12 +32,23 @@ def _read(source: Source) -> Draft:
             if words[1:] not in (["("], ["(", ")"]):
                 raise InputError(f"{place}: expected a section such as 'NODES (', not {quoted(line.strip())}")
             sections.add(section := words[0])
+        elif section == "META" and "=" in line:
+            key, _, value = line.partition("#")[0].partition("=")
+            draft.meta[key.strip()] = value.strip()
+            continue  # its text may hold brackets
+        elif section == "ADMISSIBLE_PATHS" and words != [")"]:
+            restrictions.add("admissible paths")
         elif section in _EXPECTED and words != [")"] and not _add_entry(draft, section, words, place):
             raise InputError(f"{place}: expected '{_EXPECTED[section]}', not {quoted(line.strip())}")
+        if section == "DEMANDS" and len(words) == 8 and words[-1].isdigit():
+            restrictions.add("limits on their routes' length")
         depth += words.count("(") - words.count(")")
     if depth:
         raise InputError(f"{path}: the section {quoted(section)} is not closed")
-    if "LINKS" not in sections:
+    draft.traffic_unit = draft.meta.get("unit") or None
+    if restrictions:
+        draft.warn(f"ignored its demands' {' and '.join(sorted(restrictions))}")
+    if "LINKS" not in sections and not draft.traffic:
         raise InputError(f"{path}: there is no LINKS section")
     return draft
 
@@ -46,7 +57,7 @@ def _add_entry(draft: Draft, section: str, words: list[str], place: str) -> bool
     match section, words:
         case "NODES", [name]:
             draft.add_node(name, place)
-        case "NODES", [name, "(", x, y, ")"]:
+        case "NODES", [name, "(", x, y, *others, ")"] if not {"(", ")"} & {x, y, *others}:
             draft.add_node(name, place, None, x, y)
         case "LINKS", [_, "(", u, v, ")", *rest] if rest.count("(") == rest.count(")") <= 1:
             draft.add_link(u, v, place)
@@ -57,4 +68,4 @@ def _add_entry(draft: Draft, section: str, words: list[str], place: str) -> bool
     return True
 
 
-FORMAT = Format("sndlib", "an SNDlib network in its native text, with its traffic", _is_sndlib, _read)
+FORMAT = Format("sndlib", "an SNDlib network in its native text, with its traffic", _is_sndlib, _read, has_traffic=True)

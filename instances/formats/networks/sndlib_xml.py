@@ -13,6 +13,13 @@ def _is_sndlib(source: Source) -> bool:
 def _read(source: Source) -> Draft:
     root, path = source.xml, source.path
     draft = Draft(path, "SNDlib XML", declares_nodes=True)
+    draft.meta = {entry.tag: (entry.text or "").strip() for entry in root.iterfind("meta/*")}
+    draft.traffic_unit = draft.meta.get("unit") or None
+    if (
+        root.find("demands/demand/admissiblePaths/*") is not None
+        or root.find("demands/demand/maxPathLength") is not None
+    ):
+        draft.warn("ignored its demands' admissible paths or limits on their length")
     for number, node in enumerate(root.iterfind("networkStructure/nodes/node"), 1):
         x, y = node.findtext("coordinates/x"), node.findtext("coordinates/y")
         draft.add_node(xml_value(node, "id", place := f"{path}, node {number}"), place, None, x, y)
@@ -26,4 +33,4 @@ def _read(source: Source) -> Draft:
     return draft
 
 
-FORMAT = Format("sndlib-xml", "an SNDlib network in XML, with its traffic", _is_sndlib, _read)
+FORMAT = Format("sndlib-xml", "an SNDlib network in XML, with its traffic", _is_sndlib, _read, has_traffic=True)

@@ -13,7 +13,7 @@ from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
 VERSION = "rwa-instance/1"
-_KEYS = {"format", "name", "directed", "intervals", "nodes", "links", "demands", "labels", "coordinates"}
+_KEYS = {"format", "name", "directed", "intervals", "nodes", "links", "demands", "labels", "coordinates", "columns"}
 
 
 def _is_instance(source: Source) -> bool:
@@ -46,6 +46,9 @@ def _read(source: Source) -> Draft:
     if "demands" in record:
         draft.demands = [_demand(value, k, f"{path}, demands[{k}]") for k, value in enumerate(demands)]
         _note_unknown(draft, {key for demand in demands for key in demand}, set(Demand._fields), " of demands")
+    for heading in (columns := fields.optional(record, "columns", dict, path) or {}):
+        cells = fields.required(columns, heading, dict, place := f"{path}, columns")
+        draft.columns[heading] = {name: fields.expect(cell, str, f"{place}, {heading}") for name, cell in cells.items()}
     return draft
 
 
@@ -98,6 +101,8 @@ def instance_text(instance: Instance) -> str:
     document["demands"] = [
         {key: value for key, value in demand._asdict().items() if value is not None} for demand in instance.demands
     ]
+    if instance.columns:
+        document["columns"] = {heading: dict(cells) for heading, cells in instance.columns.items()}
     return format_json(document)
 
 

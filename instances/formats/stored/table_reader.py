@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.formats.demand_tables.times import TimeReader
+from rwa_bench.instances.formats.demand_tables.times import DATE, ZONED_DATE, TimeReader, kind_of
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.safe_text import from_csv_cell
 from rwa_bench.instances.formats.stored.table_writer import LIGHTPATHS, STEP, SUMMARY, demand_cells, path_cell
@@ -74,11 +74,14 @@ def _is_alike(cell: str, written: str) -> bool:
 
 def _check_demand(network: Network, demand: Demand, record: Record) -> None:
     ids = {"source": demand.source, "target": demand.target}
+    # A workbook has real dates where the instance has any spelling of one, such as a start plus a duration.
+    is_dated = kind_of(demand.start_text or "") in (DATE, ZONED_DATE)
+    dates = {"start": {demand.start} if is_dated else set(), "end": {demand.end} if is_dated else set()}
     for column, value in demand_cells(network, demand).items():
         written = "" if value is None else str(value)
         if _is_alike(cell := record.get(column, written), written):
             continue
-        if not (cell == ids[column] if column in ids else _meanings(cell) & _meanings(written)):
+        if not (cell == ids[column] if column in ids else _meanings(cell) & (_meanings(written) | dates[column])):
             contrast = f"{quoted(cell)} here, but {quoted(written)} in the instance"
             raise CheckError(f"demand {quoted(demand.id)}: its {column} is {contrast}")
 

@@ -1,19 +1,23 @@
 """Write a solution as a table with a row per lightpath, in CSV or xlsx."""
 
+import datetime
 from pathlib import Path
 from typing import Any
 
+from rwa_bench.instances.formats.demand_tables.times import DATE, ZONED_DATE, kind_of
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.tables.workbook_writer import workbook_bytes
 from rwa_bench.instances.formats.text import write_bytes, write_text, writing
 from rwa_bench.instances.paths import nodes_along
-from rwa_bench.instances.problem import Demand, Instance, Network
+from rwa_bench.instances.problem import FOR_EVER, Demand, Instance, Network
 from rwa_bench.instances.results import Result
 
 SUFFIXES = (".csv", ".xlsx")
 LIGHTPATHS, SUMMARY = "lightpaths", "summary"
 STEP = " > "
 _HEADER = ("demand", "source", "target", "start", "end", "wavelength", "path", "links", "hops")
+_SECONDS_OF_REAL_DATES = range(-2_177_452_800, 253_402_300_800)
+"""From 1901 to 9999."""
 _FACTS = ("method", "seed", "wavelengths", "lower_bound", "status")
 
 
@@ -22,8 +26,27 @@ def demand_cells(network: Network, demand: Demand) -> dict[str, object]:
         "source": network.shown_node(demand.source),
         "target": network.shown_node(demand.target),
         "start": demand.start_text or demand.start,
-        "end": demand.end_text or demand.end,
+        "end": None if demand.end_text == FOR_EVER else demand.end_text or demand.end,
     }
+
+
+def _with_real_dates(demand: Demand, cells: dict[str, object], has_zone: bool) -> dict[str, object]:
+    """Those that a workbook can hold exactly."""
+    epoch = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC if has_zone else None)
+    for column, time in (("start", demand.start), ("end", demand.end)):
+        if cells[column] and time is not None and time == int(time) and int(time) in _SECONDS_OF_REAL_DATES:
+            cells[column] = epoch + datetime.timedelta(seconds=int(time))
+    return cells
+
+
+def _other_headings(instance: Instance) -> list[str]:
+    """None may pass for one of ours."""
+    headings: list[str] = []
+    for heading in instance.columns:
+        while heading.strip().casefold() in (*_HEADER, *map(str.casefold, headings)):
+            heading += " (input)"
+        headings.append(heading)
+    return headings
 
 
 def path_cell(network: Network, demand: Demand, links: tuple[int, ...]) -> str:
@@ -32,14 +55,20 @@ def path_cell(network: Network, demand: Demand, links: tuple[int, ...]) -> str:
 
 def write_table(instance: Instance, result: Result, path: Path) -> None:
     network = instance.network
-    rows: list[tuple[object, ...]] = [_HEADER]
+    is_workbook = path.suffix.lower() != ".csv"
+    kind = kind_of(next((demand.start_text for demand in instance.demands if demand.start_text), ""))
+    rows: list[tuple[object, ...]] = [(*_HEADER, *_other_headings(instance))]
     for demand, (wavelength, links) in zip(instance.demands, result.lightpaths or (), strict=False):
+        cells = demand_cells(network, demand)
+        if is_workbook and kind in (DATE, ZONED_DATE):
+            cells = _with_real_dates(demand, cells, kind == ZONED_DATE)
         route = path_cell(network, demand, links), " ".join(map(str, links)), len(links)
-        rows.append((demand.id, *demand_cells(network, demand).values(), wavelength, *route))
-    if path.suffix.lower() == ".csv":
+        others = (column.get(demand.id) for column in instance.columns.values())
+        rows.append((demand.id, *cells.values(), wavelength, *route, *others))
+    if not is_workbook:
         return write_text(path, csv_text(rows))
     facts = {"instance": instance.name, "network": network.name, **{key: getattr(result, key) for key in _FACTS}}
     numbered = [("link", "from", "to"), *((k, *map(network.shown_node, ends)) for k, ends in enumerate(network.links))]
     sheets: dict[str, Any] = {LIGHTPATHS: rows, SUMMARY: [[*facts], [*facts.values()]], "links": numbered}
     with writing(path):  # openpyxl uses temporary files
-        return write_bytes(path, workbook_bytes(sheets, path))
+        return write_bytes(path, workbook_bytes(sheets))

@@ -19,8 +19,12 @@ _SYNONYMS = {
     "count": "count lightpaths quantity qty anzahl nlightpaths numlightpaths numberoflightpaths "
     "nooflightpaths lightpathcount wavelengthcount "
     "wavelengths waves channels noofwaves noofwavelengths numberofwavelengths",
-    "id": "id demand demandid request requestid bookingid orderid orderno ordernumber",
+    "id": "id demand demandid request requestid bookingid orderid orderno ordernumber routeid",
     "date": "date day datum fecha bookingdate servicedate",
+    "traffic": "traffic trafficvolume trafficdemand offeredtraffic bitrate datarate linerate rate bandwidth bw "
+    "pathbandwidth throughput volume demandvalue capacity kbps mbps gbps tbps gbs gbits mbits",
+    "fibres": "fibres fibers fibrecount fibercount nfibres nfibers numfibres numfibers numberoffibres numberoffibers "
+    "nooffibres nooffibers fibrepairs fiberpairs fasern fibras multiplicity",
 }
 _ROLE_OF = {word: role for role, words in _SYNONYMS.items() for word in words.split()}
 # These name the ends, unless other columns do; then they name the times.
@@ -31,22 +35,37 @@ _SUFFIXES = {
     "start": "time|at|datetime|timestamp|date|day|slot",
     "end": "time|at|datetime|timestamp|date|day|slot",
     "duration": "time",
+    "traffic": "(in)?[kmgt](bps|bs|bits?)",
 }
 _UNIT = re.compile(
     r"\s*[(\[]([^)\]]*)[)\]]\s*$|[_ ](?:in[_ ])?(ms|s|secs?|seconds|min|mins|minutes|h|hrs?|hours|days)$"
 )
-ROLES = (*_SYNONYMS, "start_date", "end_date")
+DEMAND_ROLES = (*(role for role in _SYNONYMS if role != "fibres"), "start_date", "end_date")
+_TOTAL = re.compile("(grand)?totals?|sum|summe|gesamt")
 
 
-def unit_in(heading: str) -> str:
+def unit_in(heading: str, folded: bool = True) -> str:
     """The 'min' of 'Duration (min)' or 'duration_min'."""
-    match = _UNIT.search(heading[-60:].casefold())
+    match = _UNIT.search(heading[-60:].casefold() if folded else heading[-60:])
     return (match[1] or match[2] or "").strip() if match else ""
 
 
 def plain(heading: str) -> str:
     bare = _UNIT.sub("", heading[:60].casefold())
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", bare)))
+
+
+def is_total(name: str) -> bool:
+    return bool(_TOTAL.fullmatch(plain(name)))
+
+
+def counts_fibres(heading: str) -> bool:
+    return _ROLE_OF.get(plain(heading)) == "fibres"
+
+
+def headed_as(role: str, headings: Sequence[str]) -> list[int]:
+    """The columns whose headings suggest the role."""
+    return _candidates(headings).get(role, [])
 
 
 def _role(word: str) -> str | None:

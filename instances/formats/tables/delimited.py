@@ -16,6 +16,7 @@ from rwa_bench.runtime.errors import InputError
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_LINES = 200
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eE][+-]?\d+)?")
+_CODE_FENCE = re.compile(r"^ {0,3}(```|~~~)[\w-]{0,20}[ \t]{0,20}$", re.MULTILINE)
 _COMMENT = re.compile(r"#|//|%(\s|%|$)")
 
 
@@ -36,6 +37,8 @@ class Table:
     rows: list[Row]
     delimiter: str = ""
     comments: list[Row] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    """Warnings of rows that were taken for something else than data."""
 
     def place(self, row: Row) -> str:
         return f"{self.origin}, line {row.line}"
@@ -68,6 +71,7 @@ def without_program_syntax(text: str) -> str:
 
 def parse_table(text: str, origin: str) -> Table:
     refuse_beyond(3 * MOST_LIGHTPATHS, text.count("\n"), "lines", origin)
+    text = _CODE_FENCE.sub("", text)  # what is left of copying it from a chat or a README
     if announced := re.match(r'\s*"?sep=(.)"?[;,\t]*\n', text[:200], re.IGNORECASE):
         delimiter, text = announced[1], "\n" * announced[0].count("\n") + text[announced.end() :]
     else:
@@ -146,6 +150,8 @@ def _delimiter(text: str) -> str:
             return delimiter
     if any(map(names_both_ends, parsed[" "][:1])) and evenness(" ") == 1 and '"' in sample:
         return " "
+    if parsed["\t"] == parsed[" "] and re.search(r"^#.*\w\t", sample, re.MULTILINE):
+        return "\t"  # the rows allow both, and a header in a comment may have spaces in its headings
     best = max(_DELIMITERS, key=lambda delimiter: evenness(delimiter) * (0.7 if delimiter == " " else 1))
     spaced = [cells for cells in parsed[" "] if len(cells) > 1]
     # Spaces between numbers separate them, whatever tabs or decimal commas there are as well.

@@ -26,10 +26,13 @@ class Layout(NamedTuple):
     def heading(self, column: int | None) -> str:
         return Row(0, self.headings).cell(column)
 
-    def ignored_note(self) -> str | None:
-        """Names the columns that hold something and have no role."""
+    def without_role(self) -> list[int]:
+        """The columns that hold something and have no role."""
         filled = {column for row in self.rows for column, cell in enumerate(row.cells) if cell}
-        ignored = sorted(filled - {*self.roles.values()})[:20]
+        return sorted(filled - {*self.roles.values()})
+
+    def ignored_note(self) -> str | None:
+        ignored = self.without_role()[:20]
         names = [quoted(self.heading(k)) if self.heading(k) else f"number {k + 1}" for k in ignored]
         return f"ignored the column(s) {', '.join(names)}" if names else None
 
@@ -58,8 +61,21 @@ def find_header(table: Table, option: str, named: dict[str, str], wanted: Sequen
             if not named and _is_data(header, roles, rows):
                 return None
             _refuse_data_above(table, header, roles, rows)
-            return Layout(roles, header.cells, rows)
+            return _with_units_row(Layout(roles, header.cells, rows))
     return None
+
+
+def _with_units_row(layout: Layout) -> Layout:
+    """A row such as ',,h,min' under the header gives the units of its columns."""
+    first = layout.rows[0] if layout.rows else Row(0, ["0"])
+    has_ends = any(first.cell(layout.roles[end]).strip("-[]() ") for end in ("source", "target"))
+    if has_ends or any(re.search(r"\d", cell) or len(cell) > 20 for cell in first.cells):
+        return layout
+    units = [first.cell(column).strip("-[]() ") for column in range(len(layout.headings))]
+    headings = [
+        f"{heading} ({unit})" if unit else heading for heading, unit in zip(layout.headings, units, strict=True)
+    ]
+    return Layout(layout.roles, headings, layout.rows[1:])
 
 
 def _whole_headings(words: list[str], widths: set[int]) -> list[str]:

@@ -10,30 +10,33 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.formats.limits import MOST_BYTES, MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.formats.limits import MOST_COLUMNS, MOST_LIGHTPATHS, MOST_UNPACKED_BYTES, refuse_beyond
 from rwa_bench.instances.formats.tables.columns import names_both_ends
 from rwa_bench.instances.formats.tables.delimited import Row, Table, trimmed
+from rwa_bench.instances.formats.tables.other_workbooks import cell_values
 from rwa_bench.runtime.errors import InputError, quoted
 
 log = logging.getLogger("rwa_bench")
 
-# For each content: the option that names its sheet, and the titles that suggest it.
-_SHEETS = {"demands": ("--sheet", "demand|booking|request"), "links": ("--link-sheet", "link|edge|topolog|fib")}
+# For each content: the option that names its sheet, the titles that suggest it, and those that do less so.
+_SHEETS = {
+    "demands": ("--sheet", "demand|booking|request", "traffic|service"),
+    "links": ("--link-sheet", "link|edge|topolog|fib", "network|adjacen"),
+}
 
 TYPED = "typed"
 """In place of a delimiter: numbers were stored as numbers, so their point is a decimal point."""
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
-def load_openpyxl(path: Path) -> Any:
+    """Any zip that is not plainly something else, so that a damaged workbook is reported as one."""
+    if not data.startswith(b"PK\x03\x04"):
+        return data.startswith(b"\xd0\xcf\x11\xe0")
     try:
-        import openpyxl
-    except ImportError:
-        raise InputError(f"{path}: xlsx needs openpyxl (pip install openpyxl)") from None
-    return openpyxl
+        names = zipfile.ZipFile(io.BytesIO(data)).namelist()
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return b"demandMatrix" not in data[:1000]
+    return bool({"[Content_Types].xml", "mimetype", "content.xml", "xl/workbook.xml"} & set(names))
 
 
 def read_workbook(data: bytes, path: Path, sheet: str | None, holding: str) -> Table:
@@ -44,10 +47,13 @@ def read_workbook(data: bytes, path: Path, sheet: str | None, holding: str) -> T
 
 def read_sheets(data: bytes, path: Path, sheet: str | None) -> tuple[dict[str, Table], list[str]]:
     """The named sheet, or all, by title; and the titles of all."""
-    openpyxl = load_openpyxl(path)
     try:
-        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        refuse_beyond(2 * MOST_BYTES, unpacked, "bytes when unpacked", path)
+        members = zipfile.ZipFile(io.BytesIO(data)).infolist() if data.startswith(b"PK") else []
+        refuse_beyond(MOST_UNPACKED_BYTES, sum(member.file_size for member in members), "bytes when unpacked", path)
+        if not any(re.fullmatch(r"xl/workbook\w*\.xml", member.filename) for member in members):
+            return _other_sheets(data, path, sheet)
+        import openpyxl
+
         with warnings.catch_warnings(action="ignore"):
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
@@ -60,21 +66,45 @@ def read_sheets(data: bytes, path: Path, sheet: str | None) -> tuple[dict[str, T
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file
-        raise InputError(f"{path}: not a readable xlsx workbook ({error}); save it as xlsx or CSV") from None
+        raise InputError(f"{path}: not a readable workbook ({error}); save it as xlsx or CSV") from None
     return tables, values.sheetnames
 
 
+def _other_sheets(data: bytes, path: Path, sheet: str | None) -> tuple[dict[str, Table], list[str]]:
+    sheets, tables = cell_values(data, path), {}
+    for title in [title for title in sheets if sheet in (None, title)]:
+        table = tables[title] = Table(f"{path}, sheet {quoted(title)}", [], TYPED)
+        for line, values in sheets[title]:
+            refuse_beyond(3 * MOST_LIGHTPATHS, line, "rows", table.origin)
+            if texts := trimmed([_cell_text(value) for value in values]):
+                refuse_beyond(MOST_COLUMNS, len(texts), "columns", table.origin)
+                table.rows.append(Row(line, texts))
+    return tables, list(sheets)
+
+
 def _choose_sheet(tables: dict[str, Table], path: Path, holding: str, titles: list[str]) -> Table:
-    option, hint = _SHEETS[holding]
+    option, *hints = _SHEETS[holding]
     filled = {title: table for title, table in tables.items() if any(len(row.cells) > 1 for row in table.rows)}
-    named = [title for title in filled if re.search(hint, title, re.IGNORECASE)]
+    named, second_best = ([title for title in filled if re.search(hint, title, re.IGNORECASE)] for hint in hints)
     headed = [title for title in filled if any(names_both_ends(row.cells) for row in filled[title].rows[:50])]
-    if len(chosen := named or headed or list(filled)) != 1:
+    if (
+        len(
+            chosen := named
+            or (headed if len(headed) == 1 and not _is_links(headed[0], holding) else second_best or headed)
+            or list(filled)
+        )
+        != 1
+    ):
         cause = f"several sheets could hold the {holding}" if chosen else "no table was found"
         raise InputError(f"{path}: {cause}; choose among {', '.join(map(quoted, titles))} with {option}")
     if len(filled) > 1:
         log.warning("%s: took the %s from the sheet %s; %s names another", path, holding, quoted(chosen[0]), option)
     return filled[chosen[0]]
+
+
+def _is_links(title: str, holding: str) -> bool:
+    """Beside a matrix of traffic, the only sheet with a header may be that of the links."""
+    return holding == "demands" and bool(re.search(_SHEETS["links"][1], title, re.IGNORECASE))
 
 
 def _read_sheet(page: Any, formulas: Any, origin: str) -> Table:

@@ -1,20 +1,20 @@
 """Rows as a workbook. Text is never a formula, and a number that a sheet would round is text."""
 
+import datetime
 import io
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.formats.tables.spreadsheets import load_openpyxl
 from rwa_bench.runtime.errors import printable
 
 _WIDEST_COLUMN, _ROWS_MEASURED = 70, 500
 
 
-def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[object]]], path: Path) -> bytes:
+def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
     """Each sheet's first row is its header."""
-    openpyxl = load_openpyxl(path)
+    import openpyxl
+
     book = openpyxl.Workbook(write_only=True)
     for title, (header, *rows) in sheets.items():
         sheet = book.create_sheet(title)
@@ -35,6 +35,10 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[object]]], path: Path)
 def _cell(openpyxl: Any, sheet: Any, value: object) -> Any:
     if value is None or (isinstance(value, int | Decimal) and Decimal(f"{Decimal(value):.15g}") == value):
         return value
+    if isinstance(value, datetime.datetime):  # a sheet knows no zones
+        cell = openpyxl.cell.WriteOnlyCell(sheet, value.replace(tzinfo=None))
+        cell.number_format = "yyyy-mm-dd hh:mm" + (":ss" if value.second else "") + (' "UTC"' if value.tzinfo else "")
+        return cell
     cell = openpyxl.cell.WriteOnlyCell(sheet, printable(str(value)))
     cell.data_type = "s"
     return cell

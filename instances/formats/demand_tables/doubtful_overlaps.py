@@ -1,0 +1,51 @@
+"""Times that were read as written, but whose writer may have meant demands to overlap that do not."""
+
+from bisect import bisect_left, bisect_right
+from itertools import accumulate
+
+from rwa_bench.instances.problem import Demand, Time
+from rwa_bench.runtime.errors import quoted
+
+_DAY = 86_400
+
+Span = tuple[Time, Time, Demand]
+
+
+def overnight_warning(demands: list[Demand], closed: bool) -> str | None:
+    """For clock times: a demand past midnight would meet an early one of the next day."""
+    spans = _spans(demands)
+    starts = [start for start, _, _ in spans]
+    longest = list(accumulate(spans, _ending_later))
+    for start, end, late in spans:
+        begun = (bisect_right if closed else bisect_left)(starts, end - _DAY)
+        if end > _DAY and begun and longest[begun - 1][1] > start - _DAY:
+            early = longest[begun - 1][2]
+            return (
+                f"{quoted(late.id)} lasts until {late.shown_end}, so it would overlap {quoted(early.id)} "
+                "of the next day, and could clash with it if the day repeats. The times were read as one stretch"
+            )
+    return None
+
+
+def bare_end_date_warning(demands: list[Demand], with_bare_end: list[Demand], closed: bool) -> str | None:
+    """An end date without a time is that day's start, where many would mean its end."""
+    spans = _spans(demands)
+    starts = [start for start, _, _ in spans]
+    for _, end, demand in _spans(with_bare_end):
+        first = (bisect_right if closed else bisect_left)(starts, end)
+        for start, _, other in spans[first : first + 2]:
+            if start < end + _DAY and other is not demand:
+                return (
+                    f"the end date of {quoted(demand.id)}, {demand.shown_end}, means the start of that day, so it does "
+                    f"not overlap {quoted(other.id)} from {other.shown_start}. If it lasts that day, add the time 24:00"
+                )
+    return None
+
+
+def _ending_later(one: Span, other: Span) -> Span:
+    return other if other[1] > one[1] else one
+
+
+def _spans(demands: list[Demand]) -> list[Span]:
+    timed = [(d.start, d.end, d) for d in demands if d.start is not None and d.end is not None]
+    return sorted(timed, key=lambda span: span[:2])

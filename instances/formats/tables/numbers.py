@@ -1,0 +1,54 @@
+"""Numbers as people write them. The decimal mark is settled once, from a whole table."""
+
+import re
+from collections.abc import Collection
+from decimal import Decimal
+
+from rwa_bench.instances.formats.limits import MOST_DIGITS
+from rwa_bench.instances.formats.text import exact_number
+
+_NUMBER = re.compile(r"[+-]?(\d[\d.,' \xa0\u202f]*|[.,]\d+)(e[+-]?\d+)?", re.I | re.A)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' \xa0\u202f])\d{3}((?P=mark)\d{3})*", re.A)
+_DOTTED_DATE = re.compile(r"\d+\. ?\d\d?\. ?\d+(\.| [\d.]+)?")
+
+
+def looks_like_number(cell: str) -> bool:
+    return len(cell) <= MOST_DIGITS and bool(_NUMBER.fullmatch(cell)) and not _DOTTED_DATE.fullmatch(cell)
+
+
+class NumberReader:
+    """With `any_scale`, a reading that makes all the cells a thousand times as large would do no harm."""
+
+    def __init__(self, cells: Collection[str], delimiter: str, decimal: str | None, any_scale: bool = False) -> None:
+        self._decimal = decimal or _decimal_mark(list(filter(looks_like_number, cells)), delimiter, any_scale)
+
+    def read(self, cell: str) -> int | Decimal:
+        """Raises ValueError with the cause and the way out."""
+        if not looks_like_number(cell):
+            raise ValueError("it is not a number")
+        if self._decimal is None and re.search("[.,]", cell):
+            raise ValueError("its mark could separate decimals or thousands; say which is decimal with --decimal")
+        whole, mark, fraction = cell.partition(self._decimal or ".")
+        if _GROUPED.fullmatch(whole):
+            whole = re.sub(r"[^\d+-]", "", whole)
+        elif re.search("[.,]", whole):
+            raise ValueError(f"the table's decimal mark is {self._decimal!r}; write all numbers alike")
+        return exact_number(f"{whole}.{fraction}" if mark else whole)
+
+
+def _decimal_mark(numbers: list[str], delimiter: str, any_scale: bool) -> str | None:
+    """The decimal mark, or None where a value such as 1,234 leaves it open and it matters."""
+    for number in numbers:
+        marks = re.findall("[.,]", number)
+        if marks and not _GROUPED.fullmatch(number):
+            return str(marks[-1])
+        if len(marks) > 1:
+            return "," if marks[0] == "." else "."
+    marked = {mark for number in numbers for mark in re.findall("[.,]", number)}
+    # Whoever writes 500 bare does not write 1.500 for one and a half.
+    is_padded = delimiter == "\t" and any("." in number and number.endswith("0") for number in numbers)
+    if not marked or (marked == {"."} and delimiter != ";" and not is_padded):
+        return "."
+    # If every cell is a number with the mark, a wrong reading would only scale them all alike.
+    alike = any_scale and len(marked) == 1 and all(min(marked) in number or not number.strip("0") for number in numbers)
+    return min(marked) if alike else None
