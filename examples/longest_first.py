@@ -12,10 +12,25 @@ def overlap(instance, a, b):
     return start <= end if instance.intervals == "closed" else start < end
 
 
+def free_route(instance, graph, demand, taken):
+    """The links of its shortest route that avoids the taken ones, or None if that breaks the instance's limits."""
+    network = instance.network
+    lengths = network.lengths if instance.max_km else [1] * len(network.links)
+    free = nx.restricted_view(graph, [], [(*network.links[link], link) for link in taken])
+    if not nx.has_path(free, demand.source, demand.target):
+        return None
+    nodes = nx.shortest_path(free, demand.source, demand.target, "km" if instance.max_km else None)
+    route = [min(free[u][v], key=lengths.__getitem__) for u, v in nx.utils.pairwise(nodes)]
+    if instance.max_km and sum(lengths[link] for link in route) > instance.max_km:
+        return None
+    return None if instance.max_hops and len(route) > instance.max_hops else route
+
+
 def longest_first(instance, run):
     network = instance.network
     graph = nx.MultiDiGraph() if network.directed else nx.MultiGraph()
-    graph.add_edges_from((u, v, link) for link, (u, v) in enumerate(network.links))
+    for link, (u, v) in enumerate(network.links):
+        graph.add_edge(u, v, link, km=network.lengths and network.lengths[link])
 
     demands = list(instance.demands)
     random.Random(run.seed).shuffle(demands)  # the seed breaks ties
@@ -25,12 +40,11 @@ def longest_first(instance, run):
     for demand in demands:
         for wavelength, layer in enumerate([*layers, {}], 1):
             taken = {link for other, route in layer.items() if overlap(instance, demand, other) for link in route}
-            free = nx.restricted_view(graph, [], [(*network.links[link], link) for link in taken])
-            if nx.has_path(free, demand.source, demand.target):
-                nodes = nx.shortest_path(free, demand.source, demand.target)
-                layer[demand] = [min(free[u][v]) for u, v in nx.utils.pairwise(nodes)]
-                lightpaths[demand] = wavelength, layer[demand]
+            if route := free_route(instance, graph, demand, taken):
+                layer[demand], lightpaths[demand] = route, (wavelength, route)
                 break
+        else:
+            return None  # under two limits at once, the shortest route in km may have too many hops
         if wavelength > len(layers):
             layers.append(layer)
     return [lightpaths[demand] for demand in instance.demands]

@@ -13,5 +13,6 @@ A *layer* is the set of demands on one wavelength. Two demands *overlap* if they
     move_down.py          its move
     residual_graph.py     that move's test for a route
     search/               the ejection search
-    shortening.py         shorter routes at the same W
+    shortening/           shorter routes at the same W
+    random_bits.py        random numbers within kernels
 """

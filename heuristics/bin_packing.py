@@ -16,6 +16,7 @@ from rwa_bench.heuristics.occupancy import (
     has_free_link,
     new_breadth_first,
     occupancy_shape,
+    shortest_within,
     span_of,
     toggle_assigned,
 )
@@ -96,6 +97,9 @@ def _items(problem: Problem, tie_order: Array, budget: Budget) -> _Items:
             problem.graph, problem.demands, by_source, first_of, part.start, part.stop, hops, queue, fewest
         )
         diameter = max(diameter, reach)
+    if problem.instance.max_km:  # the route with the fewest hops may be too long
+        fewest = np.array([len(route) for route in shortest_within(problem, np.arange(problem.size), budget)])
+        diameter = max(diameter, int(fewest.max()))
     order = tie_order[np.argsort(-fewest[tie_order], kind="stable")].astype(INDEX)
     return _Items(order, fewest, max(diameter, math.isqrt(problem.graph.links)))
 

@@ -1,12 +1,15 @@
 """KSP-FF and FF-KSP: each demand, in order of start, takes one of its k shortest routes and the first free layer."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Demands, Problem
+from rwa_bench.graphs.reach import keeps_limit, reach_of
 from rwa_bench.graphs.shortest_routes import RouteLists, k_shortest_routes
 from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, new_assignment, pack, set_route
+from rwa_bench.heuristics.occupancy import shortest_within
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.compilation import inlined, kernel
 
@@ -24,6 +27,8 @@ def first_fit(problem: Problem, order: Array, k: int, layer_first: bool, budget:
     """`order` must be by start. With `layer_first` a lower layer wins over a shorter route. None if time runs out."""
     if not (routes := k_shortest_routes(problem, k, budget)):
         return None
+    if problem.instance.limit:
+        routes = _within_reach(problem, routes, budget)
     assignment, done = new_assignment(problem), 0
     layers = _Layers(np.zeros((problem.graph.links, 64), np.int32), np.zeros(64, np.int32), np.zeros(1, np.int64))
     for count in budget.slices(4096):
@@ -33,6 +38,19 @@ def first_fit(problem: Problem, order: Array, k: int, layer_first: bool, budget:
         if (room := len(layers.route_free_from)) == layers.in_use[0]:
             layers = _Layers(np.pad(layers.free_from, ((0, 0), (0, room))), np.zeros(2 * room, np.int32), layers.in_use)
     return None
+
+
+def _within_reach(problem: Problem, routes: RouteLists, budget: Budget) -> RouteLists:
+    """Without the routes beyond the limit. A pair that loses all gets its shortest within it."""
+    reach, kept, first_route = reach_of(problem), [], [0]
+    _, one_demand = np.unique(routes.pair_of_demand, return_index=True)
+    for pair, shortest in enumerate(shortest_within(problem, one_demand, budget)):
+        bounds = routes.first_link[routes.first_route[pair] : routes.first_route[pair + 1] + 1]
+        listed = (routes.links[first:stop] for first, stop in pairwise(bounds))
+        kept += [route for route in listed if keeps_limit(reach, route)] or [shortest]
+        first_route.append(len(kept))
+    first_link = np.cumsum([0, *map(len, kept)])
+    return RouteLists(routes.pair_of_demand, np.array(first_route), first_link, np.concatenate(kept))
 
 
 @kernel

@@ -9,6 +9,7 @@ from rwa_bench.graphs.dijkstra import trace_route
 from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, new_assignment, route_of, set_route, unpack
 from rwa_bench.heuristics.occupancy import (
     BreadthFirst,
+    Span,
     find_route,
     new_breadth_first,
     occupancy_by_layer,
@@ -26,12 +27,14 @@ from rwa_bench.heuristics.overlap_index import (
     remove_from_layer,
 )
 from rwa_bench.heuristics.residual_graph import (
+    FREE,
     ResidualGraph,
     find_cut,
     is_sure_to_be_blocked,
     new_residual_graph,
     put_back,
     reset,
+    set_known_route,
     take,
 )
 from rwa_bench.runtime.budget import Budget
@@ -60,6 +63,7 @@ class Attempt(NamedTuple):
 
     bfs: BreadthFirst
     residual: ResidualGraph
+    residual_occupancy: Array
     no_occupancy: Array
     shortest: Array
     found: Array
@@ -90,6 +94,7 @@ def new_attempt(problem: Problem) -> Attempt:
     return Attempt(
         bfs=new_breadth_first(problem),
         residual=new_residual_graph(problem),
+        residual_occupancy=np.zeros((1, problem.graph.links), np.int64),
         no_occupancy=np.zeros(occupancy_shape(problem), np.int64),
         shortest=np.zeros(problem.nodes, INDEX),
         found=np.zeros(problem.size + 1, INDEX),
@@ -135,21 +140,37 @@ def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, shortest: Array
     ]
     _sort_newest_first(overlapping, layers.arrival)
     reset(residual, shortest)
+    if attempt.bfs.reach.is_limited:
+        set_route(attempt.plan, 0, shortest)
     for position in range(len(overlapping) - 1, -1, -1):
         other = overlapping[position]
         route = route_of(layers.assignment, other)
         if take(residual, other, route):
             side, size = find_cut(layers.graph, layers.reverse, residual, source, target)
-            if size:
+            if size or (attempt.bfs.reach.is_limited and not _keeps_route_within(layers, attempt)):
                 attempt.moved[count] = other
                 grown_in = layers.reverse if side else layers.graph
-                if is_sure_to_be_blocked(grown_in, demands, residual, side, size, other) and not _first_fit(
-                    layers, attempt, count, top, False
-                ):
+                is_blocked = size > 0 and is_sure_to_be_blocked(grown_in, demands, residual, side, size, other)
+                if is_blocked and not _first_fit(layers, attempt, count, top, False):
                     return 0
                 put_back(residual, other, route)
                 count += 1
     return count
+
+
+@kernel
+def _keeps_route_within(layers: LayeredAssignment, attempt: Attempt) -> bool:
+    """Some route remains, but does one within the reach limit? The plan's first row holds the last one that did."""
+    holder, taken = attempt.residual.holder, attempt.residual_occupancy
+    for link in range(len(holder)):
+        taken[0, link] = holder[link] != FREE
+    moving, plan = attempt.moved[0], attempt.plan
+    source, target = layers.demands.source[moving], layers.demands.target[moving]
+    remains = find_route(layers.graph, taken, Span(0, 0, 1, 1), source, target, attempt.bfs)
+    if remains:
+        plan.hops[0] = trace_route(layers.graph, attempt.bfs.via, source, target, plan.route[0])
+    set_known_route(attempt.residual, route_of(plan, 0))
+    return remains
 
 
 @inlined

@@ -4,11 +4,14 @@ A layer's occupancy is a table `[word, link]` with a bit per instant. Asking whe
 few words, whatever the number of demands.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.graphs.dijkstra import trace_route
+from rwa_bench.graphs.reach import Reach, RouteLabels, can_arrive, extend, new_route_labels, reach_of
 from rwa_bench.heuristics.assignment import Assignment, route_of
 from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
 from rwa_bench.runtime.compilation import inlined, kernel, signed
@@ -30,6 +33,10 @@ class BreadthFirst(NamedTuple):
     clock: Array
     queue: Array
     via: Array
+    reach: Reach
+    labels: RouteLabels
+    latest: Array
+    """Under a reach limit: each node's latest label, which has the least km so far."""
 
 
 def occupancy_shape(problem: Problem) -> tuple[int, int]:
@@ -56,9 +63,29 @@ def _occupy(occupancy: Array, demands: Demands, assignment: Assignment, first: i
         toggle_assigned(occupancy, demands, assignment, demand)
 
 
+def shortest_within(problem: Problem, chosen: Array, budget: Budget) -> Iterator[Array]:
+    """Each one's route of fewest hops within the reach limit, in an empty layer. Empty once the budget expires."""
+    bfs, empty = new_breadth_first(problem), np.zeros(occupancy_shape(problem), np.int64)
+    route = np.zeros(problem.nodes, INDEX)
+    for demand in chosen.tolist():
+        yield route[
+            : 0 if budget.expired else _route_in(problem.graph, problem.demands, demand, empty, bfs, route)
+        ].copy()
+
+
+@kernel
+def _route_in(graph: Graph, demands: Demands, demand: int, occupancy: Array, bfs: BreadthFirst, route: Array) -> int:
+    source, target = demands.source[demand], demands.target[demand]
+    find_route(graph, occupancy, span_of(demands, demand), source, target, bfs)
+    return trace_route(graph, bfs.via, source, target, route)
+
+
 def new_breadth_first(problem: Problem) -> BreadthFirst:
-    room = problem.nodes + 1
-    return BreadthFirst(np.zeros(room, np.int64), np.zeros(1, np.int64), np.zeros(room, INDEX), np.zeros(room, INDEX))
+    room, reach = problem.nodes + 1, reach_of(problem)
+    # A node has at most one label for each number of hops.
+    labels = new_route_labels(room * (reach.most_hops if reach.most_km else 1))
+    (mark, latest), (queue, via) = np.zeros((2, room), np.int64), np.zeros((2, room), INDEX)
+    return BreadthFirst(mark, np.zeros(1, np.int64), queue, via, reach, labels, latest)
 
 
 @inlined
@@ -107,6 +134,8 @@ def has_free_link(graph: Graph, occupancy: Array, span: Span, node: int) -> bool
 @inlined
 def find_route(graph: Graph, occupancy: Array, span: Span, source: int, target: int, bfs: BreadthFirst) -> bool:
     """Is there a free route? If so, `bfs.via` holds the shortest, ties going to lower link numbers."""
+    if bfs.reach.is_limited:
+        return _find_route_within(graph, occupancy, span, signed(source), signed(target), bfs)
     bfs.clock[0] += 1
     now, mark, queue = bfs.clock[0], bfs.mark, bfs.queue
     mark[source], queue[0] = now, source
@@ -120,4 +149,33 @@ def find_route(graph: Graph, occupancy: Array, span: Span, source: int, target: 
                 if head == target:
                     return True
                 queue[INDEX(queued)], queued = head, queued + 1
+    return False
+
+
+@kernel
+def _find_route_within(graph: Graph, occupancy: Array, span: Span, source: int, target: int, bfs: BreadthFirst) -> bool:
+    """It misses no route: a node is visited again whenever more hops lead there in fewer km."""
+    bfs.clock[0] += 1
+    now, reach, labels = bfs.clock[0], bfs.reach, bfs.labels
+    bfs.mark[source], bfs.latest[source] = now, 0
+    label, count = 0, 1
+    while label < count:
+        node = signed(graph.head[labels.arc[label]]) if label else source
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            head, link = graph.head[arc], graph.link[arc]
+            is_seen, latest = bfs.mark[head] == now, bfs.latest[head]
+            if is_seen and labels.km[latest] <= labels.km[label] + reach.km[link]:
+                continue
+            if not (can_arrive(graph, reach, labels, label, arc, target) and _is_free(occupancy, span, link)):
+                continue
+            if head == target:
+                bfs.via[head] = arc
+                while label:
+                    bfs.via[graph.head[labels.arc[label]]], label = labels.arc[label], labels.before[label]
+                return True
+            if not is_seen or labels.hops[latest] <= labels.hops[label]:
+                latest, count = count, count + 1
+            extend(graph, reach, labels, label, arc, latest)
+            bfs.mark[head], bfs.latest[head] = now, latest
+        label += 1
     return False

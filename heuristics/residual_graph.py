@@ -46,6 +46,11 @@ def reset(residual: ResidualGraph, known_route: Array) -> None:
     """Put every link back, and take this route as the known one."""
     for link in range(len(residual.holder)):
         residual.holder[link] = FREE
+    set_known_route(residual, known_route)
+
+
+@inlined
+def set_known_route(residual: ResidualGraph, known_route: Array) -> None:
     residual.clock[0] += 2
     residual.clock[1] = residual.clock[0]
     for link in known_route:

@@ -1,23 +1,64 @@
 """Results and bounds in words."""
 
 from rwa_bench.instances.checking.bound_checker import active_demands
-from rwa_bench.instances.problem import Demand, Instance, Network
-from rwa_bench.instances.results import Bound, Certificate, Result
+from rwa_bench.instances.lengths import total_km
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Demand, Instance
+from rwa_bench.instances.results import Bound, Certificate, Result, Solution
+from rwa_bench.instances.summary import total_fewest_hops, total_least_km
 from rwa_bench.runtime.errors import first_few
 
 _LINKS_NAMED = 6
 
 
-def explain_result(instance: Instance, result: Result) -> str:
+def explain_result(instance: Instance, result: Result, available: int | None = None) -> str:
     if result.wavelengths is None:
         return f"{result.status.replace('_', ' ')}: {result.reason}"
+    if available and result.wavelengths <= available and result.status != "optimal":
+        needed = f"; at least {result.bound.value} are needed{within_limit(instance)}" if result.bound else ""
+        return f"W = {result.wavelengths} of the {available} that there are{needed}"
     if result.bound is None:
         return f"W = {result.wavelengths} ({result.reason})" if result.reason else f"W = {result.wavelengths}"
     reason = explain_bound(instance, result.bound)
     if result.status == "optimal":
-        return f"W = {result.wavelengths}, optimal, because {reason}"
+        return f"W = {result.wavelengths}, optimal{within_limit(instance)}, because {reason}"
     gap = result.wavelengths - result.bound.value
-    return f"W = {result.wavelengths}, at most {gap} above the optimum: W >= {result.bound.value}, because {reason}"
+    distance = f"at most {gap} above the optimum{within_limit(instance)}"
+    return f"W = {result.wavelengths}, {distance}: W >= {result.bound.value}, because {reason}"
+
+
+def within_limit(instance: Instance) -> str:
+    return f" within {instance.limit}" if instance.limit else ""
+
+
+def explain_routes(instance: Instance, solution: Solution) -> str:
+    """Their total length against that of the shortest: in km where the lengths are stated, else in hops."""
+    network, hops = instance.network, [len(lightpath.links) for lightpath in solution]
+    if network.lengths:
+        km = [float(total_km(network.lengths, lightpath.links)) for lightpath in solution]
+        total, least, longest = sum(km), total_least_km(instance), max(km)
+        unit, shortest = "km", "the shortest routes"
+    else:
+        total, least, longest = sum(hops), total_fewest_hops(instance), max(hops)
+        unit, shortest = "hops", "the fewest possible"
+    excess = max(0.0, total / least - 1) if least else 0.0
+    return f"The routes total {total:,.0f} {unit}, {excess:.1%} above {shortest}; the longest has {longest:,.0f}."
+
+
+def explain_shortage(instance: Instance, result: Result, available: int) -> str:
+    """For a solution that needs more wavelengths than there are."""
+    lower, misfit = (
+        result.lower_bound or 0,
+        f"the demands do not fit in {available} wavelength(s){within_limit(instance)}",
+    )
+    if lower == result.wavelengths:
+        return f"{misfit}: they need {lower}, which is proven"
+    if lower > available:
+        return f"{misfit}: they need at least {lower}, which is proven; the best solution has {result.wavelengths}"
+    return (
+        f"the best solution found needs {result.wavelengths} wavelengths{within_limit(instance)}, but it is not proven "
+        f"that {available} are too few"
+    )
 
 
 def explain_bound(instance: Instance, bound: Bound) -> str:
@@ -27,8 +68,8 @@ def explain_bound(instance: Instance, bound: Bound) -> str:
         whole = len(proof.demands) == len(instance.demands)
         return (
             f"{proof.solver} proved that {'the' if whole else f'{len(proof.demands)} of the'} demands do not fit in "
-            f"{proof.value - 1} on any routes. That rests on the solver's word; what verify can check is that "
-            f"{bottleneck}."
+            f"{proof.value - 1} on any routes{within_limit(instance)}. That rests on the solver's word; "
+            f"what verify can check is that {bottleneck}."
         )
     return f"{bottleneck} ({bound.kind} bound, which verify can check)."
 
@@ -48,7 +89,7 @@ def _bottleneck(instance: Instance, certificate: Certificate) -> str:
     if not places or certificate.value == 1:
         return "any demand needs 1 wavelength"
     active = active_demands(instance, certificate.instant)
-    crossing = len(active) if certificate.cuts else _unable_to_avoid(network, weights, active)
+    crossing = len(active) if certificate.cuts or instance.limit else _unable_to_avoid(network, weights, active)
     count = f"the {len(active)}" if crossing == len(active) else f"{crossing} of the {len(active)}"
     when = "permanent demands"
     if certificate.instant is not None:

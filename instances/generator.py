@@ -3,6 +3,7 @@
 Only `random.random` is drawn from: it is the one stream that Python keeps the same in every version.
 """
 
+import logging
 import math
 import random
 import re
@@ -11,7 +12,9 @@ from itertools import accumulate, combinations
 from statistics import NormalDist
 
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, MOST_LINKS, MOST_NODES
-from rwa_bench.instances.problem import Demand, Instance, Network
+from rwa_bench.instances.network import Network, measured_for
+from rwa_bench.instances.problem import Demand, Instance
+from rwa_bench.instances.reach import Reachable, ReachLimit
 from rwa_bench.runtime.errors import InputError, quoted
 
 PATTERNS = ("uniform", "working-hours", "permanent")
@@ -21,9 +24,18 @@ _WORKING_HOURS, _WORKING_SHARE = NormalDist(13 * 3600, 2.5 * 3600), 0.8
 _DEFAULT_LOAD_SHARE, _MOST_DEFAULT_LOAD = 0.2, 300
 _CANDIDATE_LINKS = 8
 
+log = logging.getLogger("rwa_bench")
+
 
 def random_instance(
-    network: Network, demands: int, seed: int, pattern: str, load: float | None, days: int, name: str | None
+    network: Network,
+    demands: int,
+    seed: int,
+    pattern: str,
+    load: float | None,
+    days: int,
+    name: str | None,
+    limit: ReachLimit,
 ) -> Instance:
     """Demands between random pairs of connected nodes, in whole seconds. `load` is their mean number at a time."""
     if pattern not in PATTERNS:
@@ -34,11 +46,14 @@ def random_instance(
         load = min(_DEFAULT_LOAD_SHARE * demands / days, _MOST_DEFAULT_LOAD)
     if not 0 < load <= demands:
         raise InputError(f"--load must be above 0 and at most the {demands} demands, not {load}")
+    network, note = measured_for(network, limit.km)
+    if note:
+        log.warning("%s: %s", network.name, note)
     rng, horizon = random.Random(seed), days * DAY
     mean = load * horizon / demands
     spread = min(mean, horizon - mean)
     listed = []
-    for number, (source, target) in enumerate(_pairs(network, demands, rng)):
+    for number, (source, target) in enumerate(_pairs_within(network, demands, rng, limit)):
         duration = max(1, round(mean + spread * (2 * rng.random() - 1)))
         start = int(rng.random() * (horizon - duration + 1))
         if pattern == "working-hours" and rng.random() < _WORKING_SHARE:
@@ -46,11 +61,28 @@ def random_instance(
             start = min(max(0, round(middle - duration / 2)), horizon - duration)
         times = (None, None) if pattern == "permanent" else (start, start + duration)
         listed.append(Demand(f"d{number}", source, target, *times))
-    return Instance(network, listed, name=name or f"{network.name}-{demands}")
+    return Instance(network, listed, name=name or f"{network.name}-{demands}", max_hops=limit.hops, max_km=limit.km)
 
 
 def _below(limit: int, rng: random.Random) -> int:
     return int(rng.random() * limit)
+
+
+def _pairs_within(network: Network, count: int, rng: random.Random, limit: ReachLimit) -> list[tuple[str, str]]:
+    """Those beyond the limit are drawn again, from a stream of their own, so that all else stays as without it."""
+    pairs = _pairs(network, count, rng)
+    if not limit:
+        return pairs
+    reachable = Reachable(network, limit)
+    targets = {node: reachable.routes_from(node).keys() - {node} for node in network.nodes}
+    if beyond := [position for position, (u, v) in enumerate(pairs) if v not in targets[u]]:
+        if not (within := [(u, v) for u in network.nodes for v in sorted(targets[u])]):
+            raise InputError(f"{network.name}: no two nodes are within {limit} of each other")
+        again = random.Random(str(pairs[:100]))
+        for position in beyond:
+            pairs[position] = within[_below(len(within), again)]
+        log.warning("%s: %d demand(s) had no route within %s, and got other ends", network.name, len(beyond), limit)
+    return pairs
 
 
 def _pairs(network: Network, count: int, rng: random.Random) -> list[tuple[str, str]]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
+from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.runtime.errors import InputError, quoted
 
 MOST_INSTANCES = 10_000
@@ -29,7 +30,9 @@ def parse_list(text: str, option: str, kind: Callable[[str], Number]) -> list[Nu
     return list(dict.fromkeys(values))
 
 
-def name_in_set(stem: str, demands: int, load: float | None, seed: int, pattern: str, days: int) -> str:
+def name_in_set(
+    stem: str, demands: int, load: float | None, seed: int, pattern: str, days: int, limit: ReachLimit
+) -> str:
     """All that was chosen is in the name, so that a later set in the same folder replaces none."""
     parts = [stem, str(demands)]
     if pattern != "uniform":
@@ -38,4 +41,6 @@ def name_in_set(stem: str, demands: int, load: float | None, seed: int, pattern:
         parts.append(f"days{days}")
     if load is not None:
         parts.append(f"load{load:.12g}")
+    if limit:
+        parts.append(str(limit).replace(" and ", "-").replace(" ", ""))
     return "-".join([*parts, f"seed{seed}"])

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from rwa_bench.instances.problem import Demand, Network
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Demand
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 

@@ -1,10 +1,10 @@
-"""Networks, demands and instances. An `Instance` that exists can be solved."""
+"""Demands and instances. An `Instance` that exists can be solved."""
 
 import hashlib
 import json
+import logging
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +12,9 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from rwa_bench.instances.exact_times import as_decimals, exact_value
+from rwa_bench.instances.lengths import Km
+from rwa_bench.instances.network import Network, measured_for
+from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
 from rwa_bench.instances.unknown_nodes import UnknownNodes
 from rwa_bench.runtime.errors import InputError, listed, quoted
 
@@ -45,84 +48,6 @@ class Demand(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Network:
-    """Nodes and fibres. A link is known by its position in `links`; in a directed network it is one-way."""
-
-    nodes: Sequence[str]
-    links: Sequence[tuple[str, str]]
-    directed: bool = False
-    name: str = "network"
-    labels: Mapping[str, str] = field(default_factory=dict)
-    coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    """Node to (x, y), or (longitude, latitude)."""
-    aliases: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
-    """Further names by which demands may call a node, such as that of its transceiver."""
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "nodes", tuple(self.nodes))
-        object.__setattr__(self, "links", tuple((u, v) for u, v in self.links))
-        if faults := list(self._faults()):
-            raise InputError(listed(faults))
-
-    def _faults(self) -> Iterator[str]:
-        known: set[str] = set()
-        for node in self.nodes:
-            if not isinstance(node, str):
-                yield f"node {quoted(node)} must be named by a string"
-            elif node in known:
-                yield f"node {quoted(node)} is listed twice"
-            known.add(node)
-        for position, (u, v) in enumerate(self.links):
-            for end in (u, v):
-                if end not in known:
-                    yield f"link {position}: unknown node {quoted(end)}"
-            if u == v:
-                yield f"link {position} joins {quoted(u)} to itself"
-
-    def shown_node(self, node: str) -> str:
-        """Its label, with the id where that alone would be ambiguous."""
-        label = self.labels.get(node, node)
-        return f"{label} ({node})" if self._label_counts[label] > 1 else label
-
-    @cached_property
-    def _label_counts(self) -> Counter[str]:
-        return Counter(self.labels.values())
-
-    def shown_link(self, link: int) -> str:
-        return (" -> " if self.directed else " - ").join(map(self.shown_node, self.links[link]))
-
-    @cached_property
-    def reachable(self) -> dict[str, frozenset[str]]:
-        """For each node, the nodes to which it has a route, itself included."""
-        ahead: dict[str, list[str]] = {node: [] for node in self.nodes}
-        behind = {node: [] for node in self.nodes} if self.directed else ahead
-        for u, v in self.links:
-            ahead[u].append(v)
-            behind[v].append(u)
-        reachable: dict[str, frozenset[str]] = {}
-        for node in self.nodes:
-            if node not in reachable:
-                reached = _flood(ahead, node)
-                reachable.update(dict.fromkeys(reached & _flood(behind, node), reached))
-        return reachable
-
-
-def count_parts(network: Network) -> int:
-    """The separate networks that an undirected one consists of."""
-    return len(set(network.reachable.values()))
-
-
-def _flood(neighbours: Mapping[str, list[str]], origin: str) -> frozenset[str]:
-    seen, waiting = {origin}, [origin]
-    while waiting:
-        for node in neighbours[waiting.pop()]:
-            if node not in seen:
-                seen.add(node)
-                waiting.append(node)
-    return frozenset(seen)
-
-
-@dataclass(frozen=True)
 class Instance:
     """A network and its demands. With closed intervals, demands that touch at an instant overlap."""
 
@@ -130,6 +55,9 @@ class Instance:
     demands: Sequence[Demand]
     intervals: Intervals = "closed"
     name: str = "instance"
+    max_hops: int | None = None
+    max_km: Km | None = None
+    """These two limit every route."""
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False, repr=False)
     """The other columns of a demand table, by heading and then by a demand's id. They go back into the plan."""
 
@@ -137,9 +65,21 @@ class Instance:
         if self.intervals not in ("closed", "half-open"):
             raise InputError(f"intervals must be 'closed' or 'half-open', not {quoted(self.intervals)}")
         object.__setattr__(self, "demands", _with_ends(_with_exact_times(self.demands)))
-        faults = demand_faults(self.network, self.demands, self.intervals)
+        limit = checked_limit(self.max_hops, self.max_km)
+        network, note = measured_for(self.network, limit.km)
+        if note:
+            logging.getLogger("rwa_bench").warning("%s: %s", network.name, note)
+        for name, value in (("network", network), ("max_hops", limit.hops), ("max_km", limit.km)):
+            object.__setattr__(self, name, value)
+        faults = demand_faults(network, self.demands, self.intervals) or reach_faults(
+            network, [d[1:3] for d in self.demands], limit
+        )
         if named := [f"demand {quoted(self.demands[index].id)}: {cause}" for index, cause in faults]:
             raise InputError(listed(named))
+
+    @property
+    def limit(self) -> ReachLimit:
+        return ReachLimit(self.max_hops, self.max_km)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -157,7 +97,10 @@ class Instance:
 
         network, demands = self.network, [(d.source, d.target, exact(d.start), exact(d.end)) for d in self.demands]
         lists = [sorted(each, key=str) if is_unordered else each for each in (network.nodes, network.links, demands)]
-        content = [network.directed, self.intervals, *lists]
+        content: list[object] = [network.directed, self.intervals, *lists]
+        if self.limit:
+            lengths = list(zip(network.links, map(exact, network.lengths or ()), strict=True)) if self.max_km else []
+            content += [self.max_hops, exact(self.max_km), sorted(lengths) if is_unordered else lengths]
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
     def shown_time(self, time: Time) -> str:

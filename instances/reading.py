@@ -13,7 +13,9 @@ from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.readers import format_of
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.problem import Demand, Instance, Intervals, Network, demand_faults
+from rwa_bench.instances.network import Network, measured_for
+from rwa_bench.instances.problem import Demand, Instance, Intervals, demand_faults
+from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import InputError, listed, quoted
 
@@ -71,6 +73,8 @@ def read(given: Any, options: ReadOptions) -> Reading:
         reader = format_of(source, "demands", name, "--format")
         if unused := len(draft.demands or draft.traffic):
             draft.notes.append(f"its own {unused} demands are not used, since it is only the network")
+        if draft.limit:
+            draft.warn(f"its limit of {draft.limit} is not used, since it is only the network")
     network = draft.network(options.take("directed"))
     origin, kind, name = str(draft.path), draft.kind, network.name
     if options.network is not None or reader.read_demands:
@@ -86,8 +90,14 @@ def read(given: Any, options: ReadOptions) -> Reading:
     if rows.demands and not rows.is_two_way and traffic.is_two_way(options, network.directed):
         rows = traffic.with_directions_shared(rows)
     intervals = _intervals(rows, options, origin)
+    limit = _limit(options, rows)
+    network = _measured(network, draft, limit)
     demands, columns = _expand(rows, network, intervals, origin)
-    instance = Instance(network, demands, intervals, name, columns)
+    try:
+        instance = Instance(network, demands, intervals, name, *limit, columns)
+    except InputError as error:
+        faults = _beyond_reach(rows, network, limit)
+        raise InputError(listed(faults) if faults else f"{origin}: {error}") from None
     if not (rows.intervals or options.intervals) and (touch := _touching(instance)):
         rows.warnings.append(touch)
     reading = _reading(instance, kind, draft, rows, origin, options)
@@ -121,9 +131,13 @@ def _demands(source: Source, reader: Format, draft: Draft, network: Network) -> 
     own = draft if options.network is None else reader.read_network(source)
     if own.demands is not None:
         places = [f"{own.path}, demand {quoted(demand.id)}" for demand in own.demands]
-        return DemandList(own.demands, places, [1] * len(places), intervals=own.intervals, columns=own.columns), None
+        return DemandList(
+            own.demands, places, [1] * len(places), intervals=own.intervals, columns=own.columns, limit=own.limit
+        ), None
     if not own.traffic:
-        return DemandList(intervals=own.intervals), _why_no_demands(source, own) if own is draft else None
+        return DemandList(intervals=own.intervals, limit=own.limit), _why_no_demands(
+            source, own
+        ) if own is draft else None
     if not network.links:
         raise InputError(f"{own.path}: it has traffic but no links; give the network with --network NETWORK")
     if options.capacity is None:
@@ -170,6 +184,36 @@ def _intervals(rows: DemandList, options: ReadOptions, origin: str) -> Intervals
     if rows.intervals not in (None, "closed", "half-open"):
         raise InputError(f"{origin}: intervals must be 'closed' or 'half-open', not {quoted(rows.intervals)}")
     return cast(Intervals, rows.intervals or asked or "closed")
+
+
+def _limit(options: ReadOptions, rows: DemandList) -> ReachLimit:
+    asked, stated = checked_limit(options.take("max_hops"), options.take("max_km")), rows.limit
+    limit = ReachLimit(asked.hops or stated.hops, asked.km or stated.km)
+    if any(old not in (None, new) for old, new in zip(stated, limit, strict=True)):
+        rows.warnings.append(f"its own limit of {stated} was replaced by {limit}")
+    return limit
+
+
+def _measured(network: Network, draft: Draft, limit: ReachLimit) -> Network:
+    if limit.km and draft.length_fault:
+        raise InputError(f"{draft.length_fault}, and --max-km needs the length of every link")
+    try:
+        network, note = measured_for(network, limit.km)
+    except InputError as error:
+        raise InputError(f"{draft.path}: {error}") from None
+    if note:
+        draft.warn(note)
+    return network
+
+
+def _beyond_reach(rows: DemandList, network: Network, limit: ReachLimit) -> list[str]:
+    """What the instance has found, here with the places in the file."""
+    faults = []
+    for row, cause in reach_faults(network, [demand[1:3] for demand in rows.demands], limit):
+        place, name = rows.places[row], f"demand {quoted(rows.demands[row].id)}"
+        if rows.counts[row]:
+            faults.append(f"{place}: {cause}" if place.endswith(name) else f"{place}: {name}: {cause}")
+    return faults
 
 
 def _expand(

@@ -1,13 +1,14 @@
 """What an instance or a solution is like, in a few numbers."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import accumulate
 from typing import Any
 
-from rwa_bench.instances.paths import links_between
+from rwa_bench.instances.lengths import total_km
 from rwa_bench.instances.problem import Demand, Instance, Intervals
+from rwa_bench.instances.reach import PartialRoute, Reachable, ReachLimit
 from rwa_bench.instances.results import Solution
 
 
@@ -24,6 +25,10 @@ def summary(instance: Instance) -> dict[str, Any]:
         "components": len(set(network.reachable.values())),
         "nodes_with_coordinates": len(network.coordinates),
     }
+    if network.link_km:
+        facts["total_km"] = float(total_km(network.link_km, range(len(network.links))))
+    facts |= {"max_hops": instance.max_hops} if instance.max_hops else {}
+    facts |= {"max_km": float(instance.max_km)} if instance.max_km else {}
     if not demands:
         return facts
     permanent = len(demands) - len(timed)
@@ -73,18 +78,20 @@ def _starts_and_ends(demands: Sequence[Demand], intervals: Intervals) -> list[tu
 
 
 def total_fewest_hops(instance: Instance) -> int:
-    """The hops of all demands on their shortest routes."""
-    ahead: dict[str, list[str]] = defaultdict(list)
-    for u, v in links_between(instance.network):
-        ahead[u].append(v)
+    """The hops of all demands on their shortest routes, whatever the limit."""
+    return sum(count * route.hops for route, count in _shortest_routes(instance, in_km=False))
+
+
+def total_least_km(instance: Instance) -> float:
+    return sum(count * float(route.km) for route, count in _shortest_routes(instance, in_km=True))
+
+
+def _shortest_routes(instance: Instance, in_km: bool) -> Iterator[tuple[PartialRoute, int]]:
+    """For each pair of ends, with the number of its demands."""
     wanted: dict[str, Counter[str]] = defaultdict(Counter)
     for demand in instance.demands:
         wanted[demand.source][demand.target] += 1
-    total = 0
+    reachable = Reachable(instance.network, ReachLimit(), in_km)
     for source, targets in wanted.items():
-        seen, front, hops = {source}, {source}, 0
-        while targets:
-            front, hops = {node for near in front for node in ahead[near]} - seen, hops + 1
-            seen |= front
-            total += hops * sum(targets.pop(node) for node in front & targets.keys())
-    return total
+        routes = reachable.routes_from(source)
+        yield from ((routes[target], count) for target, count in targets.items())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
-from rwa_bench.graphs.dijkstra import Tree, grow_tree, new_tree, trace_route
+from rwa_bench.graphs.distances import Router, find_shortest, new_router
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.compilation import inlined, kernel, signed
 
@@ -24,7 +24,7 @@ class Routing(NamedTuple):
     route: Array
     load: Array
     lengths: Array
-    tree: Tree
+    router: Router
 
 
 class Balancer:
@@ -32,7 +32,7 @@ class Balancer:
         self._problem = problem
         load, lengths = np.zeros((2, problem.graph.links), np.int64)
         route = np.empty((problem.size, problem.nodes), INDEX)
-        self.routing = Routing(np.zeros(problem.size, INDEX), route, load, lengths, new_tree(problem.graph))
+        self.routing = Routing(np.zeros(problem.size, INDEX), route, load, lengths, new_router(problem))
         self.active = np.zeros(0, INDEX)
 
     @property
@@ -114,8 +114,7 @@ def _reroute(
         for link in route[: routing.hops[demand]]:
             _add_load(routing, link, -1, ceiling, steepness)
         source, target = signed(demands.source[demand]), signed(demands.target[demand])
-        grow_tree(graph, routing.lengths, source, target, routing.tree)
-        routing.hops[demand] = trace_route(graph, routing.tree.via, source, target, route)
+        routing.hops[demand] = find_shortest(graph, source, target, routing.lengths, routing.router, route)
         for link in route[: routing.hops[demand]]:
             _add_load(routing, link, 1, ceiling, steepness)
 

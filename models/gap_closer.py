@@ -13,11 +13,12 @@ from functools import partial
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Problem
-from rwa_bench.graphs.dijkstra import fewest_hops
-from rwa_bench.instances.results import Bound, Solution, SolverProof, renumbered, wavelength_count
+from rwa_bench.graphs.distances import fewest_hops
+from rwa_bench.graphs.reach import keeps_limit, reach_of
+from rwa_bench.instances.results import Bound, Lightpath, Solution, SolverProof, renumbered, wavelength_count
 from rwa_bench.models.binary_model import BinaryModel, SolverStatus
-from rwa_bench.models.formulation import MOST_TERMS, Formulation, GiveUp
-from rwa_bench.models.routes import RouteEnumerator, RouteSet
+from rwa_bench.models.formulation import MOST_TERMS, Formulation, km_unit
+from rwa_bench.models.routes import GiveUp, RouteEnumerator, RouteSet
 from rwa_bench.models.solver import Solver
 from rwa_bench.models.subsets import around_peaks, periods
 from rwa_bench.models.weighting import WeightedBound
@@ -109,7 +110,8 @@ class GapCloser:
         for period in periods(self._problem):
             routes, effort = _PARAMETERS.first_routes, _PARAMETERS.first_effort
             while max(self._layers_of(period)) > wavelengths:
-                status = self._solve(period, partial(enumerator.best, count=routes), wavelengths, effort, keep=True)
+                status, found = self._solve(period, partial(enumerator.best, count=routes), wavelengths, effort)
+                self._keep(found)
                 yield
                 if status == "infeasible" and routes > self._problem.graph.links:
                     return
@@ -128,7 +130,7 @@ class GapCloser:
                     subset = np.sort(nearest if is_whole else nearest[:size])
                     if is_whole or len(self._layers_of(subset)) > wavelengths:
                         try:
-                            status = self._solve(subset, enumerator.every, wavelengths, effort, keep=is_whole)
+                            status = self._solve_over_all_routes(subset, enumerator, wavelengths, effort, is_whole)
                         except GiveUp:
                             break
                         if status == "infeasible":
@@ -144,20 +146,33 @@ class GapCloser:
                 return
             growing, effort = iter(undecided), 2 * effort
 
-    def _solve(
-        self, demands: Array, routes_of: Callable[[int], RouteSet], wavelengths: int, effort: float, keep: bool
+    def _solve_over_all_routes(
+        self, demands: Array, enumerator: RouteEnumerator, wavelengths: int, effort: float, keep: bool
     ) -> SolverStatus:
-        """With `keep`, the lightpaths of a feasible model replace those of its demands in the solution."""
+        """A flow may exceed a limit in km by rounding. Its demand then gets a list of routes in a new model."""
+        while True:
+            status, found = self._solve(demands, enumerator.every, wavelengths, effort)
+            reach = reach_of(self._problem)
+            too_long = {demand for demand, (_, links) in found.items() if not keeps_limit(reach, links)}
+            if not (keep and too_long):
+                self._keep(found if keep else {})
+                return status
+            enumerator.never_as_flow |= too_long
+
+    def _keep(self, found: dict[int, Lightpath]) -> None:
+        self.solution = renumbered([found.get(demand, old) for demand, old in enumerate(self.solution)])
+
+    def _solve(
+        self, demands: Array, routes_of: Callable[[int], RouteSet], wavelengths: int, effort: float
+    ) -> tuple[SolverStatus, dict[int, Lightpath]]:
+        """With the lightpaths of a feasible model."""
         formulation = Formulation(self._problem, demands, routes_of, wavelengths, self._budget, self._most_terms)
         model = formulation.feasibility()
         result = self._solver.solve(model, effort, self._budget, _PARAMETERS.time_share)
         self.effort += max(result.effort, _PARAMETERS.first_effort / 2) + len(model.columns) / 1e6
         if result.status == "stopped":
             raise GiveUp
-        if result.status == "feasible" and keep:
-            found = formulation.lightpaths(result.chosen)
-            self.solution = renumbered([found.get(demand, old) for demand, old in enumerate(self.solution)])
-        return result.status
+        return result.status, formulation.lightpaths(result.chosen) if result.status == "feasible" else {}
 
     def _accept_proof(self, subset: Array, value: int) -> None:
         # The routes were pruned on the strength of the certificate's demands, so those are part of the proof.
@@ -168,8 +183,12 @@ class GapCloser:
 
 def whole_model(problem: Problem, certified: WeightedBound, upper: int) -> BinaryModel:
     """One model over all routes whose optimum is the instance's, given that `upper` wavelengths suffice."""
-    every_route = RouteEnumerator(problem, certified, upper, Budget()).every
-    return Formulation(problem, np.arange(problem.size), every_route, upper, Budget()).minimisation(certified.value)
+    enumerator = RouteEnumerator(problem, certified, upper, Budget())
+    if km_unit(reach_of(problem)) > 1:
+        enumerator.never_as_flow = set(range(problem.size))
+    return Formulation(problem, np.arange(problem.size), enumerator.every, upper, Budget()).minimisation(
+        certified.value
+    )
 
 
 def least_terms(problem: Problem, budget: Budget) -> int:

@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Problem
-from rwa_bench.graphs.dijkstra import distances, shortest_route
+from rwa_bench.graphs.distances import distances, shortest_route
 from rwa_bench.models.balancing import Balancer
 from rwa_bench.models.weighting import Weighting, crossing_links, separated
 from rwa_bench.runtime.budget import Budget
@@ -77,7 +77,7 @@ class LoadLp:
         count = len(self._moves)
         for demand in active[gainers[np.argsort(-gain[gainers], kind="stable")[: max(50, self._links // 2)]]]:
             if not budget.expired:
-                self._add_move(int(demand), shortest_route(problem, demand, lengths, routing.tree))
+                self._add_move(int(demand), shortest_route(problem, demand, lengths, routing.router))
         self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         return len(self._moves) > count
 

@@ -1,17 +1,26 @@
 """The routes that a demand can take in a solution with W wavelengths."""
 
 import heapq
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Graph, Problem
 from rwa_bench.graphs.dijkstra import UNREACHED, grow_tree, new_tree
+from rwa_bench.graphs.distances import distances
+from rwa_bench.graphs.reach import reach_of
 from rwa_bench.models.weighting import WeightedBound
 from rwa_bench.runtime.budget import Budget
 
 # Partial routes tried per route wanted. Dead ends can be exponentially many.
 _PARTIAL_ROUTES_PER_ROUTE = 60
+# Under a reach limit a flow needs further rows, which make it much weaker than a list of routes.
+_ROUTES_PER_ARC, _ROUTES_PER_ARC_UNDER_LIMIT, _MOST_ROUTES = 0.5, 2, 5000
+
+
+class GiveUp(Exception):
+    """The model would exceed its size limit or the time left, or its solver has failed."""
 
 
 class RouteSet(NamedTuple):
@@ -24,15 +33,17 @@ class RouteSet(NamedTuple):
 class RouteEnumerator:
     """A demand active at the certificate's instant has room for only so much detour.
 
-    W layers offer `W × offered` of weighted length, and the shortest routes already need `needed`.
+    W layers offer `W × offered` of weighted length, and the shortest routes within the reach already need `needed`.
     """
 
     def __init__(self, problem: Problem, certified: WeightedBound, wavelengths: int, budget: Budget) -> None:
         self._problem, self._instant, self._budget = problem, certified.instant, budget
         self._room = wavelengths * certified.offered - int(certified.needed[certified.instant])
         self._weighted, self._hops = certified.lengths, np.ones(problem.graph.links, np.int64)
-        self._tree, graph = new_tree(problem.graph), problem.graph
+        self._tree, self._reach, graph = new_tree(problem.graph), reach_of(problem), problem.graph
         self._first, self._head, self._link = graph.first.tolist(), graph.head.tolist(), graph.link.tolist()
+        self.never_as_flow: set[int] = set()
+        """The demands whose routes `every` must list, or give up."""
 
     def best(self, demand: int, count: int) -> RouteSet:
         """Some routes: those with the least weighted detour, then the fewest hops."""
@@ -40,15 +51,37 @@ class RouteEnumerator:
         return RouteSet(routes, [])
 
     def every(self, demand: int) -> RouteSet:
-        """All routes that the certificate leaves."""
-        graph, demands = self._problem.graph, self._problem.demands
-        source, target, lengths = (int(demands.source[demand]), int(demands.target[demand]), self._lengths(demand))
-        before, after = self._distances(graph, lengths, source), self._to_go(lengths, target)
-        through = before[graph.tail] + lengths[graph.link] + after[graph.head]
-        allowed = through <= min(int(after[source]) + self._room, UNREACHED - 1)
+        """All routes that the certificate and the reach limit leave."""
+        graph, demands, reach = self._problem.graph, self._problem.demands, self._reach
+        source, target = int(demands.source[demand]), int(demands.target[demand])
+        allowed = self._through(self._lengths(demand), source, target) <= min(self._heaviest(demand), UNREACHED - 1)
+        if reach.is_limited:
+            allowed &= self._through(self._hops, source, target) <= reach.most_hops
+            allowed &= self._through(reach.km, source, target) <= reach.most_km
         arcs = np.flatnonzero(allowed & (graph.head != source) & (graph.tail != target)).tolist()
-        routes, complete = self._enumerate(demand, len(arcs) // 2 + 2)
+        count = int(len(arcs) * (_ROUTES_PER_ARC_UNDER_LIMIT if reach.is_limited else _ROUTES_PER_ARC)) + 2
+        routes, complete = self._enumerate(demand, _MOST_ROUTES if demand in self.never_as_flow else count)
+        if not complete and demand in self.never_as_flow:
+            raise GiveUp
         return RouteSet(routes, []) if complete else RouteSet([], arcs)
+
+    def _through(self, lengths: Array, source: int, target: int) -> Array:
+        """For each arc, the shortest way from source to target that takes it."""
+        graph = self._problem.graph
+        before, after = self._distances(graph, lengths, source), self._to_go(lengths, target)
+        through: Array = before[graph.tail] + lengths[graph.link] + after[graph.head]
+        return through
+
+    def _heaviest(self, demand: int) -> int:
+        """The most weighted length that its route can have."""
+        return int(self._shortest[demand]) + self._room
+
+    @cached_property
+    def _shortest(self) -> Array:
+        """Each demand's part in `needed`. Less than that would cut off routes, so no budget may stop this."""
+        shortest, active = np.zeros(self._problem.size, np.int64), self._problem.active(self._instant)
+        shortest[active] = distances(self._problem, active, self._weighted, Budget())
+        return shortest
 
     def _lengths(self, demand: int) -> Array:
         demands = self._problem.demands
@@ -70,21 +103,29 @@ class RouteEnumerator:
         scale = self._problem.nodes
         lengths = weights * scale + self._hops
         to_go, step = self._to_go(lengths, target).tolist(), lengths.tolist()
-        longest = min((to_go[source] // scale + self._room + 1) * scale + scale, UNREACHED) - 1
+        heaviest, reach = self._heaviest(demand), self._reach
+        longest = min((heaviest + 1) * scale + scale, UNREACHED) - 1
         routes: list[tuple[int, ...]] = []
-        heap: list[tuple[int, int, tuple[int, ...], tuple[int, ...]]] = [(to_go[source], 0, (), (source,))]
+        heap: list[tuple[int, int, tuple[int, ...], tuple[int, ...], int]] = [(to_go[source], 0, (), (source,), 0)]
         for _ in range(_PARTIAL_ROUTES_PER_ROUTE * count + scale):
             if not heap or len(routes) == count or self._budget.expired:
                 break
-            estimate, depth, links, nodes = heapq.heappop(heap)
+            estimate, depth, links, nodes, km = heapq.heappop(heap)
             node = nodes[-1]
             if node == target:
-                if estimate // scale <= to_go[source] // scale + self._room:
+                if estimate // scale <= heaviest:
                     routes.append(links)
                 continue
             for arc in range(self._first[node], self._first[node + 1]):
                 head, link = self._head[arc], self._link[arc]
                 onward = estimate - to_go[node] + step[link] + to_go[head]
-                if onward <= longest and head not in nodes:
-                    heapq.heappush(heap, (onward, depth - 1, (*links, link), (*nodes, head)))
+                further = km + int(reach.km[link]) if reach.most_km else 0
+                if onward <= longest and head not in nodes and self._can_arrive(head, target, len(nodes), further):
+                    heapq.heappush(heap, (onward, depth - 1, (*links, link), (*nodes, head), further))
         return routes, not heap
+
+    def _can_arrive(self, node: int, target: int, hops: int, km: int) -> bool:
+        reach = self._reach
+        return not reach.is_limited or bool(
+            hops + reach.hops_to[target, node] <= reach.most_hops and km + reach.km_to[target, node] <= reach.most_km
+        )

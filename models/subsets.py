@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Problem
-from rwa_bench.graphs.dijkstra import distances
+from rwa_bench.graphs.distances import distances
 from rwa_bench.models.weighting import WeightedBound
 from rwa_bench.runtime.budget import Budget
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Problem
-from rwa_bench.graphs.dijkstra import distances
+from rwa_bench.graphs.distances import distances
 from rwa_bench.instances.results import Certificate, OddCut
 from rwa_bench.runtime.budget import Budget
 

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from rwa_bench.api.campaigns import bench
     from rwa_bench.api.files import generate, read_instance, read_network, save, verify
     from rwa_bench.api.solving import bound, solve
-    from rwa_bench.instances.problem import Demand, Instance, Network
+    from rwa_bench.instances.network import Network
+    from rwa_bench.instances.problem import Demand, Instance
     from rwa_bench.instances.results import Bound, Lightpath, Result
     from rwa_bench.methods.run import Run
     from rwa_bench.runtime.errors import CheckError, InputError
@@ -40,7 +41,8 @@ _MODULES = {
     "api.campaigns": ("bench",),
     "api.files": ("generate", "read_instance", "read_network", "save", "verify"),
     "api.solving": ("bound", "solve"),
-    "instances.problem": ("Demand", "Instance", "Network"),
+    "instances.network": ("Network",),
+    "instances.problem": ("Demand", "Instance"),
     "instances.results": ("Bound", "Lightpath", "Result"),
     "methods.run": ("Run",),
     "runtime.errors": ("CheckError", "InputError"),

@@ -2,6 +2,9 @@
 
 import itertools
 import random
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
 
 import networkx as nx
 
@@ -69,9 +72,44 @@ def all_routes(network, demand):
     return sorted((tuple(link for _, _, link in path) for path in paths), key=len)
 
 
+def km_of(network, route):
+    return sum(Fraction(network.lengths[link]) for link in route)
+
+
+def allowed_routes(instance, demand):
+    return [
+        route
+        for route in all_routes(instance.network, demand)
+        if len(route) <= (instance.max_hops or len(route))
+        and (instance.max_km is None or km_of(instance.network, route) <= instance.max_km)
+    ]
+
+
+def limited_instance(seed):
+    """A limit in hops, km or both, that some route just meets. Some lengths are 0, or differ in late decimals."""
+    rng, variant = random.Random(f"limit {seed}"), VARIANTS[seed % len(VARIANTS)]
+    if rng.random() < 0.2:
+        instance = tight_instance(seed, variant)
+    else:
+        instance = random_instance(seed, variant, nodes=(4, 7), demands=(4, 8), horizon=3)
+    extra = [tuple(rng.sample(instance.network.nodes, 2)) for _ in range(rng.choice([0, 1, 3, 5]))]
+    links, step = [*instance.network.links, *extra], rng.choice([Decimal(1), Decimal("0.1"), Decimal("1e-9")])
+    lengths = [rng.randrange(4) + step * rng.randrange(3) for _ in links]
+    network = replace(instance.network, links=links, lengths=lengths)
+    chosen = [
+        rng.choice(
+            sorted(all_routes(network, d), key=rng.choice([len, lambda r: km_of(network, r)]))[: rng.choice([1, 1, 2])]
+        )
+        for d in instance.demands
+    ]
+    limits = {"max_hops": max(map(len, chosen)), "max_km": max(sum(lengths[k] for k in route) for route in chosen) or 1}
+    limits.pop(rng.choice(["max_hops", "max_km", "neither"]), None)
+    return replace(instance, network=network, name=f"limited-{seed}", **limits)
+
+
 def is_valid(instance, solution):
     assigned = list(zip(instance.demands, solution, strict=True))
-    return all(tuple(links) in all_routes(instance.network, demand) for demand, (_, links) in assigned) and not any(
+    return all(tuple(links) in allowed_routes(instance, demand) for demand, (_, links) in assigned) and not any(
         w1 == w2 and set(links1) & set(links2) and overlap(instance, a, b)
         for (a, (w1, links1)), (b, (w2, links2)) in itertools.combinations(assigned, 2)
     )
@@ -80,7 +118,7 @@ def is_valid(instance, solution):
 def brute_force(instance):
     """The optimum: the fewest sets of demands that can each share one wavelength."""
     demands = instance.demands
-    routes = [[set(route) for route in all_routes(instance.network, demand)] for demand in demands]
+    routes = [[set(route) for route in allowed_routes(instance, demand)] for demand in demands]
 
     def can_share(members, chosen=()):
         if len(chosen) == len(members):

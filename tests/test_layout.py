@@ -70,7 +70,14 @@ def test_every_package_is_installed():
 
 def test_the_checkers_share_nothing_with_any_solver():
     imports = our_imports()
-    plain = {"runtime.errors", "runtime.collector", "instances.problem", "instances.results"}
+    plain = {
+        "runtime.errors",
+        "runtime.collector",
+        "instances.lengths",
+        "instances.network",
+        "instances.problem",
+        "instances.results",
+    }
     for checker in ("solution_checker", "bound_checker"):
         assert {name.partition(".")[2] for name in imports[f"rwa_bench.instances.checking.{checker}"]} <= plain
 

@@ -7,6 +7,7 @@
             take an unassigned demand d
             penalty(link, layer) = weight of the demands there that overlap d   penalties.py
             find the route and layer with the least penalty + price of detour   cheapest_route.py
+            if that exceeds the reach limit, the least within it                limited_route.py
             eject the demands that clash with it, and raise their weights       step.py
             assign d there
             now and then, adjust the prices of links and of detours             local_search.py

@@ -74,7 +74,7 @@ def new_labels(problem: Problem) -> Labels:
 
 
 @inlined
-def _detour(graph: Graph, query: RouteQuery, arc: int) -> int:
+def detour_cost(graph: Graph, query: RouteQuery, arc: int) -> int:
     excess = query.price[graph.link[arc]] + query.to_go[graph.head[arc]] - query.to_go[graph.tail[arc]]
     detour: int = min((excess * query.rate + 0xFFFF) >> 16, INFINITE)
     return detour
@@ -101,13 +101,13 @@ def search_group(
     arc, node, least_label, current = -1, query.source, 0, load(labels.start, 0)
     while True:
         for onward in range(graph.first[node], graph.first[INDEX(node + 1)]):
-            head, detour = graph.head[onward], _detour(graph, query, onward)
+            head, detour = graph.head[onward], detour_cost(graph, query, onward)
             if least_label + detour >= limit or head == query.source or (arc >= 0 and head == graph.tail[INDEX(arc)]):
                 continue
             penalty = load(penalties, graph.link[onward])
             shared = load(penalties, pair_row(pairs, arc, onward) if arc >= 0 else pairs.rows - 1)
             offer = plus(plus(current, everywhere(detour)), minus(penalty, shared))
-            lowest_improved = _improve(labels, onward, head, offer, penalty, limit)
+            lowest_improved = improve(labels, onward, head, offer, penalty, limit)
             if lowest_improved < limit:
                 if head == query.target:
                     limit, last_arc = lowest_improved, signed(onward)
@@ -125,25 +125,37 @@ def search_group(
 
 
 @inlined
-def _improve(labels: Labels, arc: int, head: int, offer: Lanes, penalty: Lanes, limit: int) -> int:
-    """Lower an arc's labels to the offer. Returns the lowest label that gained and can still matter."""
+def _labels_at(labels: Labels, arc: int, head: int) -> tuple[Lanes, Lanes]:
     now = labels.clock[0]
     of_arc = plus(load(labels.of_arc, arc), everywhere(INFINITE * (labels.arc_stamp[arc] != now)))
-    of_node = plus(load(labels.of_node, head), everywhere(INFINITE * (labels.node_stamp[head] != now)))
+    return of_arc, plus(load(labels.of_node, head), everywhere(INFINITE * (labels.node_stamp[head] != now)))
+
+
+@inlined
+def lowest_gain(labels: Labels, arc: int, head: int, offer: Lanes, penalty: Lanes) -> int:
+    """The lowest of the offer's labels that would gain and can still matter."""
+    of_arc, of_node = _labels_at(labels, arc, head)
     # Arriving by this arc saves at most its penalty on the next one. Beyond that, another way in is better.
-    lowest_improved = lowest(where_below(offer, lesser(of_arc, plus(of_node, penalty)), offer))
+    return lowest(where_below(offer, lesser(of_arc, plus(of_node, penalty)), offer))
+
+
+@inlined
+def improve(labels: Labels, arc: int, head: int, offer: Lanes, penalty: Lanes, limit: int) -> int:
+    """Lower an arc's labels to the offer, if its `lowest_gain` is below the limit. Returns that."""
+    lowest_improved = lowest_gain(labels, arc, head, offer, penalty)
     if lowest_improved < limit:
+        of_arc, of_node = _labels_at(labels, arc, head)
         store(labels.of_arc, arc, lesser(of_arc, offer))
         store(labels.of_node, head, lesser(of_node, offer))
-        labels.arc_stamp[arc] = labels.node_stamp[head] = now
+        labels.arc_stamp[arc] = labels.node_stamp[head] = labels.clock[0]
     return lowest_improved
 
 
 @inlined
-def pick_lane(labels: Labels, arc: int, cost: int, random: int) -> int:
+def lane_with(costs: Array, cost: int, random: int) -> int:
     for offset in range(LANES):
         lane = (random + offset) & (LANES - 1)
-        if labels.of_arc[arc, lane] == cost:
+        if costs[lane] == cost:
             break
     return lane
 

@@ -30,10 +30,8 @@ class LocalSearch:
             nodes // parameters.nodes_per_sample,
             parameters.least_samples,
         )
-        self._status["random"], self._status["detour_price"] = (
-            seed,
-            parameters.first_detour_share * parameters.highest_detour_price,
-        )
+        search.random[0] = seed
+        self._status["detour_price"] = parameters.first_detour_share * parameters.highest_detour_price
 
     @property
     def steps(self) -> int:

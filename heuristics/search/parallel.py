@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Problem
-from rwa_bench.graphs.dijkstra import fewest_hops
+from rwa_bench.graphs.distances import fewest_hops
 from rwa_bench.heuristics.assignment import PackedAssignment
 from rwa_bench.heuristics.greedy import greedy, random_orders
 from rwa_bench.heuristics.search.local_search import LocalSearch

@@ -52,6 +52,8 @@ class SearchParameters:
     """If a lower W took fewer steps than this, twice as many layers are dropped the next time."""
     long_demand: int = 4
     """A demand that is active at this many times the median number of instants sees coarser penalties."""
+    labels_per_arc: int = 8
+    """Under a reach limit, the room for partial routes in one step."""
     steps_between_exchanges: int = 4096
     """Threads compare their results at set step counts, so that a run with several repeats too."""
 

@@ -9,6 +9,7 @@ from rwa_bench.graphs.dijkstra import Tree, new_tree
 from rwa_bench.heuristics.assignment import Assignment, new_assignment
 from rwa_bench.heuristics.overlap_index import OverlapIndex, new_overlap_index
 from rwa_bench.heuristics.search.cheapest_route import Labels, new_labels
+from rwa_bench.heuristics.search.limited_route import LimitedRoutes, new_limited_routes
 from rwa_bench.heuristics.search.parameters import HOP_PRICE, PARAMETERS
 from rwa_bench.heuristics.search.penalties import LinkPairs, Penalties, new_penalties
 
@@ -16,7 +17,6 @@ _STATUS = np.dtype(
     [
         ("wavelengths", np.int64),
         ("steps", np.int64),
-        ("random", np.int64),
         ("oldest", np.int64),  # where the queue begins in its circular buffer
         ("unassigned", np.int64),
         ("needs_rescaling", np.int64),  # a weight is about to outgrow the table
@@ -53,7 +53,9 @@ class SearchState(NamedTuple):
     overlap_index: OverlapIndex
     penalties: Penalties
     labels: Labels
+    limited: LimitedRoutes
     prices: Prices
+    random: Array
     scratch: Scratch
     status: Array
     """One record of the type `_STATUS`, since a kernel cannot change a field of a tuple."""
@@ -91,7 +93,9 @@ def new_search_state(problem: Problem, pairs: LinkPairs, size: Array, wavelength
         overlap_index=new_overlap_index(problem, wavelengths),
         penalties=new_penalties(problem, pairs, wavelengths),
         labels=new_labels(problem),
+        limited=new_limited_routes(problem),
         prices=prices,
+        random=np.zeros(1, np.int64),
         scratch=Scratch(np.zeros(count + 1, INDEX), candidate, chosen, np.zeros(links, np.bool_)),
         status=np.zeros(1, _STATUS),
         queue=np.zeros(1 << count.bit_length(), INDEX),

@@ -4,9 +4,12 @@ import numpy as np
 
 from rwa_bench.graphs.arrays import Array
 from rwa_bench.graphs.dijkstra import grow_tree
+from rwa_bench.graphs.reach import is_within
 from rwa_bench.heuristics.assignment import UNASSIGNED, route_of, set_route
 from rwa_bench.heuristics.overlap_index import add_to_layer, list_overlapping_in_layer, remove_from_layer
-from rwa_bench.heuristics.search.cheapest_route import RouteQuery, cost_of_route, pick_lane, search_group, trace_back
+from rwa_bench.heuristics.random_bits import next_random
+from rwa_bench.heuristics.search.cheapest_route import RouteQuery, cost_of_route, lane_with, search_group, trace_back
+from rwa_bench.heuristics.search.limited_route import search_group_within
 from rwa_bench.heuristics.search.parameters import (
     DETOUR_DISCOUNT,
     HOP_PRICE,
@@ -59,15 +62,6 @@ def make_steps(search: SearchState, steps: int) -> None:
         layer = _route_cheapest(search, demand, query)
         _eject_clashing(search, demand, layer)
         _assign(search, demand, layer, query)
-
-
-@inlined
-def _random(search: SearchState) -> int:
-    """31 bits from Knuth's MMIX generator."""
-    status = search.status[0]
-    status["random"] = status["random"] * 6364136223846793005 + 1442695040888963407
-    bits: int = (status["random"] >> 33) & 0x7FFFFFFF
-    return bits
 
 
 @inlined
@@ -131,7 +125,7 @@ def _route_cheapest(search: SearchState, demand: int, query: RouteQuery) -> int:
         search.status[0]["wavelengths"],
     )
     candidate, chosen = search.scratch.candidate, search.scratch.chosen
-    groups, offset = (wavelengths + LANES - 1) // LANES, _random(search)
+    groups, offset = (wavelengths + LANES - 1) // LANES, next_random(search.random)
     least, hops = INFINITE, 0
     layer: int = offset % wavelengths
     for tried in range(min(groups, MOST_GROUPS)):
@@ -142,8 +136,12 @@ def _route_cheapest(search: SearchState, demand: int, query: RouteQuery) -> int:
         known = cost_of_route(table, labels, query, route_of(search.assignment, demand), penalties.pair_rows[demand])
         cost, arc = search_group(graph, penalties.pairs, table, labels, query, min(least, known))
         if arc >= 0:
-            lane = pick_lane(labels, arc, cost, _random(search))
+            lane = lane_with(labels.of_arc[arc], cost, next_random(search.random))
             length = trace_back(graph, penalties.pairs, table, labels, query, arc, lane, candidate)
+            if search.limited.reach.is_limited and not is_within(search.limited.reach, candidate[:length]):
+                cost, lane, length = search_group_within(
+                    graph, penalties.pairs, table, labels, search.limited, query, min(least, known), offset, candidate
+                )
             if length:
                 least, layer, hops, candidate, chosen = cost, LANES * group + lane, length, chosen, candidate
         if least == 0:

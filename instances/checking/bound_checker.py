@@ -2,10 +2,15 @@
 
 import heapq
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 
-from rwa_bench.instances.problem import Demand, Instance, Network, Time
+from rwa_bench.instances.lengths import EXACT, Km
+from rwa_bench.instances.problem import Demand, Instance, Time
 from rwa_bench.instances.results import Bound, Certificate
 from rwa_bench.runtime.errors import CheckError, quoted
+
+Neighbours = dict[str, list[tuple[str, int, Km]]]
+"""For each node: the next nodes, with the weight and km of the link."""
 
 
 def check_bound(instance: Instance, bound: Bound, wavelengths: int | None = None) -> None:
@@ -59,29 +64,53 @@ def certified_value(instance: Instance, certificate: Certificate) -> int:
             lengths[link] += cut.weight
         needed -= cut.weight * sum(n for (s, t), n in pairs.items() if (s in inside) != (t in inside))
         offered += cut.weight * (len(crossing) - 1)
-    needed += _total_distance(network, lengths, pairs)
+    needed += _total_distance(instance, lengths, pairs)
     return max(-(-needed // offered) if offered else 0, 1 if instance.demands else 0)
 
 
-def _total_distance(network: Network, lengths: list[int], pairs: Counter[tuple[str, str]]) -> int:
-    neighbours = defaultdict(list)
-    for (u, v), length in zip(network.links, lengths, strict=True):
-        neighbours[u].append((v, length))
+def _total_distance(instance: Instance, weights: list[int], pairs: Counter[tuple[str, str]]) -> int:
+    network, neighbours = instance.network, defaultdict(list)
+    lengths = network.lengths if instance.max_km and network.lengths else [0] * len(weights)
+    for (u, v), weight, km in zip(network.links, weights, lengths, strict=True):
+        neighbours[u].append((v, weight, km))
         if not network.directed:
-            neighbours[v].append((u, length))
+            neighbours[v].append((u, weight, km))
     wanted: dict[str, dict[str, int]] = defaultdict(dict)
     for (source, target), count in pairs.items():
         wanted[source][target] = count
     total = 0
     for source, targets in wanted.items():
-        settled: set[str] = set()
-        heap = [(0, source)]
+        routes = _by_weight_within(neighbours, source, instance) if instance.limit else _by_weight(neighbours, source)
         while targets:
-            distance, node = heapq.heappop(heap)
-            if node not in settled:
-                settled.add(node)
-                total += distance * targets.pop(node, 0)
-                for neighbour, length in neighbours[node]:
-                    if neighbour not in settled:
-                        heapq.heappush(heap, (distance + length, neighbour))
+            distance, node = next(routes)
+            total += distance * targets.pop(node, 0)
     return total
+
+
+def _by_weight(neighbours: Neighbours, source: str) -> Iterator[tuple[int, str]]:
+    """Each node with its distance, the nearest first."""
+    settled: set[str] = set()
+    heap = [(0, source)]
+    while heap:
+        distance, node = heapq.heappop(heap)
+        if node not in settled:
+            settled.add(node)
+            yield distance, node
+            for neighbour, weight, _ in neighbours[node]:
+                if neighbour not in settled:
+                    heapq.heappush(heap, (distance + weight, neighbour))
+
+
+def _by_weight_within(neighbours: Neighbours, source: str, instance: Instance) -> Iterator[tuple[int, str]]:
+    """The same over the routes within the limit. A node comes again by each heavier route that saves km or hops."""
+    kept: dict[str, list[tuple[Km, int]]] = defaultdict(list)
+    heap: list[tuple[int, Km, int, str]] = [(0, 0, 0, source)]
+    while heap:
+        distance, km, hops, node = heapq.heappop(heap)
+        if any(other_km <= km and other_hops <= hops for other_km, other_hops in reversed(kept[node])):
+            continue
+        kept[node].append((km, hops))
+        yield distance, node
+        for neighbour, weight, length in neighbours[node] if hops != instance.max_hops else ():
+            if (further := EXACT.add(km, length)) <= (instance.max_km or 0):
+                heapq.heappush(heap, (distance + weight, further, hops + 1 if instance.max_hops else 0, neighbour))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from rwa_bench.instances.checking.bound_checker import check_bound, check_consistent
 from rwa_bench.instances.checking.solution_checker import check_solution
+from rwa_bench.instances.explanations import within_limit
 from rwa_bench.instances.formats.stored import bound_json, solution_files
 from rwa_bench.instances.formats.stored.solution_files import Claims, parse_solution, read_document
 from rwa_bench.instances.problem import Instance
@@ -49,7 +50,9 @@ def _verify_certificate(instance: Instance, document: dict[str, Any], path: Path
     if "lightpaths" not in document:
         if claims := [key for key in ("wavelengths", "status", "bound") if document.get(key) is not None]:
             raise CheckError(f"it states {quoted(claims[0])}, but holds no lightpaths")
-        return Verdict(None, bound.certificate.value, bound.value, f"valid certificate: {_extent(bound)}")
+        return Verdict(
+            None, bound.certificate.value, bound.value, f"valid certificate{within_limit(instance)}: {_extent(bound)}"
+        )
     solution = parse_solution(instance, document | {"format": solution_files.FORMAT}, path)
     if solution.bound:
         check_bound(instance, solution.bound, wavelength_count(solution.lightpaths))
@@ -65,7 +68,7 @@ def _verify_claims(instance: Instance, claims: Claims) -> Verdict:
     if (claims.status or "").strip().casefold() == "optimal" and claimed != wavelengths:
         its_bound = "it has no lower bound" if claimed is None else f"its lower bound is {claimed}"
         raise CheckError(f"it states 'optimal' with W = {wavelengths}, but {its_bound}")
-    findings = [f"valid solution: W = {wavelengths}"]
+    findings = [f"valid solution{within_limit(instance)}: W = {wavelengths}"]
     if bound:
         check_bound(instance, bound, wavelengths)
         if (claimed or 0) > bound.value:

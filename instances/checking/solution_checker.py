@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from rwa_bench.instances.problem import Demand, Instance, Network
+from rwa_bench.instances.lengths import shown_km, total_km
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.results import Lightpath, Solution
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import CheckError, listed, quoted
@@ -17,7 +19,7 @@ def check_solution(instance: Instance, solution: Solution) -> None:
     faults = [
         f"demand {quoted(demand.id)}: {fault}"
         for demand, lightpath in zip(instance.demands, solution, strict=True)
-        if (fault := _lightpath_fault(instance.network, demand, lightpath))
+        if (fault := _lightpath_fault(instance.network, demand, lightpath) or _reach_fault(instance, lightpath.links))
     ]
     if faults := faults or list(_clashes(instance, solution)):
         raise CheckError(listed(faults))
@@ -44,6 +46,14 @@ def _lightpath_fault(network: Network, demand: Demand, lightpath: Lightpath) -> 
         visited.add(here)
     if here != demand.target:
         return f"the route ends at {quoted(here)}, not at the target {quoted(demand.target)}"
+    return None
+
+
+def _reach_fault(instance: Instance, links: tuple[int, ...]) -> str | None:
+    if instance.max_hops and len(links) > instance.max_hops:
+        return f"the route has {len(links)} hops, above the limit of {instance.max_hops}"
+    if instance.max_km and (km := total_km(instance.network.lengths or (), links)) > instance.max_km:
+        return f"the route has {shown_km(km)} km, above the limit of {shown_km(instance.max_km)}"
     return None
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from rwa_bench.instances.problem import Demand
+from rwa_bench.instances.reach import ReachLimit
 
 
 @dataclass
@@ -23,6 +24,7 @@ class DemandList:
     """The file's other columns, by heading and then by a demand's id."""
     intervals: str | None = None
     """Where the file states them."""
+    limit: ReachLimit = field(default_factory=ReachLimit)
     is_two_way: bool = False
     """Whether the reader has seen to --two-way itself."""
 

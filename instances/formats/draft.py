@@ -2,16 +2,21 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Mapping
+from collections import defaultdict, deque
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from rwa_bench.instances.formats.limits import MOST_LINKS, MOST_NODES, refuse_beyond
+from rwa_bench.instances.formats.link_lengths import in_km, length_unit
 from rwa_bench.instances.formats.tables.columns import counts_fibres
 from rwa_bench.instances.formats.traffic import Traffic, parse_volume
-from rwa_bench.instances.problem import Demand, Network, count_parts
+from rwa_bench.instances.lengths import Km
+from rwa_bench.instances.network import Network, count_parts
+from rwa_bench.instances.problem import Demand
+from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.instances.unknown_nodes import UnknownNodes
 from rwa_bench.runtime.errors import InputError, first_few, listed, quoted
 
@@ -24,7 +29,16 @@ final: each record is one link in either model, since solutions refer to their p
 
 _ATTRIBUTES = (("label", "name", "city", "id"), ("longitude", "lon", "x"), ("latitude", "lat", "y"))
 
+_PARALLEL_TRIED = 100
+"""Of parallel fibres, so many are searched for the one with the length of an opposite direction."""
 _MAY_LIMIT_WAVELENGTHS = re.compile("fib(er|re)|wavelength|lambda|channel|slot|core", re.IGNORECASE)
+
+
+class LinkRecord(NamedTuple):
+    u: str
+    v: str
+    place: str
+    km: Km | None = None
 
 
 @dataclass
@@ -53,7 +67,12 @@ class Draft:
     nodes: dict[str, None] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
-    records: list[tuple[str, str, str]] = field(default_factory=list)
+    is_drawing: bool = False
+    """Whether the coordinates are known not to be geographic."""
+    records: list[LinkRecord] = field(default_factory=list)
+    length_fault: str | None = None
+    """Why the lengths that it states cannot be used. That matters only to a limit in km."""
+    limit: ReachLimit = field(default_factory=ReachLimit)
 
     def warn(self, warning: str) -> None:
         self.warnings.append(warning)
@@ -68,7 +87,7 @@ class Draft:
         try:
             point = float(x), float(y)
         except (TypeError, ValueError, OverflowError):
-            return  # coordinates serve only plots
+            return  # coordinates are optional
         if all(map(math.isfinite, point)):
             self.coordinates[node] = point
 
@@ -76,6 +95,7 @@ class Draft:
         """Take the label and coordinates from whichever of the usual attributes there are."""
         known = {str(key).casefold(): value for key, value in attributes.items()}
         position = known.get("pos")
+        self.is_drawing |= "x" in known and not {"longitude", "lon"} & known.keys()
         if isinstance(position, list | tuple) and len(position) == 2:
             known["x"], known["y"] = position
         label, x, y = (next((known[key] for key in keys if known.get(key, "") != ""), None) for keys in _ATTRIBUTES)
@@ -94,32 +114,38 @@ class Draft:
         ]
 
     def add_described_link(self, u: str, v: str, place: str, attributes: Mapping[Any, Any]) -> None:
-        """As many links as an attribute counts fibres."""
-        fibres = 1
+        """With its length, and as many links as an attribute counts fibres."""
+        fibres, km = 1, None
         for key, value in attributes.items():
             if counts_fibres(str(key)) and re.match(r"\s*[-\d]", str(value)):
                 fibres = parse_fibres(str(value), place)
+            elif (unit := length_unit(str(key)[:100])) is not None:
+                km = self.length(value, unit, place) if km is None or unit else km
             elif _MAY_LIMIT_WAVELENGTHS.search(str(key)[:100]):
                 self.ignored_attributes[str(key)] = None
-        self.add_fibres(u, v, place, fibres)
+        self.add_fibres(u, v, place, fibres, km)
 
-    def add_fibres(self, u: str, v: str, place: str, count: int) -> None:
+    def length(self, value: object, unit: str, place: str) -> Km | None:
+        try:
+            return None if value is None or value == "" else in_km(value, unit)
+        except ValueError as error:
+            self.length_fault = self.length_fault or f"{place}: the length: {error}"
+            return None
+
+    def add_fibres(self, u: str, v: str, place: str, count: int, km: Km | None = None) -> None:
         for _ in range(count):
-            self.add_link(u, v, place)
+            self.records.append(LinkRecord(u, v, place, km))
+            refuse_beyond(2 * MOST_LINKS, len(self.records), "link records", self.path)
         for node in () if self.declares_nodes else (u, v):
             if node not in self.nodes:
                 self.add_node(node, place)
 
-    def add_link(self, u: str, v: str, place: str) -> None:
-        self.records.append((u, v, place))
-        refuse_beyond(2 * MOST_LINKS, len(self.records), "link records", self.path)
-        for node in () if self.declares_nodes else (u, v):
-            if node not in self.nodes:
-                self.add_node(node, place)
+    def add_link(self, u: str, v: str, place: str, km: Km | None = None) -> None:
+        self.add_fibres(u, v, place, 1, km)
 
     def warn_if_complete(self) -> None:
         nodes = len(self.nodes)
-        if nodes > 4 and len({frozenset((u, v)) for u, v, _ in self.records if u != v}) == math.comb(nodes, 2):
+        if nodes > 4 and len({frozenset((u, v)) for u, v, *_ in self.records if u != v}) == math.comb(nodes, 2):
             self.warn("every pair of nodes is linked; a table of distances, routes or traffic is not a network")
 
     def network(self, directed: bool | None = None) -> Network:
@@ -128,59 +154,88 @@ class Draft:
             stated, asked = ("directed", "--undirected") if self.directed else ("undirected", "--directed")
             raise InputError(f"{self.path}: the file states that it is {stated}, so {asked} does not apply")
         directed = bool(self.directed) if directed is None else directed
-        links = self._checked_records()
+        records = self._checked_records()
         if self.listing != "final":
-            links = self._as_arcs(links) if directed else self._as_fibres(links)
+            records = self._as_arcs(records) if directed else self._as_fibres(records)
+        links, lengths = [(record.u, record.v) for record in records], self._lengths(records)
         refuse_beyond(MOST_LINKS, len(links), "links", self.path)
         if parallel := len(links) - len({link if directed else frozenset(link) for link in links}):
             self.notes.append(f"{parallel} of the links run parallel to another, as separate fibres")
         name = self.name or self.path.stem
-        network = Network(list(self.nodes), links, directed, name, self.labels, self.coordinates, self.aliases)
+        network = Network(
+            list(self.nodes),
+            links,
+            directed,
+            name,
+            self.labels,
+            self.coordinates,
+            lengths,
+            self.aliases,
+            self.is_drawing,
+        )
         if self.ignored_attributes:
             self.warn(f"ignored the links' attribute(s) {first_few(list(map(quoted, self.ignored_attributes)), 8)}")
         if not (self.declares_nodes or directed) and (parts := count_parts(network)) > 1:
             self.warn(f"the links form {parts} separate networks; is every row a link?")
         return network
 
-    def _checked_records(self) -> list[tuple[str, str]]:
-        unknown = [(place, node) for u, v, place in self.records for node in (u, v) if node not in self.nodes]
+    def _lengths(self, records: list[LinkRecord]) -> list[Km] | None:
+        lengths = [record.km for record in records if record.km is not None]
+        if lengths and len(lengths) < len(records) and not self.length_fault:
+            self.length_fault = f"{next(record.place for record in records if record.km is None)}: it has no length"
+        if self.length_fault:
+            self.notes.append(f"its lengths are not used: {self.length_fault.removeprefix(f'{self.path}, ')}")
+        return None if self.length_fault else lengths or None
+
+    def _checked_records(self) -> list[LinkRecord]:
+        unknown = [(place, node) for u, v, place, _ in self.records for node in (u, v) if node not in self.nodes]
         if unknown:
             cause = UnknownNodes(self.nodes).cause
             raise InputError(listed([f"{place}: {cause(node)}" for place, node in unknown]))
         if not self.nodes:
             raise InputError(f"{self.path}: read as {self.kind}, but it has no nodes")
-        if loops := [(u, place) for u, v, place in self.records if u == v]:
+        if loops := [(u, place) for u, v, place, _ in self.records if u == v]:
             if self.listing == "final":  # dropping it would renumber the links that solutions name
                 raise InputError(f"{loops[0][1]}: the link joins {quoted(loops[0][0])} to itself; remove it")
             self.warn(f"dropped {len(loops)} self-loop(s), the first at node {quoted(loops[0][0])}")
-        return [(u, v) for u, v, _ in self.records if u != v]
+        return [record for record in self.records if record.u != record.v]
 
-    def _as_fibres(self, records: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    def _as_fibres(self, records: list[LinkRecord]) -> list[LinkRecord]:
         if self.listing == "fibres":
             return records
-        unanswered: Counter[tuple[str, str]] = Counter()
-        fibres = []
-        for u, v in records:
-            if unanswered[v, u]:
-                unanswered[v, u] -= 1
+        unanswered: dict[tuple[str, str], deque[int]] = defaultdict(deque)
+        fibres: list[LinkRecord] = []
+        uneven = 0
+        for record in records:
+            if waiting := unanswered[record.v, record.u]:
+                position = next((k for k in islice(waiting, _PARALLEL_TRIED) if fibres[k].km == record.km), waiting[0])
+                waiting.remove(position)
+                stated = {km for km in (fibres[position].km, record.km) if km is not None}
+                fibres[position], uneven = (
+                    fibres[position]._replace(km=max(stated, default=None)),
+                    uneven + (len(stated) > 1),
+                )
             else:
-                unanswered[u, v] += 1
-                fibres.append((u, v))
+                unanswered[record.u, record.v].append(len(fibres))
+                fibres.append(record)
+        if uneven:
+            self.notes.append(f"{uneven} link(s) have another length each way, and got the greater")
         if merged := len(records) - len(fibres):
             self.notes.append(f"merged {merged} pair(s) of opposite directions into one fibre each")
         return fibres
 
-    def _as_arcs(self, records: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    def _as_arcs(self, records: list[LinkRecord]) -> list[LinkRecord]:
         """Records are one-way fibres if, taken so, they leave a way back. Else each stands for two."""
         if self.directed:
             return records
         if self.listing == "directions":
-            pairs, reachable = set(records), Network(list(self.nodes), records, directed=True).reachable
+            pairs = {(record.u, record.v) for record in records}
+            reachable = Network(list(self.nodes), list(pairs), directed=True).reachable
             if any((v, u) in pairs for u, v in pairs) or all(u in reachable[v] for u, v in pairs):
                 self.notes.append("each link record is a one-way fibre")
                 return records
             self.warn("no link is listed in both directions, so each was given a fibre each way")
-        return [arc for u, v in records for arc in ((u, v), (v, u))]
+        return [arc for record in records for arc in (record, record._replace(u=record.v, v=record.u))]
 
 
 def parse_fibres(text: str, place: str) -> int:
@@ -194,6 +249,7 @@ def draft_of(network: Network) -> Draft:
     draft = Draft(Path(network.name), "a network", network.name, "directions" if network.directed else "fibres")
     draft.directed, draft.nodes, draft.declares_nodes = network.directed, dict.fromkeys(network.nodes), True
     draft.labels, draft.coordinates = dict(network.labels), dict(network.coordinates)
-    draft.aliases = dict(network.aliases)
-    draft.records = [(u, v, network.name) for u, v in network.links]
+    draft.aliases, draft.is_drawing = dict(network.aliases), network.is_drawing
+    lengths: Sequence[Km | None] = network.lengths or [None] * len(network.links)
+    draft.records = [LinkRecord(u, v, network.name, km) for (u, v), km in zip(network.links, lengths, strict=True)]
     return draft

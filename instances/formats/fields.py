@@ -52,8 +52,8 @@ def as_time(value: object, place: object) -> int | Decimal | None:
     raise InputError(f"{place}: expected a number, not {quoted(value)}")
 
 
-def check_format(document: object, expected: str, place: object) -> dict[str, Any]:
+def check_format(document: object, expected: str, place: object, *others: str) -> dict[str, Any]:
     record = expect(document, dict, place)
-    if record.get("format", expected) != expected:
+    if record.get("format", expected) not in (expected, *others):
         raise InputError(f"{place}: the format is {quoted(record['format'])}, not {quoted(expected)}")
     return record

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.problem import Network
+from rwa_bench.instances.network import Network
 
 
 class Format(NamedTuple):

@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from decimal import Decimal
 
-from rwa_bench.instances.problem import Network
+from rwa_bench.instances.network import Network
 from rwa_bench.runtime.errors import quoted
 
 _FLOAT_FORM = re.compile(r"(0|[1-9]\d{0,15})\.0|\d\.\d{6,20}e\+0\d", re.ASCII)

@@ -1,6 +1,7 @@
 """What a user can say about files that do not say it themselves."""
 
 from dataclasses import dataclass, field, fields
+from decimal import Decimal
 from typing import Any
 
 from rwa_bench.runtime.errors import InputError, quoted
@@ -33,6 +34,8 @@ class ReadOptions:
     network_format: str | None = None
     two_way: bool | None = None
     layer: str | None = None
+    max_hops: int | None = None
+    max_km: float | str | Decimal | None = None
     _taken: set[str] = field(default_factory=set, init=False, compare=False, repr=False)
 
     def take(self, name: str, if_: bool = True) -> Any:

@@ -147,6 +147,8 @@ def format_json(document: dict[str, Any]) -> str:
             return str(value)
         if isinstance(value, dict) and Decimal in map(type, value.values()):
             return "{" + ", ".join(f"{encode(key)}: {inline(inner)}" for key, inner in value.items()) + "}"
+        if isinstance(value, tuple) and Decimal in map(type, value):
+            return "[" + ", ".join(map(inline, value)) + "]"
         return encode(value)
 
     def block(value: Any) -> str:

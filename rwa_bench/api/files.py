@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal, overload
 
-from rwa_bench.api.types import File, Frame, Graph, InstanceLike, Lightpaths, NetworkLike
+from rwa_bench.api.types import File, Frame, Graph, InstanceLike, Kilometres, Lightpaths, NetworkLike
 from rwa_bench.instances import generator, reading
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.claims import verify_file, verify_result
@@ -17,7 +17,9 @@ from rwa_bench.instances.formats.stored.bound_json import write_bound
 from rwa_bench.instances.formats.stored.instance_json import write_instance
 from rwa_bench.instances.formats.stored.solution_files import write_solution
 from rwa_bench.instances.instance_sets import MOST_INSTANCES, name_in_set
-from rwa_bench.instances.problem import Instance, Network
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.reach import checked_limit
 from rwa_bench.instances.results import Bound, Result, wavelength_count
 from rwa_bench.methods.user_functions import as_solution
 from rwa_bench.runtime.errors import InputError, quoted
@@ -37,6 +39,8 @@ def read_instance(
     capacity: float | str | None = None,
     two_way: bool | None = None,
     layer: str | None = None,
+    max_hops: int | None = None,
+    max_km: Kilometres | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     link_sheet: str | None = None,
@@ -60,6 +64,8 @@ def read_instance(
             text such as '100Gb/s'.
         two_way: Whether a pair's two directions share their lightpaths, so that the larger counts.
         layer: The layer of a Net2Plan design that has the fibres.
+        max_hops: The most links that a route may have.
+        max_km: The most kilometres. Without lengths in the file, they come from geographic coordinates.
         encoding: The code page of files that are not Unicode, such as 'cp1250'.
         sheet: The sheet of a workbook that has the demands.
         link_sheet: The sheet that has the links.
@@ -87,6 +93,8 @@ def read_network(
     capacity: float | str | None = None,
     two_way: bool | None = None,
     layer: str | None = None,
+    max_hops: int | None = None,
+    max_km: Kilometres | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     link_sheet: str | None = None,
@@ -112,6 +120,8 @@ def generate(
     load: float | None = None,
     days: int = 1,
     name: str | None = None,
+    max_hops: int | None = None,
+    max_km: Kilometres | None = None,
 ) -> Instance: ...
 
 
@@ -125,6 +135,8 @@ def generate(
     load: float | Sequence[float] | None = None,
     days: int = 1,
     name: str | None = None,
+    max_hops: int | None = None,
+    max_km: Kilometres | None = None,
 ) -> list[Instance]: ...
 
 
@@ -138,6 +150,8 @@ def generate(
     load: float | Sequence[float] | None = None,
     days: int = 1,
     name: str | None = None,
+    max_hops: int | None = None,
+    max_km: Kilometres | None = None,
 ) -> Instance | list[Instance]: ...
 
 
@@ -150,6 +164,8 @@ def generate(
     load: float | Sequence[float] | None = None,
     days: int = 1,
     name: str | None = None,
+    max_hops: int | None = None,
+    max_km: Kilometres | None = None,
 ) -> Instance | list[Instance]:
     """Make random demands between uniformly chosen pairs of nodes. The same arguments give the same instance.
 
@@ -161,11 +177,14 @@ def generate(
         load: The mean number of simultaneous demands. By default a fifth of a day's demands, up to 300.
         days: The horizon. Times are whole seconds within it.
         name: By default the network's name and the number of demands.
+        max_hops: The most links that a route may have. A demand that has no such route gets other ends.
+        max_km: The same in kilometres.
 
     Returns:
         An instance. If `demands`, `seed` or `load` is a list: one for each combination, with these in their names.
     """
     check_whole(days, "--days", most=100_000)
+    limit = checked_limit(max_hops, max_km)
     is_set = any(isinstance(value, Iterable) for value in (demands, load, seed))
     sizes, loads, seeds = map(_as_list, (demands, load, seed))
     if len(sizes) * len(loads) * len(seeds) > MOST_INSTANCES:
@@ -176,8 +195,8 @@ def generate(
     for size, mean, number in itertools.product(sizes, loads, seeds):
         check_whole(number, "--seed", least=0)
         base = fixed or read_network(generator.random_network(str(network), number))
-        own_name = name_in_set(name or base.name, size, mean, number, pattern, days) if is_set else name
-        instances.append(generator.random_instance(base, size, number, pattern, mean, days, own_name))
+        own_name = name_in_set(name or base.name, size, mean, number, pattern, days, limit) if is_set else name
+        instances.append(generator.random_instance(base, size, number, pattern, mean, days, own_name, limit))
     return instances if is_set else instances[0]
 
 

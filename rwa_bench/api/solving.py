@@ -27,6 +27,7 @@ def solve(
     iterations: int | None = None,
     threads: int = 1,
     start: Result | Lightpaths | File | None = None,
+    wavelengths: int | None = None,
 ) -> Result:
     """Run one method on one instance, and check its solution. docs/methods.md describes the methods.
 
@@ -38,13 +39,15 @@ def solve(
         iterations: A limit on its work, under which it repeats exactly.
         threads: For 'search' and the exact methods.
         start: A solution to improve: a result, a (wavelength, route) for each demand, or a file.
+        wavelengths: So many are there to be used. The run stops lowering W at that, and then shortens the routes. If
+            the demands do not fit, the result has more.
 
     Returns:
         Its `status` is 'optimal' only if `wavelengths` meets a proven bound. A crash, a hang or an invalid solution
         gives the status 'error', with a `reason`.
     """
     instance, choice = as_instance(instance), choose(method)
-    request = Request(seed, parse_limit(time_limit), iterations, threads, _as_start(instance, start))
+    request = Request(seed, parse_limit(time_limit), iterations, threads, _as_start(instance, start), wavelengths)
     limit = choice.limited(request).time_limit
     kill_after = hung_after(limit, len(instance.demands)) if choice.method.user_code else None
     return run_checked(instance, choice, request, kill_after=kill_after or math.inf)

@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
 from typing import Protocol
 
-from rwa_bench.instances.problem import Instance, Network
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Result
 
 
@@ -24,6 +26,7 @@ File = str | os.PathLike[str]
 InstanceLike = Instance | File
 """An instance, its file, or the name of a bundled one."""
 NetworkLike = Network | File | Graph | Frame
+Kilometres = float | Decimal | str
 Duration = float | str
 """Seconds, or text such as '90s', '10m' or '2h'."""
 Lightpaths = Iterable[tuple[int, Sequence[int] | Sequence[str]]]

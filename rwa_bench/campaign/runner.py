@@ -146,7 +146,8 @@ class _Jobs:
         name, method, seed = key
         folder, settings, demands = self._folder, self._folder.manifest.settings, len(self._instances[name].demands)
         if method == REFERENCE:
-            request = Request(seed, settings.reference_time, None, settings.threads, self._earlier_reference(name))
+            start = self._earlier_reference(name)
+            request = Request(seed, settings.reference_time, None, settings.threads, start, wants_short_routes=False)
             kill_after = Execution().hung_after(request.time_limit, demands)
             return Job(key, self._pickled(name), MethodSpec(STRONGEST), request, kill_after)
         request = self._choices[method].limited(settings.request(seed))

@@ -11,7 +11,18 @@ from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.runtime.errors import InputError, first_few, printable
 
 
-@reads_input("network_format", "directed", "intervals", "link_columns", "layer", "encoding", "link_sheet")
+@reads_input(
+    "network_format",
+    "directed",
+    "intervals",
+    "link_columns",
+    "layer",
+    "encoding",
+    "link_sheet",
+    "decimal",
+    "max_hops",
+    "max_km",
+)
 def generate(
     reading: ReadOptions,
     network: Annotated[
@@ -52,7 +63,7 @@ def generate(
         raise InputError(f"--out {out}: a set of instances needs a folder")
     if not is_set:
         check_output(out, (), network)
-    of_network = replace(reading, intervals=None)
+    of_network = replace(reading, intervals=None, max_hops=None, max_km=None)
     ignored = replace(of_network, directed=None).untaken() if network.startswith("random:") else []
     if pattern == "permanent":
         given = {"--load": load is not None, "--days": days != 1, "--intervals": reading.intervals}
@@ -60,7 +71,16 @@ def generate(
     warn_of_no_effect(ignored, "such instances")
     base = network if network.startswith("random:") else read_network(network, of_network)
     texts = {}
-    for instance in api.generate(base, sizes, seed=seeds, pattern=pattern, load=loads, days=days):
+    for instance in api.generate(
+        base,
+        sizes,
+        seed=seeds,
+        pattern=pattern,
+        load=loads,
+        days=days,
+        max_hops=reading.max_hops,
+        max_km=reading.max_km,
+    ):
         if isinstance(base, str) and reading.directed:
             instance = replace(instance, network=read_network(instance.network, ReadOptions(directed=True)))
         instance = replace(instance, name=instance.name if is_set else out.stem)
@@ -101,6 +121,9 @@ def info(
     understood = read(source, reading)
     understood.tell(with_notes=False)
     notes = [note for _, note in (*understood.notes, *understood.warnings)]
+    network = understood.instance.network
+    if network.link_km and not network.lengths:
+        notes.append("it states no lengths, so its km are great-circle distances between its coordinates")
     facts = {**summary(understood.instance), "read_as": understood.kind}
     if out and out.suffix.lower() == ".txt":
         write_text(out, plain_instance_text(understood.instance))
@@ -109,7 +132,6 @@ def info(
     if as_json:
         print(json.dumps({**facts, "notes": notes}, indent=1))
         return
-    network = understood.instance.network
     facts["node_names"] = first_few([network.shown_node(node) for node in network.nodes], 30)
     for name, value in [*facts.items(), *(("note", note) for note in notes)]:
         print(f"{name:<24}{printable(str(value).lower() if isinstance(value, bool) else str(value))}")

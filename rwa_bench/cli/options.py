@@ -70,6 +70,8 @@ _READING = {
         bool | None, Option("--two-way", help="A pair's two directions share their lightpaths; the larger counts.")
     ],
     "layer": _text("NAME", "The layer of a Net2Plan design that has the fibres."),
+    "max_hops": Annotated[int | None, Option(metavar="N", help="The most links that a route may have.")],
+    "max_km": _text("X", "The most kilometres that a route may have."),
     "encoding": _text("NAME", "The code page of files that are not Unicode, such as cp1250."),
     "sheet": _text("NAME", "The sheet of a workbook that has the demands."),
     "link_sheet": _text("NAME", "The sheet that has the links."),

@@ -44,6 +44,9 @@ def solve(
     iterations: Iterations = None,
     threads: Threads = 1,
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="A solution to improve.")] = None,
+    wavelengths: Annotated[
+        int | None, Option(metavar="N", help="The wavelengths that there are. Those to spare go into shorter routes.")
+    ] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the solution as .json, .csv or .xlsx.")] = None,
     kill_after: Annotated[
         str | None, Option(metavar="T", help="When your own method counts as hung. By default well past its limit.")
@@ -53,13 +56,14 @@ def solve(
     """Run one method on one instance. Ctrl-C keeps the best solution so far."""
     from rwa_bench.cli.terminal import showing_wavelengths
     from rwa_bench.instances.checking.claims import read_solution
-    from rwa_bench.instances.explanations import explain_result
+    from rwa_bench.instances.explanations import explain_result, explain_routes, explain_shortage
     from rwa_bench.instances.formats.stored import table_writer
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
     from rwa_bench.methods.programs import check_executable, parse_programs
     from rwa_bench.methods.run import Request
     from rwa_bench.runs.jobs import run_once
+    from rwa_bench.runs.short_routes import shortens_routes
     from rwa_bench.runs.warm_up import warm_up
 
     check_output(out, (".json", *table_writer.SUFFIXES), source, reading.network)
@@ -79,8 +83,8 @@ def solve(
             "--program": programs,
         }
         warn_of_no_effect([option for option, is_idle in given.items() if is_idle], choice.name)
-    request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None)
-    warm_up(choice)
+    request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None, wavelengths)
+    warm_up(choice, shortens_routes(choice, request))
     with stopping_on_ctrl_c() as stop:
         with showing_wavelengths(choice.label) as progress:
             result = run_once(instance, choice, request, stop, progress, hung_after)
@@ -91,12 +95,18 @@ def solve(
         fail("; ".join(filter(None, [f"{result.method} on {instance.name}: {result.reason}", unwritten])), CHECK_FAILED)
     lateness = f", late: its limit was {choice.limited(request).time_limit:g} s" if result.late else ""
     print(printable(f"{instance.name}: {result.method}, seed {seed}, {result.seconds:.3g} s{lateness}"))
-    print(printable(explain_result(instance, result)))
+    print(printable(explain_result(instance, result, wavelengths)))
+    if result.lightpaths and not stop.is_set():
+        print(explain_routes(instance, result.lightpaths))
     if stop.is_set():
         print(printable(f"interrupted; {unwritten or 'that is the best so far'}"), file=sys.stderr)
         raise Exit(INTERRUPTED)
     if unwritten:
         fail(f"there is no solution, so {unwritten}", CHECK_FAILED)
+    if wavelengths and not result.wavelengths:
+        fail(f"there is no solution, so it is open whether the demands fit in {wavelengths}", CHECK_FAILED)
+    if wavelengths and (result.wavelengths or 0) > wavelengths:
+        fail(explain_shortage(instance, result, wavelengths), CHECK_FAILED)
 
 
 def _save(instance: "Instance", result: "Result", out: Path) -> str | None:
@@ -108,6 +118,8 @@ def _save(instance: "Instance", result: "Result", out: Path) -> str | None:
     if not result.lightpaths and out.suffix.lower() != ".json":
         return f"{out} was not written"
     write_solution(instance, result, out)
+    if result.lightpaths and instance.network.link_km and not instance.network.lengths:
+        print("its km are great-circle distances between the nodes' coordinates", file=sys.stderr)
     print(printable(f"saved {out}"), file=sys.stderr)
     return None
 
@@ -122,7 +134,7 @@ def bound(
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the certificate as JSON.")] = None,
 ) -> None:
     """Prove a lower bound on W. It ends early when no higher one exists or can be tried."""
-    from rwa_bench.instances.explanations import explain_bound
+    from rwa_bench.instances.explanations import explain_bound, within_limit
     from rwa_bench.instances.formats.stored.bound_json import write_bound
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
@@ -138,7 +150,11 @@ def bound(
         found = find_bound(instance, request, stop)
         if out:
             write_bound(instance, found, out)
-    print(printable(f"{instance.name}: W >= {found.value}, because {explain_bound(instance, found)}"))
+    print(
+        printable(
+            f"{instance.name}: W >= {found.value}{within_limit(instance)}, because {explain_bound(instance, found)}"
+        )
+    )
     if stop.is_set():
         raise Exit(INTERRUPTED)
 

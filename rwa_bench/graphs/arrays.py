@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rwa_bench.instances.problem import Instance, Network, Time
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Instance, Time
 from rwa_bench.runtime.collector import collector_paused
 
 Array = NDArray[Any]

@@ -10,8 +10,6 @@ from typing import Literal
 
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.heuristics.assignment import from_solution, to_solution
-from rwa_bench.heuristics.occupancy import all_layers_fit
-from rwa_bench.heuristics.shortening import shorten
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Bound, strongest, wavelength_count
 from rwa_bench.methods.run import Outcome, Run
@@ -37,8 +35,6 @@ class AutoParameters:
     """At how many instants the odd-cut bound is tried."""
     most_terms: int
     """The largest model that is built, in coefficients."""
-    shortening_share: float
-    """The share of the time that is kept for shortening the routes."""
     most_steps_per_effort_and_demand: int = 1500
     least_steps: int = 20_000
     least_steps_per_demand: int = 40
@@ -47,23 +43,17 @@ class AutoParameters:
     odd_cut_share: float = 0.15
     most_demands_to_find: int = 150
     """Above this size the search finds solutions far sooner than a solver, which is then asked for proofs only."""
-    least_shortening_seconds_per_demand: float = 1e-5
-    """With less, setting up the shortening would overrun the limit."""
 
 
 _PARAMETERS = {
     # Time spent on a larger model than this is nearly always better spent on the search.
-    "solution": AutoParameters(
-        600_000, search_share=1.0, odd_cut_instants=3, most_terms=500_000, shortening_share=0.02
-    ),
-    "bound": AutoParameters(50_000, search_share=0.2, odd_cut_instants=12, most_terms=MOST_TERMS, shortening_share=0.0),
+    "solution": AutoParameters(600_000, search_share=1.0, odd_cut_instants=3, most_terms=500_000),
+    "bound": AutoParameters(50_000, search_share=0.2, odd_cut_instants=12, most_terms=MOST_TERMS),
 }
 
 
 def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = "solution") -> Outcome:
-    problem, parameters = problem_of(instance), _PARAMETERS[focus]
-    budget = run.budget.share(1 - parameters.shortening_share)
-    shortening_seconds = run.budget.remaining * parameters.shortening_share if parameters.shortening_share else 0.0
+    problem, parameters, budget = problem_of(instance), _PARAMETERS[focus], run.budget
     early = flow_bound(problem, budget) if focus == "bound" else None
     search = begin_search(instance, run)
     certified = early or flow_bound(problem, budget.share(parameters.flow_bound_share))
@@ -84,11 +74,12 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
             gap, work = before - bound.value, search.steps_to_best
             if closer:
                 work = search.steps + int(_STEPS_AS_LONG_AS_A_UNIT_OF_EFFORT * closer.effort)
-        if before <= bound.value or budget.expired or rounds == run.iterations:
+        goal = max(bound.value, run.enough)
+        if before <= goal or budget.expired or rounds == run.iterations:
             break
-        search.run(budget.share(parameters.search_share), bound.value, steps)
+        search.run(budget.share(parameters.search_share), goal, steps)
         is_gaining = rounds > 0 and search.best.wavelengths < before and focus == "solution"
-        if search.best.wavelengths <= bound.value or is_gaining:
+        if search.best.wavelengths <= goal or is_gaining:
             continue
         if closer is None:
             share = budget.share(parameters.odd_cut_share)
@@ -106,8 +97,4 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
             if wavelength_count(closer.solution) < search.best.wavelengths:
                 search.adopt(from_solution(closer.solution))
         bound = strongest(bound, closer.bound)
-    best = search.best
-    has_time = shortening_seconds > parameters.least_shortening_seconds_per_demand * problem.size
-    if has_time and all_layers_fit(problem, best.wavelengths):
-        best = shorten(problem, best, run.budget.at_most(shortening_seconds))
-    return Outcome(to_solution(best), bound, rounds, work, repeat_with)
+    return Outcome(to_solution(search.best), bound, rounds, work, repeat_with)

@@ -10,8 +10,9 @@ from rwa_bench.methods.paper import gr, gr_plus
 from rwa_bench.methods.run import Outcome, Run
 from rwa_bench.models.binary_model import BinaryModel
 from rwa_bench.models.flow_bound import flow_bound
-from rwa_bench.models.formulation import MOST_TERMS, GiveUp
+from rwa_bench.models.formulation import MOST_TERMS
 from rwa_bench.models.gap_closer import GapCloser, least_terms, whole_model
+from rwa_bench.models.routes import GiveUp
 from rwa_bench.models.solver import CP_SAT, PULP, Solver
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.errors import InputError
@@ -50,12 +51,14 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
     if start is None:
         return Outcome(None)
     certified = flow_bound(problem, run.budget.share(0.3))
-    if wavelength_count(start) > certified.value:
+    if wavelength_count(start) > max(certified.value, run.enough):
         start = gr_plus(instance, replace(run, start=start, budget=run.budget.share(0.3))).lightpaths or start
     closer, calls = GapCloser(problem, solver, certified, start, run.budget), 0
     gap, gained_at = wavelength_count(start) - certified.value, 0
     unaffected = None if run.budget.has_interfered else 0  # the calls before the clock had any effect
-    while calls != run.iterations and not run.budget.expired and closer.call_solver():
+    while calls != run.iterations and wavelength_count(closer.solution) > run.enough:
+        if run.budget.expired or not closer.call_solver():
+            break
         calls += 1
         unaffected = unaffected if run.budget.has_interfered else calls
         run.report(wavelength_count(closer.solution))

@@ -51,6 +51,8 @@ class Method:
     takes_start: bool = False
     """Whether it goes on from `run.start`, and returns nothing worse."""
     uses_threads: bool = False
+    shortens_routes: bool = False
+    """Whether its run ends with shorter routes at the same W."""
     default_time_limit: float | None = None
     """For a method that might not end by itself, when it is given no limit."""
     equal_time_to: str | None = None

@@ -35,7 +35,8 @@ def rgr(instance: Instance, run: Run, *, cpu_seconds: Seconds = math.inf) -> Out
         if found is not best:
             best, best_at = found, count
             run.report(best.wavelengths)
-        if (run.iterations is not None and count >= run.iterations) or time.thread_time() >= deadline:
+        is_done = found.wavelengths <= run.enough or (run.iterations is not None and count >= run.iterations)
+        if is_done or time.thread_time() >= deadline:
             break
     return Outcome(to_solution(best) if best else None, iterations=count, work=best_at, repeat_with=count)
 

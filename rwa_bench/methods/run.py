@@ -19,11 +19,16 @@ class Request:
     iterations: int | None = None
     threads: int = 1
     start: Solution | None = None
+    wavelengths: int | None = None
+    """Those that are there to be used. The run stops lowering W at so many, and then shortens the routes."""
+    wants_short_routes: bool = True
+    """False where only W counts."""
 
     def __post_init__(self) -> None:
         check_whole(self.seed, "--seed", least=0)
         check_whole(self.iterations, "--iterations", least=0)
         check_whole(self.threads, "--threads", most=1024)
+        check_whole(self.wavelengths, "--wavelengths")
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,8 @@ class Run:
     """Call this with each better W, for the progress line and the trace."""
     time_limit: float | None = None
     """The seconds that it has in all."""
+    enough: int = 0
+    """A W at which it may stop."""
 
 
 class Outcome(NamedTuple):

@@ -23,5 +23,5 @@ def search(instance: Instance, run: Run) -> Outcome:
         return Outcome(None)
     problem = problem_of(instance)
     certificate = flow_bound(problem, run.budget.share(_BOUND_SHARE)).certificate(problem)
-    running.run(run.budget, certificate.value, run.iterations)
+    running.run(run.budget, max(certificate.value, run.enough), run.iterations)
     return Outcome(to_solution(running.best), Bound(certificate), running.steps, running.steps_to_best, running.steps)

@@ -1,5 +1,7 @@
 """The built-in methods. A new one is a function in this package, and an entry here."""
 
+from dataclasses import replace
+
 from rwa_bench.methods.method import Method, WarmUp
 from rwa_bench.runtime.settings import DEFAULT_TIME_LIMIT
 
@@ -20,6 +22,8 @@ def _solver_based(function: str, summary: str, warm_up_iterations: int, load_sol
     )
 
 
+_WITH_A_LIMIT = WarmUp(then="baselines:load_limited")
+
 METHODS = {
     "gr": Method("paper:gr", "the paper's greedy; [order=random|input]"),
     "rgr": Method(
@@ -32,10 +36,12 @@ METHODS = {
     "gr+": Method(
         "paper:gr_plus", "Gr and the paper's post-optimization; [layers=I, patience=4, order=...]", takes_start=True
     ),
-    "ksp-ff": Method("baselines:ksp_ff", "the first of k shortest routes that fits; [k=5]"),
-    "ff-ksp": Method("baselines:ff_ksp", "the lowest wavelength on any of k shortest routes; [k=5]"),
-    "ffd": Method("baselines:ffd", "longest demands first, each on the lowest wavelength"),
-    "bfd": Method("baselines:bfd", "longest demands first, each where its route is shortest"),
+    "ksp-ff": Method("baselines:ksp_ff", "the first of k shortest routes that fits; [k=5]", warm_up=_WITH_A_LIMIT),
+    "ff-ksp": Method(
+        "baselines:ff_ksp", "the lowest wavelength on any of k shortest routes; [k=5]", warm_up=_WITH_A_LIMIT
+    ),
+    "ffd": Method("baselines:ffd", "longest demands first, each on the lowest wavelength", warm_up=_WITH_A_LIMIT),
+    "bfd": Method("baselines:bfd", "longest demands first, each where its route is shortest", warm_up=_WITH_A_LIMIT),
     "search": Method(
         "search:search",
         "ejection search, until the limit or the flow bound",
@@ -48,7 +54,10 @@ METHODS = {
     ),
     "ilp": _solver_based("exact:ilp", "exact, on PuLP; [solver=HiGHS]", 0, "exact:load_ilp"),
     "cpsat": _solver_based("exact:cpsat", "exact, on CP-SAT", 0, "exact:load_cpsat"),
-    "auto": _solver_based("auto:auto", "bounds, search and CP-SAT alternately, until they meet", 1),
+    "auto": replace(
+        _solver_based("auto:auto", "bounds, search and CP-SAT alternately, until they meet; then short routes", 1),
+        shortens_routes=True,
+    ),
 }
 
 # The parts that some of them play elsewhere.

@@ -10,7 +10,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rwa_bench.instances.problem import Demand, Instance, Network
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.results import Bound, Solution, wavelength_count
 from rwa_bench.instances.summary import peak_loads
 from rwa_bench.report.figures import fix_layout, label, new_figure

@@ -14,6 +14,7 @@ from rwa_bench.methods import user_functions
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Outcome, Request, Run
 from rwa_bench.methods.table import POST_OPTIMIZATION, STRONGEST_BOUND
+from rwa_bench.runs.short_routes import before_shortening, shortens_routes, with_short_routes
 from rwa_bench.runs.warm_up import Stopwatch, warm_up
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.collector import collector_paused
@@ -36,7 +37,7 @@ def run_checked(
 ) -> Result:
     """A crash, a hang or an invalid solution gives the status `error`. A false bound raises `CheckError`."""
     check_request(instance, choice, request)
-    warm_up(choice)
+    warm_up(choice, shortens := shortens_routes(choice, request))
     method, request = choice.method, choice.limited(request)
     choice = _with_equal_time(instance, choice, request, stop)
     trace: list[tuple[float, int]] = []
@@ -47,7 +48,7 @@ def run_checked(
             if progress:
                 progress(int(wavelengths))
 
-    if method.warm_up or choice.post_optimized:
+    if method.warm_up or choice.post_optimized or shortens:
         from rwa_bench.graphs.arrays import problem_of
 
         problem_of(instance)  # this is part of reading
@@ -55,8 +56,17 @@ def run_checked(
     # A collection over the caller's whole heap can take longer than a short run, and is not its doing.
     with nullcontext() if method.starts_processes else collector_paused():
         stopwatch, budget = Stopwatch(method.starts_processes), Budget(_working_time(instance, request), stop)
-        run = Run(request.seed, budget, request.iterations, request.threads, start, report, request.time_limit)
-        outcome, traceback = _attempt(instance, choice, run, stopwatch, kill_after)
+        run = Run(
+            request.seed,
+            budget,
+            request.iterations,
+            request.threads,
+            start,
+            report,
+            request.time_limit,
+            request.wavelengths or 0,
+        )
+        outcome, traceback = _attempt(instance, choice, run, stopwatch, kill_after, shortens)
         seconds, cpu_seconds = stopwatch.stop()
     timed = Result(instance.name, choice.label, request.seed, "error", seconds=seconds, cpu_seconds=cpu_seconds)
     timed = replace(
@@ -89,7 +99,7 @@ def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Resul
             return replace(result, status="skipped", reason=outcome.skipped, trace=())
         reason = "it returned None" if choice.method.user_code else "stopped before its first solution"
         return replace(result, status="no_solution", reason=reason, trace=())
-    reached = next((point for point in result.trace if point[1] == final), (result.seconds, final))
+    reached = next(((seconds, final) for seconds, w in result.trace if w <= final), (result.seconds, final))
     return replace(
         result,
         status="optimal" if result.lower_bound == final else "feasible",
@@ -100,7 +110,7 @@ def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Resul
 
 def find_bound(instance: Instance, request: Request, stop: threading.Event | None = None) -> Bound:
     """With 0 iterations, the flow bound alone."""
-    result = run_checked(instance, choose(STRONGEST_BOUND), request, stop)
+    result = run_checked(instance, choose(STRONGEST_BOUND), replace(request, wants_short_routes=False), stop)
     if result.bound is None:
         raise CheckError(f"{instance.name}: no bound: {result.reason}")
     return result.bound
@@ -120,7 +130,7 @@ def _with_equal_time(instance: Instance, choice: Choice, request: Request, stop:
     is_limited = request.time_limit is not None or request.iterations is not None or "cpu_seconds" in choice.parameters
     if is_limited or not choice.method.equal_time_to:
         return choice
-    other = run_checked(instance, choose(choice.method.equal_time_to), request, stop)
+    other = run_checked(instance, choose(choice.method.equal_time_to), replace(request, wavelengths=None), stop)
     return replace(choice, parameters={**choice.parameters, "cpu_seconds": other.cpu_seconds})
 
 
@@ -131,10 +141,11 @@ def _working_time(instance: Instance, request: Request) -> float | None:
 
 
 def _attempt(
-    instance: Instance, choice: Choice, run: Run, stopwatch: Stopwatch, kill_after: float
+    instance: Instance, choice: Choice, run: Run, stopwatch: Stopwatch, kill_after: float, shortens: bool
 ) -> tuple[Outcome, str | None]:
     """With the traceback of any exception."""
-    first_part = run
+    whole = run
+    first_part = run = before_shortening(whole) if shortens else whole
     if choice.post_optimized and run.time_limit:
         share = _SHARE_BEFORE_POST_OPTIMIZATION
         first_part = replace(run, budget=run.budget.share(share), time_limit=share * run.time_limit)
@@ -145,6 +156,8 @@ def _attempt(
             stopwatch.set_to(outcome.usage)
         if choice.post_optimized and outcome.lightpaths:
             outcome = _post_optimized(instance, outcome, run)
+        if shortens and outcome.lightpaths:
+            outcome = with_short_routes(instance, outcome, whole)
     except CheckError as error:
         return Outcome(None, failure=f"invalid solution: {error}"), None
     except Hung as error:

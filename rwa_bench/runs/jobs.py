@@ -161,7 +161,8 @@ def _instance(pickled: bytes) -> Instance:
 
 def prepare(spec: MethodSpec) -> bool:
     log_to_standard_error()
-    warm_up(_load(spec)[0])
+    choice, _ = _load(spec)
+    warm_up(choice, choice.method.shortens_routes)
     return True
 
 

@@ -1,11 +1,15 @@
 """Load or compile what a method needs, so that no run is timed with that."""
 
+from collections.abc import Callable
+
 from rwa_bench.instances.bundled import instance_files
 from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read_instance
 from rwa_bench.methods.choice import Choice, choose, resolve
 from rwa_bench.methods.run import Run
 from rwa_bench.methods.table import POST_OPTIMIZATION
+from rwa_bench.runs.short_routes import warm_up_shortening
 from rwa_bench.runtime import clock
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.processes import Usage, children_cpu_seconds
@@ -16,21 +20,31 @@ _INSTANCE = "above-bound-ring7-12"
 _warmed_up: set[str] = set()
 
 
-def warm_up(choice: Choice) -> None:
+def warm_up(choice: Choice, shortening: bool = False) -> None:
     if choice.post_optimized:
         with clock.paused():
             warm_up(choose(POST_OPTIMIZATION))
-    if (steps := choice.method.warm_up) and choice.name not in _warmed_up:
+    if steps := choice.method.warm_up:
+
+        def short_run(instance: Instance) -> None:
+            choose(choice.name)(instance, Run(1, Budget(), steps.iterations))
+            if steps.then:
+                resolve(steps.then)(instance)
+
+        _once(choice.name, short_run)
+    if shortening:
+        _once("shortening", warm_up_shortening)
+    load_solver(choice)
+
+
+def _once(name: str, action: Callable[[Instance], None]) -> None:
+    if name not in _warmed_up:
         with clock.paused():
             from rwa_bench.runtime.compilation import compiling_once
 
-            with compiling_once(choice.name):
-                instance = read_instance(instance_files()[_INSTANCE], ReadOptions())
-                choose(choice.name)(instance, Run(1, Budget(), steps.iterations))
-                if steps.then:
-                    resolve(steps.then)(instance)
-        _warmed_up.add(choice.name)
-    load_solver(choice)
+            with compiling_once(name):
+                action(read_instance(instance_files()[_INSTANCE], ReadOptions()))
+        _warmed_up.add(name)
 
 
 def load_solver(choice: Choice) -> None:

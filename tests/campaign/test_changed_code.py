@@ -8,6 +8,8 @@ import sys
 import pytest
 from campaign_tools import QUICK, table, widths
 
+pytestmark = pytest.mark.slow
+
 ONE_EACH = """
 import networkx as nx
 def route(instance, step):
@@ -36,7 +38,6 @@ def project(cli):
     return cli
 
 
-@pytest.mark.slow
 def test_an_edit_to_any_file_that_was_loaded_is_noticed(project):
     command = ["bench", "polska-50", "--methods", "top:h,second:h", *QUICK]
     project(*command, "--runs", 2)
@@ -106,7 +107,6 @@ def test_a_program_that_the_function_starts_is_watched_but_not_its_output(cli):
     assert "changed in run.sh" in cli(*command, status=2).stderr
 
 
-@pytest.mark.slow
 def test_a_dask_worker_forgets_a_package_between_campaigns(cli, monkeypatch):
     distributed = pytest.importorskip("distributed")
     (package := cli.folder / "installed" / "package").mkdir(parents=True)

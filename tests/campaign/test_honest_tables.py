@@ -57,7 +57,7 @@ def test_late_and_failed_runs_are_marked_everywhere(mine):
         ("1", "0"),
         ("0", "1"),
     ]
-    lines = {line.split()[0]: line for line in finished.stdout.splitlines()}
+    lines = {line.split()[0]: line for line in finished.stdout.splitlines() if line}
     assert "1 of 3 late" in lines["mine:slow[time_limit=0.1]"]
     assert "1 of 3 unsolved" in lines["mine:picky"]
     assert ["*" in lines[key] for key in ("polska-50", "mine:slow[time_limit=0.1]", "mine:picky")] == [

@@ -19,6 +19,8 @@ from rwa_bench.instances.formats.stored.plain import plain_instance_text
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.programs import check_executable, parse_programs
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="runs shell scripts")
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "first_fit.cpp"
@@ -98,7 +100,6 @@ def test_each_misbehaviour_gives_a_clear_row_and_leaves_no_process(cli, folder):
     assert not marked_processes(mark)
 
 
-@pytest.mark.slow
 def test_a_cpp_and_a_shell_program_are_resumed_after_a_kill_and_guarded_by_check(cli, folder):
     compiler = shutil.which("c++") or pytest.skip("needs a C++ compiler")
 
@@ -142,7 +143,6 @@ def test_a_cpp_and_a_shell_program_are_resumed_after_a_kill_and_guarded_by_check
     assert "WORSE   sh on polska-50" in type(cli)(elsewhere)("check", "../results", "--jobs", 2, status=1).stdout
 
 
-@pytest.mark.slow
 def test_a_java_program_and_its_other_classes(cli, folder):
     compiler = shutil.which("javac") or pytest.skip("needs Java")
     command = [
@@ -163,7 +163,6 @@ def test_a_java_program_and_its_other_classes(cli, folder):
     assert (widths(folder / "results"), "changed in classes/Helper.class" in finished.stderr) == ([7], True)
 
 
-@pytest.mark.slow
 def test_a_program_and_a_sent_function_run_on_a_dask_cluster(folder, monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.chdir(folder)

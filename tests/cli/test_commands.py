@@ -180,7 +180,7 @@ from rwa_bench.methods.choice import choose
 def loaded():
     return sum(len(o.overloads) for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher)
 for method in ("gr", "gr+", "search", "auto", "cpsat"):
-    warm_up(choose(method))
+    warm_up(choose(method), shortening=method == 'auto')
     before = loaded()
     for name in ("sparse200-500", "above-bound-abilene-14"):
         r.solve(r.read_instance(name), method, iterations=3 if name[0] == "a" else 0)

@@ -13,6 +13,8 @@ from rwa_bench.regression.comparison import compare
 from rwa_bench.regression.replay import BUNDLED
 from rwa_bench.runs.rows import Row
 
+pytestmark = pytest.mark.slow
+
 ONE_PASS = """
 from rwa_bench.heuristics import post_optimization
 one_pass = post_optimization._one_pass
@@ -81,7 +83,6 @@ def test_unchanged_code_passes_with_no_difference_at_all(cli):
     assert "nothing changed" in cli("check", "--jobs", 2).stdout
 
 
-@pytest.mark.slow
 def test_other_random_numbers_pass(cli, plant):
     plant(OTHER_RANDOM_NUMBERS)
     assert "no significant loss" in cli("check", "--jobs", 2).stdout
@@ -95,7 +96,6 @@ def test_gr_plus_cut_to_one_pass_fails(cli, plant):
     assert "gr on" not in output
 
 
-@pytest.mark.slow
 def test_gr_plus_that_ejects_nobody_fails(cli, plant):
     """The planted fault is slow, so it meets only a part of the bundled campaign."""
     part = {("nobel-us-300", "gr+", str(seed)) for seed in range(1, 9)}
@@ -114,7 +114,6 @@ def test_one_wavelength_lost_on_every_run_of_one_instance_fails_until_accepted(c
     assert "nothing changed" in cli("check", folder).stdout
 
 
-@pytest.mark.slow
 def test_timed_runs_are_repeated_by_their_work_and_an_invalid_solution_fails(cli):
     own = cli.folder / "own.py"
     own.write_text("import rwa_bench\ndef f(instance): return rwa_bench.solve(instance, 'gr')")
@@ -172,7 +171,6 @@ def test_a_method_that_the_clock_ends_is_still_checked_for_validity(cli):
     assert "WORSE   own:f on polska-50: 2 run(s) gave no valid solution" in cli("check", "results", status=1).stdout
 
 
-@pytest.mark.slow
 def test_a_method_that_now_needs_its_whole_limit_is_not_said_to_be_unchanged(cli):
     (own := cli.folder / "own.py").write_text(ANYTIME.replace("not run.budget.expired", "False"))
     cli("bench", "polska-50", "--methods", "own:f", "--runs", 1, "--time-limit", 0.3, *QUICK)
@@ -181,7 +179,6 @@ def test_a_method_that_now_needs_its_whole_limit_is_not_said_to_be_unchanged(cli
 
 
 @pytest.mark.parametrize("as_version_1_0", [False, True])
-@pytest.mark.slow
 def test_a_search_that_needs_far_more_steps_for_the_same_proof_fails(cli, plant, as_version_1_0):
     cli("bench", "mesh29-500", "--methods", "search", "--time-limit", 20, "--runs", 4, *QUICK)
     if as_version_1_0:
@@ -233,7 +230,6 @@ def test_an_unclear_verdict_says_what_it_could_have_missed(cli, plant):
     assert 1.2 < float(least[1]) < 3.5  # benchmarks/check_power.py finds 2
 
 
-@pytest.mark.slow
 def test_a_method_that_now_needs_more_than_its_limit_is_named_and_stored_at_that_limit(cli):
     (own := cli.folder / "own.py").write_text(
         "import rwa_bench\ndef f(instance): return rwa_bench.solve(instance, 'gr')"

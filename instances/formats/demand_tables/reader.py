@@ -21,7 +21,8 @@ from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, commented_out
 from rwa_bench.instances.formats.tables.spreadsheets import TYPED
 from rwa_bench.instances.formats.text import exact_number
-from rwa_bench.instances.problem import Demand, Network, Time
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Demand, Time
 from rwa_bench.runtime.errors import InputError, quoted
 
 _MIDNIGHT = re.compile(r"[ T]00:00(?::00)?")

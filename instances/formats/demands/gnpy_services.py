@@ -8,7 +8,8 @@ from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.traffic import Capacity, parse_volume
-from rwa_bench.instances.problem import Demand, Network
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Demand
 
 
 def _is_services(source: Source) -> bool:

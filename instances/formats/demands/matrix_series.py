@@ -19,7 +19,8 @@ from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.networks import sndlib_native, sndlib_xml
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.traffic import Capacity, is_two_way
-from rwa_bench.instances.problem import Demand, Network
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Demand
 from rwa_bench.runtime.errors import InputError, first_few, quoted
 
 _STAMP = re.compile(r"(?<!\d)((?:19|20)\d\d)-?(\d\d)(?:-?(\d\d)(?:[-T_ ]?(\d\d):?(\d\d)(?::?(\d\d))?)?)?(?!\d)")

@@ -12,7 +12,8 @@ from rwa_bench.instances.formats.tables.columns import is_total, names_both_ends
 from rwa_bench.instances.formats.tables.delimited import Row, Table
 from rwa_bench.instances.formats.tables.numbers import NumberReader, looks_like_number
 from rwa_bench.instances.formats.traffic import Capacity, Traffic, as_lightpaths, rate_unit
-from rwa_bench.instances.problem import Demand, Network
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Demand
 from rwa_bench.runtime.errors import InputError, first_few, quoted
 
 _UNKNOWN = {"nan", "NaN", "NA"}

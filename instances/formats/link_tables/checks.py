@@ -81,11 +81,11 @@ def _turns_to_words(previous: Row, row: Row) -> bool:
 
 def refuse_odd_nodes(draft: Draft) -> None:
     """Weights or coordinates that were taken for nodes, and one node spelt in two ways."""
-    if sum(u == v for u, v, _ in draft.records) > max(2, len(draft.records) / 3):
+    if sum(u == v for u, v, *_ in draft.records) > max(2, len(draft.records) / 3):
         raise InputError(f"{draft.path}: neither a square matrix nor a link table, where most rows would be self-loops")
     fractions = {node for node in draft.nodes if "." in node and is_number(node)}
     is_numbered = sum(map(str.isdigit, draft.nodes)) > len(draft.nodes) / 4
-    if fractions and (is_numbered or not any(u in fractions for u, _, _ in draft.records)):
+    if fractions and (is_numbered or not any(u in fractions for u, *_ in draft.records)):
         node = next(node for node in draft.nodes if node in fractions)
         raise InputError(f"{_first_place(draft, node)}: {quoted(node)} is no node; keep only the links in the file")
     first_spelling: dict[str, str] = {}
@@ -98,4 +98,4 @@ def refuse_odd_nodes(draft: Draft) -> None:
 
 
 def _first_place(draft: Draft, node: str) -> str:
-    return next(place for u, v, place in draft.records if node in (u, v))
+    return next(place for u, v, place, _ in draft.records if node in (u, v))

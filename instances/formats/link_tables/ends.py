@@ -8,7 +8,7 @@ from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.node_names import without_float_form
 from rwa_bench.instances.formats.tables.columns import Roles, plain
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
-from rwa_bench.instances.problem import Network, count_parts
+from rwa_bench.instances.network import Network, count_parts
 from rwa_bench.runtime.errors import InputError
 
 WAY_OUT = "name the ends with --link-columns source=HEADING,target=HEADING or, without a header, as in id,source,target"

@@ -7,6 +7,7 @@ from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.lengths import EXACT, Km
 from rwa_bench.runtime.errors import InputError, quoted
 
 
@@ -50,16 +51,31 @@ def _read(source: Source) -> Draft:
     passed: set[str] = set()
     for node in draft.nodes:
         for uid in following[node]:
+            line = []
             while uid not in terminals and len(following[uid]) == 1 and uid not in passed:
                 passed.add(uid)
+                line.append(elements[uid])
                 uid = following[uid][0]
             if uid in draft.nodes:
-                draft.add_link(node, uid, f"{path}, from {quoted(node)}")
+                draft.add_link(node, uid, f"{path}, from {quoted(node)}", _line_km(draft, line))
             elif uid not in terminals and following[uid]:
                 raise InputError(f"{path}: the line from {quoted(node)} branches or merges at {quoted(uid)}")
             elif uid not in terminals:
                 draft.warn(f"dropped the line from {quoted(node)}, which ends at {quoted(uid)}")
     return draft
+
+
+def _line_km(draft: Draft, line: list[dict[str, Any]]) -> Km | None:
+    """The sum over its fibres."""
+    total: Km = 0
+    for element in line:
+        if "fiber" in element["type"].lower():
+            given = element["params"] if isinstance(element.get("params"), dict) else {}
+            place = f"{draft.path}, {quoted(element['uid'])}"
+            if (km := draft.length(given.get("length"), str(given.get("length_units", "km")), place)) is None:
+                return None
+            total = EXACT.add(total, km)
+    return draft.length(total, "km", str(draft.path))
 
 
 FORMAT = Format("gnpy", "a GNPy network in JSON", _is_gnpy, _read)

@@ -17,7 +17,7 @@ def _is_net2plan(source: Source) -> bool:
 
 def _read(source: Source) -> Draft:
     root, path = source.xml, source.path
-    draft = Draft(path, "Net2Plan", declares_nodes=True)
+    draft = Draft(path, "Net2Plan", declares_nodes=True, is_drawing=True)
     for position, node in enumerate([*root.iterfind("node"), *root.iterfind("physicalTopology/node")]):
         is_old = root.find("physicalTopology") is not None
         name = str(position) if is_old else xml_value(node, "id", f"{path}, node {position + 1}")
@@ -27,7 +27,8 @@ def _read(source: Source) -> Draft:
     links = [*layer.iterfind("link"), *layer.iterfind("physicalTopology/link")]
     for number, link in enumerate(links, 1):
         place = f"{path}, link {number}"
-        draft.add_link(xml_value(link, "originNodeId", place), xml_value(link, "destinationNodeId", place), place)
+        u, v = xml_value(link, "originNodeId", place), xml_value(link, "destinationNodeId", place)
+        draft.add_link(u, v, place, draft.length(link.get("lengthInKm", link.get("linkLengthInKm")), "km", place))
     for position, demand in enumerate([*layer.iterfind("demand"), *layer.iterfind("demandSet/demandEntry")]):
         place = f"{path}, demand {position + 1}"
         u, v = xml_value(demand, "ingressNodeId", place), xml_value(demand, "egressNodeId", place)

@@ -14,6 +14,7 @@ def _read(source: Source) -> Draft:
     root, path = source.xml, source.path
     draft = Draft(path, "SNDlib XML", declares_nodes=True)
     draft.meta = {entry.tag: (entry.text or "").strip() for entry in root.iterfind("meta/*")}
+    draft.is_drawing = root.find("networkStructure/nodes[@coordinatesType='pixel']") is not None
     draft.traffic_unit = draft.meta.get("unit") or None
     if (
         root.find("demands/demand/admissiblePaths/*") is not None

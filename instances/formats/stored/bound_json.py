@@ -12,11 +12,17 @@ from rwa_bench.runtime.errors import CheckError, InputError, quoted
 FORMAT = "rwa-bound/1"
 
 
+def limit_record(instance: Instance) -> dict[str, Any]:
+    """For the reader of a result. What is checked is the instance's own limit."""
+    return {key: value for key, value in (("max_hops", instance.max_hops), ("max_km", instance.max_km)) if value}
+
+
 def bound_record(instance: Instance, bound: Bound) -> dict[str, Any]:
     certificate = bound.certificate
     record: dict[str, Any] = {
         "format": FORMAT,
         "instance": instance.name,
+        **limit_record(instance),
         "lower_bound": bound.value,
         "kind": bound.kind,
         "checkable": bound.checkable,

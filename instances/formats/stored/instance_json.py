@@ -1,4 +1,4 @@
-"""The format rwa-instance/1."""
+"""The formats rwa-instance/1 and, for an instance with a reach limit, rwa-instance/2."""
 
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,26 @@ from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import format_json, write_text
 from rwa_bench.instances.problem import Demand, Instance
+from rwa_bench.instances.reach import checked_limit
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
-VERSION = "rwa-instance/1"
-_KEYS = {"format", "name", "directed", "intervals", "nodes", "links", "demands", "labels", "coordinates", "columns"}
+VERSION, LIMITED_VERSION = "rwa-instance/1", "rwa-instance/2"
+"""An older release refuses the second, where it would ignore a limit in the first."""
+_KEYS = {
+    "format",
+    "name",
+    "directed",
+    "intervals",
+    "nodes",
+    "links",
+    "demands",
+    "labels",
+    "coordinates",
+    "columns",
+    "lengths",
+    "max_hops",
+    "max_km",
+}
 
 
 def _is_instance(source: Source) -> bool:
@@ -26,7 +42,7 @@ def _is_instance(source: Source) -> bool:
 
 def _read(source: Source) -> Draft:
     path = source.path
-    record = fields.check_format(source.record, VERSION, path)
+    record = fields.check_format(source.record, VERSION, path, LIMITED_VERSION)
     draft = Draft(path, "instance JSON", name=fields.optional(record, "name", str, path) or path.stem)
     draft.directed = fields.optional(record, "directed", bool, path)
     draft.intervals = fields.optional(record, "intervals", str, path)
@@ -38,9 +54,17 @@ def _read(source: Source) -> Draft:
         node = fields.as_name(value, place := f"{path}, nodes[{position}]")
         x, y = _pair(coordinates[node], place) if node in coordinates else (None, None)
         draft.add_node(node, place, fields.optional(labels, node, str, f"{path}, labels"), x, y)
-    for position, link in enumerate(fields.required(record, "links", list, path)):
+    links, lengths = fields.required(record, "links", list, path), fields.optional(record, "lengths", list, path)
+    if lengths is not None and len(lengths) != len(links):
+        raise InputError(f"{path}: {len(lengths)} lengths for {len(links)} links")
+    try:
+        draft.limit = checked_limit(record.get("max_hops"), record.get("max_km"))
+    except InputError as error:
+        raise InputError(f"{path}: {str(error).replace('--max-', 'max_')}") from None
+    for position, link in enumerate(links):
         u, v = (fields.as_name(end, f"{path}, links[{position}]") for end in _pair(link, f"{path}, links[{position}]"))
-        draft.add_link(u, v, f"{path}, links[{position}]")
+        km = draft.length(lengths[position], "km", f"{path}, lengths[{position}]") if lengths else None
+        draft.add_link(u, v, f"{path}, links[{position}]", km)
     demands = [] if record.get("demands") is None else fields.required(record, "demands", list, path)
     refuse_beyond(MOST_LIGHTPATHS, len(demands), "lightpaths", path)
     if "demands" in record:
@@ -87,13 +111,17 @@ def write_instance(instance: Instance, path: Path) -> None:
 def instance_text(instance: Instance) -> str:
     network = instance.network
     document: dict[str, Any] = {
-        "format": VERSION,
+        "format": LIMITED_VERSION if instance.limit else VERSION,
         "name": instance.name,
         "directed": network.directed,
         "intervals": instance.intervals,
         "nodes": network.nodes,
         "links": network.links,
     }
+    if instance.limit:
+        document |= {"max_hops": instance.max_hops, "max_km": instance.max_km}
+    if instance.limit or network.lengths:
+        document["lengths"] = network.lengths
     if network.labels:
         document["labels"] = dict(network.labels)
     if network.coordinates:

@@ -8,7 +8,9 @@ from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, MOST_LINKS, MOST_NODES, refuse_beyond
 from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.lengths import shown_km
 from rwa_bench.instances.problem import Demand, Instance
+from rwa_bench.instances.reach import checked_limit
 from rwa_bench.runtime.errors import InputError, quoted
 
 _HEADER = re.compile(r"\s*(\d{1,9}) (\d{1,9}) (\d{1,9}) ([01]) (\d{1,9}) ([\d.]{1,30}) *\n")
@@ -22,8 +24,10 @@ def plain_instance_text(instance: Instance) -> str:
     times = sorted({time for demand in demands for time in (demand.start, demand.end) if time is not None})
     rank = {time: position for position, time in enumerate(times)}
     end_offset = 1 if instance.intervals == "half-open" else 0
-    lines = [f"{len(network.nodes)} {len(network.links)} {len(demands)} {int(network.directed)} 0 0"]
-    lines += [f"{number[u]} {number[v]} 0" for u, v in network.links]
+    limits = f"{instance.max_hops or 0} {shown_km(instance.max_km or 0)}"
+    lines = [f"{len(network.nodes)} {len(network.links)} {len(demands)} {int(network.directed)} {limits}"]
+    lengths = network.lengths or [0] * len(network.links)
+    lines += [f"{number[u]} {number[v]} {shown_km(km)}" for (u, v), km in zip(network.links, lengths, strict=True)]
     for demand in demands:
         first = 0 if demand.start is None else rank[demand.start]
         last = max(len(times) - 1, 0) if demand.end is None else rank[demand.end] - end_offset
@@ -44,13 +48,16 @@ def _read(source: Source) -> Draft:
     for count, limit, what in ((nodes, MOST_NODES, "nodes"), (links, MOST_LINKS, "links")):
         refuse_beyond(limit, count, what, path)
     refuse_beyond(MOST_LIGHTPATHS, demands, "lightpaths", path)
-    if header[5].strip("0") or header[6].strip("0."):
-        raise InputError(f"{path}, line 1: it limits the routes' reach, which this version cannot do")
     rows = [(number, line.split()) for number, line in enumerate(source.text.split("\n"), 1) if line.strip()][1:]
     if len(rows) != links + demands:
         raise InputError(f"{path}: line 1 announces {links} links and {demands} demands, but {len(rows)} lines follow")
     draft = Draft(path, "plain instance", listing="final", declares_nodes=True, directed=header[4] == "1")
     draft.intervals, draft.demands = "closed", []
+    try:
+        draft.limit = checked_limit(int(header[5]) or None, header[6] if header[6].strip("0.") else None)
+    except InputError as error:
+        raise InputError(f"{path}, line 1: {error}") from None
+    has_lengths = draft.limit.km or any(cells[-1] != "0" for _, cells in rows[:links])
     for node in range(nodes):
         draft.add_node(str(node), str(path))
     for position, (number, cells) in enumerate(rows):
@@ -59,7 +66,7 @@ def _read(source: Source) -> Draft:
             expected = "u v km" if is_link else "source target first last"
             raise InputError(f"{place}: expected '{expected}', not {quoted(' '.join(cells))}")
         if is_link:
-            draft.add_link(cells[0], cells[1], place)
+            draft.add_link(cells[0], cells[1], place, draft.length(cells[2], "km", place) if has_lengths else None)
         else:
             draft.demands.append(Demand(f"d{position - links}", cells[0], cells[1], int(cells[2]), int(cells[3])))
     return draft

@@ -5,12 +5,14 @@ from typing import Any, NamedTuple
 
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.stored import table_reader, table_writer
-from rwa_bench.instances.formats.stored.bound_json import bound_record, parse_bound
+from rwa_bench.instances.formats.stored.bound_json import bound_record, limit_record, parse_bound
 from rwa_bench.instances.formats.stored.plain import is_plain_solution, parse_plain_solution
 from rwa_bench.instances.formats.tables.spreadsheets import is_workbook
 from rwa_bench.instances.formats.text import decode, format_json, parse_json, read_bytes, write_text
+from rwa_bench.instances.lengths import total_km
+from rwa_bench.instances.network import Network
 from rwa_bench.instances.paths import links_between, links_of_path, nodes_along
-from rwa_bench.instances.problem import Demand, Instance, Network
+from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.results import Bound, Lightpath, Result, Solution
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import CheckError, quoted
@@ -37,6 +39,7 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
     document: dict[str, Any] = {
         "format": FORMAT,
         "instance": instance.name,
+        **limit_record(instance),
         "method": result.method,
         "seed": result.seed,
         "wavelengths": result.wavelengths,
@@ -54,6 +57,7 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
                 "wavelength": wavelength,
                 "path": nodes_along(network, demand.source, links),
                 "links": links,
+                **({"km": total_km(network.link_km, links)} if network.link_km else {}),
             }
             for demand, (wavelength, links) in zip(instance.demands, solution, strict=False)
         ],

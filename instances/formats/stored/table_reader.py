@@ -11,7 +11,8 @@ from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.safe_text import from_csv_cell
 from rwa_bench.instances.formats.stored.table_writer import LIGHTPATHS, STEP, SUMMARY, demand_cells, path_cell
 from rwa_bench.instances.formats.tables.spreadsheets import read_sheets
-from rwa_bench.instances.problem import Demand, Instance, Network, Time
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Demand, Instance, Time
 from rwa_bench.runtime.errors import CheckError, InputError, printable, quoted
 
 Record = dict[str, str]

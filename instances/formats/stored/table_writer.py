@@ -1,21 +1,27 @@
 """Write a solution as a table with a row per lightpath, in CSV or xlsx."""
 
 import datetime
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances.formats.demand_tables.times import DATE, ZONED_DATE, kind_of
 from rwa_bench.instances.formats.safe_text import csv_text
+from rwa_bench.instances.formats.stored.bound_json import limit_record
 from rwa_bench.instances.formats.tables.workbook_writer import workbook_bytes
 from rwa_bench.instances.formats.text import write_bytes, write_text, writing
+from rwa_bench.instances.lengths import shown_km, total_km
+from rwa_bench.instances.network import Network
 from rwa_bench.instances.paths import nodes_along
-from rwa_bench.instances.problem import FOR_EVER, Demand, Instance, Network
+from rwa_bench.instances.problem import FOR_EVER, Demand, Instance
 from rwa_bench.instances.results import Result
 
 SUFFIXES = (".csv", ".xlsx")
 LIGHTPATHS, SUMMARY = "lightpaths", "summary"
 STEP = " > "
 _HEADER = ("demand", "source", "target", "start", "end", "wavelength", "path", "links", "hops")
+_KM = "km"
+"""A further column, where the links have lengths."""
 _SECONDS_OF_REAL_DATES = range(-2_177_452_800, 253_402_300_800)
 """From 1901 to 9999."""
 _FACTS = ("method", "seed", "wavelengths", "lower_bound", "status")
@@ -43,7 +49,7 @@ def _other_headings(instance: Instance) -> list[str]:
     """None may pass for one of ours."""
     headings: list[str] = []
     for heading in instance.columns:
-        while heading.strip().casefold() in (*_HEADER, *map(str.casefold, headings)):
+        while heading.strip().casefold() in (*_HEADER, _KM, *map(str.casefold, headings)):
             heading += " (input)"
         headings.append(heading)
     return headings
@@ -57,17 +63,20 @@ def write_table(instance: Instance, result: Result, path: Path) -> None:
     network = instance.network
     is_workbook = path.suffix.lower() != ".csv"
     kind = kind_of(next((demand.start_text for demand in instance.demands if demand.start_text), ""))
-    rows: list[tuple[object, ...]] = [(*_HEADER, *_other_headings(instance))]
+    lengths = network.link_km
+    rows: list[tuple[object, ...]] = [(*_HEADER, *([_KM] if lengths else []), *_other_headings(instance))]
     for demand, (wavelength, links) in zip(instance.demands, result.lightpaths or (), strict=False):
         cells = demand_cells(network, demand)
         if is_workbook and kind in (DATE, ZONED_DATE):
             cells = _with_real_dates(demand, cells, kind == ZONED_DATE)
         route = path_cell(network, demand, links), " ".join(map(str, links)), len(links)
+        km = [Decimal(shown_km(total_km(lengths, links)))] if lengths else []
         others = (column.get(demand.id) for column in instance.columns.values())
-        rows.append((demand.id, *cells.values(), wavelength, *route, *others))
+        rows.append((demand.id, *cells.values(), wavelength, *route, *km, *others))
     if not is_workbook:
         return write_text(path, csv_text(rows))
     facts = {"instance": instance.name, "network": network.name, **{key: getattr(result, key) for key in _FACTS}}
+    facts |= limit_record(instance)
     numbered = [("link", "from", "to"), *((k, *map(network.shown_node, ends)) for k, ends in enumerate(network.links))]
     sheets: dict[str, Any] = {LIGHTPATHS: rows, SUMMARY: [[*facts], [*facts.values()]], "links": numbered}
     with writing(path):  # openpyxl uses temporary files

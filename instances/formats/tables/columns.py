@@ -137,7 +137,13 @@ def parse_columns(text: str | None, option: str, wanted: Sequence[str]) -> tuple
         word, is_pair, heading = (part.strip() for part in item.partition("="))
         if word in ("", "-", "_", "skip", "ignore"):
             continue
-        role = word if word in wanted else _role(plain(word)) or _FROM_TO.get(plain(word), ("",))[0]
+        role = (
+            word
+            if word in wanted
+            else "length"
+            if word == "km"
+            else _role(plain(word)) or _FROM_TO.get(plain(word), ("",))[0]
+        )
         if role not in wanted or role in by_position or role in by_heading:
             raise InputError(f"{option}: {quoted(word)} is repeated or is none of {', '.join(wanted)}, -")
         if is_pair:

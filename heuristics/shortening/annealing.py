@@ -1,0 +1,93 @@
+"""The cycles of the annealing. They are counted in moves, so a run that the clock does not end repeats exactly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import INDEX, Array, Problem
+from rwa_bench.heuristics.assignment import PackedAssignment, pack, unpack
+from rwa_bench.heuristics.shortening.free_routes import most_layers, new_free_routes
+from rwa_bench.heuristics.shortening.moves import Shortening, descend, enter_all, make_moves, new_shortening
+from rwa_bench.runtime.budget import Budget
+
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    highest_temperature: float = 0.26
+    lowest_temperature: float = 0.1
+    """Both in mean lengths of a link."""
+    temperatures: int = 32
+    """The steps from one to the other."""
+    first_moves_per_demand: int = 16
+    growth: int = 8
+    """Each cycle has so many times the moves of the one before."""
+    long_cycle: int = 1_000_000
+    long_cycle_per_demand: int = 256
+    """The larger of these is a long cycle. It takes the place of any that would be over a third as long."""
+    least_gain: float = 0.02
+    """A cycle is idle if per million moves it saves less than this share of the shortest routes' total."""
+    idle_cycles: int = 2
+    """Gains have dried up after so many idle cycles in a row, or after one that is long."""
+
+
+PARAMETERS = AnnealingParameters()
+_UNITS_PER_MEAN_LINK = 10**6
+
+
+def shorten(
+    problem: Problem,
+    solution: PackedAssignment,
+    wavelengths: int,
+    seed: int,
+    budget: Budget,
+    parameters: AnnealingParameters = PARAMETERS,
+) -> PackedAssignment:
+    """A solution of up to so many wavelengths, and no greater length: in km if the links have lengths, else in hops."""
+    layers = min(wavelengths, problem.size, most_layers(problem))
+    if layers < solution.wavelengths:
+        return solution
+    lengths = _link_lengths(problem)
+    state = new_shortening(problem, new_free_routes(problem, lengths, layers, budget), seed)
+    unpack(solution, state.assignment)
+    for part in budget.parts(problem.size, 256):
+        enter_all(state, part.start, part.stop)
+    if budget.expired:
+        return solution
+    _descend(state, budget)
+    best, least = pack(state.assignment), int(state.excess.sum())
+    shortest = int(state.routes.to_go[problem.demands.target, problem.demands.source].sum())
+    moves, idle = parameters.first_moves_per_demand * problem.size, 0
+    longest = max(parameters.long_cycle, parameters.long_cycle_per_demand * problem.size)
+    while least and idle < parameters.idle_cycles and not budget.expired:
+        before = least
+        for temperature in np.geomspace(
+            parameters.highest_temperature, parameters.lowest_temperature, parameters.temperatures
+        ):
+            for part in budget.parts(-(-moves // parameters.temperatures), 256):
+                make_moves(state, part.stop - part.start, float(temperature * lengths.mean()))
+        _descend(state, budget)
+        if state.excess.sum() < least:
+            best, least = pack(state.assignment), int(state.excess.sum())
+        if before - least > parameters.least_gain * shortest * moves / 1e6:
+            idle = 0
+        else:
+            idle += parameters.idle_cycles if moves == longest else 1
+        moves = moves * parameters.growth if 3 * moves * parameters.growth < longest else longest
+    return best
+
+
+def _link_lengths(problem: Problem) -> Array:
+    """Whole and positive."""
+    km = np.array(problem.instance.network.lengths or (), float)
+    if not km.any():
+        return np.ones(problem.graph.links, np.int64)
+    lengths: Array = np.maximum(np.rint(km * (_UNITS_PER_MEAN_LINK / km.mean())), 1).astype(np.int64)
+    return lengths
+
+
+def _descend(state: Shortening, budget: Budget) -> None:
+    before = None
+    while before != (before := state.excess.sum()):
+        with_detour = np.flatnonzero(state.excess).astype(INDEX)
+        for part in budget.parts(len(with_detour)):
+            descend(state, with_detour[part])

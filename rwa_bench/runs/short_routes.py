@@ -1,0 +1,48 @@
+"""The last step of a run: shorter routes in the wavelengths that it has settled on, or that the planner has."""
+
+from dataclasses import replace
+
+from rwa_bench.instances.checking.solution_checker import check_solution
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import renumbered, wavelength_count
+from rwa_bench.methods.choice import Choice, choose
+from rwa_bench.methods.run import Outcome, Request, Run
+from rwa_bench.methods.table import GREEDY
+from rwa_bench.runtime.budget import Budget
+
+SHARE = 0.05
+"""Of the time limit, kept for this step. It gets more only if W is settled early."""
+_LEAST_SECONDS_PER_DEMAND = 1e-5
+"""With less, setting it up would overrun the limit."""
+
+
+def shortens_routes(choice: Choice, request: Request) -> bool:
+    return bool(request.wavelengths) or (choice.method.shortens_routes and request.wants_short_routes)
+
+
+def before_shortening(run: Run) -> Run:
+    return replace(run, budget=run.budget.share(1 - SHARE), time_limit=run.time_limit and (1 - SHARE) * run.time_limit)
+
+
+def with_short_routes(instance: Instance, outcome: Outcome, run: Run) -> Outcome:
+    from rwa_bench.graphs.arrays import problem_of
+    from rwa_bench.heuristics.assignment import from_solution, to_solution
+    from rwa_bench.heuristics.shortening.annealing import shorten
+
+    assert outcome.lightpaths
+    wavelengths = wavelength_count(renumbered(outcome.lightpaths))
+    is_settled = wavelengths <= max(run.enough, outcome.bound.value if outcome.bound else 0)
+    budget = run.budget if is_settled or not run.time_limit else run.budget.at_most(2 * SHARE * run.time_limit)
+    if budget.remaining < _LEAST_SECONDS_PER_DEMAND * len(instance.demands):
+        return outcome
+    if run.enough:  # the kernels trust what they are given, and this may be a user's
+        check_solution(instance, outcome.lightpaths)
+    start = from_solution(outcome.lightpaths)
+    shorter = shorten(problem_of(instance), start, max(wavelengths, run.enough), run.seed, budget)
+    return outcome._replace(lightpaths=to_solution(shorter))
+
+
+def warm_up_shortening(instance: Instance) -> None:
+    """On an instance that has detours at its optimum."""
+    run = Run(1, Budget())
+    with_short_routes(instance, choose(GREEDY)(instance, run), run)
