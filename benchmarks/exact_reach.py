@@ -1,4 +1,4 @@
-"""What the exact methods and the bounds prove, and how soon. One thread."""
+"""What the exact methods and the bounds prove, and how soon. One thread, and no shortening of the routes."""
 
 import argparse
 import time
@@ -7,6 +7,9 @@ from pathlib import Path
 from common import print_header, print_row, suite
 
 import rwa_bench as rwa
+from rwa_bench.methods.choice import choose
+from rwa_bench.methods.run import Request
+from rwa_bench.runs.checked_run import run_checked
 
 
 def main() -> None:
@@ -34,7 +37,7 @@ def outcome(instance: rwa.Instance, method: str, seconds: float) -> str:
         began = time.perf_counter()
         bound = rwa.bound(instance, time_limit=seconds)
         return f"{bound.value} ({bound.kind}) in {time.perf_counter() - began:.1f} s"
-    result = rwa.solve(instance, method, time_limit=seconds)
+    result = run_checked(instance, choose(method), Request(time_limit=seconds, wants_short_routes=False))
     if result.wavelengths is None:
         return f"{result.status} in {result.seconds:.2f} s"
     reached = (

@@ -15,7 +15,7 @@ def explain_result(instance: Instance, result: Result, available: int | None = N
     if result.wavelengths is None:
         return f"{result.status.replace('_', ' ')}: {result.reason}"
     if available and result.wavelengths <= available and result.status != "optimal":
-        needed = f"; at least {result.bound.value} are needed{within_limit(instance)}" if result.bound else ""
+        needed = f"; the least possible{within_limit(instance)} is {result.bound.value} or more" if result.bound else ""
         return f"W = {result.wavelengths} of the {available} that there are{needed}"
     if result.bound is None:
         return f"W = {result.wavelengths} ({result.reason})" if result.reason else f"W = {result.wavelengths}"
@@ -42,7 +42,8 @@ def explain_routes(instance: Instance, solution: Solution) -> str:
         total, least, longest = sum(hops), total_fewest_hops(instance), max(hops)
         unit, shortest = "hops", "the fewest possible"
     excess = max(0.0, total / least - 1) if least else 0.0
-    return f"The routes total {total:,.0f} {unit}, {excess:.1%} above {shortest}; the longest has {longest:,.0f}."
+    shown_total, shown_longest = (f"{value:,.2f}".rstrip("0").rstrip(".") for value in (total, longest))
+    return f"The routes total {shown_total} {unit}, {excess:.1%} above {shortest}; the longest has {shown_longest}."
 
 
 def explain_shortage(instance: Instance, result: Result, available: int) -> str:
@@ -57,7 +58,7 @@ def explain_shortage(instance: Instance, result: Result, available: int) -> str:
         return f"{misfit}: they need at least {lower}, which is proven; the best solution has {result.wavelengths}"
     return (
         f"the best solution found needs {result.wavelengths} wavelengths{within_limit(instance)}, but it is not proven "
-        f"that {available} are too few"
+        f"that the demands do not fit in {available}"
     )
 
 

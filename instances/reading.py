@@ -73,8 +73,6 @@ def read(given: Any, options: ReadOptions) -> Reading:
         reader = format_of(source, "demands", name, "--format")
         if unused := len(draft.demands or draft.traffic):
             draft.notes.append(f"its own {unused} demands are not used, since it is only the network")
-        if draft.limit:
-            draft.warn(f"its limit of {draft.limit} is not used, since it is only the network")
     network = draft.network(options.take("directed"))
     origin, kind, name = str(draft.path), draft.kind, network.name
     if options.network is not None or reader.read_demands:
@@ -119,7 +117,10 @@ def _network_draft(given: Any, options: ReadOptions, format_name: str | None) ->
     source = Source(given, options)
     reader = format_of(source, "network", format_name, "--network-format")
     assert reader.read_network
-    return reader.read_network(source)
+    draft = reader.read_network(source)
+    if draft.limit:
+        draft.warn(f"its limit of {draft.limit} is not used, since it is only the network")
+    return draft
 
 
 def _demands(source: Source, reader: Format, draft: Draft, network: Network) -> tuple[DemandList, str | None]:

@@ -24,7 +24,6 @@ class Routing(NamedTuple):
     route: Array
     load: Array
     lengths: Array
-    router: Router
 
 
 class Balancer:
@@ -32,7 +31,8 @@ class Balancer:
         self._problem = problem
         load, lengths = np.zeros((2, problem.graph.links), np.int64)
         route = np.empty((problem.size, problem.nodes), INDEX)
-        self.routing = Routing(np.zeros(problem.size, INDEX), route, load, lengths, new_router(problem))
+        self.routing = Routing(np.zeros(problem.size, INDEX), route, load, lengths)
+        self.router = new_router(problem)
         self.active = np.zeros(0, INDEX)
 
     @property
@@ -80,7 +80,7 @@ class Balancer:
     def _reroute(self, chosen: Array, ceiling: int, steepness: float, crowded: int, budget: Budget) -> None:
         graph, demands = self._problem.graph, self._problem.demands
         for part in budget.parts(len(chosen)):
-            _reroute(graph, demands, self.routing, chosen[part], ceiling, steepness, crowded)
+            _reroute(graph, demands, self.routing, self.router, chosen[part], ceiling, steepness, crowded)
 
 
 @kernel
@@ -100,7 +100,14 @@ def _unroute(routing: Routing, chosen: Array) -> None:
 
 @kernel
 def _reroute(
-    graph: Graph, demands: Demands, routing: Routing, chosen: Array, ceiling: int, steepness: float, crowded: int
+    graph: Graph,
+    demands: Demands,
+    routing: Routing,
+    router: Router,
+    chosen: Array,
+    ceiling: int,
+    steepness: float,
+    crowded: int,
 ) -> None:
     """Give a shortest route to each chosen demand that meets a load of at least `crowded`."""
     for link in range(graph.links):
@@ -114,7 +121,7 @@ def _reroute(
         for link in route[: routing.hops[demand]]:
             _add_load(routing, link, -1, ceiling, steepness)
         source, target = signed(demands.source[demand]), signed(demands.target[demand])
-        routing.hops[demand] = find_shortest(graph, source, target, routing.lengths, routing.router, route)
+        routing.hops[demand] = find_shortest(graph, source, target, routing.lengths, router, route)
         for link in route[: routing.hops[demand]]:
             _add_load(routing, link, 1, ceiling, steepness)
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from rwa_bench.graphs.arrays import Array, Problem
-from rwa_bench.graphs.reach import Reach, reach_of
+from rwa_bench.graphs.reach import reach_of
 from rwa_bench.instances.results import Lightpath
 from rwa_bench.models.binary_model import BinaryModel
 from rwa_bench.models.routes import GiveUp, RouteSet
@@ -19,7 +19,7 @@ from rwa_bench.runtime.budget import Budget
 
 MOST_TERMS = 6_000_000
 """The largest model that is built, in non-zero coefficients."""
-_LARGEST_COEFFICIENT = 10_000
+LARGEST_COEFFICIENT = 10_000
 """With larger ones, a solver's tolerances could decide a limit in km."""
 
 
@@ -40,6 +40,7 @@ class Formulation:
         wavelengths: int,
         budget: Budget,
         most_terms: int = MOST_TERMS,
+        largest_coefficient: int = LARGEST_COEFFICIENT,
     ) -> None:
         self._problem, self._wavelengths, self._budget, self._most_terms = problem, wavelengths, budget, most_terms
         self._choices: dict[int, RouteSet] = {}
@@ -52,7 +53,7 @@ class Formulation:
         self._owner = np.array([option.demand for option in self._options])
         self._layer_rows = self._matrix(self._capacity_rows())
         self._flow_rows = self._matrix(self._conservation_rows())
-        self._reach_rows = self._matrix(self._length_rows())
+        self._reach_rows = self._matrix(self._length_rows(largest_coefficient))
         self._kept = np.flatnonzero(self._allowed_layers())
 
     def feasibility(self) -> BinaryModel:
@@ -144,13 +145,14 @@ class Formulation:
                 rows[demand, demands.source[demand]][position] = -1
         yield from rows.values()
 
-    def _length_rows(self) -> Iterator[dict[int, int]]:
+    def _length_rows(self, largest_coefficient: int) -> Iterator[dict[int, int]]:
         """Per demand with a flow: its arcs' hops, and their km, stay within the limit if it takes the layer."""
         reach, totals = reach_of(self._problem), []
         if reach.most_hops < self._problem.nodes:
             totals.append(([1] * len(reach.km), reach.most_hops))
         if reach.most_km:
-            unit = km_unit(reach)
+            # Rounding down loses no route, though it may admit one that is too long.
+            unit = -(-reach.most_km // largest_coefficient)
             totals.append(((reach.km // unit).tolist(), reach.most_km // unit))
         for lengths, limit in totals:
             rows: dict[int, dict[int, int]] = defaultdict(dict)
@@ -168,7 +170,7 @@ class Formulation:
             values.extend(row.values())
             starts.append(len(columns))
             self._afford(len(columns))
-        return sparse.csr_array((values, columns, starts), (len(starts) - 1, len(self._options)), np.int16)
+        return sparse.csr_array((values, columns, starts), (len(starts) - 1, len(self._options)), np.int32)
 
     def _afford(self, terms_per_layer: int) -> None:
         if terms_per_layer * self._wavelengths > self._most_terms or self._budget.expired:
@@ -204,11 +206,6 @@ class Formulation:
         return max(cliques, key=len, default=[])
 
 
-def km_unit(reach: Reach) -> int:
-    """Of a flow's rows for km. Above 1, lengths are rounded down: no route is lost, but one may be too long."""
-    return max(1, -(-reach.most_km // _LARGEST_COEFFICIENT))
-
-
 def _binary_model(blocks: Sequence[tuple[Any, int, bool]]) -> BinaryModel:
     matrix = sparse.vstack([block for block, _, _ in blocks], format="csr")
     matrix.eliminate_zeros()
@@ -218,5 +215,5 @@ def _binary_model(blocks: Sequence[tuple[Any, int, bool]]) -> BinaryModel:
     # Fixing layers leaves some rows that can no longer be broken.
     binding = np.where(is_equation, (np.diff(matrix.indptr) > 0) | (limit != 0), np.diff(matrix.indptr) > limit)
     matrix = matrix[np.flatnonzero(binding)]
-    data = matrix.data.astype(np.int16)
+    data = matrix.data.astype(np.int32)
     return BinaryModel(matrix.shape[1], matrix.indptr, matrix.indices, data, limit[binding], is_equation[binding])

@@ -17,7 +17,7 @@ from rwa_bench.graphs.distances import fewest_hops
 from rwa_bench.graphs.reach import keeps_limit, reach_of
 from rwa_bench.instances.results import Bound, Lightpath, Solution, SolverProof, renumbered, wavelength_count
 from rwa_bench.models.binary_model import BinaryModel, SolverStatus
-from rwa_bench.models.formulation import MOST_TERMS, Formulation, km_unit
+from rwa_bench.models.formulation import MOST_TERMS, Formulation
 from rwa_bench.models.routes import GiveUp, RouteEnumerator, RouteSet
 from rwa_bench.models.solver import Solver
 from rwa_bench.models.subsets import around_peaks, periods
@@ -42,6 +42,7 @@ class GapCloserParameters:
 
 
 _PARAMETERS = GapCloserParameters()
+_LARGEST_EXPORTED = 10**9
 
 
 @dataclass
@@ -184,11 +185,11 @@ class GapCloser:
 def whole_model(problem: Problem, certified: WeightedBound, upper: int) -> BinaryModel:
     """One model over all routes whose optimum is the instance's, given that `upper` wavelengths suffice."""
     enumerator = RouteEnumerator(problem, certified, upper, Budget())
-    if km_unit(reach_of(problem)) > 1:
+    if reach_of(problem).most_km > _LARGEST_EXPORTED:  # a flow's rows could not hold the lengths exactly
         enumerator.never_as_flow = set(range(problem.size))
-    return Formulation(problem, np.arange(problem.size), enumerator.every, upper, Budget()).minimisation(
-        certified.value
-    )
+    everyone = np.arange(problem.size)
+    formulation = Formulation(problem, everyone, enumerator.every, upper, Budget(), MOST_TERMS, _LARGEST_EXPORTED)
+    return formulation.minimisation(certified.value)
 
 
 def least_terms(problem: Problem, budget: Budget) -> int:

@@ -65,7 +65,7 @@ class LoadLp:
 
     def add_moves(self, budget: Budget) -> bool:
         """Add the moves that gain most, and set `estimate`, the bound that these duals give. False if none."""
-        problem, routing, active = self._problem, self._known.routing, self._known.active
+        problem, active = self._problem, self._known.active
         # Most duals are 0. Among routes that tie, those over links with room are the ones to keep.
         lengths = (np.maximum(self._duals[: self._links], 0) * _UNIT + 1 + 64 / (1 + self.slack)).astype(np.int64)
         present = self._known.route_lengths(lengths)
@@ -77,7 +77,7 @@ class LoadLp:
         count = len(self._moves)
         for demand in active[gainers[np.argsort(-gain[gainers], kind="stable")[: max(50, self._links // 2)]]]:
             if not budget.expired:
-                self._add_move(int(demand), shortest_route(problem, demand, lengths, routing.router))
+                self._add_move(int(demand), shortest_route(problem, demand, lengths, self._known.router))
         self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         return len(self._moves) > count
 

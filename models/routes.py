@@ -62,7 +62,7 @@ class RouteEnumerator:
         count = int(len(arcs) * (_ROUTES_PER_ARC_UNDER_LIMIT if reach.is_limited else _ROUTES_PER_ARC)) + 2
         routes, complete = self._enumerate(demand, _MOST_ROUTES if demand in self.never_as_flow else count)
         if not complete and demand in self.never_as_flow:
-            raise GiveUp
+            raise GiveUp("a demand has too many routes to list, and the lengths have too many decimals for a flow")
         return RouteSet(routes, []) if complete else RouteSet([], arcs)
 
     def _through(self, lengths: Array, source: int, target: int) -> Array:

@@ -23,11 +23,11 @@ class AnnealingParameters:
     """Each cycle has so many times the moves of the one before."""
     long_cycle: int = 1_000_000
     long_cycle_per_demand: int = 256
-    """The larger of these is a long cycle. It takes the place of any that would be over a third as long."""
+    """The larger of these is the last cycle. It takes the place of any that would be over a third as long."""
     least_gain: float = 0.02
     """A cycle is idle if per million moves it saves less than this share of the shortest routes' total."""
     idle_cycles: int = 2
-    """Gains have dried up after so many idle cycles in a row, or after one that is long."""
+    """Gains have dried up after so many idle cycles in a row."""
 
 
 PARAMETERS = AnnealingParameters()
@@ -68,10 +68,9 @@ def shorten(
         _descend(state, budget)
         if state.excess.sum() < least:
             best, least = pack(state.assignment), int(state.excess.sum())
-        if before - least > parameters.least_gain * shortest * moves / 1e6:
-            idle = 0
-        else:
-            idle += parameters.idle_cycles if moves == longest else 1
+        if moves >= longest:
+            break
+        idle = 0 if before - least > parameters.least_gain * shortest * moves / 1e6 else idle + 1
         moves = moves * parameters.growth if 3 * moves * parameters.growth < longest else longest
     return best
 

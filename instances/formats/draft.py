@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from rwa_bench.instances.formats.limits import MOST_LINKS, MOST_NODES, refuse_beyond
-from rwa_bench.instances.formats.link_lengths import in_km, length_unit
+from rwa_bench.instances.formats.link_lengths import in_km, length_unit, names_length_unit
 from rwa_bench.instances.formats.tables.columns import counts_fibres
 from rwa_bench.instances.formats.traffic import Traffic, parse_volume
 from rwa_bench.instances.lengths import Km
@@ -115,21 +115,29 @@ class Draft:
 
     def add_described_link(self, u: str, v: str, place: str, attributes: Mapping[Any, Any]) -> None:
         """With its length, and as many links as an attribute counts fibres."""
-        fibres, km = 1, None
+        fibres, lengths = 1, {}
+        given_unit = next((str(value) for key, value in attributes.items() if names_length_unit(str(key))), "")
         for key, value in attributes.items():
             if counts_fibres(str(key)) and re.match(r"\s*[-\d]", str(value)):
                 fibres = parse_fibres(str(value), place)
             elif (unit := length_unit(str(key)[:100])) is not None:
-                km = self.length(value, unit, place) if km is None or unit else km
+                lengths[key] = self.length(value, unit or given_unit, place)
             elif _MAY_LIMIT_WAVELENGTHS.search(str(key)[:100]):
                 self.ignored_attributes[str(key)] = None
-        self.add_fibres(u, v, place, fibres, km)
+        if len(stated := set(lengths.values()) - {None}) > 1:
+            self.note_length_fault(
+                f"{place}: the attributes {first_few(list(map(quoted, lengths)), 3)} give different lengths"
+            )
+        self.add_fibres(u, v, place, fibres, next(iter(stated), None))
+
+    def note_length_fault(self, fault: str) -> None:
+        self.length_fault = self.length_fault or fault
 
     def length(self, value: object, unit: str, place: str) -> Km | None:
         try:
             return None if value is None or value == "" else in_km(value, unit)
         except ValueError as error:
-            self.length_fault = self.length_fault or f"{place}: the length: {error}"
+            self.note_length_fault(f"{place}: the length: {error}")
             return None
 
     def add_fibres(self, u: str, v: str, place: str, count: int, km: Km | None = None) -> None:

@@ -14,7 +14,7 @@ _UNITS = {
     "mi|miles?": Decimal("1.609344"),
 }
 _HEADING = re.compile(
-    "(?:link|fib(?:er|re)|span|route)?(?:length|len|distance|dist|lange|laenge|distancia|longueur)(?:in)?"
+    "(?:link|fib(?:er|re)|span|route|total)?(?:length|len|distance|dist|lange|laenge|distancia|longueur)(?:in)?"
     "(?P<unit>km|m|mi|miles|meters|metres)?|(?P<alone>km|kms|kilomet(?:er|re)s|miles)"
 )
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*(km|m|mi|miles)", re.IGNORECASE)
@@ -23,10 +23,12 @@ _WITH_UNIT = re.compile(r"(.*[\d.])\s*(km|m|mi|miles)", re.IGNORECASE)
 @lru_cache(maxsize=256)
 def length_unit(heading: str) -> str | None:
     """The unit of a heading such as 'Distance (km)', '' if it has none, and None if it is not about length."""
-    bracketed = unit_in(heading)
-    if match := _HEADING.fullmatch(plain(heading)):
-        return match["unit"] or match["alone"] or bracketed
-    return bracketed if bracketed == "km" else None
+    match = _HEADING.fullmatch(plain(heading))
+    return (match["unit"] or match["alone"] or unit_in(heading)) if match else None
+
+
+def names_length_unit(heading: str) -> bool:
+    return bool(re.fullmatch("(length|distance|dist)?units?", plain(heading)))
 
 
 def split_length(text: str) -> tuple[str, str]:
@@ -41,6 +43,6 @@ def in_km(value: object, unit: str) -> Km:
         value, own_unit = split_length(value)
         unit = own_unit or unit
     for pattern, factor in _UNITS.items():
-        if re.fullmatch(pattern, unit):
+        if re.fullmatch(pattern, unit.strip().lower()):
             return exact_km(EXACT.multiply(exact_km(value), factor))
     raise ValueError(f"its unit {quoted(unit)} is none of km, m and miles")

@@ -13,6 +13,7 @@ from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.formats.stored.bound_json import parse_bound
 from rwa_bench.instances.formats.stored.solution_files import parse_solution, read_document
 from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.instances.results import Bound, wavelength_count
 from rwa_bench.instances.summary import mean_load, total_fewest_hops
 from rwa_bench.runs.rows import BOUND, DROPPED, Row
@@ -34,6 +35,7 @@ class Evidence(NamedTuple):
     """The mean number of simultaneous demands, if any are scheduled."""
     published: tuple[int, int] | None = None
     """The bound and W of a public instance."""
+    limit: ReachLimit = ReachLimit()
 
     @property
     def lower_bound(self) -> int | None:
@@ -93,7 +95,7 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
     may_be_public = instance.network.directed and not is_scheduled
     published = published_values().get(instance.unordered_fingerprint) if may_be_public else None
     load = mean_load(instance) if is_scheduled else None
-    return Evidence(bound, counts, doubts, total_fewest_hops(instance), load, published)
+    return Evidence(bound, counts, doubts, total_fewest_hops(instance), load, published, instance.limit)
 
 
 def _count_of_worse(path: Path, best: int | None) -> int | None:

@@ -9,8 +9,11 @@ from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.text import write_text
+from rwa_bench.instances.lengths import Km
+from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.methods.table import GREEDY, REPEATED_GREEDY
 from rwa_bench.runs.rows import by_cell, wavelength_counts
+from rwa_bench.runtime.errors import first_few
 
 
 class Gap(NamedTuple):
@@ -38,6 +41,8 @@ class Gap(NamedTuple):
     late: int | None
     bound_kind: str | None
     detour_pct: float | None
+    max_hops: int | None = None
+    max_km: Km | None = None
 
 
 def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
@@ -75,6 +80,8 @@ def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
                 late=sum(marks) if (marks := [row.late for row in rows if row.late is not None]) else None,
                 bound_kind=proof.kind if (proof := evidence[name].bound) else None,
                 detour_pct=_percent(_less(fmean(hops) if hops else None, fewest_hops), fewest_hops),
+                max_hops=evidence[name].limit.hops,
+                max_km=evidence[name].limit.km,
             )
         )
     return table
@@ -118,6 +125,18 @@ def shown_optimum(gap: Gap) -> str:
 def shown_mean(gap: Gap) -> str:
     """With a star where it is no fair mean."""
     return shown_number(gap.w_mean) + ("*" if gap.w_mean and caveat(gap) else "")
+
+
+def limit_notes(gaps: Sequence[Gap]) -> list[str]:
+    """A sentence for each reach limit, since an optimum within one says nothing of the optimum without."""
+    names: dict[ReachLimit, dict[str, None]] = {}
+    for gap in gaps:
+        names.setdefault(ReachLimit(gap.max_hops, gap.max_km), {})[gap.instance] = None
+    return [
+        f"Routes, bounds and optima are within {limit}{'' if len(names) == 1 else ' on ' + first_few(list(own), 8)}."
+        for limit, own in names.items()
+        if limit
+    ]
 
 
 def caveat(gap: Gap) -> str:

@@ -144,6 +144,7 @@ def export(
     out: Annotated[Path, Option(metavar="FILE", help=".lp or .mps; for CP-SAT, .pb or .pbtxt.")],
 ) -> None:
     """Write the exact model, over all routes, for another solver."""
+    from rwa_bench.instances.explanations import within_limit
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.exact import export_model
 
@@ -151,7 +152,7 @@ def export(
     instance = read_instance(source, reading)
     out.parent.mkdir(parents=True, exist_ok=True)
     export_model(instance, out)
-    print(printable(f"{out}: its optimum is the least W of {instance.name}"))
+    print(printable(f"{out}: its optimum is the least W of {instance.name}{within_limit(instance)}"))
 
 
 def list_bundled(

@@ -100,6 +100,7 @@ def _print_gaps(gaps: "list[Gap]") -> None:
     from rwa_bench.campaign.gaps import (
         STAR_NOTE,
         caveat,
+        limit_notes,
         shown_gap,
         shown_mean,
         shown_number,
@@ -133,6 +134,8 @@ def _print_gaps(gaps: "list[Gap]") -> None:
     _print_table(rows, left=("instance", "optimum", "method", "note"))
     if any(gap.lower_bound and not gap.proven for gap in gaps):
         print("Where the optimum is a range, the gap is to its lower end: the true gap is at most that.")
+    for note in limit_notes(gaps):
+        print(printable(note))
     if any(gap.w_mean and caveat(gap) for gap in gaps):
         print(STAR_NOTE)
 

@@ -56,7 +56,7 @@ def new_router(problem: Problem) -> Router:
 def distances(problem: Problem, chosen: Array, lengths: Array, budget: Budget) -> Array:
     """Each chosen demand's distance. It is left at 0 if the budget expires."""
     demands, router = problem.demands, new_router(problem)
-    order = np.lexsort((demands.target[chosen], demands.source[chosen]))
+    order = np.argsort(demands.source[chosen].astype(np.int64) * problem.nodes + demands.target[chosen])
     by_ends, found = chosen[order].astype(INDEX), np.zeros(len(chosen), np.int64)
     for part in budget.parts(len(chosen)):
         _measure(problem.graph, demands, by_ends[part], lengths, router, found[part])
@@ -87,10 +87,15 @@ def _measure(graph: Graph, demands: Demands, chosen: Array, lengths: Array, rout
 
 def shortest_route(problem: Problem, demand: int, lengths: Array, router: Router) -> Array:
     source, target = int(problem.demands.source[demand]), int(problem.demands.target[demand])
-    return router.route[: find_shortest(problem.graph, source, target, lengths, router, router.route)].copy()
+    return router.route[: _find_one(problem.graph, source, target, lengths, router, router.route)].copy()
 
 
 @kernel
+def _find_one(graph: Graph, source: int, target: int, lengths: Array, router: Router, route: Array) -> int:
+    return find_shortest(graph, source, target, lengths, router, route)
+
+
+@inlined
 def find_shortest(graph: Graph, source: int, target: int, lengths: Array, router: Router, route: Array) -> int:
     """Write a route, and return its hops. For bounds only: where the labels run out, it may exceed the limit."""
     grow_tree(graph, lengths, source, target, router.tree)

@@ -55,7 +55,8 @@ def _new_reach(problem: Problem) -> Reach:
     if instance.max_km:
         lengths, limit = [Fraction(length) for length in instance.network.lengths or ()], Fraction(instance.max_km)
         scale = math.lcm(*(length.denominator for length in lengths))
-        most_km = math.floor(limit * scale)
+        scale *= 1 if limit * scale >= 1 else 2  # a limit of 0 would mean none
+        most_km = max(1, math.floor(limit * scale))
         km[:] = [min(int(length * scale), most_km + 1) for length in lengths]
         km_to = distances_to_targets(problem, km, Budget())
     hops_to = distances_to_targets(problem, np.ones_like(km), Budget())

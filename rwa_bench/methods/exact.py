@@ -82,7 +82,8 @@ def export_model(instance: Instance, path: Path) -> None:
             raise GiveUp
         model = exact_model(instance, wavelength_count(gr_plus(instance, Run(1, Budget())).lightpaths or ()))
         Solver(_BACK_ENDS[path.suffix]).export(model, str(path.absolute()))
-    except GiveUp:
-        raise InputError(f"{instance.name}: its model would have over {MOST_TERMS:,} coefficients") from None
+    except GiveUp as error:
+        cause = str(error) or f"its model would have over {MOST_TERMS:,} coefficients"
+        raise InputError(f"{instance.name}: {cause}") from None
     except WorkerError as error:
         raise InputError(f"{path}: cannot be written: {error}") from None

@@ -10,6 +10,7 @@ from rwa_bench.campaign.gaps import (
     STAR_NOTE,
     Gap,
     caveat,
+    limit_notes,
     shown_gap,
     shown_mean,
     shown_number,
@@ -46,7 +47,7 @@ _LETTERS_BY_COLUMN = {"summary": 19, "instance": 16, "method": 18}
 
 
 def write_latex(folder: Path, tables: Tables) -> None:
-    write_text(folder / "summary.tex", _summary(tables.summary))
+    write_text(folder / "summary.tex", _summary(tables.summary, limit_notes(tables.gaps)))
     write_text(folder / "gaps.tex", _gaps(tables.gaps))
 
 
@@ -67,23 +68,29 @@ def _letter(character: str) -> str:
 
 
 def _name(text: str, column: str) -> str:
-    """On several lines if it is long."""
-    lines, used = [""], 0.0
-    for character in unicodedata.normalize("NFC", text):
-        printed = _letter(character)
-        breadth = len("[U+0000]") if "U+" in printed else 1.5 if character.isupper() or character in "mw%&" else 1
-        if used + breadth > _LETTERS_BY_COLUMN[column]:
+    """On several lines if it is long. They end at a space or punctuation where they can."""
+    lines, used, most = [""], 0.0, _LETTERS_BY_COLUMN[column]
+    for word in re.split(r"(?<=[ ,_-])|(?=\[)", unicodedata.normalize("NFC", text)):
+        if used + sum(map(_breadth, word)) > most >= sum(map(_breadth, word)):
             lines, used = [*lines, ""], 0.0
-        lines[-1], used = lines[-1] + printed, used + breadth
+        for character in word:
+            if used + _breadth(character) > most:
+                lines, used = [*lines, ""], 0.0
+            lines[-1], used = lines[-1] + _letter(character), used + _breadth(character)
     joined = "\\\\".join(lines)
     return joined if len(lines) == 1 else f"\\begin{{tabular}}[t]{{@{{}}l@{{}}}}{joined}\\end{{tabular}}"
+
+
+def _breadth(character: str) -> float:
+    """In mean letters."""
+    return len("[U+0000]") if "U+" in _letter(character) else 1.5 if character.isupper() or character in "mw%&" else 1
 
 
 def _figure(text: str) -> str:
     return text.replace("<=", r"$\le$").replace("<", "$<$").replace("-", "$-$").replace("*", "$^*$")
 
 
-def _summary(summary: Summary) -> str:
+def _summary(summary: Summary, limits: list[str]) -> str:
     headings = ["method", r"gap (\%)", "best", "wins", "ties", "losses", "$p$", r"detour (\%)", "time (s)"]
     rows = []
     for row in summary.rows:
@@ -93,7 +100,7 @@ def _summary(summary: Summary) -> str:
         rows.append([_name(row.method, "summary"), *map(_figure, figures)])
     blocks = [_tabular("lrrrrrrrr", headings, [page]) for page in _pages(rows)]
     flawed = [f"{row.method}: {note}." for row in summary.rows if (note := summary.caveat(row))]
-    return _document(blocks, [*summary.notes(), *flawed])
+    return _document(blocks, [*limits, *summary.notes(), *flawed])
 
 
 def _gaps(gaps: list[Gap]) -> str:
@@ -112,7 +119,7 @@ def _gaps(gaps: list[Gap]) -> str:
                 pages.append([])
             pages[-1].append(part)
     notes = [STAR_NOTE] if any(gap.w_mean and caveat(gap) for gap in gaps) else []
-    return _document([_tabular("lllrrrr", headings, page) for page in pages], notes)
+    return _document([_tabular("lllrrrr", headings, page) for page in pages], [*limit_notes(gaps), *notes])
 
 
 def _lines(row: list[str]) -> int:

@@ -16,6 +16,7 @@ from rwa_bench.campaign.gaps import (
     STAR_NOTE,
     Gap,
     caveat,
+    limit_notes,
     shown_gap,
     shown_mean,
     shown_number,
@@ -60,7 +61,9 @@ def write_report(folder: Folder, tables: Tables) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=shown_number, optimum=shown_optimum, mean=shown_mean, caveat=caveat)
+    environment.filters.update(
+        limit_notes=limit_notes, number=shown_number, optimum=shown_optimum, mean=shown_mean, caveat=caveat
+    )
     environment.filters.update(
         seconds=shown_seconds, p_value=shown_p_value, typeset=lambda text: text.replace("<=", "≤\N{NO-BREAK SPACE}")
     )

@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
 
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given
@@ -18,6 +19,7 @@ from rwa_bench.graphs import distances as distances_module
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.instances.checking.bound_checker import active_demands, certified_value
 from rwa_bench.instances.results import Certificate
+from rwa_bench.methods.exact import export_model
 from rwa_bench.methods.table import METHODS
 from rwa_bench.models import routes
 from rwa_bench.models.flow_bound import flow_bound
@@ -103,6 +105,22 @@ def test_flows_keep_the_limit_and_lose_no_route(back_end, monkeypatch):
         assert closer.bound.value == max(w for w, _ in closer.solution) == brute_force(instance)
         seen[bool(instance.max_hops), bool(instance.max_km)] += 1
     assert len(seen) == 3
+
+
+def test_a_limit_below_the_unit_of_the_lengths_is_still_a_limit():
+    star = rwa.Network("habc", [("h", "a"), ("h", "b"), ("h", "c"), ("a", "b")], lengths=[0, 0, 0, 100])
+    instance = rwa.Instance(star, [rwa.Demand(u + v, u, v) for u, v in ("ab", "bc", "ca")], max_km=0.5)
+    assert [rwa.solve(instance, method).wavelengths for method in ("cpsat", "auto")] == [3, 3]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_an_exported_model_has_the_limited_optimum(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(routes, "_ROUTES_PER_ARC_UNDER_LIMIT", -1e-9)
+    instance, highs = limited_instance(seed), highspy.Highs()
+    export_model(instance, tmp_path / "model.lp")
+    highs.readModel(str(tmp_path / "model.lp"))
+    highs.run()
+    assert round(highs.getObjectiveValue()) == brute_force(instance)
 
 
 def triangle(**limit):

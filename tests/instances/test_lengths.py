@@ -35,6 +35,9 @@ def gnpy(*spans):
     [
         "source,target,km\na,b,80.5\n",
         "source;target;Distance (km)\na;b;80,5\n",
+        "source,target,length,Max reach (km)\na,b,80.5,900\n",
+        "source,target,length,length_units\na,b,80500,m\n",
+        '{"links": [{"source": "a", "target": "b", "length": 80500, "length_units": "m"}]}',
         "source,target,length_m\na,b,80500\n",
         "source,target,length\na,b,80.5 km\n",
         "source,target,cost,dist\na,b,3,80\nb,a,3,80.5\n",
@@ -67,6 +70,8 @@ def test_coordinates_give_the_lengths_that_topohub_has(caplog):
         ("source,target\na,b\nb,c\n", {"max_km": 5}, "links: --max-km needs the links' lengths"),
         ("source,target,km\na,b,1\nb,c,\n", {"max_km": 5}, "line 3: it has no length"),
         ("source,target,km\na,b,1\nb,c,far\n", {"max_km": 5}, "line 3: the length 'far'"),
+        ("source,target,Span length (km),Total length (km)\na,b,1,2\nb,c,1,2\n", {"max_km": 5}, "both 'Span"),
+        ('{"links": [{"source": "a", "target": "c", "km": 2, "span_length": 1}]}', {"max_km": 5}, "different lengths"),
         ("source,target,km\na,b,-1\nb,c,1\n", {"max_km": 5}, "line 2: the length"),
         ("source,target,length (ft)\na,b,1\nb,c,1\n", {"max_km": 5}, "unit 'ft'"),
         ("source,target,km\na,b,1\nb,c,4.5\n", {"max_km": 5}, "line 2: demand 'x': .* 5.5 km in 2 hops: a > b > c"),
@@ -87,9 +92,11 @@ def test_a_limit_that_cannot_hold_is_refused(write, links, limit, cause):
         rwa.read_instance(demands, network=network, **limit)
 
 
-def test_the_points_of_a_drawing_are_no_coordinates():
+@pytest.mark.parametrize("network", ["random:10", "topohub:sndlib/atlanta", "topohub:sndlib/india35"])
+def test_the_points_of_a_drawing_give_no_lengths(network, tmp_path):
+    rwa.save(tmp_path / "saved.json", rwa.generate(network, 5))
     with pytest.raises(rwa.InputError, match="needs the links' lengths"):
-        rwa.generate("random:10", 5, max_km=100)
+        rwa.read_instance(tmp_path / "saved.json", max_km=10**6)
 
 
 @given(st.integers(0, 10**6))
@@ -120,6 +127,7 @@ def test_generated_demands_change_only_where_they_must():
     assert not all(is_near)
 
 
+@pytest.mark.slow
 def test_a_campaign_keeps_its_limit_and_tells_the_users_function(cli):
     shutil.copy(ROOT / "examples" / "longest_first.py", cli.folder)
     cli(
@@ -136,6 +144,11 @@ def test_a_campaign_keeps_its_limit_and_tells_the_users_function(cli):
         "--no-report",
     )
     assert rwa.read_instance(cli.folder / "r" / "instances" / "polska-50.json").max_km == 820
+    assert all(
+        "within 820 km" in (cli.folder / "r" / "tables" / name).read_text() for name in ("gaps.tex", "summary.tex")
+    )
+    assert "within 820 km" in cli("report", "r").stdout
+    assert "within 820 km" in (cli.folder / "r" / "report.html").read_text(encoding="utf-8")
     assert "passed" in cli("check", "r").stdout
     assert "polska-50" in cli("bench", "polska-50", "--methods", "gr", "--runs", 2, "--out", "r", status=2).stderr
     cli("info", "polska-50", "--max-km", 820.5, "--max-hops", 5, "--out", "plain.txt")

@@ -187,6 +187,23 @@ def test_a_matrix_of_fractions_does_not_count_lightpaths(write):
         rwa.read_instance(write("matrix.csv", ",Alder,Elm\nAlder,0,1.5\nElm,1,0\n"), network=LINKS)
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (",Alder,Birch,Cedar,Elm\nAlder,3,1,2\nBirch,1,1\nCedar,4\n", "line 2: the row is short"),
+        ("# traffic in Gb/s\n,Alder,Elm\nAlder,0,300\nElm,1,0\n", "300 Gbit/s is traffic"),
+    ],
+)
+def test_a_matrix_that_would_be_misread_is_refused(write, text, cause):
+    with pytest.raises(rwa.InputError, match=cause):
+        rwa.read_instance(write("matrix.csv", text), network=LINKS)
+
+
+@pytest.mark.parametrize(("top", "warning"), [("In units of 10 Gb/s\n", "any factor"), ("to/from", "the sources")])
+def test_a_title_that_may_change_a_matrix_is_warned_of(write, top, warning):
+    assert warning in warnings_of(write("m.csv", f"{top},Alder,Elm\nAlder,0,3\nElm,1,0\n"), network=LINKS, capacity=100)
+
+
 def test_a_matrix_may_have_a_margin_but_no_column_of_remarks(write):
     lines = (SAMPLES / "traffic-matrix" / "named.csv").read_text().splitlines()
     assert len(rwa.read_instance(write("a.csv", "".join(f",,{line}\n" for line in lines)), network=LINKS).demands) == 7

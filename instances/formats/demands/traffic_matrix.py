@@ -129,7 +129,9 @@ def _read(source: Source, network: Network) -> DemandList:
     else:
         sources, targets = (_named_nodes(table, names, network, source) for names in (matrix.sources, matrix.targets))
     traffic = _entries(table, matrix, sources, targets, source)
+    matrix = matrix._replace(titles=[*table.comments[:_MOST_TITLES], *matrix.titles])
     unit = _unit(matrix)
+    warnings += _title_warnings(matrix, unit)
     capacity = (
         None if options.capacity is None else Capacity(options.take("capacity"), unit, table.origin, "the matrix")
     )
@@ -147,6 +149,16 @@ def _read(source: Source, network: Network) -> DemandList:
     if not capacity:
         rows.notes.append("each entry counts lightpaths; if they are traffic volumes, give --capacity")
     return rows
+
+
+def _title_warnings(matrix: Matrix, unit: str | None) -> list[str]:
+    warnings = []
+    for text in (" ".join(row.cells)[:200] for row in matrix.titles):
+        if unit and re.search(r"\d ?[kmgt]b", text, re.IGNORECASE):
+            warnings.append(f"its entries were taken to be in {unit}; any factor in {quoted(text)} was ignored")
+        if re.match(r"(to|dst|dest\w*|target) ?[\\/|]", text, re.IGNORECASE):
+            warnings.append(f"its rows were taken to be the sources, though it says {quoted(text)}")
+    return warnings
 
 
 def _unit(matrix: Matrix) -> str | None:
@@ -197,6 +209,15 @@ def _entries(table: Table, matrix: Matrix, sources: list[str], targets: list[str
     for origin, row in zip(sources, matrix.rows, strict=True):
         if len(row.cells) > len(targets) or (table.delimiter == " " and len(row.cells) < len(targets)):
             raise InputError(f"{table.place(row)}: {len(row.cells)} entries, but the matrix has {len(targets)} columns")
+        if (
+            len(row.cells) < len(targets)
+            and origin in targets
+            and row.cell(targets.index(origin)).strip("0.,") not in _NO_TRAFFIC
+        ):
+            raise InputError(
+                f"{table.place(row)}: the row is short, and has traffic from its node to itself; "
+                "if it is part of a triangle, keep its empty cells"
+            )
         for target, cell in zip(targets, row.cells, strict=False):
             if cell not in _NO_TRAFFIC and cell != "0":
                 place = f"{table.place(row)}, column {quoted(target)}"

@@ -7,19 +7,17 @@ from functools import partial
 
 from rwa_bench.instances.formats.draft import Draft, parse_fibres
 from rwa_bench.instances.formats.format import Format
-from rwa_bench.instances.formats.link_lengths import length_unit, split_length
 from rwa_bench.instances.formats.link_tables import checks
 from rwa_bench.instances.formats.link_tables.counts import Counts, apply_counts, compare_title, split_counts
 from rwa_bench.instances.formats.link_tables.ends import guess_ends
 from rwa_bench.instances.formats.link_tables.headers import split_unknown_header
+from rwa_bench.instances.formats.link_tables.length_column import lengths_in, with_length_if_headed
 from rwa_bench.instances.formats.link_tables.sections import without_node_list
 from rwa_bench.instances.formats.node_names import without_float_form
-from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.tables.columns import Roles, parse_columns, plain
 from rwa_bench.instances.formats.tables.delimited import Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, commented_out, find_header
-from rwa_bench.instances.formats.tables.numbers import NumberReader
 from rwa_bench.instances.lengths import Km
 from rwa_bench.runtime.errors import InputError, listed, quoted
 
@@ -59,9 +57,9 @@ def _read(source: Source, may_have_header: bool = True) -> Draft:
         roles=by_position or layout.roles or guess_ends(table, draft, layout.headings, layout.rows)
     )
     layout = layout if "fibres" in (*named, *by_position) else _with_fibres_if_counted(layout)
-    layout = layout if "length" in (*named, *by_position) else _with_length_if_headed(layout)
+    layout = layout if "length" in (*named, *by_position) else with_length_if_headed(table, draft, layout)
     checks.refuse_second_table(table, layout, counts)
-    _add_links(table, draft, layout, _lengths(table, draft, layout, source.options))
+    _add_links(table, draft, layout, lengths_in(table, draft, layout, source.options))
     checks.refuse_odd_nodes(draft)
     if counts:
         apply_counts(draft, counts, len(layout.rows))
@@ -90,30 +88,6 @@ def _with_fibres_if_counted(layout: Layout) -> Layout:
     if column is not None and column not in roles.values() and any(is_number(row.cell(column)) for row in layout.rows):
         roles["fibres"] = column
     return layout._replace(roles=roles)
-
-
-def _with_length_if_headed(layout: Layout) -> Layout:
-    """Of several such columns, the first that has a unit."""
-    units = {column: length_unit(layout.heading(column)) for column in layout.without_role()}
-    columns = sorted((column for column, unit in units.items() if unit is not None), key=lambda k: not units[k])
-    return layout._replace(roles={**layout.roles, "length": columns[0]}) if columns else layout
-
-
-def _lengths(table: Table, draft: Draft, layout: Layout, options: ReadOptions) -> list[Km | None]:
-    if (column := layout.roles.get("length")) is None:
-        return [None] * len(layout.rows)
-    heading, cells = layout.heading(column), [split_length(row.cell(column)) for row in layout.rows]
-    numbers = NumberReader(sorted({number for number, _ in cells}), table.delimiter, options.take("decimal"))
-    unit, lengths = length_unit(heading) or "", list[Km | None]()
-    if not (unit or any(own for _, own in cells)):
-        draft.notes.append(f"took the column {quoted(heading or column + 1)} to be in km")
-    for row, (number, own_unit) in zip(layout.rows, cells, strict=True):
-        try:
-            lengths.append(draft.length(numbers.read(number) if number else None, own_unit or unit, table.place(row)))
-        except ValueError as error:
-            draft.length_fault = draft.length_fault or f"{table.place(row)}: the length {quoted(number)}: {error}"
-            lengths.append(None)
-    return lengths
 
 
 def _without_known_header(table: Table, draft: Draft, told: Roles) -> tuple[Layout, Counts | None]:

@@ -24,6 +24,11 @@ def _read(source: Source) -> Draft:
     record = topohub.get(name.removeprefix("topohub:"))
     draft = read_node_link(record, Path(name))
     draft.kind, draft.name = "topohub", name.partition("/")[2].replace("/", "-")
+    # SNDlib places some networks' nodes by pixel, and topohub takes those for degrees.
+    if name.startswith("topohub:sndlib/") and all(
+        x.is_integer() and y.is_integer() for x, y in draft.coordinates.values()
+    ):
+        draft.is_drawing, draft.records = True, [record._replace(km=None) for record in draft.records]
     for origin, volumes in record["graph"].get("demands", {}).items():
         for target, volume in volumes.items():
             draft.add_traffic(f"{origin}-{target}", str(origin), str(target), str(volume), name)

@@ -9,6 +9,7 @@ from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import format_json, write_text
+from rwa_bench.instances.lengths import great_circle_lengths
 from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.reach import checked_limit
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
@@ -29,6 +30,7 @@ _KEYS = {
     "lengths",
     "max_hops",
     "max_km",
+    "is_drawing",
 }
 
 
@@ -46,6 +48,7 @@ def _read(source: Source) -> Draft:
     draft = Draft(path, "instance JSON", name=fields.optional(record, "name", str, path) or path.stem)
     draft.directed = fields.optional(record, "directed", bool, path)
     draft.intervals = fields.optional(record, "intervals", str, path)
+    draft.is_drawing = bool(fields.optional(record, "is_drawing", bool, path))
     draft.listing, draft.declares_nodes = "final", True
     _note_unknown(draft, set(record), _KEYS, "")
     labels = fields.optional(record, "labels", dict, path) or {}
@@ -126,6 +129,8 @@ def instance_text(instance: Instance) -> str:
         document["labels"] = dict(network.labels)
     if network.coordinates:
         document["coordinates"] = dict(network.coordinates)
+    if network.is_drawing and great_circle_lengths(network.links, network.coordinates):
+        document["is_drawing"] = True
     document["demands"] = [
         {key: value for key, value in demand._asdict().items() if value is not None} for demand in instance.demands
     ]
