@@ -82,6 +82,7 @@ def test_fractions_keep_their_order(times):
         assert (a < b, a == b) == (stored_a < stored_b, stored_a == stored_b)
 
 
+@pytest.mark.slow
 def test_solve_never_passes_off_an_older_file_as_its_result(cli):
     instance = rwa.read_instance("sparse200-3000")
     rwa.save(cli.folder / "start.json", instance, start := rwa.solve(instance, "gr"))

@@ -142,6 +142,7 @@ def test_a_dropped_method_is_gone_but_what_it_proved_stays(tmp_path):
     assert not tables.warnings
 
 
+@pytest.mark.slow
 def test_the_reference_time_can_be_raised_without_redoing_runs(tmp_path):
     assert bench(tmp_path, "gr", "mesh29-500").lower_bound.isna().all()
     rows = table(tmp_path / "runs.csv")
@@ -152,6 +153,7 @@ def test_the_reference_time_can_be_raised_without_redoing_runs(tmp_path):
         bench(tmp_path, "gr", "mesh29-500", reference_time=1)
 
 
+@pytest.mark.slow
 def test_methods_share_no_state_and_sets_have_one_order(cli):
     (cli.folder / "m.py").write_text(
         "import rwa_bench as rwa\nSETTINGS = {'method': 'gr'}\n"

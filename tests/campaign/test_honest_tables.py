@@ -47,6 +47,7 @@ def mine(cli):
     return cli
 
 
+@pytest.mark.slow
 def test_late_and_failed_runs_are_marked_everywhere(mine):
     methods = "gr,mine:slow[time_limit=0.1],mine:picky"
     finished = mine("bench", "polska-50", "--methods", methods, "--runs", 3, "--reference-time", 1, status=1)

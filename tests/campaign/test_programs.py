@@ -19,9 +19,7 @@ from rwa_bench.instances.formats.stored.plain import plain_instance_text
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.programs import check_executable, parse_programs
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="runs shell scripts")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="runs shell scripts")]
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "first_fit.cpp"
 JAVA = """

@@ -58,6 +58,7 @@ def unbroken(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_two_jobs_give_the_rows_and_solutions_of_one(cli, unbroken):
     cli(*CAMPAIGN, "--jobs", 2, "--out", "two")
     assert len(outcomes(unbroken)) == 64

@@ -40,6 +40,7 @@ def test_a_row_cannot_claim_more_than_its_stored_solution(folder):
 
 
 @pytest.mark.parametrize(("lost", "optimum"), [("bound", "? to 6"), ("reference", "6 to 7")])
+@pytest.mark.slow
 def test_nothing_is_proven_without_its_file_until_a_resume_restores_that(cli, folder, lost, optimum):
     (folder / "solutions" / f"polska-50.{lost}.json").write_bytes(b"")
     finished = cli("report", folder)
@@ -83,6 +84,7 @@ def test_a_report_says_that_runs_are_missing(cli, folder):
         (lambda lines: b"".join(lines[:2]) + b"\0" * 30 + lines[2][30:] + lines[3], 2),
     ],
 )
+@pytest.mark.slow
 def test_a_campaign_resumes_after_a_power_cut(folder, original, damage, kept):
     (folder / "runs.csv").write_bytes(damage((folder / "runs.csv").read_bytes().splitlines(keepends=True)))
     bench(folder)

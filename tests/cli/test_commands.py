@@ -92,6 +92,7 @@ def test_ctrl_c_saves_the_best_solution_so_far(cli):
     assert verify(read_instance("sparse200-1000"), cli.folder / "s.json") < 50
 
 
+@pytest.mark.slow
 def test_names_stay_text_everywhere(cli):
     nodes = ["<b>x</b>", "=1+1", "[red]$\\x$\x1b[2J"]
     demands = [Demand(f"@d{k}", nodes[k], nodes[k - 1], 0, 1) for k in range(3)]
@@ -171,6 +172,7 @@ def test_help_loads_no_heavy_library_and_gr_no_solver():
     assert python(f"{solving}; {loaded}") == ["numpy", "numba"]
 
 
+@pytest.mark.slow
 def test_the_warm_up_leaves_no_kernel_to_compile_or_load_in_a_timed_run():
     assert (
         python("""

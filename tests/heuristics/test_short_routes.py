@@ -72,7 +72,7 @@ def test_km_count_where_they_are_stated(cli, write):
 def test_too_few_wavelengths_fail_and_say_what_is_proven(cli):
     assert "they need 7, which is proven" in cli("solve", "above-bound-star-14", "--wavelengths", 6, status=1).stderr
     said = cli("solve", "above-bound-star-14", "--method", "gr", "--wavelengths", 6, status=1).stderr
-    assert "not proven that 6 are too few" in said
+    assert "not proven that the demands do not fit in 6" in said
 
 
 def test_a_reference_run_leaves_the_routes_as_they_are(tmp_path):

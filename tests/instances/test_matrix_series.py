@@ -83,6 +83,7 @@ def test_an_archive_keeps_the_limits(tmp_path, monkeypatch, kind, limit, value):
         series(archive)
 
 
+@pytest.mark.slow
 def test_bench_takes_a_series_as_one_instance(cli, tmp_path):
     with zipfile.ZipFile(tmp_path / "day.zip", "w") as archive:
         archive.writestr("a.xml", matrix(0, [200, 0, 100]))

@@ -130,6 +130,7 @@ def test_an_option_without_effect_is_reported(option, value):
     assert f"--{option.replace('_', '-')}" in said
 
 
+@pytest.mark.slow
 def test_solve_and_bench_say_what_was_ignored(cli, write):
     write("links.csv", "source,target,wavelengths\na,b,40\n")
     write("demands.csv", "source,target,gbps\na,b,400\n")

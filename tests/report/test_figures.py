@@ -38,6 +38,7 @@ def assert_apart(texts):
         assert not a.get_window_extent().padded(-0.5).overlaps(b.get_window_extent()), (a, b)
 
 
+@pytest.mark.slow
 def test_every_legend_and_label_is_inside_its_figure_and_covers_no_other(folder):
     with styled():
         plots = list(plots_of(folder, write_tables(folder)))
