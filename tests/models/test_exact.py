@@ -66,6 +66,7 @@ def test_the_formulation_is_feasible_at_the_optimum_and_not_below(back_end, form
     ("name", "optimum"),
     [("above-bound-ring7-12", 5), ("above-bound-mesh-16", 4), ("detour-polska-14", 2), ("ladder-nsfnet-30", 3)],
 )
+@pytest.mark.slow
 def test_known_optima(method, name, optimum):
     result = solve(read_instance(name), method)
     assert (result.status, result.wavelengths) == ("optimal", optimum)
