@@ -122,7 +122,7 @@ def large(folder: Path, limit: float) -> None:
         print_header(f"{title}; limit {limit:g} s", "result", "method's seconds", "command's seconds", "MB")
         for method in ("gr", "rgr", "gr+", "search", "auto", "ilp", "cpsat"):
             output, seconds, megabytes = command("solve", file, "--method", method, "--time-limit", limit)
-            first, second = output.splitlines()
+            first, second = output.splitlines()[:2]
             print_row([method, second.split(":")[0].split(", because")[0], first.split()[-2], seconds, megabytes])
         output, seconds, megabytes = command("bound", file, "--flow-only", "--time-limit", limit)
         print_row(["flow bound", output.split(": ")[1].split(",")[0], "", seconds, megabytes])
