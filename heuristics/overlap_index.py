@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Problem
+from rwa_bench.heuristics.assignment import Assignment, route_of
 from rwa_bench.runtime.compilation import inlined
 
 _END = -1
@@ -104,4 +105,28 @@ def list_overlapping(overlap_index: OverlapIndex, demands: Demands, first: int, 
         ]:
             found[INDEX(count)] = other
             count += _counts_in(overlap_index, demands, other, block, first, last)
+    return count
+
+
+@inlined
+def list_clashing(
+    overlap_index: OverlapIndex,
+    demands: Demands,
+    assignment: Assignment,
+    demand: int,
+    layer: int,
+    on_route: Array,
+    found: Array,
+) -> int:
+    """List and count a layer's demands that clash with this one's route. `on_route` is False for every link."""
+    count = 0
+    for link in route_of(assignment, demand):
+        on_route[link] = True
+    for other in found[: list_overlapping_in_layer(overlap_index, demands, demand, layer, found)]:
+        clashes = False
+        for link in route_of(assignment, other):
+            clashes |= on_route[link]
+        found[count], count = other, count + clashes
+    for link in route_of(assignment, demand):
+        on_route[link] = False
     return count

@@ -136,9 +136,8 @@ def _demands(source: Source, reader: Format, draft: Draft, network: Network) -> 
             own.demands, places, [1] * len(places), intervals=own.intervals, columns=own.columns, limit=own.limit
         ), None
     if not own.traffic:
-        return DemandList(intervals=own.intervals, limit=own.limit), _why_no_demands(
-            source, own
-        ) if own is draft else None
+        lacks = _why_no_demands(source, own) if own is draft else None
+        return DemandList(intervals=own.intervals, limit=own.limit), lacks
     if not network.links:
         raise InputError(f"{own.path}: it has traffic but no links; give the network with --network NETWORK")
     if options.capacity is None:

@@ -6,7 +6,7 @@ from rwa_bench.graphs.arrays import Array
 from rwa_bench.graphs.dijkstra import grow_tree
 from rwa_bench.graphs.reach import is_within
 from rwa_bench.heuristics.assignment import UNASSIGNED, route_of, set_route
-from rwa_bench.heuristics.overlap_index import add_to_layer, list_overlapping_in_layer, remove_from_layer
+from rwa_bench.heuristics.overlap_index import add_to_layer, list_clashing, remove_from_layer
 from rwa_bench.heuristics.random_bits import next_random
 from rwa_bench.heuristics.search.cheapest_route import RouteQuery, cost_of_route, lane_with, search_group, trace_back
 from rwa_bench.heuristics.search.limited_route import search_group_within
@@ -154,27 +154,17 @@ def _route_cheapest(search: SearchState, demand: int, query: RouteQuery) -> int:
 @inlined
 def _eject_clashing(search: SearchState, demand: int, layer: int) -> None:
     """The routes decide which demands are ejected, so the assignment is valid even if sums of penalties overflow."""
-    assignment, status, on_route, found = (
-        search.assignment,
-        search.status[0],
-        search.scratch.on_route,
-        search.scratch.found,
+    assignment, status, scratch = search.assignment, search.status[0], search.scratch
+    count = list_clashing(
+        search.overlap_index, search.demands, assignment, demand, layer, scratch.on_route, scratch.found
     )
-    for link in route_of(assignment, demand):
-        on_route[link] = True
-    for other in found[: list_overlapping_in_layer(search.overlap_index, search.demands, demand, layer, found)]:
-        clashes = False
-        for link in route_of(assignment, other):
-            clashes |= on_route[link]
-        if clashes:
-            count_penalty(search.penalties, assignment, other, -1)
-            remove_from_layer(search.overlap_index, search.demands, other, layer)
-            assignment.layer[other] = UNASSIGNED
-            _enqueue(search, other)
-            search.weight[other] += status["increment"] * search.size[other]
-            status["needs_rescaling"] |= search.weight[other] > MAX_WEIGHT
-    for link in route_of(assignment, demand):
-        on_route[link] = False
+    for other in scratch.found[:count]:
+        count_penalty(search.penalties, assignment, other, -1)
+        remove_from_layer(search.overlap_index, search.demands, other, layer)
+        assignment.layer[other] = UNASSIGNED
+        _enqueue(search, other)
+        search.weight[other] += status["increment"] * search.size[other]
+        status["needs_rescaling"] |= search.weight[other] > MAX_WEIGHT
 
 
 @inlined

@@ -10,7 +10,7 @@ from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment, new_assignme
 from rwa_bench.heuristics.overlap_index import (
     OverlapIndex,
     add_to_layer,
-    list_overlapping_in_layer,
+    list_clashing,
     new_overlap_index,
     remove_from_layer,
 )
@@ -121,7 +121,9 @@ def _move(state: Shortening, first: int, allowed_rise: int) -> bool:
             if excess < 0:
                 return False
             layer = _draw_layer(state, demand, undo.assignment.layer[done])
-            clashing = _list_clashing(state, demand, layer)
+            clashing = list_clashing(
+                state.overlap_index, state.routes.demands, state.assignment, demand, layer, state.on_route, state.found
+            )
             if clashing > _MOST_EJECTED:
                 return False
             for other in state.found[:clashing]:
@@ -167,22 +169,6 @@ def _draw_layer(state: Shortening, demand: int, own: int) -> int:
     skipped = choices & (-1 << random_below(state.random, min(64, routes.layers - 64 * group)))
     layer: int = 64 * group + trailing_zeros(skipped or choices)
     return layer
-
-
-@inlined
-def _list_clashing(state: Shortening, demand: int, layer: int) -> int:
-    """Into `found`; returns their number."""
-    assignment, found, count = state.assignment, state.found, 0
-    for link in route_of(assignment, demand):
-        state.on_route[link] = True
-    for other in found[: list_overlapping_in_layer(state.overlap_index, state.routes.demands, demand, layer, found)]:
-        clashes = False
-        for link in route_of(assignment, other):
-            clashes |= state.on_route[link]
-        found[count], count = other, count + clashes
-    for link in route_of(assignment, demand):
-        state.on_route[link] = False
-    return count
 
 
 @inlined
