@@ -8,9 +8,12 @@
             penalty(link, layer) = weight of the demands there that overlap d   penalties.py
             find the route and layer with the least penalty + price of detour   cheapest_route.py
             if that exceeds the reach limit, the least within it                limited_route.py
-            eject the demands that clash with it, and raise their weights       step.py
-            assign d there
-            now and then, adjust the prices of links and of detours             local_search.py
+            if the search is annealing and that costs too much, let d wait      step.py
+            else eject the demands that clash, raise their weights, assign d    step.py
+            now and then, adjust the weights and the prices:                    local_search.py
+                while each W comes cheaply                                      descent.py
+                from then on                                                    annealing.py
+                    and if few demands are left, solve the peak first           peak_first.py
         best = this assignment
 
 One pass of the inner loop is a *step*. `state.py` holds the arrays, `parameters.py` the constants, and `vectors.py` the

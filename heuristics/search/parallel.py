@@ -14,15 +14,8 @@ from rwa_bench.heuristics.greedy import greedy, random_orders
 from rwa_bench.heuristics.search.local_search import LocalSearch
 from rwa_bench.heuristics.search.parameters import PARAMETERS
 from rwa_bench.heuristics.search.penalties import new_link_pairs
-from rwa_bench.heuristics.search.state import new_search_state
+from rwa_bench.heuristics.search.state import new_search_state, sizes
 from rwa_bench.runtime.budget import Budget
-
-
-def _sizes(problem: Problem, budget: Budget) -> Array:
-    """Fewest hops times the instants at which a demand is active, with mean 1."""
-    sizes: Array = np.maximum(fewest_hops(problem, budget), 1) * (problem.demands.last - problem.demands.first + 1.0)
-    sizes /= sizes.mean()
-    return sizes
 
 
 class ParallelSearch:
@@ -32,12 +25,12 @@ class ParallelSearch:
         self,
         problem: Problem,
         start: PackedAssignment,
-        sizes: Array,
+        hops: Array,
         seed: int,
         threads: int,
         report: Callable[[int], None],
     ) -> None:
-        self._problem, self._sizes, self._report = problem, sizes, report
+        self._problem, self._hops, self._report = problem, hops, report
         self._seeds = (np.random.PCG64(seed).random_raw(threads) >> 1).tolist()
         self._threads: list[LocalSearch] = []
         self.best, self.steps_to_best = start, 0
@@ -54,11 +47,11 @@ class ParallelSearch:
         report: Callable[[int], None],
     ) -> "ParallelSearch | None":
         """From `start`, or else from Gr with the largest demands first. None if the budget expires before."""
-        sizes = _sizes(problem, budget.share(0.3))
+        hops = np.maximum(fewest_hops(problem, budget.share(0.3)), 1)
         if start is None:
             order = next(random_orders(problem.size, seed))
-            start = greedy(problem, order[np.argsort(-sizes[order], kind="stable")], budget)
-        return cls(problem, start, sizes, seed, threads, report) if start else None
+            start = greedy(problem, order[np.argsort(-sizes(problem, hops)[order], kind="stable")], budget)
+        return cls(problem, start, hops, seed, threads, report) if start else None
 
     @property
     def steps(self) -> int:
@@ -87,7 +80,7 @@ class ParallelSearch:
 
     def _new_threads(self) -> list[LocalSearch]:
         pairs = new_link_pairs(self._problem)
-        states = (new_search_state(self._problem, pairs, self._sizes, self.best.wavelengths) for _ in self._seeds)
+        states = (new_search_state(self._problem, pairs, self._hops, self.best.wavelengths) for _ in self._seeds)
         return [LocalSearch(search, self.best, seed) for search, seed in zip(states, self._seeds, strict=True)]
 
     def _advance(self, budget: Budget, lower_bound: int, until: int, thread: LocalSearch) -> None:

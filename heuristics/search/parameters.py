@@ -4,13 +4,9 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class SearchParameters:
-    """What is read between steps, in Python."""
-
+class DescentParameters:
     mean_weight: int = 256
     """The demands' mean weight whenever the weights start anew."""
-    least_weight: int = 2
-    """No rescaling takes a weight below this."""
     rescaling: float = 0.75
     """The factor on all weights when one of them reaches `MAX_WEIGHT`."""
     first_increment: float = 0.5
@@ -30,17 +26,78 @@ class SearchParameters:
     """The length of a cycle."""
     least_adjustments_per_cycle: int = 8
     """A cycle is made longer if it would have fewer."""
-    cycles_until_restart: int = 2
-    """The weights restart after this many cycles without a new low in the number of unassigned demands."""
-    memory_at_restart: float = 0.3
-    """Each weight then becomes weight ** this × size ** (1 - this)."""
 
     link_price_steepness: float = 6.0
-    """A link's price tends to exp(this × the share of layers in which it is taken)."""
+    """A link's price tends to exp(this × its fullness), the share of layers in which it is taken."""
     link_price_smoothing: float = 0.2
     """The share of the way there that each adjustment goes."""
     link_price_floor: float = 0.15
     """Added to each price, relative to the mean, so that an idle link is not free."""
+
+
+@dataclass(frozen=True)
+class PeakFirstParameters:
+    near_miss: int = 2
+    """The move is made only if so few demands have been left unassigned."""
+    first_steps_per_demand: int = 1500
+    """The steps at one W before the first move."""
+    peak_steps_per_demand: int = 10_000
+    """The most that the peak alone may take."""
+    protection: float = 6.0
+    protected_steps_per_demand: int = 1000
+    """The solved peak's weights are so many times as high, for so long."""
+    free_steps_per_demand: int = 100
+    """The steps after that, until the next move."""
+
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    mean_weight: int = 256
+    highest_weight: float = 0.8
+    """As a share of `MAX_WEIGHT`. The mean is lower if that is needed to keep this."""
+    size_exponent: float = 0.9
+    """A demand's size is (the price of its cheapest route × its instants) ** this."""
+    size_smoothing: float = 0.1
+    """The share of the way to their new values that each adjustment takes the sizes and the mean fullness."""
+    increment: float = 0.003
+    """What an ejection adds to a weight, as a share of the size."""
+    waiting_increment: float = 0.1
+    """The same for a step that leaves the demand waiting, times (1 - mean fullness) ** 2."""
+    forgetting: float = 0.0005
+    """The share of those additions that is lost in one step per demand."""
+
+    highest_temperature: float = 0.3
+    lowest_temperature: float = 0.08
+    """At the two ends of a cycle, as a share of the overlapping demands' mean weight."""
+    cycle_steps_per_demand: int = 200
+    least_adjustments: int = 16
+    """The length of a cycle, which must give both."""
+    layer_noise: float = 0.08
+    """In each step, every layer costs a random amount up to this share of the mean weight."""
+
+    detour_price: float = 1.6
+    detour_exponent: float = 4.0
+    """A detour as long as a mean route costs `detour_price` × mean fullness ** this, in mean weights."""
+    least_free_share: float = 0.04
+    """A link's price tends to 1 / (this + 1 - its fullness)."""
+    link_price_smoothing: float = 0.04
+    link_price_floor: float = 0.4
+    """As in the descent."""
+
+    peak_first: PeakFirstParameters = PeakFirstParameters()
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    """What is read between steps, in Python."""
+
+    descent: DescentParameters = DescentParameters()
+    annealing: AnnealingParameters = AnnealingParameters()
+    descent_steps_per_demand: float = 20
+    least_descent_steps: int = 4000
+    """Annealing takes over, for good, once a single W has cost the descent both."""
+    least_weight: int = 2
+    """No rescaling takes a weight below this."""
 
     least_samples: int = 16
     """The samples of the links' loads between two adjustments of the prices."""
@@ -78,3 +135,5 @@ SAMPLE_EVERY = 32
 """The steps between two samples of the links' loads."""
 MOST_GROUPS = 8
 """A step looks at up to so many groups of 64 layers."""
+NOISE_ROWS = 256
+"""The rows of random numbers, one for each layer of a group, from which a step picks."""

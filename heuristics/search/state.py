@@ -6,12 +6,13 @@ import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import Tree, new_tree
-from rwa_bench.heuristics.assignment import Assignment, new_assignment
+from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment, new_assignment
 from rwa_bench.heuristics.overlap_index import OverlapIndex, new_overlap_index
 from rwa_bench.heuristics.search.cheapest_route import Labels, new_labels
 from rwa_bench.heuristics.search.limited_route import LimitedRoutes, new_limited_routes
-from rwa_bench.heuristics.search.parameters import HOP_PRICE, PARAMETERS
-from rwa_bench.heuristics.search.penalties import LinkPairs, Penalties, new_penalties
+from rwa_bench.heuristics.search.parameters import HOP_PRICE, NOISE_ROWS, PARAMETERS
+from rwa_bench.heuristics.search.penalties import LinkPairs, Penalties, discard_window, new_penalties
+from rwa_bench.heuristics.search.vectors import LANES
 
 _STATUS = np.dtype(
     [
@@ -22,6 +23,9 @@ _STATUS = np.dtype(
         ("needs_rescaling", np.int64),  # a weight is about to outgrow the table
         ("increment", np.float64),  # what an ejection adds to the weight of a demand of size 1
         ("detour_price", np.float64),  # a hop of detour, as a share of the mean weight in the time window
+        ("temperature", np.float64),  # as such a share too; 0 in the descent, where no demand waits
+        ("waiting_increment", np.float64),  # like `increment`, for a step that leaves the demand waiting
+        ("layer_noise", np.float64),  # the most that chance adds to a layer's cost
     ],
     align=True,
 )
@@ -61,8 +65,14 @@ class SearchState(NamedTuple):
     """One record of the type `_STATUS`, since a kernel cannot change a field of a tuple."""
     queue: Array
     """A circular buffer of the unassigned demands, oldest first."""
+    hops: Array
+    """Of each demand's shortest route."""
     size: Array
-    """Fewest hops times the instants at which a demand is active, with mean 1."""
+    """The capacity that a demand needs, with a mean of about 1. At first, `hops` times its instants."""
+    ejected_from: Array
+    """While annealing, the layer that a demand may not take at its first try; else UNASSIGNED."""
+    noise: Array
+    """`[row, lane]`: random bytes."""
     detour_factor: Array
     """A long demand wastes more by the same detour."""
     weight: Array
@@ -74,7 +84,13 @@ class SearchState(NamedTuple):
     that their sums would overflow."""
 
 
-def new_search_state(problem: Problem, pairs: LinkPairs, size: Array, wavelengths: int) -> SearchState:
+def sizes(problem: Problem, hops: Array) -> Array:
+    size: Array = hops * (problem.demands.last - problem.demands.first + 1.0)
+    size /= size.mean()
+    return size
+
+
+def new_search_state(problem: Problem, pairs: LinkPairs, hops: Array, wavelengths: int) -> SearchState:
     count, nodes, links = problem.size, problem.nodes, problem.graph.links
     spans = problem.demands.last - problem.demands.first + 1.0
     prices = Prices(
@@ -99,9 +115,27 @@ def new_search_state(problem: Problem, pairs: LinkPairs, size: Array, wavelength
         scratch=Scratch(np.zeros(count + 1, INDEX), candidate, chosen, np.zeros(links, np.bool_)),
         status=np.zeros(1, _STATUS),
         queue=np.zeros(1 << count.bit_length(), INDEX),
-        size=size,
+        hops=hops,
+        size=sizes(problem, hops),
+        ejected_from=np.full(count, UNASSIGNED, np.int32),
+        noise=np.random.PCG64(0).random_raw((NOISE_ROWS, LANES)).astype(np.uint8),
         detour_factor=np.sqrt(spans / spans.mean()),
         weight=np.ones(count),
         discount=np.ones(count),
         dropped_bits=np.log2(np.maximum(spans / (PARAMETERS.long_demand * np.median(spans)), 1)).astype(np.int64),
     )
+
+
+def set_weights(search: SearchState, weight: Array) -> None:
+    search.weight[:] = np.maximum(weight, PARAMETERS.least_weight)
+    search.status[0]["needs_rescaling"] = 0
+    search.penalties.discounted_weight[:] = search.weight * search.discount
+    discard_window(search.penalties)
+
+
+def set_link_prices(search: SearchState, price: Array, fullness: Array, floor: float) -> None:
+    """Scaled so that a link in use costs `HOP_PRICE` on average."""
+    if (total := fullness.sum()) > 0:
+        relative = price / ((price * fullness).sum() / total)
+        search.prices.of_link[:] = HOP_PRICE * (relative + floor) / (1 + floor)
+        search.prices.is_known[:] = False

@@ -1,4 +1,6 @@
-"""The step of the search: assign an unassigned demand where it ejects the least weight."""
+"""The step of the search: assign an unassigned demand where it ejects the least weight, or let it wait."""
+
+import math
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from rwa_bench.heuristics.search.parameters import (
     LEAST_DISCOUNTED_SHARE,
     MAX_WEIGHT,
     MOST_GROUPS,
+    NOISE_ROWS,
     OLDEST_FIRST_EVERY,
     QUEUE_LOOKAHEAD,
     SAMPLE_EVERY,
@@ -23,7 +26,7 @@ from rwa_bench.heuristics.search.parameters import (
 from rwa_bench.heuristics.search.penalties import count_penalty, move_window, note_link_pairs
 from rwa_bench.heuristics.search.state import SearchState
 from rwa_bench.heuristics.search.vectors import INFINITE, LANES
-from rwa_bench.runtime.compilation import inlined, kernel, signed
+from rwa_bench.runtime.compilation import inlined, kernel, signed, view
 
 
 @kernel
@@ -59,9 +62,20 @@ def make_steps(search: SearchState, steps: int) -> None:
         if status["steps"] % SAMPLE_EVERY == 0:
             _sample_congestion(search)
         query = _query_for(search, demand)
-        layer = _route_cheapest(search, demand, query)
-        _eject_clashing(search, demand, layer)
-        _assign(search, demand, layer, query)
+        layer = _route_cheapest(search, demand, query, _most_cost(search, demand))
+        search.ejected_from[demand] = UNASSIGNED
+        if layer == UNASSIGNED:
+            _enqueue(search, demand)
+            _raise_weight(search, demand, status["waiting_increment"])
+        else:
+            _eject_clashing(search, demand, layer)
+            _assign(search, demand, layer, query)
+
+
+@kernel
+def measure_cheapest_routes(search: SearchState, price: Array) -> None:
+    for demand in range(len(price)):
+        price[demand] = _prices_to(search, search.demands.target[demand])[search.demands.source[demand]]
 
 
 @inlined
@@ -103,21 +117,50 @@ def _sample_congestion(search: SearchState) -> None:
 @inlined
 def _query_for(search: SearchState, demand: int) -> RouteQuery:
     """The demand's ends, each node's price to its target, and the rate that turns prices into weights."""
-    prices, window, target = search.prices, search.penalties.window[0], search.demands.target[demand]
+    target = search.demands.target[demand]
+    hop = search.status[0]["detour_price"] * search.detour_factor[demand] * _mean_weight(search, demand)
+    rate = 1 + (int(hop * 65536 / HOP_PRICE) >> search.dropped_bits[demand])
+    return RouteQuery(search.demands.source[demand], target, search.prices.of_link, _prices_to(search, target), rate)
+
+
+@view
+def _prices_to(search: SearchState, target: int) -> Array:
+    prices = search.prices
     if not prices.is_known[target]:
         prices.is_known[target] = True
         grow_tree(search.reverse, prices.of_link, signed(target), len(prices.is_known), prices.tree)
         for node in range(len(prices.is_known)):
             prices.to_go[target, node] = min(prices.tree.distance[node], 1 << 30)
-    mean_weight = (window["weight"] + search.weight[demand]) / (window["count"] + 1)
-    hop = search.status[0]["detour_price"] * search.detour_factor[demand] * mean_weight
-    rate = 1 + int(hop * 65536 / HOP_PRICE)
-    return RouteQuery(search.demands.source[demand], target, prices.of_link, prices.to_go[target], rate)
+    to_go: Array = prices.to_go[target]
+    return to_go
 
 
 @inlined
-def _route_cheapest(search: SearchState, demand: int, query: RouteQuery) -> int:
-    """Give the demand its cheapest route, and return the layer. If all costs overflow, it keeps its route."""
+def _mean_weight(search: SearchState, demand: int) -> float:
+    """Of the demand and the assigned ones that overlap it."""
+    window = search.penalties.window[0]
+    mean: float = (window["weight"] + search.weight[demand]) / (window["count"] + 1)
+    return mean
+
+
+@inlined
+def _most_cost(search: SearchState, demand: int) -> int:
+    """Metropolis's rule: a move that costs more than the demand weighs is made with probability exp(-excess / T)."""
+    status = search.status[0]
+    if not status["temperature"]:
+        return INFINITE
+    chance = -math.log((next_random(search.random) + 1) / 2**31)
+    excess = status["temperature"] * _mean_weight(search, demand) * chance + status["layer_noise"] / 2
+    most: int = 1 + (int(search.weight[demand] + excess) >> search.dropped_bits[demand])
+    return most
+
+
+@inlined
+def _route_cheapest(search: SearchState, demand: int, query: RouteQuery, limit: int) -> int:
+    """Give the demand its cheapest route, and return the layer; UNASSIGNED if none costs less than the limit.
+
+    If there is no limit and all costs overflow, it keeps its route and gets any layer.
+    """
     graph, penalties, labels, wavelengths = (
         search.graph,
         search.penalties,
@@ -126,12 +169,11 @@ def _route_cheapest(search: SearchState, demand: int, query: RouteQuery) -> int:
     )
     candidate, chosen = search.scratch.candidate, search.scratch.chosen
     groups, offset = (wavelengths + LANES - 1) // LANES, next_random(search.random)
-    least, hops = INFINITE, 0
-    layer: int = offset % wavelengths
+    least, hops = min(limit, INFINITE), 0
+    layer: int = offset % wavelengths if limit >= INFINITE else UNASSIGNED
     for tried in range(min(groups, MOST_GROUPS)):
         group = (offset + tried) % groups
-        for lane in range(LANES):
-            labels.start[0, lane] = 0 if LANES * group + lane < wavelengths else INFINITE
+        _set_first_labels(search, demand, group, (offset >> 8) + tried)
         table = penalties.table[group]
         known = cost_of_route(table, labels, query, route_of(search.assignment, demand), penalties.pair_rows[demand])
         cost, arc = search_group(graph, penalties.pairs, table, labels, query, min(least, known))
@@ -152,6 +194,19 @@ def _route_cheapest(search: SearchState, demand: int, query: RouteQuery) -> int:
 
 
 @inlined
+def _set_first_labels(search: SearchState, demand: int, group: int, random: int) -> None:
+    """What each layer of the group costs before any link: its noise, or INFINITE if it may not be used."""
+    status, start, noise = search.status[0], search.labels.start[0], search.noise[random & (NOISE_ROWS - 1)]
+    scale = np.uint16(int(status["layer_noise"]) >> search.dropped_bits[demand])
+    for lane in range(LANES):
+        start[lane] = noise[lane] * scale >> 8
+    for lane in range(status["wavelengths"] - LANES * group, LANES):
+        start[lane] = INFINITE
+    if search.ejected_from[demand] >> 6 == group:
+        start[search.ejected_from[demand] & 63] = INFINITE
+
+
+@inlined
 def _eject_clashing(search: SearchState, demand: int, layer: int) -> None:
     """The routes decide which demands are ejected, so the assignment is valid even if sums of penalties overflow."""
     assignment, status, scratch = search.assignment, search.status[0], search.scratch
@@ -163,8 +218,15 @@ def _eject_clashing(search: SearchState, demand: int, layer: int) -> None:
         remove_from_layer(search.overlap_index, search.demands, other, layer)
         assignment.layer[other] = UNASSIGNED
         _enqueue(search, other)
-        search.weight[other] += status["increment"] * search.size[other]
-        status["needs_rescaling"] |= search.weight[other] > MAX_WEIGHT
+        _raise_weight(search, other, status["increment"])
+        if status["temperature"]:
+            search.ejected_from[other] = layer
+
+
+@inlined
+def _raise_weight(search: SearchState, demand: int, increment: float) -> None:
+    search.weight[demand] += increment * search.size[demand]
+    search.status[0]["needs_rescaling"] |= search.weight[demand] > MAX_WEIGHT
 
 
 @inlined
@@ -172,8 +234,10 @@ def _assign(search: SearchState, demand: int, layer: int, query: RouteQuery) -> 
     excess = -np.int64(query.to_go[query.source])
     for link in route_of(search.assignment, demand):
         excess += query.price[link]
+    rate = query.rate << search.dropped_bits[demand]
     search.discount[demand] = max(
-        LEAST_DISCOUNTED_SHARE, 1 - DETOUR_DISCOUNT * excess * query.rate / 65536 / search.weight[demand]
+        LEAST_DISCOUNTED_SHARE,
+        1 - DETOUR_DISCOUNT * excess * rate / 65536 / search.weight[demand],
     )
     search.penalties.discounted_weight[demand] = int(search.weight[demand] * search.discount[demand])
     search.assignment.layer[demand] = layer

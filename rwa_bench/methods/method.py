@@ -13,8 +13,8 @@ class WarmUp(NamedTuple):
     """A short run on a tiny instance, which loads or compiles the kernels so that no run is timed with that."""
 
     iterations: int | None = None
-    then: str | None = None
-    """A 'module:function' of the instance, for kernels that such a run does not reach."""
+    then: tuple[str, ...] = ()
+    """Each a 'module:function' of the instance, for kernels that such a run does not reach."""
 
 
 _WHOLE_RUN = WarmUp()

@@ -3,10 +3,12 @@
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.heuristics.assignment import from_solution, to_solution
 from rwa_bench.heuristics.search.parallel import ParallelSearch
+from rwa_bench.heuristics.search.parameters import PARAMETERS
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Bound
 from rwa_bench.methods.run import Outcome, Run
 from rwa_bench.models.flow_bound import flow_bound
+from rwa_bench.runtime.budget import Budget
 
 # The bound only tells the search when to stop, and most of its value comes early.
 _BOUND_SHARE = 0.1
@@ -16,6 +18,13 @@ def begin_search(instance: Instance, run: Run) -> ParallelSearch | None:
     """None if the budget expires before there is any solution."""
     start = from_solution(run.start) if run.start else None
     return ParallelSearch.begin(problem_of(instance), start, run.seed, run.threads, run.budget, run.report)
+
+
+def load_annealing(instance: Instance) -> None:
+    """For the warm-up, on an instance whose optimum is above 1: a short run ends before the second stage."""
+    running = begin_search(instance, Run(1, Budget()))
+    assert running
+    running.run(Budget(), 1, 2 * PARAMETERS.least_descent_steps)
 
 
 def search(instance: Instance, run: Run) -> Outcome:

@@ -6,7 +6,9 @@ from rwa_bench.methods.method import Method, WarmUp
 from rwa_bench.runtime.settings import DEFAULT_TIME_LIMIT
 
 
-def _solver_based(function: str, summary: str, warm_up_iterations: int, load_solver: str | None = None) -> Method:
+def _solver_based(
+    function: str, summary: str, warm_up_iterations: int, load_solver: str | None = None, also: tuple[str, ...] = ()
+) -> Method:
     """The warm-up is too short to ask a solver, since `auto` may never need one."""
     return Method(
         function,
@@ -16,13 +18,13 @@ def _solver_based(function: str, summary: str, warm_up_iterations: int, load_sol
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,
         spare_iterations=8,
-        warm_up=WarmUp(warm_up_iterations, then="exact:build_any_model"),
+        warm_up=WarmUp(warm_up_iterations, then=("exact:build_any_model", *also)),
         load_solver=load_solver,
         starts_processes=True,
     )
 
 
-_WITH_A_LIMIT = WarmUp(then="baselines:load_limited")
+_WITH_A_LIMIT = WarmUp(then=("baselines:load_limited",))
 
 METHODS = {
     "gr": Method("paper:gr", "the paper's greedy; [order=random|input]"),
@@ -50,12 +52,17 @@ METHODS = {
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,
         spare_iterations=1_000_000,
-        warm_up=WarmUp(100),
+        warm_up=WarmUp(100, then=("search:load_annealing",)),
     ),
     "ilp": _solver_based("exact:ilp", "exact, on PuLP; [solver=HiGHS]", 0, "exact:load_ilp"),
     "cpsat": _solver_based("exact:cpsat", "exact, on CP-SAT", 0, "exact:load_cpsat"),
     "auto": replace(
-        _solver_based("auto:auto", "bounds, search and CP-SAT alternately, until they meet; then short routes", 1),
+        _solver_based(
+            "auto:auto",
+            "bounds, search and CP-SAT alternately, until they meet; then short routes",
+            1,
+            also=("search:load_annealing",),
+        ),
         shortens_routes=True,
     ),
 }

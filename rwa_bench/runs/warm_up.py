@@ -28,8 +28,8 @@ def warm_up(choice: Choice, shortening: bool = False) -> None:
 
         def short_run(instance: Instance) -> None:
             choose(choice.name)(instance, Run(1, Budget(), steps.iterations))
-            if steps.then:
-                resolve(steps.then)(instance)
+            for function in steps.then:
+                resolve(function)(instance)
 
         _once(choice.name, short_run)
     if shortening:

@@ -3,12 +3,13 @@ import threading
 
 import numpy as np
 import pytest
-from oracles import VARIANTS, all_routes, brute_force, is_valid, overlap, random_instance
+from oracles import VARIANTS, all_routes, brute_force, is_valid, limited_instance, overlap, random_instance
 
 from rwa_bench import Demand, Instance, Network, generate, read_instance, solve
 from rwa_bench.graphs.arrays import problem_of
-from rwa_bench.heuristics.assignment import from_solution
+from rwa_bench.heuristics.assignment import from_solution, to_solution
 from rwa_bench.heuristics.search.local_search import LocalSearch
+from rwa_bench.heuristics.search.parameters import AnnealingParameters, PeakFirstParameters, SearchParameters
 from rwa_bench.heuristics.search.penalties import new_link_pairs
 from rwa_bench.heuristics.search.state import new_search_state
 from rwa_bench.heuristics.search.step import make_steps
@@ -32,7 +33,7 @@ def test_the_penalties_follow_the_time_window(seed):
     """After any steps, a link's cell holds the penalties of exactly the assigned demands that overlap the last one."""
     instance = random_instance(seed, nodes=(5, 7), demands=(60, 90), horizon=400)
     problem, start = (problem_of(instance), from_solution(solve(instance, "search", iterations=2000).lightpaths))
-    search = new_search_state(problem, new_link_pairs(problem), np.ones(problem.size), start.wavelengths)
+    search = new_search_state(problem, new_link_pairs(problem), np.ones(problem.size, int), start.wavelengths)
     LocalSearch(search, start, seed).run(Budget(), 1, 50)
     for _ in range(20):
         before = search.assignment.layer.copy()
@@ -55,6 +56,29 @@ def test_iterations_and_a_seed_repeat_exactly(threads):
     first, again, other = (solve(instance, "search", seed=s, iterations=9000, threads=threads) for s in (4, 4, 5))
     assert first.lightpaths == again.lightpaths != other.lightpaths
     assert first.iterations == 9000
+
+
+@pytest.mark.parametrize("make", [random_instance, limited_instance])
+def test_annealing_and_solving_the_peak_first_find_the_optimum(make):
+    """Both come at once and often here. The goal is out of reach, so they also run where they must fail."""
+    peak_first = PeakFirstParameters(9, 0, 20, protected_steps_per_demand=20, free_steps_per_demand=200)
+    hasty = SearchParameters(
+        annealing=AnnealingParameters(peak_first=peak_first), descent_steps_per_demand=0, least_descent_steps=0
+    )
+    for seed in range(24):
+        instance = make(seed)
+        problem, start = problem_of(instance), from_solution(solve(instance, "ksp-ff[k=1]").lightpaths)
+        state = new_search_state(problem, new_link_pairs(problem), np.ones(problem.size, int), start.wavelengths)
+        search = LocalSearch(state, start, seed, hasty)
+        while search.steps < 10_000 and search.best.wavelengths > 1:
+            search.run(Budget(), 1, 10_000)
+        assert is_valid(instance, to_solution(search.best))
+        assert search.best.wavelengths == brute_force(instance)
+
+
+@pytest.mark.slow
+def test_annealing_goes_below_where_the_descent_stalls():
+    assert solve(read_instance("sparse200-1000"), "search", iterations=600_000).wavelengths <= 34
 
 
 def test_a_timed_run_is_repeated_by_its_iterations():
