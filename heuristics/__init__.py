@@ -12,6 +12,8 @@ A *layer* is the set of demands on one wavelength. Two demands *overlap* if they
     post_optimization.py  the passes of Gr+
     move_down.py          its move
     residual_graph.py     that move's test for a route
+    cuts.py               the cuts that leave a demand no route
+    known_sets.py         the routes and cuts that those two remember
     search/               the ejection search
     shortening/           shorter routes at the same W
     random_bits.py        random numbers within kernels

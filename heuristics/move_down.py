@@ -7,13 +7,13 @@ import numpy as np
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import trace_route
 from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, new_assignment, route_of, set_route, unpack
+from rwa_bench.heuristics.cuts import Cuts, closed_cuts, list_route, new_cuts
+from rwa_bench.heuristics.known_sets import add_set, all_in, row_of
 from rwa_bench.heuristics.occupancy import (
     BreadthFirst,
-    Span,
     find_route,
     new_breadth_first,
     occupancy_by_layer,
-    occupancy_shape,
     span_of,
     toggle,
     toggle_assigned,
@@ -27,14 +27,13 @@ from rwa_bench.heuristics.overlap_index import (
     remove_from_layer,
 )
 from rwa_bench.heuristics.residual_graph import (
-    FREE,
+    WHOLE_WORD,
     ResidualGraph,
-    find_cut,
-    is_sure_to_be_blocked,
+    cannot_return,
     new_residual_graph,
+    period_of,
     put_back,
     reset,
-    set_known_route,
     take,
 )
 from rwa_bench.runtime.budget import Budget
@@ -46,7 +45,6 @@ class LayeredAssignment(NamedTuple):
     """A solution by layer. An emptied layer keeps its number and is skipped, so nothing has to shift."""
 
     graph: Graph
-    reverse: Graph
     demands: Demands
     assignment: Assignment
     overlap_index: OverlapIndex
@@ -63,9 +61,7 @@ class Attempt(NamedTuple):
 
     bfs: BreadthFirst
     residual: ResidualGraph
-    residual_occupancy: Array
-    no_occupancy: Array
-    shortest: Array
+    cuts: Cuts
     found: Array
     moved: Array
     plan: Assignment
@@ -76,7 +72,6 @@ def new_layered_assignment(problem: Problem, start: PackedAssignment, budget: Bu
     size, wavelengths, assignment = problem.size, start.wavelengths, unpack(start, new_assignment(problem))
     layers = LayeredAssignment(
         problem.graph,
-        problem.reverse,
         problem.demands,
         assignment,
         new_overlap_index(problem, wavelengths),
@@ -94,9 +89,7 @@ def new_attempt(problem: Problem) -> Attempt:
     return Attempt(
         bfs=new_breadth_first(problem),
         residual=new_residual_graph(problem),
-        residual_occupancy=np.zeros((1, problem.graph.links), np.int64),
-        no_occupancy=np.zeros(occupancy_shape(problem), np.int64),
-        shortest=np.zeros(problem.nodes, INDEX),
+        cuts=new_cuts(problem),
         found=np.zeros(problem.size + 1, INDEX),
         moved=np.zeros(problem.size + 1, INDEX),
         plan=new_assignment(problem),
@@ -114,63 +107,64 @@ def move_down(layers: LayeredAssignment, attempt: Attempt, to_move: Array) -> No
     """Move each of these demands to the lowest layer that can be made to take it, if any."""
     for moving in to_move:
         top, attempt.moved[0] = layers.assignment.layer[moving], moving
-        _plan_in(layers, attempt, 0, attempt.no_occupancy)
-        shortest = attempt.shortest[: attempt.plan.hops[0]]
-        for hop in range(len(shortest)):
-            shortest[hop] = attempt.plan.route[0, hop]
         for layer in range(top):
             if layers.layer_size[layer]:
                 attempt.plan.layer[0] = layer
-                count = _choose_ejected(layers, attempt, shortest, top)
+                count = _choose_ejected(layers, attempt, top)
                 if count and _reassign(layers, attempt, count, top):
                     _commit(layers, attempt, count)
                     break
 
 
 @inlined
-def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, shortest: Array, top: int) -> int:
+def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, top: int) -> int:
     """Keep each overlapping demand that leaves the moving one a route, and eject the rest.
 
     Returns the number of rows in the plan, or 0 as soon as an ejected demand is sure to find no place.
     """
     demands, residual, moving = layers.demands, attempt.residual, attempt.moved[0]
-    source, target, count = demands.source[moving], demands.target[moving], 1
     overlapping = attempt.found[
         : list_overlapping_in_layer(layers.overlap_index, demands, moving, attempt.plan.layer[0], attempt.found)
     ]
     _sort_newest_first(overlapping, layers.arrival)
-    reset(residual, shortest)
-    if attempt.bfs.reach.is_limited:
-        set_route(attempt.plan, 0, shortest)
+    reset(residual)
+    row = row_of(residual.known_routes, moving)
+    remaining, count = all_in(residual.known_routes, row), 1
     for position in range(len(overlapping) - 1, -1, -1):
         other = overlapping[position]
-        route = route_of(layers.assignment, other)
-        if take(residual, other, route):
-            side, size = find_cut(layers.graph, layers.reverse, residual, source, target)
-            if size or (attempt.bfs.reach.is_limited and not _keeps_route_within(layers, attempt)):
-                attempt.moved[count] = other
-                grown_in = layers.reverse if side else layers.graph
-                is_blocked = size > 0 and is_sure_to_be_blocked(grown_in, demands, residual, side, size, other)
-                if is_blocked and not _first_fit(layers, attempt, count, top, False):
-                    return 0
-                put_back(residual, other, route)
-                count += 1
+        route, period = route_of(layers.assignment, other), period_of(demands, other)
+        left = remaining & ~take(residual, row, period, route)
+        if left:
+            remaining = left
+            continue
+        closed = closed_cuts(attempt.cuts, moving, residual.holder, WHOLE_WORD)
+        hops = 0 if closed else _list_remaining_route(layers, attempt)
+        if hops:
+            remaining = add_set(residual.known_routes, row, attempt.cuts.links[:hops])
+            continue
+        attempt.moved[count] = other
+        is_expelled = cannot_return(residual, attempt.cuts, moving, closed, other, route)
+        if is_expelled and not _first_fit(layers, attempt, count, top, False):
+            return 0
+        put_back(residual, period, route)
+        count += 1
     return count
 
 
-@kernel
-def _keeps_route_within(layers: LayeredAssignment, attempt: Attempt) -> bool:
-    """Some route remains, but does one within the reach limit? The plan's first row holds the last one that did."""
-    holder, taken = attempt.residual.holder, attempt.residual_occupancy
-    for link in range(len(holder)):
-        taken[0, link] = holder[link] != FREE
-    moving, plan = attempt.moved[0], attempt.plan
-    source, target = layers.demands.source[moving], layers.demands.target[moving]
-    remains = find_route(layers.graph, taken, Span(0, 0, 1, 1), source, target, attempt.bfs)
-    if remains:
-        plan.hops[0] = trace_route(layers.graph, attempt.bfs.via, source, target, plan.route[0])
-    set_known_route(attempt.residual, route_of(plan, 0))
-    return remains
+@inlined
+def _list_remaining_route(layers: LayeredAssignment, attempt: Attempt) -> int:
+    """Some route remains. Returns its hops, or 0 if none is within the reach limit."""
+    if not attempt.bfs.reach.is_limited:
+        return list_route(attempt.cuts)
+    return _route_in_residual(layers, attempt, attempt.cuts.links)
+
+
+@inlined
+def _route_in_residual(layers: LayeredAssignment, attempt: Attempt, route: Array) -> int:
+    source, target = layers.demands.source[attempt.moved[0]], layers.demands.target[attempt.moved[0]]
+    if not find_route(layers.graph, attempt.residual.holder, WHOLE_WORD, source, target, attempt.bfs):
+        return 0
+    return trace_route(layers.graph, attempt.bfs.via, source, target, route)
 
 
 @inlined
@@ -187,7 +181,7 @@ def _sort_newest_first(demands: Array, arrival: Array) -> None:
 def _reassign(layers: LayeredAssignment, attempt: Attempt, count: int, top: int) -> bool:
     """Route the moving demand, and find every ejected demand a layer below `top`. On failure nothing has changed."""
     _toggle_ejected(layers, attempt, count)
-    _plan_in(layers, attempt, 0, layers.occupancy[attempt.plan.layer[0]])
+    attempt.plan.hops[0] = _route_in_residual(layers, attempt, attempt.plan.route[0])
     for row in range(count):
         if row and not _first_fit(layers, attempt, row, top, True):
             for placed in range(row):
@@ -214,7 +208,8 @@ def _toggle_planned(layers: LayeredAssignment, attempt: Attempt, row: int) -> No
 def _first_fit(layers: LayeredAssignment, attempt: Attempt, row: int, top: int, underway: bool) -> bool:
     """Plan the lowest layer with a free route, skipping those known to have none.
 
-    Before the attempt is `underway` the demand is still in its own layer, and only the others are tried.
+    Before the attempt is `underway` the demand is still in its own layer, only the others are tried, and no
+    route is planned.
     """
     plan, blocked_layers = attempt.plan, layers.blocked_layers[attempt.moved[row]]
     for word in range((top + 63) >> 6):
@@ -228,12 +223,20 @@ def _first_fit(layers: LayeredAssignment, attempt: Attempt, row: int, top: int, 
             for earlier in range(row if underway else 1):
                 changed |= plan.layer[earlier] == layer
             is_tried = layers.layer_size[layer] > 0 and (underway or not changed)
-            if is_tried and _plan_in(layers, attempt, row, layers.occupancy[layer]):
+            if is_tried and _fits(layers, attempt, row, layer, underway):
                 plan.layer[row] = layer
                 return True
             if not changed:  # what this attempt has changed may be undone, so it proves nothing
                 blocked_layers[word] |= 1 << bit
     return False
+
+
+@inlined
+def _fits(layers: LayeredAssignment, attempt: Attempt, row: int, layer: int, needs_route: bool) -> bool:
+    demand, occupancy = attempt.moved[row], layers.occupancy[layer]
+    if closed_cuts(attempt.cuts, demand, occupancy, span_of(layers.demands, demand)):
+        return False
+    return not (needs_route or attempt.bfs.reach.is_limited) or _plan_in(layers, attempt, row, occupancy)
 
 
 @inlined

@@ -31,7 +31,9 @@ class BreadthFirst(NamedTuple):
 
     mark: Array
     clock: Array
+    onward: Array
     queue: Array
+    """Rows of `onward`."""
     via: Array
     reach: Reach
     labels: RouteLabels
@@ -80,12 +82,23 @@ def _route_in(graph: Graph, demands: Demands, demand: int, occupancy: Array, bfs
     return trace_route(graph, bfs.via, source, target, route)
 
 
+def onward_arcs(graph: Graph) -> Array:
+    """A range of arcs for each arc, out of its head, and after those for each node, out of that.
+
+    The way back is left out where it lies at an end of the range. In a sparse network that saves most guessed branches.
+    """
+    start, stop = graph.first[graph.head].astype(np.int64), graph.first[graph.head + 1].astype(np.int64)
+    start += (start < stop) & (graph.head[np.minimum(start, len(start) - 1)] == graph.tail)
+    stop -= (start < stop) & (graph.head[stop - 1] == graph.tail)
+    return np.column_stack([np.append(start, graph.first[:-1]), np.append(stop, graph.first[1:])]).astype(INDEX)
+
+
 def new_breadth_first(problem: Problem) -> BreadthFirst:
     room, reach = problem.nodes + 1, reach_of(problem)
     # A node has at most one label for each number of hops.
     labels = new_route_labels(room * (reach.most_hops if reach.most_km else 1))
     (mark, latest), (queue, via) = np.zeros((2, room), np.int64), np.zeros((2, room), INDEX)
-    return BreadthFirst(mark, np.zeros(1, np.int64), queue, via, reach, labels, latest)
+    return BreadthFirst(mark, np.zeros(1, np.int64), onward_arcs(problem.graph), queue, via, reach, labels, latest)
 
 
 @inlined
@@ -113,7 +126,7 @@ def toggle_assigned(by_layer: Array, demands: Demands, assignment: Assignment, d
 
 
 @inlined
-def _is_free(occupancy: Array, span: Span, link: int) -> bool:
+def is_free(occupancy: Array, span: Span, link: int) -> bool:
     taken = occupancy[INDEX(span.first_word), link] & span.first_bits
     taken |= occupancy[INDEX(span.last_word), link] & span.last_bits
     word = span.first_word + 1
@@ -127,7 +140,7 @@ def has_free_link(graph: Graph, occupancy: Array, span: Span, node: int) -> bool
     """For the target in the reverse graph, this is a quick test that saves many searches which would fail."""
     free = False
     for arc in range(graph.first[node], graph.first[node + INDEX(1)]):
-        free |= _is_free(occupancy, span, graph.link[arc])
+        free |= is_free(occupancy, span, graph.link[arc])
     return free
 
 
@@ -138,17 +151,17 @@ def find_route(graph: Graph, occupancy: Array, span: Span, source: int, target: 
         return _find_route_within(graph, occupancy, span, signed(source), signed(target), bfs)
     bfs.clock[0] += 1
     now, mark, queue = bfs.clock[0], bfs.mark, bfs.queue
-    mark[source], queue[0] = now, source
+    mark[source], queue[0] = now, len(graph.head) + signed(source)
     done, queued = 0, 1
     while done < queued:
-        node, done = queue[INDEX(done)], done + 1
-        for arc in range(graph.first[node], graph.first[node + INDEX(1)]):
+        arrival, done = queue[INDEX(done)], done + 1
+        for arc in range(bfs.onward[arrival, 0], bfs.onward[arrival, 1]):
             head = graph.head[arc]
-            if (mark[head] != now) & _is_free(occupancy, span, graph.link[arc]):
+            if (mark[head] != now) & is_free(occupancy, span, graph.link[arc]):
                 mark[head], bfs.via[head] = now, arc
                 if head == target:
                     return True
-                queue[INDEX(queued)], queued = head, queued + 1
+                queue[INDEX(queued)], queued = arc, queued + 1
     return False
 
 
@@ -166,7 +179,7 @@ def _find_route_within(graph: Graph, occupancy: Array, span: Span, source: int, 
             is_seen, latest = bfs.mark[head] == now, bfs.latest[head]
             if is_seen and labels.km[latest] <= labels.km[label] + reach.km[link]:
                 continue
-            if not (can_arrive(graph, reach, labels, label, arc, target) and _is_free(occupancy, span, link)):
+            if not (can_arrive(graph, reach, labels, label, arc, target) and is_free(occupancy, span, link)):
                 continue
             if head == target:
                 bfs.via[head] = arc

@@ -4,6 +4,7 @@ from oracles import VARIANTS, random_instance
 
 from rwa_bench import InputError, read_instance, solve
 from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.heuristics import known_sets
 from rwa_bench.heuristics.greedy import random_orders
 
 
@@ -34,6 +35,20 @@ def test_they_agree_with_more_than_64_layers():
     instance = random_instance(0, (True, "closed", "mixed"), nodes=(3, 3), demands=(300, 300), horizon=2)
     assert solve(instance, "gr").wavelengths > 64
     assert_same_as_literal(instance, 1, "gr+[patience=1,layers=3]", patience=1, i=3)
+
+
+def test_they_agree_where_demands_share_their_memory_of_routes_and_cuts(monkeypatch):
+    monkeypatch.setattr(known_sets, "_MOST_CELLS", 20)
+    for seed in range(12):
+        assert_same_as_literal(random_instance(seed, nodes=(5, 9), demands=(16, 24), horizon=12), seed)
+
+
+def test_no_result_depends_on_what_is_remembered(monkeypatch):
+    """On this network many a demand meets more than 64 cuts, so that new ones replace old ones."""
+    instance = read_instance("sparse200-500")
+    remembering = solve(instance, "gr+").lightpaths
+    monkeypatch.setattr(known_sets, "_MOST_CELLS", 0)
+    assert solve(instance, "gr+").lightpaths == remembering
 
 
 @pytest.mark.parametrize("i", [0, 1, 3])
