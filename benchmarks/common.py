@@ -3,16 +3,49 @@
 import csv
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import networkx as nx
 from baseline import run as baseline
 
 import rwa_bench as rwa
 from rwa_bench.instances.bundled import suite_files
+from rwa_bench.methods.choice import choose
+from rwa_bench.methods.run import Request
+from rwa_bench.runs.checked_run import run_checked
 
 
 def suite(name: str) -> list[rwa.Instance]:
     return [rwa.read_instance(path) for path in suite_files(name)]
+
+
+def topologies() -> dict[str, rwa.Network]:
+    """Twelve networks of different kinds, by name."""
+    graphs = {
+        "ring12": nx.cycle_graph(12),
+        "ring16": nx.cycle_graph(16),
+        "grid6": nx.grid_2d_graph(6, 6),
+        "cubic30": nx.LCF_graph(30, [-13, -9, 7, -7, 9, 13], 5),
+    }
+    networks = {}
+    for name, graph in graphs.items():
+        links = [(str(u), str(v)) for u, v in nx.convert_node_labels_to_integers(graph).edges]
+        networks[name] = rwa.Network([str(node) for node in range(len(graph))], links, name=name)
+    for name in ("polska", "nobel-us", "nobel-eu", "geant", "cost266", "germany50"):
+        networks[name] = replace(rwa.read_network(f"topohub:sndlib/{name}"), name=name)
+    for name, size in (("mesh40", "random:40:70"), ("sparse100", "random:100:125")):
+        networks[name] = replace(rwa.generate(size, 1).network, name=name)
+    return networks
+
+
+def lowest_w(instance: rwa.Instance, method: str, seconds: float) -> rwa.Result:
+    """A run without the shortening of routes, so that its time is that to the proof."""
+    return run_checked(instance, choose(method), Request(time_limit=seconds, wants_short_routes=False))
+
+
+def argument_of(bound: rwa.Bound) -> str:
+    return "layer" if bound.proof and bound.proof.layer else bound.kind
 
 
 def references(folder: Path) -> dict[str, dict[str, str]]:

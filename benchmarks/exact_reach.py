@@ -4,12 +4,9 @@ import argparse
 import time
 from pathlib import Path
 
-from common import print_header, print_row, suite
+from common import argument_of, lowest_w, print_header, print_row, suite
 
 import rwa_bench as rwa
-from rwa_bench.methods.choice import choose
-from rwa_bench.methods.run import Request
-from rwa_bench.runs.checked_run import run_checked
 
 
 def main() -> None:
@@ -36,8 +33,8 @@ def outcome(instance: rwa.Instance, method: str, seconds: float) -> str:
     if method == "bound":
         began = time.perf_counter()
         bound = rwa.bound(instance, time_limit=seconds)
-        return f"{bound.value} ({bound.kind}) in {time.perf_counter() - began:.1f} s"
-    result = run_checked(instance, choose(method), Request(time_limit=seconds, wants_short_routes=False))
+        return f"{bound.value} ({argument_of(bound)}) in {time.perf_counter() - began:.1f} s"
+    result = lowest_w(instance, method, seconds)
     if result.wavelengths is None:
         return f"{result.status} in {result.seconds:.2f} s"
     reached = (

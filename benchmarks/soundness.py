@@ -1,15 +1,20 @@
-"""Hold every bound and every 'optimal' to brute force, on seeded tiny instances of all model variants."""
+"""Hold every bound and every 'optimal' to brute force or to a planted solution, in all model variants."""
 
 import argparse
 import sys
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
+
+from common import argument_of
 
 import rwa_bench as rwa
+from rwa_bench.models import routes
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from oracles import brute_force, is_valid, limited_instance, random_instance, tight_instance
+from approaches import APPROACHES, alone
+from oracles import brute_force, is_valid, limited_instance, planted_instance, random_instance, tight_instance
 
 METHODS = ["search[iterations=200]", "ilp", "ilp[solver=cbc]", "cpsat", "auto"]
 WITHOUT_BOUNDS = ["gr", "rgr[iterations=3]", "gr+", "ksp-ff[k=2]", "ff-ksp", "ffd", "bfd+"]
@@ -19,15 +24,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=int, default=2000)
     parser.add_argument("--limits", action="store_true", help="with limits on hops, km or both")
+    parser.add_argument("--planted", action="store_true", help="20 to 60 demands, in place of brute force")
     arguments = parser.parse_args()
     tally: Counter[str] = Counter()
     for number in range(arguments.instances):
+        if arguments.planted:
+            hold_to_planted(number, tally)
+            continue
         # Seeds go through the twelve variants in turn.
         instance = (tight_instance if number % 2 else random_instance)(number // 2)
         instance = limited_instance(number) if arguments.limits else instance
         optimum, bound = brute_force(instance), rwa.bound(instance)
-        tally[f"bound of kind {bound.kind}"] += 1
+        tally[f"bound of kind {argument_of(bound)}"] += 1
         tally["faults"] += bound.value > optimum
+        for wavelengths in (optimum - 1, optimum):
+            try_each_approach(instance, wavelengths, optimum, tally)
         if arguments.limits:
             tally["optimum raised by the limit"] += (
                 optimum > rwa.solve(replace(instance, max_hops=None, max_km=None)).wavelengths
@@ -47,6 +58,33 @@ def main() -> None:
     for what, count in sorted(tally.items()):
         print(f"{count:8}  {what}")
     sys.exit(bool(tally["faults"]))
+
+
+def hold_to_planted(number: int, tally: Counter[str]) -> None:
+    instance, planted = planted_instance(number)
+    enough = rwa.verify(instance, planted)
+    bounds = [rwa.bound(instance, time_limit=2)]
+    for method in ("ilp", "cpsat", "auto"):
+        result = rwa.solve(instance, method, seed=number, time_limit=1)
+        enough, bounds = min(enough, result.wavelengths), [*bounds, result.bound]
+    tally[f"the planted W is the best known: {enough == rwa.verify(instance, planted)}"] += 1
+    tally[f"bound of kind {argument_of(bounds[0])}"] += 1
+    tally["faults"] += sum(bound.value > enough for bound in bounds)
+    try_each_approach(instance, enough, enough, tally, seconds=1)
+
+
+def try_each_approach(
+    instance: rwa.Instance, wavelengths: int, enough: int, tally: Counter[str], seconds: float | None = None
+) -> None:
+    """Half the instances get flows or clauses even where all their routes could be listed."""
+    per_arc = -1e-9 if len(instance.demands) % 2 else routes._ROUTES_PER_ARC
+    with patch.multiple(routes, _ROUTES_PER_ARC=per_arc, _ROUTES_PER_ARC_UNDER_LIMIT=4 * per_arc):
+        for name in APPROACHES:
+            solution, bound = alone(name, instance, wavelengths, seconds)
+            tally[f"proofs by {name} alone"] += not bound.checkable
+            if bound.value > min(enough, rwa.verify(instance, solution)):
+                print(f"FAULT: {name} on {instance.name}, for which {enough} suffice: {bound}")
+                tally["faults"] += 1
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from rwa_bench.instances.checking.bound_checker import active_demands
 from rwa_bench.instances.lengths import total_km
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Demand, Instance
-from rwa_bench.instances.results import Bound, Certificate, Result, Solution
+from rwa_bench.instances.results import Bound, Certificate, Result, Solution, SolverProof
 from rwa_bench.instances.summary import total_fewest_hops, total_least_km
 from rwa_bench.runtime.errors import first_few
 
@@ -66,13 +66,21 @@ def explain_bound(instance: Instance, bound: Bound) -> str:
     """A clause that can follow 'because'."""
     bottleneck = _bottleneck(instance, bound.certificate)
     if proof := bound.proof:
-        whole = len(proof.demands) == len(instance.demands)
-        return (
-            f"{proof.solver} proved that {'the' if whole else f'{len(proof.demands)} of the'} demands do not fit in "
-            f"{proof.value - 1} on any routes{within_limit(instance)}. That rests on the solver's word; "
-            f"what verify can check is that {bottleneck}."
-        )
+        checkable = f"what verify can check is that {bottleneck}"
+        return f"{_claim_of(instance, proof)}. That rests on the solver's word; {checkable}."
     return f"{bottleneck} ({bound.kind} bound, which verify can check)."
+
+
+def _claim_of(instance: Instance, proof: SolverProof) -> str:
+    fewer = proof.value - 1
+    if layer := proof.layer:
+        return (
+            f"{sum(map(bool, layer.weights))} demands were given weights that total {sum(layer.weights):,}, and "
+            f"{proof.solver} proved that in a solution with {fewer}{within_limit(instance)} no wavelength could "
+            f"hold more than {layer.heaviest:,} of that (layer bound)"
+        )
+    which = "the" if len(proof.demands) == len(instance.demands) else f"{len(proof.demands)} of the"
+    return f"{proof.solver} proved that {which} demands do not fit in {fewer} on any routes{within_limit(instance)}"
 
 
 def _bottleneck(instance: Instance, certificate: Certificate) -> str:

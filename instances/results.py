@@ -52,6 +52,13 @@ class Certificate:
     cuts: tuple[OddCut, ...] = ()
 
 
+class LayerWeights(NamedTuple):
+    """A weight for each demand of a proof, and the most that one layer can hold of them, by the solver's word."""
+
+    weights: tuple[int, ...]
+    heaviest: int
+
+
 @dataclass(frozen=True)
 class SolverProof:
     """A solver's word that these demands (positions in the instance) need `value` wavelengths."""
@@ -61,6 +68,8 @@ class SolverProof:
     demands: tuple[int, ...]
     fingerprint: str
     """Of the instance. The proof cannot be checked, so nothing else ties it to that one."""
+    layer: LayerWeights | None = None
+    """If it is the bound from the LP over whole layers."""
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,15 @@ The bounds, each of which comes with a certificate:
 
 The exact method, from a solution and such a bound:
 
-    while the bound is below W, alternate between                               gap_closer.py
-        all demands, a few routes each, in W - 1 layers: if feasible, a better solution
-        some demands, all routes, in `bound` layers: if infeasible, bound + 1   subsets.py
-    each time:
+    while the bound is below W, advance the approach that is due                gap_closer.py, gap.py
+        all demands, some routes each: if feasible, a better solution           finding.py
+        some demands, all routes: if infeasible, bound + 1                      proving.py, subsets.py
+        the LP over whole layers: bound + 1, or a solution by diving            layer_bound.py, layer_lp.py
+            new layers come from a tabu search, and then from the solver        layer_pricing.py
+    for each call of the solver:
         list the routes                                                         routes.py
-        write the model in binary variables                                     formulation.py, binary_model.py
+        write the model in binary variables, with flows or in clauses           formulation.py, clauses.py
         solve it in a child process                                             solver.py, then a *_back_end.py
+
+`binary_model.py` is what a solver is given, `whole_model.py` the model for export, and `simplex.py` runs the LPs.
 """

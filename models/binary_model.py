@@ -20,6 +20,8 @@ class BinaryModel(NamedTuple):
     is_equation: NDArray[Any]
     minimised: tuple[int, ...] = ()
     """The variables whose sum is the objective. Without any, the model is only tested for feasibility."""
+    is_clausal: bool = False
+    """Whether it is meant for learning from conflicts alone, without an LP."""
 
     def rows(self) -> Iterator[tuple[list[int], list[int], int, bool]]:
         """Each row as (columns, coefficients, limit, is_equation), in plain Python numbers."""

@@ -6,6 +6,9 @@ from ortools.sat.python import cp_model
 
 from rwa_bench.models.binary_model import BinaryModel, Limits, SolverResult
 
+# CP-SAT's deterministic time passes far more slowly in the LP of a model with flows.
+_TIME_PER_EFFORT, _TIME_PER_EFFORT_WITH_FLOWS = 1.8, 0.6
+
 
 def identify(solver: str) -> str:
     return "CP-SAT"
@@ -16,18 +19,22 @@ def solve(model: BinaryModel, limits: Limits, solver: str) -> SolverResult:
     parameters = engine.parameters
     parameters.num_workers = limits.threads
     parameters.random_seed = limits.seed % 2**31
-    parameters.max_deterministic_time = limits.effort
+    has_flows = not model.is_clausal and (model.is_equation & (model.limit == 0)).any()
+    time_per_effort = _TIME_PER_EFFORT_WITH_FLOWS if has_flows else _TIME_PER_EFFORT
+    parameters.max_deterministic_time = time_per_effort * limits.effort
     parameters.max_time_in_seconds = limits.seconds
     parameters.catch_sigint_signal = False
+    if model.is_clausal:
+        parameters.linearization_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
+        parameters.cp_model_presolve = False
     status = engine.solve(_translate(model))
+    effort = engine.deterministic_time / time_per_effort
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         values = engine.response_proto.solution
-        return SolverResult(
-            "feasible", engine.deterministic_time, tuple(variable for variable, value in enumerate(values) if value)
-        )
+        return SolverResult("feasible", effort, tuple(variable for variable, value in enumerate(values) if value))
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the model: {engine.solution_info()}")
-    return SolverResult("infeasible" if status == cp_model.INFEASIBLE else "unknown", engine.deterministic_time)
+    return SolverResult("infeasible" if status == cp_model.INFEASIBLE else "unknown", effort)
 
 
 def export(model: BinaryModel, path: str) -> None:
@@ -43,8 +50,13 @@ def _translate(model: BinaryModel) -> Any:
         proto.variables.add().domain.extend((0, 1))
     for columns, coefficients, limit, is_equation in model.rows():
         constraint = proto.constraints.add()
-        if limit == 1 and set(coefficients) == {1}:
-            (constraint.exactly_one if is_equation else constraint.at_most_one).literals.extend(columns)
+        # With the negative terms as negated literals, most rows count literals.
+        literals = [column if factor > 0 else ~column for column, factor in zip(columns, coefficients, strict=True)]
+        most = limit + coefficients.count(-1) if set(coefficients) <= {1, -1} else None
+        if most == 1:
+            (constraint.exactly_one if is_equation else constraint.at_most_one).literals.extend(literals)
+        elif most == len(literals) - 1 and not is_equation:
+            constraint.bool_or.literals.extend([~literal for literal in literals])
         else:
             constraint.linear.vars.extend(columns)
             constraint.linear.coeffs.extend(coefficients)

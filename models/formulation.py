@@ -24,14 +24,25 @@ LARGEST_COEFFICIENT = 10_000
 
 
 class Option(NamedTuple):
-    """In one layer, a demand takes a whole route, or one arc, or (with no links) the layer for its arcs."""
+    """In one layer, a demand takes a whole route, or one arc or node, or (with none of these) the layer for those."""
 
     demand: int
     links: tuple[int, ...]
     arc: int | None = None
+    node: int | None = None
+
+    @property
+    def takes_layer(self) -> bool:
+        return self.arc is None and self.node is None
+
+
+Block = tuple[Any, int, bool]
+"""A sparse matrix, the limit of each of its rows, and whether they are equations."""
 
 
 class Formulation:
+    is_clausal = False
+
     def __init__(
         self,
         problem: Problem,
@@ -51,13 +62,22 @@ class Formulation:
             self._afford(terms)
         self._options = [option for demand in self._choices for option in self._options_of(demand)]
         self._owner = np.array([option.demand for option in self._options])
-        self._layer_rows = self._matrix(self._capacity_rows())
-        self._flow_rows = self._matrix(self._conservation_rows())
-        self._reach_rows = self._matrix(self._length_rows(largest_coefficient))
+        self._layer_blocks = [
+            (self._matrix(self._capacity_rows()), 1, False),
+            *self._route_blocks(),
+            (self._matrix(self._length_rows(largest_coefficient)), 0, False),
+        ]
         self._kept = np.flatnonzero(self._allowed_layers())
 
     def feasibility(self) -> BinaryModel:
-        return _binary_model(self._blocks())
+        return _binary_model(self._blocks())._replace(is_clausal=self.is_clausal)
+
+    def heavy_layer(self, weights: Array, least: int) -> BinaryModel:
+        """For one wavelength: do some of the demands fit, whose weights add up to `least` or more?"""
+        (assignment, _, _), *others = self._blocks()
+        taken = np.array([option.takes_layer for option in self._options], bool)
+        total = sparse.csr_array(-(taken * weights[self._owner])[None, self._kept])
+        return _binary_model([(assignment, 1, False), *others, (total, -least, False)])
 
     def minimisation(self, lower_bound: int) -> BinaryModel:
         """With a further variable for each layer, 1 if it is in use, whose sum is minimised."""
@@ -77,9 +97,9 @@ class Formulation:
         taken, arcs = {}, defaultdict(list)
         for variable in self._kept[list(chosen)].tolist():
             option, layer = self._options[variable // self._wavelengths], variable % self._wavelengths
-            if option.arc is None:
+            if option.takes_layer:
                 taken[option.demand] = Lightpath(layer + 1, option.links)
-            else:
+            elif option.arc is not None:
                 arcs[option.demand, layer + 1].append(option.arc)
         return {
             demand: Lightpath(wavelength, links or self._follow(demand, arcs[demand, wavelength]))
@@ -102,19 +122,16 @@ class Formulation:
             return [Option(demand, route) for route in routes]
         return [Option(demand, ()), *(Option(demand, (int(self._problem.graph.link[a]),), a) for a in arcs)]
 
-    def _blocks(self) -> list[tuple[Any, int, bool]]:
+    def _blocks(self) -> list[Block]:
         layers = sparse.eye_array(self._wavelengths)
-        blocks = [
-            (sparse.kron(self._assignment_rows(), np.ones((1, self._wavelengths)), format="csr"), 1, True),
-            (sparse.kron(self._layer_rows, layers, format="csr"), 1, False),
-            (sparse.kron(self._flow_rows, layers, format="csr"), 0, True),
-            (sparse.kron(self._reach_rows, layers, format="csr"), 0, False),
-        ]
+        blocks = [(sparse.kron(self._assignment_rows(), np.ones((1, self._wavelengths)), format="csr"), 1, True)]
+        for rows, limit, is_equation in self._layer_blocks:
+            blocks.append((sparse.kron(rows, layers, format="csr"), limit, is_equation))
         return [(matrix[:, self._kept], limit, is_equation) for matrix, limit, is_equation in blocks]
 
     def _assignment_rows(self) -> Any:
-        """A row per demand, over its options that are not single arcs."""
-        taken = [k for k, option in enumerate(self._options) if option.arc is None]
+        """A row per demand, over its options that take a layer."""
+        taken = [k for k, option in enumerate(self._options) if option.takes_layer]
         _, row = np.unique(self._owner[taken], return_inverse=True)
         return sparse.csr_array((np.ones(len(taken)), (row, taken)), (len(self._choices), len(self._options)))
 
@@ -123,7 +140,7 @@ class Formulation:
         first, last = self._problem.demands.first[self._owner], self._problem.demands.last[self._owner]
         users = defaultdict(list)
         for position, option in enumerate(self._options):
-            for link in option.links:
+            for link in self._held_alone(option):
                 users[link].append(position)
         for listed in users.values():
             options = np.array(listed)
@@ -133,11 +150,18 @@ class Formulation:
                 if self._owner[together[0]] != self._owner[together[-1]]:
                     yield dict.fromkeys(together.tolist(), 1)
 
+    def _held_alone(self, option: Option) -> tuple[int, ...]:
+        return option.links
+
+    def _route_blocks(self) -> list[Block]:
+        """What makes a route of a demand's arcs."""
+        return [(self._matrix(self._conservation_rows()), 0, True)]
+
     def _conservation_rows(self) -> Iterator[dict[int, int]]:
         """Per demand and node, flow out equals flow in. Taking the layer counts as an arc from target to source."""
         graph, demands = self._problem.graph, self._problem.demands
         rows: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
-        for position, (demand, links, arc) in enumerate(self._options):
+        for position, (demand, links, arc, _) in enumerate(self._options):
             if arc is not None:
                 rows[demand, graph.tail[arc]][position], rows[demand, graph.head[arc]][position] = 1, -1
             elif not links:
@@ -156,8 +180,8 @@ class Formulation:
             totals.append(((reach.km // unit).tolist(), reach.most_km // unit))
         for lengths, limit in totals:
             rows: dict[int, dict[int, int]] = defaultdict(dict)
-            for position, (demand, links, arc) in enumerate(self._options):
-                if arc is not None or not links:
+            for position, (demand, links, arc, node) in enumerate(self._options):
+                if arc is not None or (not links and node is None):
                     rows[demand][position] = lengths[links[0]] if links else -limit
             yield from rows.values()
 
@@ -206,7 +230,7 @@ class Formulation:
         return max(cliques, key=len, default=[])
 
 
-def _binary_model(blocks: Sequence[tuple[Any, int, bool]]) -> BinaryModel:
+def _binary_model(blocks: Sequence[Block]) -> BinaryModel:
     matrix = sparse.vstack([block for block, _, _ in blocks], format="csr")
     matrix.eliminate_zeros()
     heights = [block.shape[0] for block, _, _ in blocks]

@@ -9,18 +9,17 @@ demands that move need a row, and the LP stays small even for ten thousand of th
 
 import math
 
-import highspy
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Problem
 from rwa_bench.graphs.distances import distances, shortest_route
 from rwa_bench.models.balancing import Balancer
+from rwa_bench.models.simplex import DUAL, PRIMAL, new_lp, solve_lp
 from rwa_bench.models.weighting import Weighting, crossing_links, separated
 from rwa_bench.runtime.budget import Budget
 
 TOLERANCE = 1e-6
 _UNIT = 2.0**40
-_PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 
 
 class LoadLp:
@@ -30,9 +29,7 @@ class LoadLp:
         self._moves: set[tuple[int, bytes]] = set()
         self._cuts: list[Array] = []
         self._cut_rows: list[int] = []
-        self._highs = highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("presolve", "off")
+        self._highs = highs = new_lp()
         for load in known.routing.load.tolist():
             highs.addRow(-load, -load, 0, [], [])
         for link in range(self._links):
@@ -44,12 +41,7 @@ class LoadLp:
     def solve(self, budget: Budget) -> bool:
         """Set `value`, which is no less than the true optimum, and the links' `slack`. False if stopped."""
         highs = self._highs
-        while not budget.expired:
-            highs.setOptionValue("time_limit", highs.getRunTime() + min(budget.remaining, 0.5))
-            highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
-                break
-        if budget.expired or highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not solve_lp(highs, budget):
             return False
         solution = highs.getSolution()
         self.value = highs.getObjectiveValue()
@@ -78,7 +70,7 @@ class LoadLp:
         for demand in active[gainers[np.argsort(-gain[gainers], kind="stable")[: max(50, self._links // 2)]]]:
             if not budget.expired:
                 self._add_move(int(demand), shortest_route(problem, demand, lengths, self._known.router))
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        self._highs.setOptionValue("simplex_strategy", PRIMAL)
         return len(self._moves) > count
 
     def _add_move(self, demand: int, route: Array) -> None:
@@ -100,4 +92,4 @@ class LoadLp:
         self._cut_rows.append(self._highs.getNumRow())
         columns, values = [*crossing, self._links], [-1.0] * len(crossing) + [1.0]
         self._highs.addRow(-math.inf, limit, len(columns), columns, values)
-        self._highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        self._highs.setOptionValue("simplex_strategy", DUAL)

@@ -65,6 +65,14 @@ class RouteEnumerator:
             raise GiveUp("a demand has too many routes to list, and the lengths have too many decimals for a flow")
         return RouteSet(routes, []) if complete else RouteSet([], arcs)
 
+    def near_shortest(self, demand: int, detour: int) -> RouteSet:
+        """Like `every`, but of the arcs only those on a route with at most `detour` more hops than the fewest."""
+        routes, arcs = self.every(demand)
+        demands = self._problem.demands
+        through = self._through(self._hops, int(demands.source[demand]), int(demands.target[demand]))
+        most_hops = min(through[arcs], default=0) + detour
+        return RouteSet(routes, [arc for arc in arcs if through[arc] <= most_hops])
+
     def _through(self, lengths: Array, source: int, target: int) -> Array:
         """For each arc, the shortest way from source to target that takes it."""
         graph = self._problem.graph

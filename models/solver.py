@@ -34,7 +34,8 @@ class Solver:
 
     def __init__(self, back_end: str, choice: str = "HiGHS", threads: int = 1, seed: int = 1) -> None:
         self._module, self._choice = back_end, choice
-        self._threads, self._seed = threads, seed
+        self._threads, self.seed = threads, seed
+        self.learns_clauses = back_end == CP_SAT
         self.name = ""
 
     def proves_infeasibility(self) -> bool:
@@ -57,7 +58,7 @@ class Solver:
             allowed = budget.share(share)
             is_killed_at_its_share = self.name in _WITHOUT_TIME_LIMIT
             seconds, deadline = (math.inf, allowed) if is_killed_at_its_share else (allowed.remaining, budget)
-            call, limits = f"{self._module}:solve", Limits(effort, seconds, self._threads, self._seed)
+            call, limits = f"{self._module}:solve", Limits(effort, seconds, self._threads, self.seed)
             result: SolverResult | None = _own.worker.call(
                 deadline, call, model, limits, self.name, memory=MEMORY_LIMIT
             )

@@ -107,6 +107,47 @@ def limited_instance(seed):
     return replace(instance, network=network, name=f"limited-{seed}", **limits)
 
 
+def planted_instance(seed):
+    """20 to 60 demands and a solution: random walks that fill each layer. Half have a limit that it just keeps."""
+    rng, (directed, intervals, timing) = random.Random(f"planted {seed}"), VARIANTS[seed // 2 % len(VARIANTS)]
+    size = rng.choice([8, 10, 14])
+    graph = rng.choice([nx.cycle_graph(size), nx.random_regular_graph(3, size, seed), nx.ladder_graph(size // 2)])
+    links = [(str(u), str(v)) for u, v in (graph.to_directed() if directed else graph).edges]
+    network = Network(
+        list(map(str, graph)), links, directed, lengths=[Decimal(rng.randint(10, 99)) / 10 for _ in links]
+    )
+    empty, count, graph = Instance(network, [], intervals), rng.randint(20, 60), graph_of(network)
+    demands, solution = [], []
+    for wavelength in itertools.count(1):
+        for _ in range(150):
+            start, permanent = rng.randrange(6), timing == "permanent" or (timing == "mixed" and rng.random() < 0.3)
+            demand = Demand(
+                f"d{len(demands)}", "", "", *((None, None) if permanent else (start, start + rng.randint(1, 5)))
+            )
+            beside = [
+                route
+                for other, (w, route) in zip(demands, solution, strict=True)
+                if w == wavelength and overlap(empty, demand, other)
+            ]
+            nodes, route, taken = [rng.choice(network.nodes)], [], set().union(*beside)
+            for _ in range(rng.randint(2, size // 2)):
+                if free := [
+                    (v, k) for _, v, k in graph.edges(nodes[-1], keys=True) if v not in nodes and k not in taken
+                ]:
+                    node, link = rng.choice(free)
+                    nodes, route = [*nodes, node], [*route, link]
+            if len(route) > 1 and len(demands) < count:
+                demands.append(demand._replace(source=nodes[0], target=nodes[-1]))
+                solution.append((wavelength, tuple(route)))
+        if len(demands) == count:
+            break
+    limits = {
+        1: {"max_hops": max(len(route) for _, route in solution)},
+        3: {"max_km": max(sum(network.lengths[k] for k in route) for _, route in solution)},
+    }
+    return Instance(network, demands, intervals, f"planted-{seed}", **limits.get(seed % 4, {})), solution
+
+
 def is_valid(instance, solution):
     assigned = list(zip(instance.demands, solution, strict=True))
     return all(tuple(links) in allowed_routes(instance, demand) for demand, (_, links) in assigned) and not any(
@@ -115,8 +156,8 @@ def is_valid(instance, solution):
     )
 
 
-def brute_force(instance):
-    """The optimum: the fewest sets of demands that can each share one wavelength."""
+def possible_layers(instance):
+    """Every set of demands that can share one wavelength, as bits."""
     demands = instance.demands
     routes = [[set(route) for route in allowed_routes(instance, demand)] for demand in demands]
 
@@ -129,8 +170,12 @@ def brute_force(instance):
         ]
         return any(can_share(members, (*chosen, r)) for r in routes[new] if not any(r & other for other in overlapping))
 
-    everyone = (1 << len(demands)) - 1
-    layers = [s for s in range(1, everyone + 1) if can_share([k for k in range(len(demands)) if s >> k & 1])]
+    return [s for s in range(1, 1 << len(demands)) if can_share([k for k in range(len(demands)) if s >> k & 1])]
+
+
+def brute_force(instance):
+    """The optimum: the fewest sets of demands that can each share one wavelength."""
+    everyone, layers = (1 << len(instance.demands)) - 1, possible_layers(instance)
     covered = {0}
     for wavelengths in itertools.count(1):
         covered = {done | layer for done in covered for layer in layers}

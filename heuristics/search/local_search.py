@@ -71,7 +71,8 @@ class LocalSearch:
 
     def _adjust(self) -> None:
         search, parameters, period = self._search, self._parameters, self._steps_between_adjustments
-        fullness = search.prices.busy * SAMPLE_EVERY / (period * self._status["wavelengths"])
+        # Some samples may be from before the last layers were dropped.
+        fullness = np.minimum(search.prices.busy * SAMPLE_EVERY / (period * self._status["wavelengths"]), 1)
         patience = max(parameters.descent_steps_per_demand * self._demand_count, parameters.least_descent_steps)
         if isinstance(self._stage, Descent) and self.steps - self._dropped_at > patience:
             self._stage = Annealing(search, period, fullness, parameters.annealing)

@@ -12,6 +12,7 @@ SUITES = {
     "demo": "small scheduled instances on real topologies, all solved to optimality in seconds",
     "small": "cases with a proven optimum, some above the flow bound or needing long detours",
     "backbones": "a working day of demands on real SNDlib topologies",
+    "hard": "instances on which the search takes long or fails, to rank strong methods",
     "paper": "stand-ins for the paper's nine unpublished instances, with its sizes and Gr's mean W",
 }
 

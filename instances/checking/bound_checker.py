@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from rwa_bench.instances.lengths import EXACT, Km
 from rwa_bench.instances.problem import Demand, Instance, Time
-from rwa_bench.instances.results import Bound, Certificate
+from rwa_bench.instances.results import Bound, Certificate, LayerWeights, SolverProof
 from rwa_bench.runtime.errors import CheckError, quoted
 
 Neighbours = dict[str, list[tuple[str, int, Km]]]
@@ -22,8 +22,28 @@ def check_bound(instance: Instance, bound: Bound, wavelengths: int | None = None
         raise CheckError("the solver's proof was made for another instance")
     if bound.proof and bound.proof.value > len(bound.proof.demands):
         raise CheckError(f"{len(bound.proof.demands)} demands cannot need {bound.proof.value} wavelengths")
+    if bound.proof and bound.proof.layer:
+        _check_layer_weights(bound.proof, bound.proof.layer)
     if wavelengths is not None:
         check_consistent(instance.name, bound.value, wavelengths)
+
+
+def _check_layer_weights(proof: SolverProof, layer: LayerWeights) -> None:
+    """Only the arithmetic. That no layer is heavier is the solver's word."""
+    if not len(layer.weights) == len(proof.demands) == len(set(proof.demands)):
+        raise CheckError(f"{len(layer.weights)} demand weights for {len(set(proof.demands))} different demands")
+    _check_weights((*layer.weights, layer.heaviest))
+    if (proof.value - 1) * layer.heaviest >= (total := sum(layer.weights)):
+        raise CheckError(
+            f"it claims W >= {proof.value}, but {proof.value - 1} layers of weight {layer.heaviest} could hold its "
+            f"demands' total of {total}"
+        )
+
+
+def _check_weights(weights: tuple[int, ...]) -> None:
+    for weight in weights:
+        if type(weight) is not int or weight < 0:
+            raise CheckError(f"the weight {quoted(weight)} is not a whole number from 0")
 
 
 def check_consistent(name: str, lower_bound: int, wavelengths: int) -> None:
@@ -50,9 +70,7 @@ def certified_value(instance: Instance, certificate: Certificate) -> int:
     network = instance.network
     if len(certificate.weights) != len(network.links):
         raise CheckError(f"{len(certificate.weights)} weights for {len(network.links)} links")
-    for weight in (*certificate.weights, *(cut.weight for cut in certificate.cuts)):
-        if type(weight) is not int or weight < 0:
-            raise CheckError(f"the weight {quoted(weight)} is not a whole number from 0")
+    _check_weights((*certificate.weights, *(cut.weight for cut in certificate.cuts)))
     pairs = Counter((d.source, d.target) for d in active_demands(instance, certificate.instant))
     lengths, needed, offered = list(certificate.weights), 0, sum(certificate.weights)
     for cut in certificate.cuts:

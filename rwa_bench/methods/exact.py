@@ -11,9 +11,12 @@ from rwa_bench.methods.run import Outcome, Run
 from rwa_bench.models.binary_model import BinaryModel
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import MOST_TERMS
-from rwa_bench.models.gap_closer import GapCloser, least_terms, whole_model
+from rwa_bench.models.gap import Gap
+from rwa_bench.models.gap_closer import GapCloser
+from rwa_bench.models.layer_lp import LayerLp
 from rwa_bench.models.routes import GiveUp
 from rwa_bench.models.solver import CP_SAT, PULP, Solver
+from rwa_bench.models.whole_model import least_terms, whole_model
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.errors import InputError
 from rwa_bench.runtime.worker import WorkerError
@@ -40,6 +43,7 @@ def load_cpsat() -> None:
 def build_any_model(instance: Instance) -> None:
     """For the warm-up: building a model needs kernels of its own."""
     exact_model(instance, len(instance.demands))
+    LayerLp(problem_of(instance), {0: [(0,)]}, 1, Budget()).add_heavy_layers()
 
 
 def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
@@ -53,19 +57,20 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
     certified = flow_bound(problem, run.budget.share(0.3))
     if wavelength_count(start) > max(certified.value, run.enough):
         start = gr_plus(instance, replace(run, start=start, budget=run.budget.share(0.3))).lightpaths or start
-    closer, calls = GapCloser(problem, solver, certified, start, run.budget), 0
-    gap, gained_at = wavelength_count(start) - certified.value, 0
+    gap = Gap(problem, solver, certified, start, run.budget, MOST_TERMS)
+    closer, calls = GapCloser(gap), 0
+    width, gained_at = wavelength_count(start) - certified.value, 0
     unaffected = None if run.budget.has_interfered else 0  # the calls before the clock had any effect
-    while calls != run.iterations and wavelength_count(closer.solution) > run.enough:
-        if run.budget.expired or not closer.call_solver():
+    while calls != run.iterations and wavelength_count(gap.solution) > run.enough:
+        if run.budget.expired or not closer.call():
             break
         calls += 1
         unaffected = unaffected if run.budget.has_interfered else calls
-        run.report(wavelength_count(closer.solution))
-        if (narrowed := wavelength_count(closer.solution) - closer.bound.value) < gap:
-            gap, gained_at = narrowed, calls
+        run.report(wavelength_count(gap.solution))
+        if (narrowed := wavelength_count(gap.solution) - gap.bound.value) < width:
+            width, gained_at = narrowed, calls
     repeat_with = unaffected if unaffected is not None and gained_at <= unaffected else None
-    return Outcome(closer.solution, closer.bound, calls, gained_at, repeat_with)
+    return Outcome(gap.solution, gap.bound, calls, gained_at, repeat_with)
 
 
 def exact_model(instance: Instance, upper: int) -> BinaryModel:

@@ -23,7 +23,9 @@ from rwa_bench.methods.exact import export_model
 from rwa_bench.methods.table import METHODS
 from rwa_bench.models import routes
 from rwa_bench.models.flow_bound import flow_bound
-from rwa_bench.models.gap_closer import GapCloser
+from rwa_bench.models.formulation import Formulation
+from rwa_bench.models.gap import Gap
+from rwa_bench.models.proving import over_all_routes
 from rwa_bench.models.solver import CP_SAT, PULP, Solver
 from rwa_bench.runtime.budget import Budget
 
@@ -98,11 +100,11 @@ def test_flows_keep_the_limit_and_lose_no_route(back_end, monkeypatch):
         instance = limited_instance(seed)
         problem = problem_of(instance)
         start = [rwa.Lightpath(k, allowed_routes(instance, d)[0]) for k, d in enumerate(instance.demands, 1)]
-        closer = GapCloser(problem, Solver(back_end), flow_bound(problem, Budget()), start, Budget())
-        while closer.call_solver(finding=False):
-            pass
-        assert is_valid(instance, closer.solution)
-        assert closer.bound.value == max(w for w, _ in closer.solution) == brute_force(instance)
+        gap = Gap(problem, Solver(back_end), flow_bound(problem, Budget()), start, Budget(), 10**6)
+        while (lower := gap.bound.value) < max(w for w, _ in gap.solution):
+            any(gap.bound.value > lower for _ in over_all_routes(gap, lower, 10, Formulation, 32))
+        assert is_valid(instance, gap.solution)
+        assert gap.bound.value == brute_force(instance)
         seen[bool(instance.max_hops), bool(instance.max_km)] += 1
     assert len(seen) == 3
 

@@ -11,6 +11,7 @@ from rwa_bench.methods.choice import choose
 from rwa_bench.methods.exact import export_model
 from rwa_bench.methods.run import Request
 from rwa_bench.models.binary_model import SolverResult
+from rwa_bench.models.clauses import ClauseFormulation
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import Formulation
 from rwa_bench.models.routes import RouteEnumerator, RouteSet
@@ -35,9 +36,11 @@ def test_each_proves_the_brute_force_optimum_in_every_variant(method):
     assert "exact" in kinds
 
 
-@pytest.mark.parametrize("back_end", [PULP, CP_SAT])
+@pytest.mark.parametrize(
+    ("back_end", "kind"), [(PULP, Formulation), (CP_SAT, Formulation), (CP_SAT, ClauseFormulation)]
+)
 @pytest.mark.parametrize("form", ["routes", "arcs", "pruned"])
-def test_the_formulation_is_feasible_at_the_optimum_and_not_below(back_end, form):
+def test_the_formulation_is_feasible_at_the_optimum_and_not_below(back_end, kind, form):
     solver = Solver(back_end)
     for seed in range(2 * len(VARIANTS)):
         instance = (tight_instance if seed % 5 < 2 else random_instance)(seed)
@@ -52,7 +55,7 @@ def test_the_formulation_is_feasible_at_the_optimum_and_not_below(back_end, form
                 }[form if seed % 3 or k % 2 else "routes"]
                 for k, demand in enumerate(instance.demands)
             }
-            formulation = Formulation(problem, np.arange(problem.size), choices.get, wavelengths, Budget())
+            formulation = kind(problem, np.arange(problem.size), choices.get, wavelengths, Budget())
             result = solver.solve(formulation.feasibility(), 50, Budget())
             assert result.status == ("feasible" if wavelengths == optimum else "infeasible")
             if result.status == "feasible":
@@ -124,8 +127,8 @@ def test_a_solver_whose_failures_look_like_infeasibility_proves_nothing(monkeypa
         return SolverResult("infeasible", 1.0)
 
     monkeypatch.setattr(Solver, "solve", always_infeasible)
-    result = solve(read_instance("detour-polska-14"), "ilp")
-    assert (result.status, result.wavelengths, result.lower_bound) == ("feasible", 3, 2)
+    result = solve(read_instance("above-bound-ring7-12"), "ilp")
+    assert (result.status, result.wavelengths, result.lower_bound) == ("feasible", 5, 4)
 
 
 def test_a_dying_solver_costs_only_its_answer(monkeypatch):

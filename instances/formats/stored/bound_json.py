@@ -6,7 +6,7 @@ from typing import Any
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.text import format_json, write_text
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Bound, Certificate, OddCut, SolverProof
+from rwa_bench.instances.results import Bound, Certificate, LayerWeights, OddCut, SolverProof
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 FORMAT = "rwa-bound/1"
@@ -36,6 +36,8 @@ def bound_record(instance: Instance, bound: Bound) -> dict[str, Any]:
         record["solver"] = bound.proof.solver
         record["demands"] = [instance.demands[position].id for position in bound.proof.demands]
         record["fingerprint"] = instance.fingerprint
+        if layer := bound.proof.layer:
+            record |= {"demand_weights": layer.weights, "heaviest_layer": layer.heaviest}
     return record
 
 
@@ -73,4 +75,8 @@ def _proof(instance: Instance, record: dict[str, Any], value: int, place: object
     if unknown := [name for name in ids if name not in position]:
         raise CheckError(f"the proof names the unknown demand {quoted(unknown[0])}")
     solver = fields.required(record, "solver", str, place)
-    return SolverProof(value, solver, tuple(sorted({position[name] for name in ids})), instance.fingerprint)
+    if record.keys().isdisjoint(("demand_weights", "heaviest_layer")):
+        return SolverProof(value, solver, tuple(sorted({position[name] for name in ids})), instance.fingerprint)
+    weights = tuple(fields.required(record, "demand_weights", list, place))
+    layer = LayerWeights(weights, fields.required(record, "heaviest_layer", int, place))
+    return SolverProof(value, solver, tuple(position[name] for name in ids), instance.fingerprint, layer)

@@ -1,0 +1,90 @@
+"""The best solution and bound so far, and the solver calls by which the approaches to the gap improve them."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import Array, Problem
+from rwa_bench.graphs.reach import keeps_limit, reach_of
+from rwa_bench.instances.results import Bound, LayerWeights, Lightpath, Solution, SolverProof, renumbered
+from rwa_bench.models.binary_model import BinaryModel, SolverStatus
+from rwa_bench.models.formulation import Formulation
+from rwa_bench.models.routes import GiveUp, RouteEnumerator, RouteSet
+from rwa_bench.models.solver import Solver
+from rwa_bench.models.weighting import WeightedBound
+from rwa_bench.runtime.budget import Budget
+
+Calls = Iterator[bool]
+"""An approach at work. Each time that it is advanced it makes one call, and says whether that got anywhere."""
+Answer = tuple[SolverStatus, dict[int, Lightpath]]
+"""With the lightpaths of a feasible model."""
+
+_TIME_SHARE = 0.6
+"""No one call may take more of the time left, so that the other approaches get some too."""
+_LEAST_EFFORT, _EFFORT_PER_TERM = 0.05, 3e-6
+
+
+class Gap:
+    def __init__(
+        self,
+        problem: Problem,
+        solver: Solver,
+        certified: WeightedBound,
+        start: Solution,
+        budget: Budget,
+        most_terms: int,
+    ) -> None:
+        self.problem, self.solver, self.certified, self.budget = problem, solver, certified, budget
+        self.solution, self.bound, self._most_terms = start, Bound(certified.certificate(problem)), most_terms
+        self.effort = 0.0
+        """The work done so far, in units of very roughly a second."""
+
+    def layers_of(self, demands: Array) -> set[int]:
+        return {self.solution[demand].wavelength for demand in demands.tolist()}
+
+    def enumerator(self, wavelengths: int) -> RouteEnumerator:
+        return RouteEnumerator(self.problem, self.certified, wavelengths, self.budget)
+
+    def solve(
+        self,
+        form: type[Formulation],
+        demands: Array,
+        routes_of: Callable[[int], RouteSet],
+        wavelengths: int,
+        effort: float,
+        question: Callable[[Formulation], BinaryModel] = Formulation.feasibility,
+    ) -> Answer:
+        formulation = form(self.problem, demands, routes_of, wavelengths, self.budget, self._most_terms)
+        model = question(formulation)
+        result = self.solver.solve(model, effort, self.budget, _TIME_SHARE)
+        self.effort += _LEAST_EFFORT + result.effort + _EFFORT_PER_TERM * len(model.columns)
+        if result.status == "stopped":
+            raise GiveUp
+        return result.status, formulation.lightpaths(result.chosen) if result.status == "feasible" else {}
+
+    def within_reach(self, enumerator: RouteEnumerator, solve: Callable[[], Answer]) -> Answer:
+        """A flow may exceed a limit in km by rounding. Its demand then gets a list of routes in a new model."""
+        reach = reach_of(self.problem)
+        while True:
+            status, found = solve()
+            too_long = {demand for demand, (_, links) in found.items() if not keeps_limit(reach, links)}
+            if not too_long:
+                return status, found
+            if too_long <= enumerator.never_as_flow:
+                raise GiveUp
+            enumerator.never_as_flow |= too_long
+
+    def keep(self, found: Mapping[int, Lightpath]) -> None:
+        """New lightpaths for a whole period."""
+        self.solution = renumbered([found.get(demand, old) for demand, old in enumerate(self.solution)])
+
+    def accept_proof(self, demands: Array, wavelengths: int, weights: Array | None = None, heaviest: int = 0) -> None:
+        """The solver has found that these do not fit in so many; or, by their weights, no layer above `heaviest`."""
+        if not self.solver.proves_infeasibility():
+            raise GiveUp
+        # The routes were pruned on the strength of the certificate's demands, so those are part of the proof.
+        involved = np.union1d(demands, self.problem.active(self.certified.instant))
+        layer = None if weights is None else LayerWeights(tuple(weights[involved].tolist()), heaviest)
+        fingerprint = self.problem.instance.fingerprint
+        proof = SolverProof(wavelengths + 1, self.solver.name, tuple(involved.tolist()), fingerprint, layer)
+        self.bound = Bound(self.bound.certificate, proof)

@@ -1,0 +1,37 @@
+"""Each approach to the gap by itself, from the worst of solutions, so that no other can hide its faults."""
+
+from contextlib import suppress
+from functools import partial
+
+from rwa_bench import solve
+from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.models.clauses import ClauseFormulation
+from rwa_bench.models.finding import over_short_detours
+from rwa_bench.models.flow_bound import flow_bound
+from rwa_bench.models.formulation import MOST_TERMS, Formulation
+from rwa_bench.models.gap import Gap
+from rwa_bench.models.layer_bound import over_whole_layers
+from rwa_bench.models.proving import over_all_routes
+from rwa_bench.models.routes import GiveUp
+from rwa_bench.models.solver import CP_SAT, PULP, Solver
+from rwa_bench.runtime.budget import Budget
+
+APPROACHES = {
+    "layers": (over_whole_layers, CP_SAT),
+    "layers with HiGHS": (over_whole_layers, PULP),
+    "clauses": (partial(over_all_routes, form=ClauseFormulation, first_subset=48), CP_SAT),
+    "clauses over short detours": (over_short_detours, CP_SAT),
+    "flows": (partial(over_all_routes, form=Formulation, first_subset=48), CP_SAT),
+}
+
+
+def alone(name, instance, wavelengths, seconds=None):
+    """The solution and bound after it has tried so many wavelengths."""
+    (calls, back_end), problem = APPROACHES[name], problem_of(instance)
+    start = [lightpath._replace(wavelength=k) for k, lightpath in enumerate(solve(instance, "gr").lightpaths, 1)]
+    gap = Gap(problem, Solver(back_end), flow_bound(problem, Budget()), start, Budget(seconds), MOST_TERMS)
+    with suppress(GiveUp):
+        for _ in calls(gap, wavelengths, 1.0) if gap.bound.value <= wavelengths else ():
+            if gap.bound.value > wavelengths or gap.budget.expired:
+                break
+    return gap.solution, gap.bound
