@@ -1,7 +1,11 @@
-"""Write the bundled suites `demo` and `backbones`. They are stored, so this is only their provenance."""
+"""Write the suites `demo` and `backbones`, and the planted part of `hard`. It is their provenance."""
 
 from dataclasses import replace
 from pathlib import Path
+
+from common import topologies
+from make_library import offer
+from planted import planted
 
 import rwa_bench as rwa
 
@@ -24,6 +28,17 @@ BACKBONES = [
     ("germany50", 1000, 200, 1),
     ("ta2", 1500, 220, 1),
 ]
+# (network, wavelengths, hours)
+PLANTED = [
+    ("nobel-us", 5, 12),
+    ("geant", 5, 12),
+    ("cubic30", 6, 1),
+    ("grid6", 8, 1),
+    ("ring16", 30, 12),
+    ("nobel-eu", 12, 12),
+    ("cost266", 10, 12),
+    ("germany50", 60, 1),
+]
 
 
 def with_city_names(network: rwa.Network) -> rwa.Network:
@@ -42,8 +57,20 @@ def make(network: str, demands: int, load: float, seed: int, pattern: str) -> rw
     return rwa.generate(named, demands, seed=seed, load=load, pattern=pattern)
 
 
+def save_if_new(suite: str, instance: rwa.Instance) -> None:
+    """Users' results rest on the stored files, so those never change."""
+    if not (path := BUNDLED / suite / f"{instance.name}.json").exists():
+        rwa.save(path, instance)
+
+
 if __name__ == "__main__":
     for suite, recipes, pattern in (("demo", DEMO, "uniform"), ("backbones", BACKBONES, "working-hours")):
         for recipe in recipes:
             instance = make(*recipe, pattern)
-            rwa.save(BUNDLED / suite / f"{instance.name}.json", instance)
+            save_if_new(suite, instance)
+    for topology, wavelengths, hours in PLANTED:
+        instance, solution = planted(
+            with_city_names(topologies()[topology]), wavelengths, hours, 1, f"planted-{topology}"
+        )
+        save_if_new("hard", instance)
+        offer(instance, solution, rwa.bound(instance, time_limit=2))

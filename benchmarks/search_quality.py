@@ -7,6 +7,8 @@ from common import print_header, print_row, references, run_baseline, suite
 
 import rwa_bench as rwa
 
+SUITES = {"scheduled": "paper", "hard": "hard"}
+
 
 def public(folder: Path, only_open: bool) -> list[rwa.Instance]:
     """All min-RWA instances, or those on which the baseline misses the bound in 60 s."""
@@ -29,7 +31,7 @@ def generated() -> list[rwa.Instance]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("instances", choices=["scheduled", "public", "public-open", "generated"])
+    parser.add_argument("instances", choices=["scheduled", "hard", "public", "public-open", "generated"])
     parser.add_argument("--min-rwa", type=Path, help="the folder of the public instances, with reference.csv")
     parser.add_argument("--seconds", type=float, nargs="+", default=[60])
     parser.add_argument("--seed", type=int, default=1)
@@ -40,7 +42,7 @@ def main() -> None:
     if is_public:
         instances = public(arguments.min_rwa, arguments.instances == "public-open")
     else:
-        instances = suite("paper") if arguments.instances == "scheduled" else generated()
+        instances = generated() if arguments.instances == "generated" else suite(SUITES[arguments.instances])
     for seconds in arguments.seconds:
         others = [
             name for name, shown in (("baseline", arguments.beside_baseline), ("published 2020", is_public)) if shown

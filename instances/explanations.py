@@ -72,15 +72,14 @@ def explain_bound(instance: Instance, bound: Bound) -> str:
 
 
 def _claim_of(instance: Instance, proof: SolverProof) -> str:
-    fewer = proof.value - 1
-    if layer := proof.layer:
-        return (
-            f"{sum(map(bool, layer.weights))} demands were given weights that total {sum(layer.weights):,}, and "
-            f"{proof.solver} proved that in a solution with {fewer}{within_limit(instance)} no wavelength could "
-            f"hold more than {layer.heaviest:,} of that (layer bound)"
-        )
     which = "the" if len(proof.demands) == len(instance.demands) else f"{len(proof.demands)} of the"
-    return f"{proof.solver} proved that {which} demands do not fit in {fewer} on any routes{within_limit(instance)}"
+    misfit = f"{which} demands do not fit in {proof.value - 1} on any routes{within_limit(instance)}"
+    if not (layer := proof.layer):
+        return f"{proof.solver} proved that {misfit}"
+    return (
+        f"{proof.solver} proved that {misfit}: they were given weights that total {sum(layer.weights):,}, of which "
+        f"each wavelength could hold at most {layer.heaviest:,} (layer bound)"
+    )
 
 
 def _bottleneck(instance: Instance, certificate: Certificate) -> str:

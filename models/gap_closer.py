@@ -20,7 +20,7 @@ from rwa_bench.models.proving import over_all_routes
 from rwa_bench.models.routes import GiveUp
 
 _PRICE_FACTOR, _HIGHEST_PRICE = 3, 100
-_SMALL_INSTANCE = 25
+_SMALL_PEAK = 16
 _SAMPLED_DEMANDS, _FEW_ROUTES = 8, 8
 
 
@@ -93,7 +93,7 @@ class GapCloser:
         lower, upper = self._gap.bound.value, wavelength_count(self._gap.solution)
         if lower >= upper:
             return
-        size = max(1, self._gap.problem.size / _SMALL_INSTANCE)
+        size = max(1, self._gap.peak / _SMALL_PEAK)
         if self._has_few_routes:  # as on rings, where a layer is quick to price exactly
             lp_price = 4.0
             yield _Approach(over_whole_layers, lower, 1)

@@ -16,8 +16,10 @@ from rwa_bench.heuristics.search.step import measure_cheapest_routes
 class Annealing:
     def __init__(self, search: SearchState, period: int, fullness: Array, parameters: AnnealingParameters) -> None:
         self._search, self._status, self._parameters = search, search.status[0], parameters
-        self._period, self._began = period, int(self._status["steps"])
+        self._period, self._cooled, self._held = period, -period, 0
+        self._cycle = max(parameters.cycle_steps_per_demand * len(search.size), parameters.least_adjustments * period)
         self._instants = search.demands.last - search.demands.first + 1.0
+        self._least_load = (search.hops @ self._instants) / (search.graph.links * (search.demands.last.max() + 1.0))
         self._mean_hops = float(np.mean(search.hops))
         self._mean_fullness, self._log_link_price = float(fullness.mean()), np.zeros(search.graph.links)
         self._peak_first = PeakFirst(search, parameters.peak_first)
@@ -42,14 +44,31 @@ class Annealing:
         aim = -np.log(1 + parameters.least_free_share - fullness)
         self._log_link_price += parameters.link_price_smoothing * (aim - self._log_link_price)
         self._mean_fullness += parameters.size_smoothing * (fullness.mean() - self._mean_fullness)
-        set_link_prices(search, np.exp(self._log_link_price), fullness, parameters.link_price_floor)
+        set_link_prices(search, np.exp(self._log_link_price), fullness, self._link_price_floor())
         cheapest = np.empty(len(search.size))
         measure_cheapest_routes(search, cheapest)
         size = (np.maximum(cheapest / HOP_PRICE, 0.01) * self._instants) ** parameters.size_exponent
         self._size += parameters.size_smoothing * (size / size.mean() - self._size)
         self._peak_first.adjust()
+        self._cool()
         forgotten = min(1.0, parameters.forgetting * self._period / len(size))
         self._set_weights(difficulty + forgotten * (1 - difficulty))
+
+    def _link_price_floor(self) -> float:
+        """Where shortest routes alone nearly fill the network, all links are scarce, and prices should differ less."""
+        parameters, spare_share = self._parameters, 1 - self._least_load / self._status["wavelengths"]
+        floor: float = parameters.floor_times_spare_share / max(spare_share, 1e-9)
+        return min(max(floor, parameters.link_price_floor), parameters.highest_link_price_floor)
+
+    def _cool(self) -> None:
+        """Near a solution the temperature is held, for at most as long as a cycle takes."""
+        is_near = self._status["unassigned"] <= self._parameters.near_share * len(self._size)
+        if is_near and self._held < self._cycle:
+            self._held += self._period
+        elif (cooled := self._cooled + self._period) < self._cycle:
+            self._cooled = cooled
+        else:
+            self._cooled, self._held = cooled - self._cycle, 0
 
     def _difficulty(self) -> Array:
         """Each weight over the demand's size, with mean 1: what ejections and waiting have added."""
@@ -64,9 +83,8 @@ class Annealing:
         weight = search.size * difficulty
         unit = min(parameters.mean_weight, parameters.highest_weight * MAX_WEIGHT / weight.max())
         set_weights(search, unit * weight)
-        cycle = max(parameters.cycle_steps_per_demand * len(weight), parameters.least_adjustments * self._period)
         highest, lowest = parameters.highest_temperature, parameters.lowest_temperature
-        temperature = highest * (lowest / highest) ** ((int(status["steps"]) - self._began) / cycle % 1)
+        temperature = highest * (lowest / highest) ** (self._cooled / self._cycle)
         # Where links are nearly full, capacity is what counts. Elsewhere detours are cheap, and weights must be learnt.
         detour_price = parameters.detour_price * self._mean_fullness**parameters.detour_exponent / self._mean_hops
         protection = self._peak_first.protection.max()  # these two count in mean weights, which it inflates

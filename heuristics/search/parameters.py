@@ -66,16 +66,18 @@ class AnnealingParameters:
     forgetting: float = 0.0005
     """The share of those additions that is lost in one step per demand."""
 
-    highest_temperature: float = 0.3
+    highest_temperature: float = 0.33
     lowest_temperature: float = 0.08
     """At the two ends of a cycle, as a share of the overlapping demands' mean weight."""
     cycle_steps_per_demand: int = 200
     least_adjustments: int = 16
     """The length of a cycle, which must give both."""
-    layer_noise: float = 0.08
+    near_share: float = 0.0015
+    """With no more than this share of the demands unassigned, a solution is near."""
+    layer_noise: float = 0.14
     """In each step, every layer costs a random amount up to this share of the mean weight."""
 
-    detour_price: float = 1.6
+    detour_price: float = 2.0
     detour_exponent: float = 4.0
     """A detour as long as a mean route costs `detour_price` × mean fullness ** this, in mean weights."""
     least_free_share: float = 0.04
@@ -83,6 +85,9 @@ class AnnealingParameters:
     link_price_smoothing: float = 0.04
     link_price_floor: float = 0.4
     """As in the descent."""
+    floor_times_spare_share: float = 0.04
+    highest_link_price_floor: float = 1.2
+    """The floor is higher where shortest routes would leave only a small share of all capacity spare."""
 
     peak_first: PeakFirstParameters = PeakFirstParameters()
 

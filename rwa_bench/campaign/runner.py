@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from rwa_bench.campaign.folder import Folder
+from rwa_bench.campaign.library import record_from_library
 from rwa_bench.campaign.pools import dispatching
 from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.problem import Instance
@@ -84,6 +85,9 @@ def run_missing(
         log.warning("%d jobs of %d thread(s) on %d cores will distort times", where.jobs, settings.threads, cores)
     jobs = _Jobs(folder, instances, choices, where)
     missing = dict.fromkeys(key for key in keys if folder.needs(key))
+    for name, method, seed in list(missing):
+        if method == REFERENCE and record_from_library(folder, instances[name], jobs.earlier_reference(name)):
+            del missing[name, method, seed]
     # A run that gets another's CPU time waits for that one.
     followers: dict[Key, list[Key]] = {}
     ready: deque[Key] = deque()
@@ -134,7 +138,7 @@ class _Jobs:
         label = other and self._folder.manifest.rgr_matches_gr_plus and self._folder.manifest.label_of(other)
         return (name, label, seed) if label else None
 
-    def _earlier_reference(self, name: str) -> Solution | None:
+    def earlier_reference(self, name: str) -> Solution | None:
         """A longer reference run goes on from the shorter one, so that it cannot end worse."""
         path = self._folder.solution_path(name, REFERENCE)
         try:
@@ -146,7 +150,7 @@ class _Jobs:
         name, method, seed = key
         folder, settings, demands = self._folder, self._folder.manifest.settings, len(self._instances[name].demands)
         if method == REFERENCE:
-            start = self._earlier_reference(name)
+            start = self.earlier_reference(name)
             request = Request(seed, settings.reference_time, None, settings.threads, start, wants_short_routes=False)
             kill_after = Execution().hung_after(request.time_limit, demands)
             return Job(key, self._pickled(name), MethodSpec(STRONGEST), request, kill_after)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rwa_bench.campaign.evidence import Evidence, gather_evidence
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.campaign.gaps import Gap, gap_table, write_table
+from rwa_bench.campaign.library import library_beaten
 from rwa_bench.campaign.summary import MethodSummary, Summary, label_to_compare_with, summary_of
 from rwa_bench.runtime.errors import first_few
 
@@ -17,6 +18,7 @@ class Tables(NamedTuple):
     summary: Summary
     warnings: list[str]
     """What a reader must know of the campaign as a whole."""
+    library_beaten: list[str]
 
 
 def write_tables(folder: Folder, against: str | None = None) -> Tables:
@@ -30,7 +32,9 @@ def write_tables(folder: Folder, against: str | None = None) -> Tables:
     summary = summary_of(gaps, list(folder.manifest.methods), against)
     write_table(folder.path / "gaps.csv", Gap._fields, gaps)
     write_table(folder.path / "summary.csv", MethodSummary._fields, summary.rows)
-    return Tables(evidence, gaps, summary, warnings)
+    for news in (beaten := library_beaten(folder, evidence)):
+        logging.getLogger("rwa_bench").warning("%s: %s", folder.path, news)
+    return Tables(evidence, gaps, summary, warnings, beaten)
 
 
 def _mixed_versions(folder: Folder) -> list[str]:

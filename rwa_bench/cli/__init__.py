@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that --help stays quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -11,6 +13,8 @@ from rwa_bench.cli import campaigns, files, single_runs
 from rwa_bench.cli.exits import BAD_INPUT, CHECK_FAILED, INTERRUPTED, fail
 from rwa_bench.cli.options import Debug
 from rwa_bench.runtime.errors import CheckError, InputError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     add_completion=False,
@@ -59,6 +63,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Start-up makes many objects and no garbage, and at the end nothing needs collecting.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="rwa-bench")
     except InputError as error:

@@ -66,7 +66,8 @@ def bench(
     from rwa_bench.campaign.manifest import Settings
     from rwa_bench.campaign.runner import Execution
     from rwa_bench.campaign.targets import read_targets
-    from rwa_bench.cli.terminal import print_tables, showing_progress
+    from rwa_bench.cli.progress import showing_progress
+    from rwa_bench.cli.terminal import print_tables
     from rwa_bench.methods.programs import parse_programs
 
     targets = targets or ["demo"]
@@ -107,7 +108,7 @@ def check(
     """
     from rwa_bench.api.workflow import summarise
     from rwa_bench.campaign.runner import Execution
-    from rwa_bench.cli.terminal import showing_progress
+    from rwa_bench.cli.progress import showing_progress
     from rwa_bench.methods.programs import parse_programs
     from rwa_bench.regression.replay import BUNDLED, accept, replay
     from rwa_bench.regression.verdict import finding_lines, passing_line

@@ -54,7 +54,7 @@ def solve(
     debug: Debug = False,
 ) -> None:
     """Run one method on one instance. Ctrl-C keeps the best solution so far."""
-    from rwa_bench.cli.terminal import showing_wavelengths
+    from rwa_bench.cli.progress import showing_wavelengths
     from rwa_bench.instances.checking.claims import read_solution
     from rwa_bench.instances.explanations import explain_result, explain_routes, explain_shortage
     from rwa_bench.instances.formats.stored import table_writer

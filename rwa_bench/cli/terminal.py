@@ -1,15 +1,9 @@
-"""Tables on standard output; progress on standard error."""
+"""Tables on standard output."""
 
-import math
-import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
@@ -20,50 +14,9 @@ if TYPE_CHECKING:
     from rwa_bench.campaign.summary import Summary
     from rwa_bench.campaign.tables import Tables
 
-# Where standard error is a file, progress is a line now and then.
-_SECONDS_BETWEEN_COUNTS, _SECONDS_BETWEEN_GAINS = 10.0, 0.25
 
-
-def _console(stderr: bool = False) -> Console:
+def plain_console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-
-
-def _now_and_then(seconds: float) -> Callable[[str], None]:
-    last = -math.inf
-
-    def say(line: str) -> None:
-        nonlocal last
-        if time.monotonic() - last >= seconds:
-            last = time.monotonic()
-            print(line, file=sys.stderr, flush=True)
-
-    return say
-
-
-@contextmanager
-def showing_progress() -> Iterator[Callable[[int, int], None]]:
-    console = _console(stderr=True)
-    if not console.is_terminal:
-        say = _now_and_then(_SECONDS_BETWEEN_COUNTS)
-        yield lambda done, total: say(f"{done}/{total} runs done")
-        return
-    columns = TextColumn("runs"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False, refresh_per_second=4) as bar:
-        task = bar.add_task("runs", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-@contextmanager
-def showing_wavelengths(method: str) -> Iterator[Callable[[int], None]]:
-    console, began = _console(stderr=True), time.monotonic()
-    if not console.is_terminal:
-        say = _now_and_then(_SECONDS_BETWEEN_GAINS)
-        yield lambda wavelengths: say(f"{time.monotonic() - began:7.2f} s  W = {wavelengths}")
-        return
-    columns = TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False, refresh_per_second=4) as line:
-        task = line.add_task(printable(method), total=None)
-        yield lambda wavelengths: line.update(task, description=f"{printable(method)}: W = {wavelengths}")
 
 
 def print_tables(tables: "Tables") -> None:
@@ -148,7 +101,7 @@ def _print_table(rows: list[dict[str, str]], left: tuple[str, ...]) -> None:
         table.add_column(heading, justify="left" if heading in left else "right", no_wrap=True)
     for row in rows:
         table.add_row(*(Text(printable(row[heading]).replace("\n", "\\n")) for heading in headings))
-    console = _console()
+    console = plain_console()
     # A narrow terminal may wrap the lines, but no figure is cut.
     console.width = max(console.width, console.measure(table, options=console.options.update_width(10**4)).maximum)
     console.print(table)

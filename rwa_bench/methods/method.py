@@ -14,7 +14,7 @@ class WarmUp(NamedTuple):
 
     iterations: int | None = None
     then: tuple[str, ...] = ()
-    """Each a 'module:function' of the instance, for kernels that such a run does not reach."""
+    """Each a 'module:function' of the instance, which compiles kernels that such a run does not reach."""
 
 
 _WHOLE_RUN = WarmUp()

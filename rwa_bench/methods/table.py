@@ -6,9 +6,7 @@ from rwa_bench.methods.method import Method, WarmUp
 from rwa_bench.runtime.settings import DEFAULT_TIME_LIMIT
 
 
-def _solver_based(
-    function: str, summary: str, warm_up_iterations: int, load_solver: str | None = None, also: tuple[str, ...] = ()
-) -> Method:
+def _solver_based(function: str, summary: str, load_solver: str | None = None) -> Method:
     """The warm-up is too short to ask a solver, since `auto` may never need one."""
     return Method(
         function,
@@ -18,7 +16,7 @@ def _solver_based(
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,
         spare_iterations=8,
-        warm_up=WarmUp(warm_up_iterations, then=("exact:build_any_model", *also)),
+        warm_up=WarmUp(0, then=("exact:build_any_model",)),
         load_solver=load_solver,
         starts_processes=True,
     )
@@ -54,15 +52,11 @@ METHODS = {
         spare_iterations=1_000_000,
         warm_up=WarmUp(100, then=("search:load_annealing",)),
     ),
-    "ilp": _solver_based("exact:ilp", "exact, on PuLP; [solver=HiGHS]", 0, "exact:load_ilp"),
-    "cpsat": _solver_based("exact:cpsat", "exact, on CP-SAT", 0, "exact:load_cpsat"),
+    "ilp": _solver_based("exact:ilp", "exact, on PuLP; [solver=HiGHS]", "exact:load_ilp"),
+    "cpsat": _solver_based("exact:cpsat", "exact, on CP-SAT", "exact:load_cpsat"),
     "auto": replace(
-        _solver_based(
-            "auto:auto",
-            "bounds, search and CP-SAT alternately, until they meet; then short routes",
-            1,
-            also=("search:load_annealing",),
-        ),
+        _solver_based("auto:auto", "bounds, search and CP-SAT alternately, until they meet; then short routes"),
+        warm_up=WarmUp(0, then=("search:load_annealing", "exact:build_any_model")),
         shortens_routes=True,
     ),
 }

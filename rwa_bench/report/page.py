@@ -23,6 +23,7 @@ from rwa_bench.campaign.gaps import (
     shown_optimum,
     shown_seconds,
 )
+from rwa_bench.campaign.library import is_from_library
 from rwa_bench.campaign.summary import shown_p_value
 from rwa_bench.campaign.tables import Tables
 from rwa_bench.instances.checking.claims import read_solution
@@ -75,6 +76,8 @@ def write_report(folder: Folder, tables: Tables) -> None:
         runs=runs,
         summary=tables.summary,
         warnings=tables.warnings,
+        library_beaten=tables.library_beaten,
+        from_library=sum(map(is_from_library, folder.rows.values())),
         doubts=[doubt.replace(f"{folder.path}{os.sep}", "") for doubt in doubts],
         groups=[list(group) for _, group in groupby(gaps, key=lambda gap: gap.instance)],
         gains=[list(group) for _, group in groupby(gains, key=lambda gain: gain.instance)],
@@ -148,9 +151,11 @@ def _solution_plot(folder: Folder, name: str, evidence: Evidence) -> Plot:
     method = min(evidence.counts, key=lambda method: (evidence.counts[method], method in _AUTHORS))
     instance, bound = folder.instance(name), evidence.bound
     solution = read_solution(instance, folder.solution_path(name, method))
+    is_bundled = is_from_library(folder.rows.get((name, method, 1)))
+    origin = "from the bundled library" if is_bundled else f"by {_AUTHORS.get(method, method)}"
     return Plot(
         f"solution-{file_stem(name)}",
-        f"{name}: W = {evidence.counts[method]}, by {_AUTHORS.get(method, method)}",
+        f"{name}: W = {evidence.counts[method]}, {origin}",
         f"W ≥ {bound.value}, because {explain_bound(instance, bound)}" if bound else "",
         solution_plot(instance, solution, bound),
     )

@@ -1,6 +1,7 @@
 """Load or compile what a method needs, so that no run is timed with that."""
 
 from collections.abc import Callable
+from functools import partial
 
 from rwa_bench.instances.bundled import instance_files
 from rwa_bench.instances.formats.options import ReadOptions
@@ -17,6 +18,7 @@ from rwa_bench.runtime.processes import Usage, children_cpu_seconds
 # Its optimum is above its flow bound and its LP needs new columns, so every kernel runs.
 _INSTANCE = "above-bound-ring7-12"
 
+_Action = Callable[[Instance], None]
 _warmed_up: set[str] = set()
 
 
@@ -25,25 +27,29 @@ def warm_up(choice: Choice, shortening: bool = False) -> None:
         with clock.paused():
             warm_up(choose(POST_OPTIMIZATION))
     if steps := choice.method.warm_up:
-
-        def short_run(instance: Instance) -> None:
-            choose(choice.name)(instance, Run(1, Budget(), steps.iterations))
-            for function in steps.then:
-                resolve(function)(instance)
-
-        _once(choice.name, short_run)
+        _once(choice.name, partial(_short_run, choice.name, steps.iterations), *map(_calling, steps.then))
     if shortening:
-        _once("shortening", warm_up_shortening)
+        _once("shortening", None, warm_up_shortening)
     load_solver(choice)
 
 
-def _once(name: str, action: Callable[[Instance], None]) -> None:
+def _short_run(name: str, iterations: int | None, instance: Instance) -> None:
+    choose(name)(instance, Run(1, Budget(), iterations))
+
+
+def _calling(function: str) -> _Action:
+    return lambda instance: resolve(function)(instance)
+
+
+def _once(name: str, always: _Action | None, *to_compile: _Action) -> None:
+    """Loading a compiled kernel stops the clock by itself. Compiling does too, but would pass for a hung run."""
     if name not in _warmed_up:
         with clock.paused():
             from rwa_bench.runtime.compilation import compiling_once
 
-            with compiling_once(name):
-                action(read_instance(instance_files()[_INSTANCE], ReadOptions()))
+            with compiling_once(name) as is_first:
+                for action in filter(None, (always, *(to_compile if is_first else ()))):
+                    action(read_instance(instance_files()[_INSTANCE], ReadOptions()))
         _warmed_up.add(name)
 
 

@@ -15,9 +15,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
-from filelock import FileLock
 
-from rwa_bench.runtime import numba_internals
+from rwa_bench.runtime import clock, numba_internals
 from rwa_bench.runtime.sources import imported_modules, source_files
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,7 +32,9 @@ def kernel(function: Function) -> Function:
     """
     folder = _cache_folder()
     with numba_internals.caching_in(folder):
-        return cast(Function, numba.njit(function, cache=folder is not None, **_OPTIONS))
+        compiled = numba.njit(function, cache=folder is not None, **_OPTIONS)
+    numba_internals.load_lightly(compiled, clock.paused)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
@@ -53,14 +54,16 @@ def signed(index: int) -> int:
 
 
 @contextmanager
-def compiling_once(name: str) -> Iterator[None]:
-    """Let one process at a time do a step until one has finished it, so that the others find it compiled."""
+def compiling_once(name: str) -> Iterator[bool]:
+    """Let one process at a time do a step until one has finished it. Gives whether that is still to come."""
     folder = _cache_folder()
     if folder is None or (done := folder / f"{name}.done").exists():
-        yield
+        yield folder is None
         return
+    from filelock import FileLock
+
     with FileLock(folder / "compiling.lock"):
-        yield
+        yield True
         done.touch()
 
 

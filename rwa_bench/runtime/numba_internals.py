@@ -5,7 +5,7 @@ pyproject.toml has the newest version that was tried.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,26 @@ def caching_in(folder: Path | None) -> Iterator[None]:
         yield
     finally:
         numba.config.CACHE_DIR = users_folder
+
+
+def load_lightly(dispatcher: Any, around: Callable[[], AbstractContextManager[None]]) -> None:
+    """Load or compile each version of a function within this context, and load it without preparing to compile.
+
+    numba would first import all that it can compile, which takes about as long again as importing numba itself.
+    """
+    cache, compile_for = dispatcher._cache, dispatcher._compile_for_args
+
+    def load(signature: Any, context: Any) -> Any:
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    def load_or_compile(*arguments: Any) -> Any:
+        with around():
+            return compile_for(*arguments)
+
+    dispatcher._compile_for_args = load_or_compile
+    if dispatcher.stats.cache_path:
+        cache.load_overload = load
 
 
 def users_cache_folder() -> str:

@@ -173,23 +173,37 @@ def test_help_loads_no_heavy_library_and_gr_no_solver():
 
 
 @pytest.mark.slow
-def test_the_warm_up_leaves_no_kernel_to_compile_or_load_in_a_timed_run():
-    assert (
-        python("""
-import gc, numba, rwa_bench as r
-from rwa_bench.runs.warm_up import warm_up
+def test_the_warm_up_leaves_no_kernel_to_compile_in_a_timed_run():
+    """The kernels are in the cache, so one that the first warm-up would miss shows as one more to load."""
+    script = """
+import contextlib, gc, numba, rwa_bench as r
 from rwa_bench.methods.choice import choose
+from rwa_bench.runs.warm_up import warm_up
+from rwa_bench.runtime import compilation
+compilation.compiling_once = lambda name: contextlib.nullcontext(True)
 def loaded():
     return sum(len(o.overloads) for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher)
-for method in ("gr", "gr+", "search", "auto", "cpsat"):
-    warm_up(choose(method), shortening=method == 'auto')
-    before = loaded()
-    for name in ("sparse200-500", "above-bound-abilene-14"):
-        r.solve(r.read_instance(name), method, iterations=3 if name[0] == "a" else 0)
-    print(loaded() - before)
-""")
-        == ["0"] * 5
-    )
+warm_up(choose(method), shortening=method == 'auto')
+before = loaded()
+r.solve(r.read_instance("sparse200-500"), method, iterations=0)
+for name in ("above-bound-abilene-14", "above-bound-ring12-24"):
+    r.solve(r.read_instance(name), method, iterations=20_000 if method == "search" else 4)
+print(loaded() - before)
+"""
+    for method in ("gr", "gr+", "search", "auto", "cpsat"):
+        assert python(f"method = {method!r}{script}") == ["0"]
+
+
+def test_a_quick_solve_imports_no_solver_and_is_not_timed_with_loading_its_kernels():
+    script = """
+import sys, time, numba.core.caching, rwa_bench as r
+load = numba.core.caching.Cache._load_overload
+numba.core.caching.Cache._load_overload = lambda *arguments: time.sleep(0.2) or load(*arguments)
+result = r.solve(r.read_instance("polska-50"), time_limit=0.5)
+print(result.status, result.late, *(name in sys.modules for name in ("scipy.sparse", "ortools", "numba.np.arraymath")))
+"""
+    rwa_bench.solve(rwa_bench.read_instance("polska-50"))
+    assert python(script) == ["optimal", "False", "False", "False", "False"]
 
 
 def test_the_public_names_exist():

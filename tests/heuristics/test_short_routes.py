@@ -76,7 +76,7 @@ def test_too_few_wavelengths_fail_and_say_what_is_proven(cli):
 
 
 def test_a_reference_run_leaves_the_routes_as_they_are(tmp_path):
-    rwa.bench("nobel-eu-60", "auto", runs=1, out=tmp_path / "r", report=False)
+    rwa.bench([rwa.generate("topohub:sndlib/nobel-eu", 60, load=20)], "auto", runs=1, out=tmp_path / "r", report=False)
     run, reference = (
         next(csv.DictReader((tmp_path / "r" / f"{name}.csv").read_text().splitlines()))
         for name in ("runs", "references")

@@ -64,7 +64,7 @@ def test_none_refutes_a_planted_solution(name):
 )
 def test_rings_fall_to_the_layers_and_small_meshes_to_the_clauses(name, methods, optimum, by_layers):
     for method in methods:
-        result = rwa.solve(rwa.read_instance(name), method, iterations=12)
+        result = rwa.solve(rwa.read_instance(STORED.parents[1] / "cases" / f"{name}.json"), method, iterations=12)
         assert (result.status, result.wavelengths, bool(result.bound.proof.layer)) == ("optimal", optimum, by_layers)
 
 

@@ -3,6 +3,7 @@
 Mend rwa_bench/runtime/numba_internals.py, then raise the upper limit on numba in pyproject.toml.
 """
 
+import contextlib
 import importlib.util
 
 import numba
@@ -56,3 +57,15 @@ def test_the_cache_goes_where_we_say_and_compilation_is_heard(write, tmp_path):
     assert one() == 1
     assert list((tmp_path / "cache").rglob("*.nbi")), f"numba {numba.__version__} ignores caching_in"
     assert heard == ["tiny_kernel"], f"numba {numba.__version__} no longer calls on_compilation"
+
+
+def test_loading_and_compiling_happen_within_our_context(write, tmp_path):
+    spec = importlib.util.spec_from_file_location("small_kernel", write("small_kernel.py", "def two(x): return 2 * x"))
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    entered = []
+    for hits in (0, 1):
+        with numba_internals.caching_in(tmp_path / "cache"):
+            two = numba.njit(module.two, cache=True)
+        numba_internals.load_lightly(two, lambda: contextlib.nullcontext(entered.append(1)))
+        assert (two(4), two(5)) == (8, 10)
+        assert (len(entered), two.stats.cache_hits.total()) == (hits + 1, hits), "load_lightly no longer works"

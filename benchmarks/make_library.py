@@ -1,0 +1,58 @@
+"""Improve the library of best known values, by runs of `auto` and `bound`. It never gets worse."""
+
+import argparse
+import csv
+import gzip
+import json
+from pathlib import Path
+
+import rwa_bench as rwa
+from rwa_bench.instances.bundled import SUITES, instance_files, suite_files
+from rwa_bench.instances.bundled.best_known import LIBRARY, BestKnown, best_known, library_index
+from rwa_bench.instances.checking.claims import read_solution
+from rwa_bench.instances.formats.stored.bound_json import bound_record
+from rwa_bench.instances.formats.text import format_json
+from rwa_bench.instances.results import Solution, renumbered, strongest, wavelength_count
+
+
+def offer(instance: rwa.Instance, solution: Solution, bound: rwa.Bound) -> None:
+    """Of two solutions with one W, the one with fewer hops is kept."""
+    library_index.cache_clear()
+    old_solution, old_bound = best_known(instance) or (solution, bound)
+    solution = min(
+        old_solution, renumbered(solution), key=lambda s: (wavelength_count(s), sum(len(p.links) for p in s))
+    )
+    bound, wavelengths = strongest(old_bound, bound), rwa.verify(instance, solution)
+    assert rwa.verify(instance, bound) <= bound.value <= wavelengths
+    record = {
+        "bound": json.loads(format_json(bound_record(instance, bound))),
+        "lightpaths": [[wavelength, *links] for wavelength, links in solution],
+    }
+    text = json.dumps(record, separators=(",", ":"))
+    (LIBRARY / f"{instance.name}.json.gz").write_bytes(gzip.compress(text.encode(), mtime=0))
+    rows = {row.instance: row for row in library_index().values()}
+    rows[instance.name] = BestKnown(instance.name, bound.value, wavelengths, instance.fingerprint)
+    with (LIBRARY / "index.csv").open("w", encoding="utf-8", newline="") as file:
+        ordered = [rows[name] for name in instance_files() if name in rows]
+        csv.writer(file, lineterminator="\n").writerows([BestKnown._fields, *ordered])
+    print(f"{instance.name}: {bound.value} ({bound.kind}) to {wavelengths}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="+", help="bundled instances or suites")
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--solution", type=Path, help="a solution of the one instance, to start from")
+    arguments = parser.parse_args()
+    for name in arguments.names:
+        for instance in map(rwa.read_instance, suite_files(name) if name in SUITES else [name]):
+            start = read_solution(instance, arguments.solution) if arguments.solution else None
+            result = rwa.solve(instance, seed=arguments.seed, time_limit=arguments.seconds, start=start)
+            is_certified = result.status == "optimal" and result.bound.checkable
+            bound = result.bound if is_certified else rwa.bound(instance, time_limit=arguments.seconds / 4)
+            offer(instance, result.lightpaths, strongest(result.bound, bound))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,50 @@
+"""The bundled best known values in a campaign: in place of a reference run, and as something to beat."""
+
+from rwa_bench.campaign.evidence import Evidence
+from rwa_bench.campaign.folder import Folder
+from rwa_bench.instances.bundled.best_known import best_known, library_index
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Result, Solution, Status, wavelength_count
+from rwa_bench.runs.rows import REFERENCE, Row, row_of
+
+_REASON = "from the bundled library of best known values"
+
+
+def record_from_library(folder: Folder, instance: Instance, earlier: Solution | None) -> bool:
+    """False if the library does not have it. A folder keeps an earlier reference that is better."""
+    if not (known := best_known(instance)):
+        return False
+    solution, bound = known
+    reason = _REASON
+    if earlier and wavelength_count(earlier) < wavelength_count(solution):
+        solution, reason = earlier, "from an earlier reference run"
+    status: Status = "optimal" if bound.value == wavelength_count(solution) else "feasible"
+    result = Result(instance.name, REFERENCE, 1, status, solution, bound, reason=reason)
+    folder.record(instance, row_of(result, instance), result)
+    return True
+
+
+def is_from_library(row: Row | None) -> bool:
+    return bool(row and row.reason == _REASON)
+
+
+def library_beaten(folder: Folder, evidence: dict[str, Evidence]) -> list[str]:
+    """A sentence for each checked solution or bound that is better than the library's."""
+    news = []
+    for name, shown in evidence.items():
+        if not (known := library_index().get(folder.manifest.instances[name].fingerprint)):
+            continue
+        if shown.best_known and shown.best_known < known.wavelengths:
+            # Only the first of the lowest is sure to have been checked.
+            method = min(shown.counts, key=shown.counts.__getitem__)
+            file = folder.solution_path(name, method).name
+            news.append(
+                f"{method} beats the best known solution of {name}: W = {shown.best_known}, against "
+                f"{known.wavelengths} in the bundled library. It is in solutions/{file}"
+            )
+        if shown.lower_bound and shown.lower_bound > known.lower_bound:
+            news.append(
+                f"this campaign beats the best known bound of {name}: W >= {shown.lower_bound}, against "
+                f"{known.lower_bound} in the bundled library"
+            )
+    return news
