@@ -11,13 +11,16 @@ import rwa_bench as rwa
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("instances", choices=["small", "paper", "set-w", "growing"])
+    parser.add_argument("instances", choices=["small", "paper", "set-w", "growing", "hard", "files"])
+    parser.add_argument("files", type=Path, nargs="*")
     parser.add_argument("--min-rwa", type=Path, help="the folder of the public instances")
     parser.add_argument("--methods", nargs="+", default=["ilp", "cpsat", "auto"], help="'bound' is one too")
     parser.add_argument("--seconds", type=float, default=12)
     arguments = parser.parse_args()
     if arguments.instances == "set-w":
         instances = [rwa.read_instance(p) for p in sorted(arguments.min_rwa.glob("*.trf")) if p.name[0] not in "YZ"]
+    elif arguments.instances == "files":
+        instances = [rwa.read_instance(path) for path in arguments.files]
     elif arguments.instances == "growing":
         instances = [
             rwa.generate("topohub:sndlib/nobel-eu", size, load=size / 4) for size in (50, 100, 150, 200, 400, 800)

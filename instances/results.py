@@ -53,7 +53,7 @@ class Certificate:
 
 
 class LayerWeights(NamedTuple):
-    """A weight for each demand of a proof, and the most that one layer can hold of them, by the solver's word."""
+    """A weight for each demand of a proof, and the most that a layer of a solution below the bound could weigh."""
 
     weights: tuple[int, ...]
     heaviest: int

@@ -17,7 +17,8 @@ def over_few_routes(gap: Gap, wavelengths: int, first_effort: float) -> Calls:
     for period in periods(gap.problem):
         routes, effort = FIRST_ROUTES, first_effort
         while max(gap.layers_of(period)) > wavelengths:
-            status, found = gap.solve(Formulation, period, partial(enumerator.best, count=routes), wavelengths, effort)
+            routes_of = partial(gap.best_routes, enumerator, count=routes)
+            status, found = gap.solve(Formulation, period, routes_of, wavelengths, effort)
             gap.keep(found)
             yield status != "unknown"
             if status == "infeasible" and routes > gap.problem.graph.links:

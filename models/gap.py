@@ -47,6 +47,10 @@ class Gap:
     def enumerator(self, wavelengths: int) -> RouteEnumerator:
         return RouteEnumerator(self.problem, self.certified, wavelengths, self.budget)
 
+    def best_routes(self, enumerator: RouteEnumerator, demand: int, count: int) -> RouteSet:
+        """Under a limit in km, dead ends can hide every route from the enumerator. The solution always has one."""
+        return RouteSet(enumerator.best(demand, count).routes or [tuple(self.solution[demand].links)], [])
+
     def solve(
         self,
         form: type[Formulation],

@@ -23,9 +23,12 @@ _PRICE_FACTOR, _HIGHEST_PRICE = 3, 100
 _SMALL_PEAK = 16
 _SAMPLED_DEMANDS, _FEW_ROUTES = 8, 8
 
+_Calling = Callable[[Gap, int, float], Calls]
+"""Of the gap, a number of wavelengths, and the most effort for the first call."""
+
 
 class _Approach(NamedTuple):
-    calls: Callable[[Gap, int, float], Calls]
+    calls: _Calling
     wavelengths: int
     price: float
     delay: float = 0.0
@@ -50,7 +53,7 @@ class GapCloser:
     def __init__(self, gap: Gap, finding: bool = True) -> None:
         """Without `finding`, no call is made for a solution alone."""
         self._gap, self._finding = gap, finding
-        self._series: dict[tuple[object, int], _Series] = {}
+        self._series: dict[tuple[_Calling, int], _Series] = {}
         self._now = 0.0
         enumerator, size = gap.enumerator(gap.bound.value), gap.problem.size
         sample = range(0, size, -(-size // _SAMPLED_DEMANDS))
@@ -81,13 +84,15 @@ class GapCloser:
         return True
 
     def _going(self) -> list[_Series]:
-        going = []
+        """Series for a W that is settled are let go."""
+        wanted = {}
         for calls, wavelengths, price, delay, effort in self._approaches():
             if (calls, wavelengths) not in self._series:
                 started = calls(self._gap, wavelengths, effort)
                 self._series[calls, wavelengths] = _Series(started, price, self._now + price * delay)
-            going.append(self._series[calls, wavelengths])
-        return [series for series in going if not series.is_over]
+            wanted[calls, wavelengths] = self._series[calls, wavelengths]
+        self._series = wanted
+        return [series for series in wanted.values() if not series.is_over]
 
     def _approaches(self) -> Iterator[_Approach]:
         lower, upper = self._gap.bound.value, wavelength_count(self._gap.solution)

@@ -16,30 +16,32 @@ from rwa_bench.models.formulation import LARGEST_COEFFICIENT, Formulation
 from rwa_bench.models.gap import Calls, Gap
 from rwa_bench.models.layer_lp import LayerLp
 from rwa_bench.models.load_lp import TOLERANCE
-from rwa_bench.models.routes import GiveUp, RouteEnumerator
+from rwa_bench.models.routes import RouteEnumerator
 from rwa_bench.models.subsets import around_peaks
 
 _MOST_DEMANDS, _MOST_OPTIONS, _MOST_ROUTES = 400, 2400, 16
 _EFFORT_PER_CALL = 0.5
 _MOST_DIVES, _MOST_UNDONE = 32, 12
+_MOST_KEPT = 16
+"""The periods whose LP is kept for further dives. Each takes some megabytes."""
 
 
 def over_whole_layers(gap: Gap, wavelengths: int, effort: float) -> Calls:
-    enumerator, diving = gap.enumerator(wavelengths), []
+    enumerator = gap.enumerator(wavelengths)
+    diving: list[tuple[LayerLp, Array, int]] = []
     for demands, is_period in _subsets(gap):
         if len(gap.layers_of(demands)) <= wavelengths:
             continue
         count = min(_MOST_ROUTES, _MOST_OPTIONS // len(demands))
-        routes = {demand: enumerator.best(demand, count).routes for demand in demands.tolist()}
-        if not all(routes.values()):
-            raise GiveUp
+        routes = {demand: gap.best_routes(enumerator, demand, count).routes for demand in demands.tolist()}
         lp = LayerLp(gap.problem, routes, gap.solver.seed, gap.budget)
         yield from _generate(gap, lp, wavelengths)
         goal = _ceiling(lp)
         if is_period and goal < len(gap.layers_of(demands)):
             yield from _dive(gap, lp, demands, goal)
         yield from _price_exactly(gap, lp, enumerator, wavelengths, effort)
-        diving += [(lp, demands, _ceiling(lp))] if is_period else []
+        if is_period and _ceiling(lp) < len(gap.layers_of(demands)) and len(diving) < _MOST_KEPT:
+            diving.append((lp, demands, _ceiling(lp)))
     for _ in range(_MOST_DIVES):
         for lp, demands, goal in diving:
             if goal < len(gap.layers_of(demands)):

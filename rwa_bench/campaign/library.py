@@ -3,6 +3,7 @@
 from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.instances.bundled.best_known import best_known, library_index
+from rwa_bench.instances.checking.bound_checker import check_consistent
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Result, Solution, Status, wavelength_count
 from rwa_bench.runs.rows import REFERENCE, Row, row_of
@@ -29,11 +30,14 @@ def is_from_library(row: Row | None) -> bool:
 
 
 def library_beaten(folder: Folder, evidence: dict[str, Evidence]) -> list[str]:
-    """A sentence for each checked solution or bound that is better than the library's."""
+    """A sentence for each checked solution or bound that is better than the library's. A contradiction is an error."""
     news = []
     for name, shown in evidence.items():
         if not (known := library_index().get(folder.manifest.instances[name].fingerprint)):
             continue
+        place = f"{folder.path}: {name}, against the bundled library"
+        check_consistent(place, shown.lower_bound or 0, known.wavelengths)
+        check_consistent(place, known.lower_bound, shown.best_known or known.wavelengths)
         if shown.best_known and shown.best_known < known.wavelengths:
             # Only the first of the lowest is sure to have been checked.
             method = min(shown.counts, key=shown.counts.__getitem__)

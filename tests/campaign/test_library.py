@@ -62,3 +62,11 @@ def test_it_says_when_a_method_beats_the_library(tmp_path, monkeypatch, caplog):
     for text in (caplog.text, (tmp_path / "report.html").read_text(encoding="utf-8")):
         assert f"search beats the best known solution of polska-50: W = 6, against {entry.wavelengths}" in text
         assert "beats the best known bound of polska-50" in text
+
+
+@pytest.mark.parametrize("false", [{"lower_bound": 7, "wavelengths": 7}, {"lower_bound": 5, "wavelengths": 5}])
+def test_a_contradiction_is_no_record(tmp_path, monkeypatch, false):
+    fingerprint = rwa.read_instance("polska-50").fingerprint
+    monkeypatch.setattr(library, "library_index", lambda: {fingerprint: library_index()[fingerprint]._replace(**false)})
+    with pytest.raises(rwa.CheckError, match="against the bundled library: FALSE BOUND"):
+        rwa.bench("polska-50", "search", out=tmp_path, runs=1, reference_time=0, report=False)

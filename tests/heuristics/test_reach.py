@@ -166,3 +166,11 @@ def test_optima_that_rise_under_a_limit(cases, method):
         )
         result = rwa.solve(instance, method)
         assert (result.status, result.wavelengths) == ("optimal", int(row["optimum"]))
+
+
+@pytest.mark.parametrize("method", ["ilp", "cpsat", "auto"])
+def test_an_enumerator_that_lists_no_route_costs_only_time(method, monkeypatch):
+    """As happens where short cuts that exceed the limit lead it into dead ends."""
+    monkeypatch.setattr(routes.RouteEnumerator, "best", lambda *arguments, **count: routes.RouteSet([], []))
+    result = rwa.solve(replace(rwa.read_instance("above-bound-ring7-12"), max_hops=6), method)
+    assert (result.status, result.wavelengths) == ("optimal", 5)
