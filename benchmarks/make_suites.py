@@ -30,7 +30,7 @@ BACKBONES = [
 ]
 # (network, wavelengths, hours)
 PLANTED = [
-    ("nobel-us", 5, 12),
+    ("nobel-us", 6, 12),
     ("geant", 5, 12),
     ("cubic30", 6, 1),
     ("grid6", 8, 1),

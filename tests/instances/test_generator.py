@@ -47,7 +47,7 @@ def test_the_bundled_suites_never_change():
         for suite in SUITES
     }
     assert digests == {
-        "hard": "ab3852a40d47",
+        "hard": "2f4ad0f74a12",
         "demo": "f251020e5d48",
         "small": "956050f690c2",
         "backbones": "9de4c94c7e8b",
