@@ -1,7 +1,7 @@
 """`auto`: the search, the bounds and CP-SAT alternate until solution and bound meet.
 
-A *round* is a stretch of search and then, if that gained nothing, one attempt at the bound or one call of the gap
-closer. Rounds are measured in work, not time, so that a run can be repeated with `iterations`.
+A *round* is a stretch of search and then, if that gained nothing, an attempt at the bound or a call of the gap
+closer that is due. Rounds are measured in work, not time, so that `iterations` repeats a run.
 """
 
 from itertools import count
@@ -44,9 +44,10 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
         if before <= goal or budget.expired or rounds == run.iterations:
             break
         steps = max(least_steps, exact.steps_until_due() if exact else 0)
-        search.run(budget.share(parameters.search_share), goal, steps)
+        most_steps = least_steps + parameters.most_further_steps
+        search.run(budget.share(parameters.search_share), goal, min(steps, most_steps))
         is_gaining = rounds > 0 and search.best.wavelengths < before and focus == "solution"
-        if search.best.wavelengths <= goal or is_gaining or budget.expired:
+        if search.best.wavelengths <= goal or is_gaining or steps > most_steps or budget.expired:
             continue
         if exact is None:
             with clock.paused():  # most runs end before they need its libraries

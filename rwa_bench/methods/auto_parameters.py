@@ -18,6 +18,8 @@ class AutoParameters:
     least_steps: int = 20_000
     least_steps_per_demand: int = 40
     """A round has at least the sum of these two."""
+    most_further_steps: int = 600_000
+    """Where no call is due for long, that must not make a round long."""
     flow_bound_share: float = 0.3
     odd_cut_share: float = 0.15
     most_demands_to_find: int = 150

@@ -7,9 +7,10 @@ from oracles import VARIANTS, all_routes, brute_force, is_valid, random_instance
 
 from rwa_bench import InputError, Instance, read_instance, solve
 from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.heuristics.search.parallel import ParallelSearch
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.exact import export_model
-from rwa_bench.methods.run import Request
+from rwa_bench.methods.run import Request, Run
 from rwa_bench.models.binary_model import SolverResult
 from rwa_bench.models.clauses import ClauseFormulation
 from rwa_bench.models.flow_bound import flow_bound
@@ -140,6 +141,14 @@ def test_a_dying_solver_costs_only_its_answer(monkeypatch):
     )
     result = solve(read_instance("above-bound-ring7-12"), "cpsat")
     assert (result.status, result.wavelengths, result.lower_bound) == ("feasible", 5, 4)
+
+
+def test_a_round_of_auto_stays_short_where_no_call_is_due_for_long(monkeypatch):
+    asked = []
+    monkeypatch.setattr(ParallelSearch, "run", lambda search, budget, goal, steps: asked.append(steps))
+    choose("auto")(read_instance("planted-germany50-1898"), Run(1, Budget(), iterations=3))
+    assert len(asked) == 3
+    assert max(asked) < 10**6
 
 
 def test_auto_gets_past_a_period_that_fits_to_the_one_that_does_not():
