@@ -144,13 +144,14 @@ def test_a_dropped_method_is_gone_but_what_it_proved_stays(tmp_path):
 
 @pytest.mark.slow
 def test_the_reference_time_can_be_raised_without_redoing_runs(tmp_path):
-    assert bench(tmp_path, "gr", "mesh29-500").lower_bound.isna().all()
+    own = rwa.generate("random:29:44", 500, load=150)
+    assert bench(tmp_path, "gr", [own]).lower_bound.isna().all()
     rows = table(tmp_path / "runs.csv")
-    assert not bench(tmp_path, "gr", "mesh29-500", reference_time=0.002).proven.any()
-    assert bench(tmp_path, "gr", "mesh29-500", reference_time=60).proven.all()
+    assert not bench(tmp_path, "gr", [own], reference_time=0.002).proven.any()
+    assert bench(tmp_path, "gr", [own], reference_time=60).proven.all()
     assert (table(tmp_path / "runs.csv"), len(table(tmp_path / "references.csv"))) == (rows, 1)
     with pytest.raises(InputError, match=r"--reference-time was 60\.0 and is now 1\.0"):
-        bench(tmp_path, "gr", "mesh29-500", reference_time=1)
+        bench(tmp_path, "gr", [own], reference_time=1)
 
 
 @pytest.mark.slow

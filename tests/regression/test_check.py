@@ -52,7 +52,8 @@ post_optimization.move_down = only_into_free_room
 """
 SLOW_SEARCH = """
 from rwa_bench.heuristics.search import parameters
-parameters.PARAMETERS = parameters.SearchParameters(highest_detour_price=256, cycle_steps_per_demand=2500)
+descent = parameters.DescentParameters(highest_detour_price=256, cycle_steps_per_demand=2500)
+parameters.PARAMETERS = parameters.SearchParameters(descent, descent_steps_per_demand=10**9)
 """
 ANYTIME = """
 import time, rwa_bench
