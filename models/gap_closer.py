@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from rwa_bench.instances.results import Solution, wavelength_count
+from rwa_bench.instances.results import wavelength_count
 from rwa_bench.models.clauses import ClauseFormulation
 from rwa_bench.models.finding import over_few_routes, over_short_detours
 from rwa_bench.models.formulation import Formulation
@@ -58,11 +58,6 @@ class GapCloser:
         enumerator, size = gap.enumerator(gap.bound.value), gap.problem.size
         sample = range(0, size, -(-size // _SAMPLED_DEMANDS))
         self._has_few_routes = all(len(enumerator.best(demand, _FEW_ROUTES).routes) < _FEW_ROUTES for demand in sample)
-
-    def offer(self, solution: Solution) -> None:
-        """One of equal W is declined: ours may already fit some periods in fewer."""
-        if wavelength_count(solution) < wavelength_count(self._gap.solution):
-            self._gap.solution = solution
 
     @property
     def due(self) -> float | None:

@@ -35,7 +35,7 @@ class ExactPart:
     def steps_until_due(self) -> int:
         """A search that gained lately is likely to gain again, so the steps that this took add to its head start."""
         search, parameters = self._search, self._parameters
-        self._closer.offer(to_solution(search.best))
+        self._take_better_solution()
         if (due := self._closer.due) is None:
             return int(_STEPS_AS_LONG_AS_A_UNIT_OF_EFFORT / parameters.search_price)
         head_start = search.steps_to_best + parameters.head_start_per_demand * self.gap.peak
@@ -43,8 +43,13 @@ class ExactPart:
 
     def call(self) -> bool:
         """False if nothing is left to try."""
-        self._closer.offer(to_solution(self._search.best))
+        self._take_better_solution()
         was_called = self._closer.call()
         if wavelength_count(self.gap.solution) < self._search.best.wavelengths:
             self._search.adopt(from_solution(self.gap.solution))
         return was_called
+
+    def _take_better_solution(self) -> None:
+        """One of equal W is declined: the gap's own may already fit some periods in fewer."""
+        if self._search.best.wavelengths < wavelength_count(self.gap.solution):
+            self.gap.solution = to_solution(self._search.best)
