@@ -2,7 +2,13 @@
 //
 //   g++ -O2 -o first_fit first_fit.cpp
 //   rwa-bench solve polska-50 --program 'mine=./first_fit {plain} {seed}'
+//
+// With three more arguments it is an anytime method: it tries new orders until the time limit or the target, and
+// rewrites the solution at each gain.
+//
+//   rwa-bench bench demo --time-limit 5 --program 'mine=./first_fit {plain} {seed} {solution} {time_limit} {target}'
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
@@ -32,12 +38,44 @@ std::vector<int> free_route(const std::vector<std::vector<Arc>>& arcs, const std
     return {};
 }
 
+// Gives W; or 0 if a demand has no route even in an empty layer.
+int first_fit(const std::vector<std::vector<Arc>>& arcs, int links, const std::vector<Demand*>& order) {
+    std::vector<std::vector<const Demand*>> layers;
+    for (Demand* d : order) {
+        d->route.clear();
+        for (size_t layer = 0; d->route.empty(); layer++) {
+            if (layer == layers.size()) layers.emplace_back();
+            std::vector<bool> taken(links);
+            for (const Demand* other : layers[layer])
+                if (other->first <= d->last && d->first <= other->last)
+                    for (int link : other->route) taken[link] = true;
+            d->route = free_route(arcs, taken, *d);
+            d->wavelength = layer + 1;
+            if (!d->route.empty()) layers[layer].push_back(d);
+            else if (layers[layer].empty()) return 0;
+        }
+    }
+    return layers.size();
+}
+
+void write(FILE* file, const std::vector<Demand>& demands) {
+    for (const Demand& d : demands) {
+        std::fprintf(file, "%d", d.wavelength);
+        for (int link : d.route) std::fprintf(file, " %d", link);
+        std::fprintf(file, "\n");
+    }
+    std::fclose(file);
+}
+
 int main(int argc, char** argv) {
-    FILE* file = argc == 3 ? std::fopen(argv[1], "r") : nullptr;
+    auto began = std::chrono::steady_clock::now();
+    auto seconds = [&] { return std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count(); };
+    bool is_anytime = argc == 6;
+    FILE* file = argc == 3 || is_anytime ? std::fopen(argv[1], "r") : nullptr;
     int nodes, links, count, directed;
     double max_km, km;
     if (!file || std::fscanf(file, "%d %d %d %d %d %lf", &nodes, &links, &count, &directed, &max_hops, &max_km) != 6) {
-        std::fprintf(stderr, "usage: first_fit PLAIN_INSTANCE SEED\n");
+        std::fprintf(stderr, "usage: first_fit PLAIN_INSTANCE SEED [SOLUTION TIME_LIMIT TARGET]\n");
         return 2;
     }
     max_mm = std::llround(max_km * 1e6);
@@ -53,25 +91,19 @@ int main(int argc, char** argv) {
         if (std::fscanf(file, "%d %d %d %d", &d.source, &d.target, &d.first, &d.last) != 4) return 2;
         order.push_back(&d);
     }
-    std::shuffle(order.begin(), order.end(), std::mt19937(std::atoi(argv[2])));
 
-    std::vector<std::vector<const Demand*>> layers;
-    for (Demand* d : order)
-        for (size_t layer = 0; d->route.empty(); layer++) {
-            if (layer == layers.size()) layers.emplace_back();
-            std::vector<bool> taken(links);
-            for (const Demand* other : layers[layer])
-                if (other->first <= d->last && d->first <= other->last)
-                    for (int link : other->route) taken[link] = true;
-            d->route = free_route(arcs, taken, *d);
-            d->wavelength = layer + 1;
-            if (!d->route.empty()) layers[layer].push_back(d);
-            else if (layers[layer].empty()) return 1;  // no route even in an empty layer
+    std::mt19937 random(std::atoi(argv[2]));
+    double time_limit = is_anytime ? std::atof(argv[4]) : 0;
+    int target = is_anytime ? std::atoi(argv[5]) : 0, best = count + 1, orders = 0;
+    do {
+        std::shuffle(order.begin(), order.end(), random);
+        int wavelengths = first_fit(arcs, links, order);
+        if (!wavelengths) return 1;
+        if (wavelengths < best) {
+            write(is_anytime ? std::fopen(argv[3], "w") : stdout, demands);
+            std::fprintf(stderr, "%.4f s: %d\n", seconds(), best = wavelengths);
         }
-
-    for (const Demand& d : demands) {
-        std::printf("%d", d.wavelength);
-        for (int link : d.route) std::printf(" %d", link);
-        std::printf("\n");
-    }
+        orders++;
+    } while (best > target && seconds() < time_limit);
+    std::fprintf(stderr, "%d orders\n", orders);
 }

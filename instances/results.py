@@ -111,7 +111,8 @@ class Result:
     lightpaths: Solution | None = None
     bound: Bound | None = None
     seconds: float = 0.0
-    cpu_seconds: float = 0.0
+    cpu_seconds: float | None = 0.0
+    """With its child processes. None where the platform cannot measure that."""
     iterations: int | None = None
     """The work done, in the method's own unit."""
     trace: tuple[tuple[float, int], ...] = ()
@@ -127,11 +128,16 @@ class Result:
     memory_mb: float | None = None
     """Its peak, where it ran in a process of its own."""
     traceback: str | None = None
-    """Of the exception that ended it."""
+    """Of the exception that ended it; or all that a failed program printed."""
 
     @property
     def wavelengths(self) -> int | None:
         return None if self.lightpaths is None else wavelength_count(self.lightpaths)
+
+    @property
+    def seconds_to_best(self) -> float | None:
+        """When it first had its final result."""
+        return self.trace[-1][0] if self.trace else None
 
     @property
     def lower_bound(self) -> int | None:

@@ -33,6 +33,7 @@ def bench(
     redo: bool = False,
     against: str | None = None,
     programs: Mapping[str, str] | None = None,
+    unchanged: bool = False,
 ) -> pd.DataFrame:
     """Run every method on every instance with the seeds 1 to `runs`. The same call resumes, or adds to, a campaign.
 
@@ -51,6 +52,7 @@ def bench(
         redo: Replace the stored runs of those of your own methods that are named.
         against: The method with which the summary compares the others. By default 'gr+', or the first.
         programs: Outside programs that `methods` may name, as in {'tabu': './tabu {plain} {seed}'}.
+        unchanged: Do not repeat stored runs of your own methods to test that their code is the same.
 
     Returns:
         The table gaps.csv, with a row per instance and method. Failed runs count in its column `unsolved`, and are
@@ -69,6 +71,7 @@ def bench(
         where,
         report=report,
         redo=redo,
+        unchanged=unchanged,
         against=against,
     )
     if ended.interrupted:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.campaign.manifest import Settings
-from rwa_bench.campaign.opening import open_campaign
+from rwa_bench.campaign.opening import StoredRuns, open_campaign
 from rwa_bench.campaign.runner import Execution, Progress, run_missing
 from rwa_bench.campaign.tables import Tables, write_tables
 from rwa_bench.instances.problem import Instance
@@ -42,6 +42,7 @@ def run_campaign(
     *,
     report: bool,
     redo: bool,
+    unchanged: bool,
     against: str | None,
     progress: Progress = lambda done, total: None,
 ) -> CampaignOutcome:
@@ -51,7 +52,8 @@ def run_campaign(
         for choice in choices.values():
             check_available(choice)
     by_name = {instance.name: instance for instance in instances}
-    with open_campaign(path, instances, list(choices.values()), runs, settings, redo, against) as folder:
+    stored_runs: StoredRuns = "redo" if redo else "trust" if unchanged else "test"
+    with open_campaign(path, instances, list(choices.values()), runs, settings, where, stored_runs, against) as folder:
         if where.scheduler:
             folder.manifest.machine["runs"] = "on a Dask cluster, whose machines may differ"
         keys: list[Key] = []

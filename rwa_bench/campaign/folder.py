@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import filelock
@@ -19,11 +20,13 @@ from rwa_bench.instances.formats.text import parse_json, read_text
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
 from rwa_bench.instances.results import Result
+from rwa_bench.methods.choice import Choice
+from rwa_bench.methods.run import Request
 from rwa_bench.runs.rows import BOUND, REFERENCE, Key, Row
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 MANIFEST, RUNS, REFERENCES = "campaign.json", "runs.csv", "references.csv"
-_PLOTS = ("gaps", "histograms", "progress", "profile", "quality-time", "gap-by-*", "solution-*")
+_PLOTS = ("gaps", "histograms", "progress", "profile", "quality-time", "time-to-target", "gap-by-*", "solution-*")
 _SUMMARIES = ["gaps.csv", "summary.csv", "tables/gaps.tex", "tables/summary.tex", "report.html"]
 _SUMMARIES += [f"plots/{plot}.{kind}" for plot in _PLOTS for kind in ("svg", "pdf")]
 
@@ -58,6 +61,7 @@ class Folder:
             if row.instance not in manifest.instances or row.method not in (*manifest.methods, REFERENCE):
                 raise InputError(f"{path}: {MANIFEST} has no {quoted(row.method)} on {quoted(row.instance)}")
         self._count(rows)
+        self._batch = 1 + max((row.batch or 0 for row in rows), default=0)
 
     @classmethod
     def open(cls, path: Path) -> "Folder":
@@ -108,6 +112,10 @@ class Folder:
         files = [BOUND, REFERENCE] if self.rows[key].wavelengths else [BOUND]
         return not all(_looks_whole(self.solution_path(name, file)) for file in files)
 
+    def request_of(self, row: Row, choice: Choice) -> Request:
+        """What a stored run was asked for."""
+        return replace(choice.limited(self.manifest.settings.request(row.seed)), target=row.target)
+
     def has_instance(self, name: str) -> bool:
         return self.manifest.instances[name].bundled or _looks_whole(self._instance_path(name))
 
@@ -141,6 +149,7 @@ class Folder:
     def record(self, instance: Instance, row: Row, result: Result) -> None:
         """The files go first: a row on disk means that its solution is there too."""
         self.remove_summaries()
+        row = row._replace(batch=self._batch)
         if (old := self.rows.get(row.key)) and old.status != "error":  # its claims go with it
             self._count([other for other in self.rows.values() if other.key != row.key])
         name, best = row.instance, self._best.get((row.instance, row.method))

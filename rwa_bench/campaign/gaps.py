@@ -5,15 +5,14 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
+from rwa_bench.campaign.caveats import Caveat, Cell
 from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.text import write_text
 from rwa_bench.instances.lengths import Km
-from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.methods.table import GREEDY, REPEATED_GREEDY
 from rwa_bench.runs.rows import by_cell, wavelength_counts
-from rwa_bench.runtime.errors import first_few
 
 
 class Gap(NamedTuple):
@@ -43,9 +42,15 @@ class Gap(NamedTuple):
     detour_pct: float | None
     max_hops: int | None = None
     max_km: Km | None = None
+    seconds_to_best: float | None = None
+    caveats: str = ""
+
+    @property
+    def cell(self) -> Cell:
+        return self.instance, self.method
 
 
-def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
+def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]) -> list[Gap]:
     cells = by_cell(folder.runs)
     means = {cell: fmean(counts) for cell, rows in cells.items() if (counts := wavelength_counts(rows))}
     greedy, repeated_greedy = map(folder.manifest.label_of, (GREEDY, REPEATED_GREEDY))
@@ -82,6 +87,8 @@ def gap_table(folder: Folder, evidence: dict[str, Evidence]) -> list[Gap]:
                 detour_pct=_percent(_less(fmean(hops) if hops else None, fewest_hops), fewest_hops),
                 max_hops=evidence[name].limit.hops,
                 max_km=evidence[name].limit.km,
+                seconds_to_best=fmean(row.seconds_to_best or 0 for row in rows if row.wavelengths) if counts else None,
+                caveats=", ".join(filter(None, (caveat.marks.get((name, method)) for caveat in caveats))),
             )
         )
     return table
@@ -105,44 +112,5 @@ def _rounded(value: float) -> float:
     return round(value, 6) if abs(value) >= 1e-3 else float(f"{value:.3g}")
 
 
-def shown_number(value: float | None, decimals: int = 2) -> str:
-    return "" if value is None else str(value) if isinstance(value, int) else f"{value:.{decimals}f}"
-
-
-def shown_seconds(value: float | None) -> str:
-    return shown_number(value, 4 if value is not None and value < 0.01 else 3)
-
-
-def shown_gap(gap: Gap, value: float | None, decimals: int) -> str:
-    """Marked as an upper estimate unless the optimum is proven."""
-    return ("" if gap.proven or value is None else "<=") + shown_number(value, decimals)
-
-
 def shown_optimum(gap: Gap) -> str:
     return f"{gap.lower_bound} proven" if gap.proven else f"{gap.lower_bound or '?'} to {gap.best_known or '?'}"
-
-
-def shown_mean(gap: Gap) -> str:
-    """With a star where it is no fair mean."""
-    return shown_number(gap.w_mean) + ("*" if gap.w_mean and caveat(gap) else "")
-
-
-def limit_notes(gaps: Sequence[Gap]) -> list[str]:
-    """A sentence for each reach limit, since an optimum within one says nothing of the optimum without."""
-    names: dict[ReachLimit, dict[str, None]] = {}
-    for gap in gaps:
-        names.setdefault(ReachLimit(gap.max_hops, gap.max_km), {})[gap.instance] = None
-    return [
-        f"Routes, bounds and optima are within {limit}{'' if len(names) == 1 else ' on ' + first_few(list(own), 8)}."
-        for limit, own in names.items()
-        if limit
-    ]
-
-
-def caveat(gap: Gap) -> str:
-    """Why a method's figures on an instance cannot be taken at face value."""
-    counts = {"unsolved": gap.unsolved, "late": gap.late}
-    return ", ".join(f"{count} of {gap.runs} {what}" for what, count in counts.items() if count)
-
-
-STAR_NOTE = "* The mean leaves out unsolved runs, and includes late ones, which overran their time limit."

@@ -13,8 +13,10 @@ from typing import Any
 
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.text import format_json, parse_json, read_text, write_text
-from rwa_bench.methods.choice import Choice
+from rwa_bench.methods.choice import Choice, own_limits, with_limits
+from rwa_bench.methods.notation import Written, parse
 from rwa_bench.methods.run import Request
+from rwa_bench.methods.table import built_in
 
 FORMAT = "rwa-campaign/1"
 _LIBRARIES = ("rwa-bench", "numba", "numpy", "highspy", "pulp", "ortools")
@@ -65,6 +67,16 @@ class Manifest:
     def text_of(self, label: str) -> str:
         """The method as it would be written without a label."""
         return self.definitions.get(label, {}).get("method", label)
+
+    def written(self, label: str) -> Written:
+        """Its name and parameters. A function that was sent from memory has only a label."""
+        return Written(label, {}) if "function" in self.definitions.get(label, {}) else parse(self.text_of(label))
+
+    def limits_of(self, label: str) -> Request:
+        """The limits that held for a method, found without loading it."""
+        written = self.written(label)
+        entry = None if "function" in self.definitions.get(label, {}) else built_in(written.name)
+        return with_limits(self.settings.request(1), *own_limits(written.parameters), entry)
 
     def label_of(self, text: str) -> str | None:
         return next((label for label in self.methods if self.text_of(label) == text), None)

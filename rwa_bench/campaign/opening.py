@@ -6,9 +6,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Literal
 
+from rwa_bench.campaign.changed_code import change_in_behaviour, change_in_definition
 from rwa_bench.campaign.folder import MANIFEST, REFERENCES, RUNS, Folder, locked
 from rwa_bench.campaign.manifest import InstanceEntry, Manifest, Settings, definition_of, machine, versions
+from rwa_bench.campaign.runner import Execution
 from rwa_bench.campaign.summary import label_to_compare_with
 from rwa_bench.instances import bundled
 from rwa_bench.instances.formats.options import ReadOptions
@@ -16,13 +19,16 @@ from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
 from rwa_bench.methods.choice import Choice
 from rwa_bench.runs.rows import REFERENCE
-from rwa_bench.runs.user_files import changed_files, main_file_hash
-from rwa_bench.runtime.errors import InputError, first_few, quoted
+from rwa_bench.runs.user_files import main_file_hash
+from rwa_bench.runtime.errors import InputError, quoted
 from rwa_bench.runtime.settings import check_whole
 
 log = logging.getLogger("rwa_bench")
 
 _FILE_SUFFIXES = {".csv", ".html", ".json", ".ods", ".pdf", ".png", ".svg", ".tex", ".tsv", ".txt", ".xls", ".xlsx"}
+
+StoredRuns = Literal["test", "trust", "redo"]
+"""What becomes of the stored runs of the user's own methods: some are repeated, or none, or all are replaced."""
 
 
 @contextmanager
@@ -32,7 +38,8 @@ def open_campaign(
     choices: Sequence[Choice],
     runs: int,
     settings: Settings,
-    redo: bool,
+    where: Execution,
+    stored_runs: StoredRuns,
     against: str | None,
 ) -> Iterator[Folder]:
     """The folder, locked, with these instances, methods and seeds added to its manifest."""
@@ -46,7 +53,7 @@ def open_campaign(
         _refuse_other_settings(folder, settings, entries, instances)
         if against is not None and against not in {choice.text for choice in choices}:
             label_to_compare_with(folder.manifest, against, [choice.label for choice in choices])
-        folder = _without_outdated_runs(folder, choices, redo)
+        folder = _without_outdated_runs(folder, choices, where, stored_runs)
         _extend(folder, entries, choices, runs, settings.reference_time)
         if against is not None:
             folder.manifest.against = label_to_compare_with(folder.manifest, against)
@@ -120,38 +127,28 @@ def _refuse(folder: Folder, changes: list[str]) -> None:
         raise InputError(f"{folder.path} holds another campaign: {'; '.join(changes)}. Give a new folder with --out")
 
 
-def _change_in(manifest: Manifest, choice: Choice) -> str | None:
-    """How a method differs from the one whose runs are stored under its label."""
-    label, code = choice.label, choice.method.user_code
-    old, new = manifest.definitions.get(label, {}), definition_of(choice)
-    if old.get("method") != new.get("method"):
-        return f"{quoted(label)} was {quoted(manifest.text_of(label))} and is now {quoted(choice.text)}"
-    if old.get("command") != new.get("command"):
-        return f"the command of {quoted(label)} was {quoted(old.get('command'))}"
-    if changed := changed_files(choice, manifest.files.get(label, {})):
-        return f"the code of {quoted(label)} has changed in {first_few(changed, 3)}"
-    if manifest.methods[label] != main_file_hash(choice):
-        return f"the code of {quoted(label)} has changed" + (f" in {code.file.name}" if code and code.file else "")
-    return None
-
-
-def _without_outdated_runs(folder: Folder, choices: Sequence[Choice], redo: bool) -> Folder:
+def _without_outdated_runs(
+    folder: Folder, choices: Sequence[Choice], where: Execution, stored_runs: StoredRuns
+) -> Folder:
     """The runs of a user's method go on request, and those of a changed one also if they all failed."""
     manifest, succeeded = folder.manifest, {row.method for row in folder.runs if row.status != "error"}
     by_folded = {label.casefold(): label for label in manifest.methods}
-    outdated, refused = [], []
+    outdated, refused, redo = [], [], stored_runs == "redo"
     for choice in choices:
         if (label := by_folded.get(choice.label.casefold())) is None:
             continue
+        change = change_in_definition(manifest, choice) if label == choice.label else None
+        if label == choice.label and choice.method.user_code and not change and stored_runs == "test":
+            change = change_in_behaviour(folder, choice, where)
         if label != choice.label:
             refused.append(f"it has a method {quoted(label)}, whose files {quoted(choice.label)} might overwrite")
-        elif (change := _change_in(manifest, choice)) and label in succeeded and not redo:
+        elif change and label in succeeded and not redo:
             refused.append(f"{change} (--redo replaces its runs)")
         elif change or (redo and choice.method.user_code):
             outdated.append(label)
         elif choice.method.user_code and label in succeeded and manifest.asked is None:
             log.warning(
-                "%s does not record which other files %s loaded, so an edit to those would go unnoticed; "
+                "%s does not record which other files %s loaded, so an edit to those could go unnoticed; "
                 "--redo replaces its runs",
                 folder.path,
                 label,

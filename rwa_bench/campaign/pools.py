@@ -3,10 +3,11 @@
 import queue
 import threading
 import uuid
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from rwa_bench.runs.jobs import Done, Job, failed, supervise
 from rwa_bench.runtime.errors import CheckError, InputError
@@ -17,21 +18,23 @@ _CONNECT_SECONDS = 10
 _WAKE_SECONDS = 0.5
 _IDLE_WORKERS_PER_JOB = 16
 
+Task = TypeVar("Task")
+
 
 class _Workers:
     """Processes that are kept between runs.
 
-    One serves a single command, and either the built-in methods or one of the user's. So it never holds code from
-    before an edit, and no method sees what another has imported, cached or changed.
+    One serves a single command and a single method; a built-in one with any parameters. So it never holds code from
+    before an edit, and no method sees, or is charged for, what another has imported, cached or changed.
     """
 
     def __init__(self) -> None:
-        self._idle: list[tuple[tuple[str, str | None], Worker]] = []
+        self._idle: list[tuple[tuple[str, str], Worker]] = []
         self._lock = threading.Lock()
         self._busy = self._most_busy = 0
 
     def run(self, job: Job, command: str, stop: threading.Event | None = None) -> Done:
-        use = command, job.key[1] if job.spec.is_users else None
+        use = command, job.key[1] if job.spec.is_users else job.spec.text.partition("[")[0]
         with self._lock:
             fitting = [place for place, (served, _) in enumerate(self._idle) if served == use]
             worker = self._idle.pop(fitting[-1])[1] if fitting else Worker()
@@ -126,19 +129,19 @@ class Dispatcher:
         self._finished: queue.Queue[tuple[Job, Any]] = queue.Queue()
         self._running: dict[int, Any] = {}
 
-    @property
-    def has_room(self) -> bool:
-        return len(self._running) < self._room
+    def results(self, waiting: deque[Task], job_for: Callable[[Task], Job]) -> Iterator[Done]:
+        """Until none is waiting or running. The caller may add to `waiting`; a job is made when its turn comes."""
+        while waiting or self._running:
+            while waiting and len(self._running) < self._room:
+                self._submit(job_for(waiting.popleft()))
+            if done := self._next_done():
+                yield done
 
-    @property
-    def is_busy(self) -> bool:
-        return bool(self._running)
-
-    def submit(self, job: Job) -> None:
+    def _submit(self, job: Job) -> None:
         future = self._running[id(job)] = self._pool.submit(job)
         future.add_done_callback(lambda finished: self._finished.put((job, finished)))
 
-    def next_done(self) -> Done | None:
+    def _next_done(self) -> Done | None:
         """None if nothing finishes for a while."""
         try:
             job, future = self._finished.get(timeout=_WAKE_SECONDS)

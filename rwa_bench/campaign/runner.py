@@ -5,7 +5,7 @@ import os
 import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from rwa_bench.campaign.folder import Folder
@@ -83,26 +83,21 @@ def run_missing(
     settings, keys = folder.manifest.settings, list(keys)
     if not where.scheduler and where.jobs * settings.threads > (cores := os.cpu_count() or 1):
         log.warning("%d jobs of %d thread(s) on %d cores will distort times", where.jobs, settings.threads, cores)
-    jobs = _Jobs(folder, instances, choices, where)
+    jobs = _MissingRuns(folder, instances, choices, where)
     missing = dict.fromkeys(key for key in keys if folder.needs(key))
     for name, method, seed in list(missing):
         if method == REFERENCE and record_from_library(folder, instances[name], jobs.earlier_reference(name)):
             del missing[name, method, seed]
-    # A run that gets another's CPU time waits for that one.
     followers: dict[Key, list[Key]] = {}
     ready: deque[Key] = deque()
     for key in missing:
-        leader = jobs.leader_of(key)
+        leader = jobs.waits_for(key)
         (followers.setdefault(leader, []) if leader and leader in missing else ready).append(key)
     total = sum(method != REFERENCE for _, method, _ in keys)  # nobody asked for the reference runs
     finished, advised = total - sum(method != REFERENCE for _, method, _ in missing), set()
     progress(finished, total)
     with dispatching(where.jobs, where.scheduler) as dispatcher:
-        while ready or dispatcher.is_busy:
-            while ready and dispatcher.has_room:
-                dispatcher.submit(jobs.make(ready.popleft()))
-            if not (done := dispatcher.next_done()):
-                continue
+        for done in dispatcher.results(ready, jobs.make):
             row, choice = done.row, choices.get(done.row.method)
             show_traceback(done)
             if choice and done.files:
@@ -110,7 +105,7 @@ def run_missing(
                     row.method, merged_files(choice, folder.manifest.files.get(row.method, {}), done.files)
                 )
             folder.record(instances[row.instance], row, done.result)
-            ready.extendleft(followers.pop(row.key, []))
+            ready.extendleft(reversed(followers.pop(row.key, [])))
             limit = choice.limited(settings.request(row.seed)).time_limit if choice else None
             if choice and row.wavelengths and row.method not in advised and clock_decided(row, choice, limit):
                 advised.add(row.method)
@@ -123,7 +118,7 @@ def run_missing(
             progress(finished := finished + (row.method != REFERENCE), total)
 
 
-class _Jobs:
+class _MissingRuns:
     def __init__(
         self, folder: Folder, instances: Mapping[str, Instance], choices: Mapping[str, Choice], where: Execution
     ) -> None:
@@ -131,8 +126,13 @@ class _Jobs:
         self._specs = {label: spec_of(choice, bool(where.scheduler)) for label, choice in choices.items()}
         self._pickled = lru_cache(maxsize=4)(lambda name: pickle.dumps(instances[name]))
 
-    def leader_of(self, key: Key) -> Key | None:
-        """The run whose CPU time this one gets."""
+    def waits_for(self, key: Key) -> Key | None:
+        """The run that gives this one its target or its CPU time."""
+        name, method, _ = key
+        takes_target = method in self._choices and self._choices[method].method.takes_target
+        return (name, REFERENCE, 1) if takes_target else self._gets_time_of(key)
+
+    def _gets_time_of(self, key: Key) -> Key | None:
         name, method, seed = key
         other = self._choices[method].gets_time_of if method in self._choices else None
         label = other and self._folder.manifest.rgr_matches_gr_plus and self._folder.manifest.label_of(other)
@@ -155,8 +155,11 @@ class _Jobs:
             kill_after = Execution().hung_after(request.time_limit, demands)
             return Job(key, self._pickled(name), MethodSpec(STRONGEST), request, kill_after)
         request = self._choices[method].limited(settings.request(seed))
+        # Only the reference run's bound, so that no target depends on the order of the runs.
+        if self._choices[method].method.takes_target and (reference := folder.rows.get((name, REFERENCE, 1))):
+            request = replace(request, target=reference.lower_bound)
         # Without such a run, and without a limit, the method measures the other by itself.
-        leader = folder.rows.get(other) if (other := self.leader_of(key)) else None
+        leader = folder.rows.get(other) if (other := self._gets_time_of(key)) else None
         return Job(
             key,
             self._pickled(name),

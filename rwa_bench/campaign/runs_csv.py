@@ -66,6 +66,13 @@ def _parse(record: dict[str, str]) -> Row:
         # Saved again by pandas, a column with gaps holds 35.0.
         return int(record[name].removesuffix(".0")) if record.get(name) else None
 
+    def number(name: str) -> float | None:
+        if not record.get(name):
+            return None
+        if not 0 <= (value := float(record[name])) < math.inf:
+            raise ValueError(f"its {name} must be a number from 0")
+        return value
+
     if None in record.values():
         raise ValueError("it has too few cells")
     if record["status"] not in typing.get_args(Status):
@@ -82,7 +89,7 @@ def _parse(record: dict[str, str]) -> Row:
         whole("lower_bound"),
         record["status"],
         float(record["seconds"]),
-        float(record["cpu_seconds"]),
+        number("cpu_seconds"),
         whole("iterations"),
         from_csv_cell(record.get("reason", "")) or None,
         record.get("trace") or None,
@@ -91,9 +98,15 @@ def _parse(record: dict[str, str]) -> Row:
         whole("repeat_with"),
         whole("hops"),
         whole("max_load"),
-        float(record["memory_mb"]) if record.get("memory_mb") else None,
+        number("memory_mb"),
+        number("seconds_to_best"),
+        whole("target"),
+        whole("batch"),
+        record.get("solution_hash") or None,
     )
     if row.seed < 1 or (row.wavelengths is not None and row.wavelengths < 1) or not 0 <= row.seconds < math.inf:
         raise ValueError("its seed and W must be at least 1, and its seconds at least 0")
-    _ = row.improvements
+    improvements = row.improvements
+    if row.seconds_to_best is None and row.wavelengths is not None:  # older versions have it in the trace
+        return row._replace(seconds_to_best=improvements[-1][0] if improvements else row.seconds)
     return row

@@ -2,8 +2,8 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from statistics import fmean, stdev
+from collections.abc import Iterable, Sequence
+from statistics import fmean, stdev, variance
 
 import numpy as np
 from scipy import special
@@ -18,6 +18,33 @@ def p_value(differences: Sequence[float]) -> float:
         return 0.0 if mean else 1.0
     t = abs(mean) * math.sqrt(len(differences)) / stdev(differences)
     return float(2 * special.stdtr(len(differences) - 1, -t))
+
+
+def margin(values: Sequence[float]) -> float | None:
+    """Half the width of the mean's 95% Student interval."""
+    if len(values) < 2:
+        return None
+    return float(special.stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
+
+
+def pooled_variance(samples: Sequence[Sequence[float]]) -> float:
+    freedom = sum(len(sample) - 1 for sample in samples)
+    return sum((len(sample) - 1) * variance(sample) for sample in samples if len(sample) > 1) / max(freedom, 1)
+
+
+def shift_p_value(pairs: Iterable[tuple[Sequence[float], Sequence[float]]]) -> float:
+    """Student's two-sided test that the second sample of each pair is shifted the same way against the first.
+
+    Few runs say little about their spread. So it is taken to be at least a half, and 2% of the mean, and that guess
+    counts as four runs.
+    """
+    total, weight, freedom = 0.0, 0.0, 4
+    for first, second in pairs:
+        spread = max(math.sqrt(pooled_variance([first, second])), 0.5, 0.02 * fmean([*first, *second]))
+        size = 1 / (1 / len(first) + 1 / len(second))
+        total += size * (fmean(second) - fmean(first)) / spread
+        weight, freedom = weight + size, freedom + len(first) + len(second) - 2
+    return float(2 * special.stdtr(freedom, -abs(total) / math.sqrt(weight)))
 
 
 def signed_rank_p_value(differences: Sequence[float]) -> float:

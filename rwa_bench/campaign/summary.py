@@ -4,10 +4,12 @@ import math
 from statistics import fmean
 from typing import NamedTuple
 
-from rwa_bench.campaign.gaps import Gap, shown_number
+from rwa_bench.campaign.caveats import Caveat, Cell
+from rwa_bench.campaign.gaps import Gap
 from rwa_bench.campaign.manifest import Manifest
 from rwa_bench.campaign.statistics import holm, signed_rank_p_value
 from rwa_bench.methods.table import POST_OPTIMIZATION
+from rwa_bench.runs.rows import Row, wavelength_counts
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
 
@@ -27,45 +29,14 @@ class MethodSummary(NamedTuple):
     late: int | None
     detour_pct_mean: float | None
     against: str
+    seconds_to_best_mean: float | None
+    caveats: str
 
 
 class Summary(NamedTuple):
     rows: list[MethodSummary]
-    instances: int
     is_proven: bool
     """Whether every gap is to a proven optimum."""
-    without_bound: int
-    """The instances that have no gap, since no bound is known."""
-
-    def caveat(self, row: MethodSummary) -> str:
-        """Why a method's means cannot be set beside the others' at face value."""
-        notes = [f"{count} {what}" for count, what in ((row.unsolved, "unsolved"), (row.late, "late")) if count]
-        if row.instances < self.instances:
-            notes.append(f"only {row.instances} of {self.instances} instances")
-        return ", ".join(notes)
-
-    def shown_gap(self, row: MethodSummary) -> str:
-        if row.gap_pct_mean is None:
-            return ""
-        return ("" if self.is_proven else "<=") + shown_number(row.gap_pct_mean, 1) + ("*" if self.caveat(row) else "")
-
-    def notes(self) -> list[str]:
-        """The lines that belong under the table, wherever it is shown."""
-        notes = []
-        if len(self.rows) > 1:
-            notes.append(
-                f"Wins, ties and losses count instances, by mean W against {self.rows[0].against}. "
-                "p is from Wilcoxon's signed-rank test over the instances, with Holm's correction."
-            )
-        if any(map(self.caveat, self.rows)):
-            notes.append("* Not a fair mean: it lacks instances or unsolved runs, or includes late ones.")
-        if self.without_bound:
-            notes.append(f"The mean gap leaves out {self.without_bound} instance(s) for which no bound is known.")
-        return notes
-
-
-def shown_p_value(value: float | None) -> str:
-    return "<0.001" if value is not None and value < 0.001 else shown_number(value, 3)
 
 
 def label_to_compare_with(manifest: Manifest, asked: str | None, added: list[str] | None = None) -> str:
@@ -78,11 +49,16 @@ def label_to_compare_with(manifest: Manifest, asked: str | None, added: list[str
     raise InputError(f"--against: the campaign has no method {quoted(asked)}{suggestion(asked, labels)}")
 
 
-def summary_of(gaps: list[Gap], methods: list[str], against: str) -> Summary:
+def summary_of(
+    gaps: list[Gap], cells: dict[Cell, list[Row]], caveats: list[Caveat], methods: list[str], against: str
+) -> Summary:
     of_method = {method: own for method in methods if (own := [gap for gap in gaps if gap.method == method])}
-    theirs = {gap.instance: gap for gap in of_method.get(against, [])}
     losses_by_instance = {
-        method: [_loss(gap, theirs[gap.instance]) for gap in own if gap.instance in theirs]
+        method: [
+            loss
+            for gap in own
+            if (loss := _loss(cells[gap.instance, method], cells.get((gap.instance, against), []))) is not None
+        ]
         for method, own in of_method.items()
         if method != against
     }
@@ -106,20 +82,24 @@ def summary_of(gaps: list[Gap], methods: list[str], against: str) -> Summary:
                 late=sum(lates) if lates else None,
                 detour_pct_mean=_mean([gap.detour_pct for gap in own]),
                 against=against,
+                seconds_to_best_mean=_mean([gap.seconds_to_best for gap in own]),
+                caveats=", ".join(each.label for each in caveats if any(cell[1] == method for cell in each.marks)),
             )
         )
-    bounded = {gap.instance: gap.proven for gap in gaps if gap.lower_bound}
-    instances = len({gap.instance for gap in gaps})
-    return Summary(rows, instances, all(bounded.values()), instances - len(bounded) if bounded else 0)
+    return Summary(rows, all(gap.proven for gap in gaps if gap.lower_bound))
 
 
-def _loss(own: Gap, theirs: Gap) -> float:
-    """The difference in mean W as a share of both, so that large instances do not decide. An unsolved run loses."""
-    if own.unsolved or own.w_mean is None:
-        return math.inf
-    if theirs.unsolved or theirs.w_mean is None:
-        return -math.inf
-    return round((own.w_mean - theirs.w_mean) / (own.w_mean + theirs.w_mean), 12)
+def _loss(own: list[Row], theirs: list[Row]) -> float | None:
+    """On the seeds that both have: who left more unsolved, else the difference in mean W as a share of both.
+
+    The share keeps large instances from deciding.
+    """
+    if not (seeds := {row.seed for row in own} & {row.seed for row in theirs}):
+        return None
+    ours, others = (wavelength_counts(row for row in rows if row.seed in seeds) for rows in (own, theirs))
+    if len(ours) != len(others):
+        return math.copysign(math.inf, len(others) - len(ours))
+    return 0.0 if sum(ours) == sum(others) else round((sum(ours) - sum(others)) / (sum(ours) + sum(others)), 12)
 
 
 def _mean(values: list[float | None]) -> float | None:

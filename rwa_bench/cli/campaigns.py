@@ -56,6 +56,10 @@ def bench(
     redo: Annotated[
         bool, Option("--redo", help="Replace the stored runs of those of your own methods that are named.")
     ] = False,
+    unchanged: Annotated[
+        bool,
+        Option("--unchanged", help="Do not repeat stored runs of your own methods to test that they are the same."),
+    ] = False,
     report: Annotated[bool, Option(help="Whether to write report.html and its plots.")] = True,
     out: Annotated[Path, Option(metavar="DIR", help="The campaign's folder.")] = Path("results"),
     debug: Debug = False,
@@ -80,7 +84,17 @@ def bench(
     instances = read_targets(targets, reading)
     with showing_progress() as progress:
         ended = run_campaign(
-            out, instances, choices, runs, settings, where, report=report, redo=redo, against=against, progress=progress
+            out,
+            instances,
+            choices,
+            runs,
+            settings,
+            where,
+            report=report,
+            redo=redo,
+            unchanged=unchanged,
+            against=against,
+            progress=progress,
         )
     if ended.interrupted:
         print(printable(f"interrupted; finished runs are in {out}, and the same command resumes"), file=sys.stderr)
@@ -116,7 +130,7 @@ def check(
     folder, where = folder or BUNDLED, Execution(jobs, scheduler, parse_limit(kill_after, "--kill-after"))
     with showing_progress() as progress:
         replayed = replay(folder, where, progress, parse_programs(programs or []), may_lack_runs=update)
-    for line in finding_lines(replayed):
+    for line in finding_lines(replayed, strict):
         print(printable(line))
     if update and replayed.has_errors:
         fail("not updated, since a run failed", CHECK_FAILED)

@@ -47,7 +47,12 @@ def _show_tracebacks(asked: bool) -> bool:
 
 
 Debug = Annotated[
-    bool, Option("--debug", callback=_show_tracebacks, help="Show the whole traceback when your heuristic raises.")
+    bool,
+    Option(
+        "--debug",
+        callback=_show_tracebacks,
+        help="Show a failed function's traceback, or all that a failed program printed.",
+    ),
 ]
 
 

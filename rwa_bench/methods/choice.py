@@ -49,10 +49,24 @@ class Choice:
 
     def limited(self, request: Request) -> Request:
         """The request with the limits that hold for this method."""
-        time_limit, iterations = self.time_limit or request.time_limit, self.iterations or request.iterations
-        if time_limit is None and iterations is None:
-            time_limit = self.method.default_time_limit
-        return replace(request, time_limit=time_limit, iterations=iterations)
+        return with_limits(request, self.time_limit, self.iterations, self.method)
+
+
+def own_limits(parameters: Mapping[str, str]) -> tuple[float | None, int | None]:
+    """The time limit and the iterations among a method's parameters."""
+    time_limit = parse_seconds(parameters["time_limit"], "time_limit") if "time_limit" in parameters else None
+    iterations = _typed("iterations", parameters["iterations"], int) if "iterations" in parameters else None
+    if iterations == 0:
+        raise InputError("iterations must be at least 1")
+    return time_limit, iterations
+
+
+def with_limits(request: Request, time_limit: float | None, iterations: int | None, method: Method | None) -> Request:
+    """A method's own limits come first, then the request's, and without any the method's default."""
+    time_limit, iterations = time_limit or request.time_limit, iterations or request.iterations
+    if time_limit is None and iterations is None and method:
+        time_limit = method.default_time_limit
+    return replace(request, time_limit=time_limit, iterations=iterations)
 
 
 def resolve(function: str | Callable[..., Any]) -> Callable[..., Any]:
@@ -90,10 +104,8 @@ def _choose(written: Written, outside: Mapping[str, Program]) -> Choice:
     target = None if bare in METHODS or bare in outside else _target_of(bare, outside)
     function = target and user_functions.load(target)
     try:
-        time_limit = parse_seconds(texts.pop("time_limit"), "time_limit") if "time_limit" in texts else None
-        iterations = _typed("iterations", texts.pop("iterations"), int) if "iterations" in texts else None
-        if iterations == 0:
-            raise InputError("iterations must be at least 1")
+        time_limit, iterations = own_limits(texts)
+        texts = {key: text for key, text in texts.items() if key not in ("time_limit", "iterations")}
         parameters: Mapping[str, Any]
         if target and function:
             parameters = {key: _guessed(value) for key, value in texts.items()}

@@ -57,6 +57,7 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
     certified = flow_bound(problem, run.budget.share(0.3))
     if wavelength_count(start) > max(certified.value, run.enough):
         start = gr_plus(instance, replace(run, start=start, budget=run.budget.share(0.3))).lightpaths or start
+    run.report(wavelength_count(start))
     gap = Gap(problem, solver, certified, start, run.budget, MOST_TERMS)
     closer, calls = GapCloser(gap), 0
     width, gained_at = wavelength_count(start) - certified.value, 0

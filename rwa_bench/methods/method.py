@@ -50,6 +50,8 @@ class Method:
     summary: str
     takes_start: bool = False
     """Whether it goes on from `run.start`, and returns nothing worse."""
+    takes_target: bool = False
+    """Whether a campaign tells it the instance's lower bound. A built-in method finds its own, in its own time."""
     uses_threads: bool = False
     shortens_routes: bool = False
     """Whether its run ends with shorter routes at the same W."""

@@ -7,15 +7,19 @@ import shutil
 import signal
 import tempfile
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 
+from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.formats.limits import MOST_BYTES
 from rwa_bench.instances.formats.stored.instance_json import instance_text
 from rwa_bench.instances.formats.stored.plain import plain_instance_text
 from rwa_bench.instances.formats.stored.solution_files import parse_document, parse_solution
 from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Solution, renumbered, wavelength_count
 from rwa_bench.methods.method import Method, Program, UserCode
 from rwa_bench.methods.run import Outcome, Run
+from rwa_bench.methods.solution_watch import SolutionWatch
 from rwa_bench.methods.table import METHODS
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 from rwa_bench.runtime.outside import Finished, run_program
@@ -25,6 +29,9 @@ from rwa_bench.runtime.worker import scratch_folder
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|(?<!\$)\{([A-Za-z_]\w*)\}")
 _INSTANCE_FILES = {"instance": ("instance.json", instance_text), "plain": ("instance.txt", plain_instance_text)}
 _PROVIDED = (*_INSTANCE_FILES, "solution", "seed", "time_limit", "iterations", "threads")
+_PROVIDED_UNLESS_GIVEN = ("target",)
+"""Commands from before these existed may have parameters of the same names."""
+_TAIL_BYTES, _TAIL_LINES = 600, 5
 
 
 def parse_programs(definitions: Iterable[str]) -> list[Program]:
@@ -41,9 +48,9 @@ def parse_programs(definitions: Iterable[str]) -> list[Program]:
 
 
 def entry_for(program: Program, parameters: Mapping[str, str]) -> Method:
-    words = _words(program)
-    wanted = {name for word in words for name in _PLACEHOLDER.findall(word) if name}
-    if missing := sorted(wanted - {*_PROVIDED, *parameters}):
+    _words(program)
+    wanted = placeholders(program.command)
+    if missing := sorted(wanted - {*_PROVIDED, *_PROVIDED_UNLESS_GIVEN, *parameters}):
         raise InputError(
             f"its command has {{{missing[0]}}}, so give that, as in {program.name}[{missing[0]}=3]. "
             f"For the braces themselves, write {{{{{missing[0]}}}}}"
@@ -57,7 +64,14 @@ def entry_for(program: Program, parameters: Mapping[str, str]) -> Method:
         return _run(program, wanted, instance, run, values)
 
     code = UserCode(program.name, None, Path(program.folder).absolute(), program=program)
-    return Method(as_method, program.command, warm_up=None, starts_processes=True, user_code=code)
+    takes_target = "target" in wanted - parameters.keys()
+    return Method(
+        as_method, program.command, takes_target=takes_target, warm_up=None, starts_processes=True, user_code=code
+    )
+
+
+def placeholders(command: str) -> set[str]:
+    return set(_PLACEHOLDER.findall(command)) - {""}
 
 
 def check_executable(program: Program) -> None:
@@ -94,18 +108,27 @@ def _run(program: Program, wanted: set[str], instance: Instance, run: Run, value
     """Every file has a fixed name in a new folder, so nothing of an earlier run, or of the instance's name, shows."""
     with tempfile.TemporaryDirectory(dir=scratch_folder(), ignore_cleanup_errors=True) as folder:
         solution = Path(folder, "solution")
+        values = {"target": str(run.target or 0)} | values
         values |= {"solution": str(solution), "seed": str(run.seed), "threads": str(run.threads)}
         values |= {"time_limit": f"{run.time_limit or 0:.10g}", "iterations": str(run.iterations or 0)}
         for placeholder in wanted & _INSTANCE_FILES.keys():
             values[placeholder] = os.path.join(folder, _INSTANCE_FILES[placeholder][0])
             Path(values[placeholder]).write_bytes(_content(instance, placeholder))
         command = [_PLACEHOLDER.sub(lambda m: values[m[1]] if m[1] else m[0][0], word) for word in _words(program)]
-        output = solution if "solution" in wanted else None
+        most_bytes = _most_bytes(instance)
+        watch = SolutionWatch(solution, partial(_cost, instance), most_bytes) if "solution" in wanted else None
         try:
-            finished = run_program(command, program.folder, run.budget, run.time_limit, output, _most_bytes(instance))
+            finished = run_program(
+                command, program.folder, run.budget, run.time_limit, watch.look if watch else None, most_bytes
+            )
         except OSError as error:
             return Outcome(None, failure=f"{quoted(command[0])} cannot be started: {error.strerror}")
-    return _outcome(instance, finished, "{solution}" if output else "standard output")._replace(usage=finished.usage)
+        if watch:
+            watch.look_finally(finished.usage.seconds)
+    outcome = _outcome(instance, finished, watch)
+    if outcome.failure:
+        outcome = _with_outputs(outcome, finished)
+    return outcome._replace(usage=finished.usage)
 
 
 def _content(instance: Instance, placeholder: str) -> bytes:
@@ -121,22 +144,48 @@ def _most_bytes(instance: Instance) -> int:
     return min(16 * 2**20 + 100 * len(instance.demands) * len(instance.network.nodes), MOST_BYTES)
 
 
-def _outcome(instance: Instance, finished: Finished, channel: str) -> Outcome:
-    said = f"; its error output ends: {finished.error_tail}" if finished.error_tail else ""
+def _outcome(instance: Instance, finished: Finished, watch: SolutionWatch | None) -> Outcome:
+    channel, content = ("{solution}", watch.content) if watch else ("standard output", finished.output)
     if finished.ending == "flooded":
         return Outcome(None, failure=f"it was ended after writing over {_most_bytes(instance) >> 20} MB to {channel}")
     if finished.ending == "by itself" and finished.status:
-        return Outcome(None, failure=f"it {_how_it_ended(finished.status)}{said}")
+        return Outcome(None, failure=f"it {_how_it_ended(finished.status)}")
+    if finished.ending == "stopped" and watch:  # perhaps in the middle of writing
+        content = watch.last_valid() or content
     how = "it was ended at its time limit" if finished.ending == "stopped" else "it exited with status 0"
-    if not finished.output.strip():
-        return Outcome(None, failure=f"{how}, and wrote no solution to {channel}{said}")
+    if not content.strip():
+        return Outcome(None, failure=f"{how}, and wrote no solution to {channel}")
     try:
-        document = parse_document(instance, finished.output, Path(channel))
-        # Whatever else it claims, such as a bound, is not ours to pass on.
-        lightpaths = {"lightpaths": document.get("lightpaths")} if isinstance(document, dict) else document
-        return Outcome(parse_solution(instance, lightpaths, Path(channel)).lightpaths)
+        return Outcome(_checked_solution(instance, content, channel), trace=watch.trace() if watch else ())
     except (InputError, CheckError) as error:
-        return Outcome(None, failure=f"{how}, and left an invalid solution: {error}{said}")
+        return Outcome(None, failure=f"{how}, and left an invalid solution: {error}")
+
+
+def _checked_solution(instance: Instance, content: bytes, channel: str) -> Solution:
+    document = parse_document(instance, content, Path(channel))
+    # Whatever else it claims, such as a bound, is not ours to pass on.
+    lightpaths = {"lightpaths": document.get("lightpaths")} if isinstance(document, dict) else document
+    check_solution(instance, solution := parse_solution(instance, lightpaths, Path(channel)).lightpaths)
+    return solution
+
+
+def _cost(instance: Instance, content: bytes) -> int | None:
+    try:
+        return wavelength_count(renumbered(_checked_solution(instance, content, "{solution}")))
+    except (InputError, CheckError):
+        return None
+
+
+def _with_outputs(failed: Outcome, finished: Finished) -> Outcome:
+    """Their ends go into the reason. A program may explain itself on either."""
+    outputs = {"error output": finished.errors.strip(), "standard output": finished.output.strip()}
+    reasons, details = [failed.failure or ""], []
+    for name, data in outputs.items():
+        if data:
+            tail = data[-_TAIL_BYTES:].decode(errors="replace").splitlines()[-_TAIL_LINES:]
+            reasons.append(f"its {name} ends: {' | '.join(tail)}")
+            details.append(f"its {name}:\n{data.decode(errors='replace')}")
+    return failed._replace(failure="; ".join(reasons), details="\n".join(details) or None)
 
 
 def _how_it_ended(status: int) -> str:

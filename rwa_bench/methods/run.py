@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rwa_bench.instances.results import Bound, Solution
 from rwa_bench.runtime.budget import Budget
-from rwa_bench.runtime.processes import Usage
+from rwa_bench.runtime.outside import Usage
 from rwa_bench.runtime.settings import check_whole
 
 
@@ -23,6 +23,8 @@ class Request:
     """Those that are there to be used. The run stops lowering W at so many, and then shortens the routes."""
     wants_short_routes: bool = True
     """False where only W counts."""
+    target: int | None = None
+    """A proven lower bound, for a method that takes one."""
 
     def __post_init__(self) -> None:
         check_whole(self.seed, "--seed", least=0)
@@ -47,6 +49,8 @@ class Run:
     """The seconds that it has in all."""
     enough: int = 0
     """A W at which it may stop."""
+    target: int | None = None
+    """The instance's proven lower bound, where a campaign has one. No solution is better, so it may stop there."""
 
 
 class Outcome(NamedTuple):
@@ -62,5 +66,9 @@ class Outcome(NamedTuple):
     skipped: str | None = None
     """Why the method did not try."""
     failure: str | None = None
+    details: str | None = None
+    """Of a failure, for --debug: a traceback, or all that a program printed."""
+    trace: tuple[tuple[float, int], ...] = ()
+    """(seconds, W) from a method that measures itself, in place of calls of `run.report`."""
     usage: Usage | None = None
     """From a method that measures itself, so that writing and reading its files does not count."""

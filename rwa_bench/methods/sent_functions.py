@@ -1,5 +1,6 @@
 """Functions that another process cannot import, such as those of a notebook. They travel pickled, with their code."""
 
+import dis
 import functools
 import hashlib
 import inspect
@@ -7,7 +8,7 @@ import pickle
 import pkgutil
 import sys
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from typing import Any
 
 import cloudpickle
@@ -50,45 +51,34 @@ def pickled(function: Callable[..., Any], label: str) -> bytes:
 
 
 def code_hash(function: Callable[..., Any]) -> str:
-    """Of its code and of all that it refers to. Unlike a hash of its pickle, it is the same after a restart."""
-    return hashlib.sha256(_Description().of(function).encode(errors="replace")).hexdigest()
+    """Of its code and of all that it refers to. Unlike a hash of its pickle, it is the same after a restart.
+
+    Repeating a stored run cannot replace this: runs that the clock ends do not repeat.
+    """
+    return _sha256(_described(function, ()))
 
 
-class _Description:
-    def __init__(self) -> None:
-        self._open: list[int] = []
-
-    def of(self, value: Any) -> str:
-        if isinstance(value, str | bytes | int | float | complex | None):
-            return repr(value)
-        if id(value) in self._open:  # it refers to itself
-            return f"up {len(self._open) - self._open.index(id(value))}"
-        self._open.append(id(value))
-        try:
-            parts = ",".join(self._parts(value))
-        finally:
-            self._open.pop()
-        return hashlib.sha256(f"{type(value).__name__}({parts})".encode(errors="replace")).hexdigest()
-
-    def _parts(self, value: Any) -> list[str]:
-        if isinstance(value, set | frozenset):
-            return sorted(map(self.of, value))
-        if isinstance(value, types.ModuleType):
-            return [value.__name__]
-        if isinstance(value, type | types.FunctionType) and (name := importable_name(value)):
-            return [name]  # its file is watched when it is loaded
-        return [self.of(part) for part in _contents(value)]
+def _described(value: Any, within: tuple[int, ...]) -> str:
+    if isinstance(value, str | bytes | int | float | complex | None):
+        return repr(value)
+    if id(value) in within:  # it refers to itself
+        return f"up {len(within) - within.index(id(value))}"
+    if isinstance(value, types.ModuleType):
+        parts = [value.__name__]
+    elif isinstance(value, type | types.FunctionType) and (name := importable_name(value)):
+        parts = [name]  # its file is watched when it is loaded
+    else:
+        parts = [_described(part, (*within, id(value))) for part in _contents(value)]
+    return _sha256(f"{type(value).__name__}({','.join(sorted(parts) if isinstance(value, Set) else parts)})")
 
 
 def _contents(value: Any) -> Any:
-    if isinstance(value, list | tuple):
-        return value
-    if isinstance(value, dict):
-        return value.items()
+    if isinstance(value, list | tuple | Set | dict):
+        return value.items() if isinstance(value, dict) else value
     if isinstance(value, types.CodeType):  # not its file or line, which change with each run of a notebook's cell
         return value.co_code, value.co_consts, value.co_names, value.co_varnames
     if isinstance(value, types.FunctionType):
-        used = {name: value.__globals__[name] for name in _names_in(value.__code__) if name in value.__globals__}
+        used = {name: value.__globals__[name] for name in sorted(_globals_read(value.__code__) & {*value.__globals__})}
         cells = [cell.cell_contents for cell in value.__closure__ or () if cell != types.CellType()]
         return value.__code__, value.__defaults__, value.__kwdefaults__, cells, used
     if isinstance(value, type):
@@ -103,6 +93,11 @@ def _contents(value: Any) -> Any:
     return [reduced] if isinstance(reduced, str) else [*reduced[:3], *(list(each or ()) for each in reduced[3:5])]
 
 
-def _names_in(code: types.CodeType) -> list[str]:
-    nested = [name for inner in code.co_consts if isinstance(inner, types.CodeType) for name in _names_in(inner)]
-    return sorted({*code.co_names, *nested})
+def _globals_read(code: types.CodeType) -> set[str]:
+    """Not its `co_names`, which would take the attribute in `run.seed` for a global `seed`."""
+    own = {step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+    return own.union(*(_globals_read(inner) for inner in code.co_consts if isinstance(inner, types.CodeType)))
+
+
+def _sha256(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()

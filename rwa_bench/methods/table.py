@@ -69,3 +69,8 @@ STRONGEST = "auto"
 STRONGEST_BOUND = "auto[focus=bound]"
 DEFAULT_METHODS = (GREEDY, REPEATED_GREEDY, POST_OPTIMIZATION)
 DEMO_METHODS = (*DEFAULT_METHODS, "ilp", "cpsat")
+
+
+def built_in(name: str) -> Method | None:
+    """The entry for a name, which may end in the `+` that post-optimizes it."""
+    return METHODS.get(name) or METHODS.get(name.removesuffix("+"))

@@ -64,6 +64,7 @@ def entry_for(function: Callable[..., Any], target: str) -> Method:
         as_method,
         target,
         takes_start=True,
+        takes_target=True,
         warm_up=None,
         starts_processes=True,
         user_code=_code_of(target.partition(":")[0]),

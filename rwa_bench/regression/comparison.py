@@ -6,13 +6,13 @@ only draws its random numbers differently gives noise around zero, which must pa
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from statistics import fmean, stdev, variance
 from typing import Literal, NamedTuple
 
 from scipy import special
 
-from rwa_bench.campaign.statistics import p_value
+from rwa_bench.campaign.statistics import p_value, pooled_variance
 from rwa_bench.runs.rows import Key, Row, by_cell, wavelength_counts
 
 PROOF_FACTOR = 20
@@ -109,7 +109,7 @@ def _change_in_wavelengths(instance: str, method: str, groups: list[list[_Pair]]
         yield Finding("worse" if mean > 0 else "better", instance, method, detail)
         return
     # With new random numbers a difference varies as two stored runs do. A loss in whole wavelengths adds up to 1/4.
-    spread = math.sqrt(max(variance(differences), 2 * _pooled_variance(stored)) + 0.25)
+    spread = math.sqrt(max(variance(differences), 2 * pooled_variance(stored)) + 0.25)
     least = (
         spread / math.sqrt(count) * float(special.stdtrit(count - 1, 1 - level) + special.stdtrit(count - 1, _POWER))
     )
@@ -126,11 +126,6 @@ def _far_out(stored: list[int]) -> float:
     """A mean change that the stored runs' own spread cannot explain, however uneven it is."""
     spread = max(stdev(stored) if len(stored) > 1 else 0, _LEAST_SPREAD, _LEAST_RELATIVE_SPREAD * fmean(stored))
     return _STANDARD_ERRORS * spread * math.sqrt(2 / len(stored))
-
-
-def _pooled_variance(samples: Sequence[Sequence[float]]) -> float:
-    freedom = sum(len(sample) - 1 for sample in samples)
-    return sum((len(sample) - 1) * variance(sample) for sample in samples if len(sample) > 1) / max(freedom, 1)
 
 
 def _log_work(pairs: list[_Pair]) -> tuple[list[float], list[float]]:
@@ -158,7 +153,7 @@ def _change_in_work(instance: str, method: str, groups: list[list[_Pair]], level
         return
     count = sum(len(before) for before, _ in samples)
     rise = sum(sum(after) - sum(before) for before, after in samples) / count
-    spread = math.sqrt(_pooled_variance([sample for both in samples for sample in both]))
+    spread = math.sqrt(pooled_variance([sample for both in samples for sample in both]))
     t, freedom = abs(rise) / max(spread, _LEAST_SPREAD_OF_LOG_WORK) * math.sqrt(count / 2), 2 * (count - len(samples))
     is_real = abs(rise) >= math.log(_LEAST_WORK_RATIO) and freedom > 0 and special.stdtr(freedom, -t) < level
     verdict: Verdict = "unclear" if not is_real else "worse" if rise > 0 else "better"

@@ -47,8 +47,9 @@ class Replay:
 
     @property
     def any_mean_rose(self) -> bool:
+        """Also where the clock ends the runs."""
         change: Counter[tuple[str, str]] = Counter()
-        for key in self.fresh.keys() - self.by_clock:
+        for key in self.fresh:
             new = self.as_stored.get(key, self.fresh[key]).row.wavelengths
             if new and (old := self.folder.rows[key].wavelengths):
                 change[key[:2]] += new - old
@@ -71,14 +72,10 @@ def replay(
         raise InputError(f"{path}: it holds no runs of a method that can be run again")
     names = dict.fromkeys(key[0] for key in [*folder.rows, *folder.missing()])
     instances = {name: folder.instance(name) for name in names}
-    jobs = _Jobs(folder, instances, choices, where)
+    jobs = _RepeatedRuns(folder, instances, choices, where)
     waiting, fresh = deque(jobs.first_attempts(stored)), {}
     with dispatching(where.jobs, where.scheduler) as dispatcher:
-        while waiting or dispatcher.is_busy:
-            while waiting and dispatcher.has_room:
-                dispatcher.submit(waiting.popleft())
-            if not (done := dispatcher.next_done()):
-                continue
+        for done in dispatcher.results(waiting, lambda job: job):
             show_traceback(done)
             if again := jobs.second_attempt(done):
                 waiting.append(again)
@@ -91,7 +88,7 @@ def replay(
     return Replay(folder, instances, choices, fresh, jobs.as_stored, jobs.by_clock, findings)
 
 
-class _Jobs:
+class _RepeatedRuns:
     def __init__(
         self, folder: Folder, instances: dict[str, Instance], choices: dict[str, Choice], where: Execution
     ) -> None:
@@ -152,7 +149,7 @@ class _Jobs:
             yield Finding("unclear", instance, method, detail)
 
     def _stored_request(self, key: Key) -> Request:
-        return self._choices[key[1]].limited(self._folder.manifest.settings.request(key[2]))
+        return self._folder.request_of(self._folder.rows[key], self._choices[key[1]])
 
     def _job(self, key: Key, request: Request, cpu_seconds: float | None = None) -> Job:
         kill_after = self._where.hung_after(request.time_limit, len(self._instances[key[0]].demands))

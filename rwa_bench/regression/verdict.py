@@ -8,17 +8,23 @@ from rwa_bench.regression.replay import Replay
 from rwa_bench.runs.rows import by_cell, wavelength_counts
 
 
-def finding_lines(replayed: Replay) -> Iterator[str]:
+def finding_lines(replayed: Replay, strict: bool) -> Iterator[str]:
     for finding in replayed.findings:
         verdict = "WORSE" if finding.verdict == "worse" else finding.verdict
         yield f"{verdict:<8}{finding.method} on {finding.instance}: {finding.detail}"
     timed = by_cell(row for row in replayed.folder.runs if row.key in replayed.by_clock)
     for (instance, method), rows in timed.items():
         before, after = wavelength_counts(rows), wavelength_counts(replayed.fresh[row.key].row for row in rows)
-        if before and after:
+        if not (before and after):
+            continue
+        means = f"mean {fmean(before):.2f} then, {fmean(after):.2f} now"
+        if strict and fmean(after) > fmean(before):
+            yield f"ROSE    {method} on {instance}: {means}, in {len(rows)} run(s) that the clock ends"
+        else:
+            compared = "did not rise, but was NOT tested" if strict else "was NOT compared"
             yield (
-                f"valid   {method} on {instance}: W of {len(rows)} run(s) was NOT compared, since the clock ends them "
-                f"(mean {fmean(before):.2f} then, {fmean(after):.2f} now); {how_to_repeat(replayed.choices[method])}"
+                f"valid   {method} on {instance}: W of {len(rows)} run(s) {compared}, since the clock ends them "
+                f"({means}); {how_to_repeat(replayed.choices[method])}"
             )
     for method in _not_run(replayed):
         yield f"NOT RUN {method}: it was a function of a script or notebook; put it in a module to have it checked"

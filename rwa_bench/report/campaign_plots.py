@@ -8,9 +8,10 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rwa_bench.campaign.gaps import Gap, caveat, shown_optimum
-from rwa_bench.report.figures import Palette, add_legend, label, new_figure, panels, seconds_on_x
-from rwa_bench.report.statistics import margin
+from rwa_bench.campaign.caveats import Cell
+from rwa_bench.campaign.gaps import Gap, shown_optimum
+from rwa_bench.campaign.statistics import margin
+from rwa_bench.report.figures import LEAST_SECONDS, Palette, add_legend, label, new_figure, panels, seconds_on_x
 from rwa_bench.runs.rows import Row, wavelength_counts
 
 Cells = dict[tuple[str, str], list[Row]]
@@ -19,7 +20,7 @@ _RUNS_TRACED, _MOST_TICKS = 5, 9
 _GAP_AXIS = "mean W above the lower bound (%)"
 
 
-def gaps_plot(gaps: list[Gap], cells: Cells, palette: Palette) -> Figure:
+def gaps_plot(gaps: list[Gap], cells: Cells, flawed: set[Cell], palette: Palette) -> Figure:
     """Mean gap to the bound with its 95% interval. Shaded: where the optimum may lie."""
     facts = {gap.instance: gap for gap in gaps}
     places = {name: place for place, name in enumerate(facts)}
@@ -37,7 +38,7 @@ def gaps_plot(gaps: list[Gap], cells: Cells, palette: Palette) -> Figure:
             below = list(map(min, margins, means))  # no true mean lies below the bound
             style: Any = palette.style(method) | {"linestyle": "none", "markersize": 4, "elinewidth": 0.8}
             axes.errorbar(means, heights, xerr=[below, margins], **style)
-            ring_flawed(axes, [point for gap, *point in zip(own, means, heights, strict=True) if caveat(gap)])
+            ring_flawed(axes, [point for gap, *point in zip(own, means, heights, strict=True) if gap.cell in flawed])
     for name, gap in facts.items():
         if not gap.proven and gap.best_known and gap.lower_bound:
             reach = 100 * (gap.best_known / gap.lower_bound - 1)
@@ -50,7 +51,7 @@ def gaps_plot(gaps: list[Gap], cells: Cells, palette: Palette) -> Figure:
     return figure
 
 
-def gap_spread_plot(gaps: list[Gap], palette: Palette) -> Figure:
+def gap_spread_plot(gaps: list[Gap], flawed: set[Cell], palette: Palette) -> Figure:
     """For many instances: a row per method, with a mark per instance."""
     names = [label(method) for method in palette.methods]
     figure = new_figure(0.7 + len(names) * max(0.34, 0.15 * (1 + max(name.count("\n") for name in names))))
@@ -61,7 +62,7 @@ def gap_spread_plot(gaps: list[Gap], palette: Palette) -> Figure:
             heights = [place + 0.6 * (k * 0.618 % 1 - 0.5) for k in range(len(own))]  # spread, so that few hide others
             axes.scatter(values, heights, s=7, color=palette.colour(method), alpha=0.7, linewidths=0)
             axes.vlines(fmean(values), place - 0.42, place + 0.42, color="black", label="mean over the instances")
-            ring_flawed(axes, [point for gap, *point in zip(own, values, heights, strict=True) if caveat(gap)])
+            ring_flawed(axes, [point for gap, *point in zip(own, values, heights, strict=True) if gap.cell in flawed])
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     _gap_on_x(axes)
@@ -72,7 +73,7 @@ def gap_spread_plot(gaps: list[Gap], palette: Palette) -> Figure:
 def ring_flawed(axes: Any, points: list[Any]) -> None:
     if points:
         style = {"s": 90, "facecolors": "none", "edgecolors": "#a4260f", "linewidths": 0.8, "clip_on": False}
-        axes.scatter(*zip(*points, strict=True), label="has unsolved or late runs", **style)
+        axes.scatter(*zip(*points, strict=True), label="has a caveat", **style)
 
 
 def _gap_on_x(axes: Any) -> None:
@@ -126,7 +127,7 @@ def traces(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
             ends = []
             for row in [row for row in cells.get((gap.instance, method), []) if row.wavelengths][:_RUNS_TRACED]:
                 for second, count in (*row.improvements, (row.seconds, row.wavelengths or 0)):
-                    seconds.append(max(second, 1e-5))
+                    seconds.append(max(second, LEAST_SECONDS))
                     counts.append(count)
                 ends.append(len(seconds) - 1)
                 seconds.append(math.nan)
@@ -140,24 +141,5 @@ def traces(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
         axes.set(title=label(gap.instance, 24), xlabel="seconds", ylabel="W")
         seconds_on_x(axes)
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-    add_legend(figure)
-    return figure
-
-
-def profile_plot(excess: dict[str, list[float]], palette: Palette) -> Figure:
-    figure = new_figure(2.9)
-    axes = figure.subplots()
-    edge = 1.05 * max([1.0, *(value for values in excess.values() for value in values if value < math.inf)])
-    for method, values in excess.items():
-        steps = sorted({0.0, edge, *(value for value in values if value < math.inf)})
-        shares = [100 * sum(value <= step for value in values) / len(values) for step in steps]
-        style: Any = palette.style(method) | {
-            "markersize": 3.5,
-            "markevery": max(1, len(steps) // 10),
-            "linewidth": 1.1,
-        }
-        axes.step(steps, shares, where="post", **style)
-    axes.set(xlabel="W above the best known (%)", ylabel="runs within that (%)", ylim=(-3, 103))
-    axes.grid()
     add_legend(figure)
     return figure

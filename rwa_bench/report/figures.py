@@ -19,6 +19,8 @@ from rwa_bench.runtime.errors import printable
 
 PAGE_WIDTH = 7.16
 """In inches: both columns of an IEEE page."""
+LEAST_SECONDS = 1e-5
+"""Where a shorter time is drawn, since a logarithmic axis has no 0."""
 
 # Okabe and Ito's colours, then some of Paul Tol's. Both sets stay distinct with colour blindness.
 _COLOURS = ("#E69F00", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7", "#555555", "#B8A900")

@@ -3,21 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import starmap
 from pathlib import Path
 
-from rwa_bench.campaign.gaps import (
-    STAR_NOTE,
-    Gap,
-    caveat,
-    limit_notes,
-    shown_gap,
-    shown_mean,
-    shown_number,
-    shown_optimum,
-    shown_seconds,
-)
-from rwa_bench.campaign.summary import Summary, shown_p_value
+from rwa_bench.campaign.shown_tables import Table, gap_table, summary_table
 from rwa_bench.campaign.tables import Tables
 from rwa_bench.instances.formats.text import write_text
 
@@ -42,13 +31,13 @@ _ACCENTS = dict(
 )
 _LINES_A_PAGE = 36
 """A tabular cannot run over a page, so a long table is several."""
-_LETTERS_BY_COLUMN = {"summary": 19, "instance": 16, "method": 18}
+_LETTERS_OF_A_NAME = 16
 """A longer name is wrapped, so that the table fits the text's width."""
 
 
 def write_latex(folder: Path, tables: Tables) -> None:
-    write_text(folder / "summary.tex", _summary(tables.summary, limit_notes(tables.gaps)))
-    write_text(folder / "gaps.tex", _gaps(tables.gaps))
+    write_text(folder / "summary.tex", rendered(summary_table(tables.summary, tables.caveats, "paper")))
+    write_text(folder / "gaps.tex", rendered(gap_table(tables.gaps, tables.caveats, "paper")))
 
 
 def escaped(text: str) -> str:
@@ -67,9 +56,9 @@ def _letter(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
-def _name(text: str, column: str) -> str:
+def _name(text: str, most: int) -> str:
     """On several lines if it is long. They end at a space or punctuation where they can."""
-    lines, used, most = [""], 0.0, _LETTERS_BY_COLUMN[column]
+    lines, used = [""], 0.0
     for word in re.split(r"(?<=[ ,_-])|(?=\[)", unicodedata.normalize("NFC", text)):
         if used + sum(map(_breadth, word)) > most >= sum(map(_breadth, word)):
             lines, used = [*lines, ""], 0.0
@@ -90,36 +79,32 @@ def _figure(text: str) -> str:
     return text.replace("<=", r"$\le$").replace("<", "$<$").replace("-", "$-$").replace("*", "$^*$")
 
 
-def _summary(summary: Summary, limits: list[str]) -> str:
-    headings = ["method", r"gap (\%)", "best", "wins", "ties", "losses", "$p$", r"detour (\%)", "time (s)"]
-    rows = []
-    for row in summary.rows:
-        figures = [summary.shown_gap(row), f"{row.at_best_known}/{row.instances}"]
-        figures += [*map(shown_number, (row.wins, row.ties, row.losses)), shown_p_value(row.p_value)]
-        figures += [shown_number(row.detour_pct_mean, 1), shown_seconds(row.seconds_mean)]
-        rows.append([_name(row.method, "summary"), *map(_figure, figures)])
-    blocks = [_tabular("lrrrrrrrr", headings, [page]) for page in _pages(rows)]
-    flawed = [f"{row.method}: {note}." for row in summary.rows if (note := summary.caveat(row))]
-    return _document(blocks, [*limits, *summary.notes(), *flawed])
+def rendered(table: Table) -> str:
+    def cell(heading: str, text: str) -> str:
+        return _name(text, _LETTERS_OF_A_NAME) if heading in table.text_headings else _figure(text)
 
-
-def _gaps(gaps: list[Gap]) -> str:
-    headings = ["instance", "optimum", "method", "best", "mean", r"gap (\%)", "time (s)"]
     pages: list[list[list[list[str]]]] = [[]]
-    for _, group in groupby(gaps, key=lambda gap: gap.instance):
-        own = list(group)
-        rows = []
-        for gap in own:
-            figures = [shown_number(gap.w_best), shown_mean(gap), shown_gap(gap, gap.gap_pct, 1)]
-            figures.append(shown_seconds(gap.seconds_mean))
-            rows.append(["", "", _name(gap.method, "method"), *map(_figure, figures)])
+    for group in table.groups:
+        rows = [[""] * len(group.facts) + list(starmap(cell, row.items())) for row in group.rows]
         for part in _pages(rows):
-            part[0][:2] = _name(own[0].instance, "instance"), escaped(shown_optimum(own[0]))
+            part[0][: len(group.facts)] = starmap(cell, group.facts.items())
             if pages[-1] and sum(_lines(row) for rows in (*pages[-1], part) for row in rows) > _LINES_A_PAGE:
                 pages.append([])
             pages[-1].append(part)
-    notes = [STAR_NOTE] if any(gap.w_mean and caveat(gap) for gap in gaps) else []
-    return _document([_tabular("lllrrrr", headings, page) for page in pages], [*limit_notes(gaps), *notes])
+    headings = [*table.fact_headings, *table.headings]
+    columns = "".join("l" if heading in table.text_headings else "r" for heading in headings)
+    blocks = [_tabular(columns, list(map(_heading, headings)), page) for page in pages if page]
+    return _document(blocks, list(filter(None, [table.explanation, *table.notes])))
+
+
+def _heading(text: str) -> str:
+    """On two lines if it is wider than its figures would be."""
+    first, _, last = text.rpartition(" ")
+    if len(text) <= 8 or not first:
+        return escaped(text)
+    if len(last) == 1:  # a unit stays with its word
+        first, _, last = text.partition(" ")
+    return f"\\begin{{tabular}}[b]{{@{{}}r@{{}}}}{escaped(first)}\\\\{escaped(last)}\\end{{tabular}}"
 
 
 def _lines(row: list[str]) -> int:

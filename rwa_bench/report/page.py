@@ -1,37 +1,28 @@
 """report.html: one file, with its plots inside."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
 from matplotlib.figure import Figure
 
+from rwa_bench.campaign.caveats import Cell, marked_cells
 from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.gaps import (
-    STAR_NOTE,
-    Gap,
-    caveat,
-    limit_notes,
-    shown_gap,
-    shown_mean,
-    shown_number,
-    shown_optimum,
-    shown_seconds,
-)
+from rwa_bench.campaign.gaps import Gap
 from rwa_bench.campaign.library import is_from_library
-from rwa_bench.campaign.summary import shown_p_value
+from rwa_bench.campaign.protocol import limits_by_method, who_was_told_the_target
+from rwa_bench.campaign.seed_tests import gains
+from rwa_bench.campaign.shown_tables import gain_table, gap_table, summary_table
 from rwa_bench.campaign.tables import Tables
 from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.explanations import explain_bound
 from rwa_bench.instances.formats.safe_text import file_stem
 from rwa_bench.instances.formats.text import write_text
-from rwa_bench.methods.table import REPEATED_GREEDY, STRONGEST
-from rwa_bench.report import campaign_plots, statistics, trend_plots
+from rwa_bench.methods.table import STRONGEST
+from rwa_bench.report import campaign_plots, distribution_plots, trend_plots
 from rwa_bench.report.figures import Palette, publish, styled
 from rwa_bench.report.solution_plot import solution_plot
 from rwa_bench.runs.rows import DROPPED, REFERENCE, by_cell
@@ -52,7 +43,7 @@ class Plot(NamedTuple):
 
 
 def write_report(folder: Folder, tables: Tables) -> None:
-    gaps, runs = tables.gaps, folder.runs
+    gaps, caveats, runs = tables.gaps, tables.caveats, folder.runs
     with styled():
         images = [(plot, publish(plot.figure, folder.path / "plots" / plot.name)) for plot in plots_of(folder, tables)]
     environment = jinja2.Environment(
@@ -62,30 +53,21 @@ def write_report(folder: Folder, tables: Tables) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(
-        limit_notes=limit_notes, number=shown_number, optimum=shown_optimum, mean=shown_mean, caveat=caveat
-    )
-    environment.filters.update(
-        seconds=shown_seconds, p_value=shown_p_value, typeset=lambda text: text.replace("<=", "≤\N{NO-BREAK SPACE}")
-    )
-    doubts = [doubt for evidence in tables.evidence.values() for doubt in evidence.doubts]
-    gains = statistics.gains(runs, folder.manifest, tables.summary.rows[0].against) if runs else []
+    environment.filters["typeset"] = lambda text: text.replace("<=", "≤\N{NO-BREAK SPACE}")
+    unseeded = {cell for caveat in caveats if caveat.kind == "unseeded" for cell in caveat.marks}
+    paired = gains(runs, folder.manifest, tables.summary.rows[0].against, unseeded) if runs else []
     page = environment.get_template("report.html").render(
         title=folder.path.resolve().name,
         manifest=folder.manifest,
         runs=runs,
-        summary=tables.summary,
-        warnings=tables.warnings,
+        summary=summary_table(tables.summary, caveats, "page"),
+        gaps=gap_table(gaps, caveats, "page"),
+        gains=gain_table(paired, caveats, "page"),
+        limits=limits_by_method(folder.manifest, {row.method for row in runs}),
+        targets=who_was_told_the_target(runs),
         library_beaten=tables.library_beaten,
         from_library=sum(map(is_from_library, folder.rows.values())),
-        doubts=[doubt.replace(f"{folder.path}{os.sep}", "") for doubt in doubts],
-        groups=[list(group) for _, group in groupby(gaps, key=lambda gap: gap.instance)],
-        gains=[list(group) for _, group in groupby(gains, key=lambda gain: gain.instance)],
         is_long=len(gaps) > _MOST_ROWS_UNFOLDED,
-        has_gr=any(gap.gain_vs_gr_pct is not None for gap in gaps),
-        has_rgr=folder.manifest.label_of(REPEATED_GREEDY) is not None,
-        shown_gap=shown_gap,
-        star_note=STAR_NOTE,
         unsolved=Counter((row.instance, row.method, row.status, row.reason) for row in runs if not row.wavelengths),
         plots=[(plot, image) for plot, image in images if not plot.name.startswith("solution-")],
         solutions=[(plot, image) for plot, image in images if plot.name.startswith("solution-")],
@@ -97,15 +79,17 @@ def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
     """Those for which the campaign has anything to show."""
     gaps, cells = tables.gaps, by_cell(folder.runs)
     palette = Palette([row.method for row in tables.summary.rows])
-    yield from _gap_plots(gaps, cells, palette)
+    yield from _gap_plots(gaps, cells, marked_cells(tables.caveats, "mean"), palette)
     yield from _trend_plots(folder, tables, palette)
     if featured := _with_largest_gaps(gaps, _MOST_PANELS):
         is_part = len(featured) < len({gap.instance for gap in gaps if gap.w_mean})
         which = f" Shown: the {len(featured)} instances with the largest gaps." if is_part else ""
         caption = "The share of each method's runs that came within a given distance of the best known W. "
         caption += "Higher is better. Unsolved and late runs never count."
-        profile = statistics.profile(folder.runs, gaps)
-        yield Plot("profile", "Performance profile", caption, campaign_plots.profile_plot(profile, palette))
+        yield Plot(
+            "profile", "Performance profile", caption, distribution_plots.profile_plot(folder.runs, gaps, palette)
+        )
+        yield _time_to_target_plot(folder, tables, palette)
         caption = f"How many runs ended at each W.{which}"
         yield Plot("histograms", "Distribution of W", caption, campaign_plots.histograms(featured, cells, palette))
         caption = f"The first five seeds of each method. A mark is the end of a run.{which}"
@@ -115,18 +99,31 @@ def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
             yield _solution_plot(folder, gap.instance, tables.evidence[gap.instance])
 
 
-def _gap_plots(gaps: list[Gap], cells: campaign_plots.Cells, palette: Palette) -> Iterator[Plot]:
+def _gap_plots(gaps: list[Gap], cells: campaign_plots.Cells, flawed: set[Cell], palette: Palette) -> Iterator[Plot]:
     bounded, heading = [gap for gap in gaps if gap.gap_pct is not None], "Methods against the bound"
     if len({gap.instance for gap in bounded}) > _MOST_INSTANCES_IN_GAP_PLOT or len(bounded) > _MOST_MARKS_IN_GAP_PLOT:
         caption = "A dot is a method's mean over the seeds on one instance."
-        yield Plot("gaps", heading, caption, campaign_plots.gap_spread_plot(bounded, palette))
+        yield Plot("gaps", heading, caption, campaign_plots.gap_spread_plot(bounded, flawed, palette))
     elif bounded:
         caption = "Mean over the seeds, with its 95% confidence interval, which is cut off at the bound."
-        yield Plot("gaps", heading, caption, campaign_plots.gaps_plot(bounded, cells, palette))
+        yield Plot("gaps", heading, caption, campaign_plots.gaps_plot(bounded, cells, flawed, palette))
+
+
+def _time_to_target_plot(folder: Folder, tables: Tables, palette: Palette) -> Plot:
+    targets = distribution_plots.targets_of(tables.gaps)
+    optima = sum(target == tables.evidence[name].lower_bound for name, target in targets.items())
+    caption = (
+        "The share of each method's runs that had reached the target by a given time. The target is the best W of any "
+        f"of these methods, which is the proven optimum on {optima} of {len(targets)} instance(s)."
+    )
+    figure = distribution_plots.time_to_target_plot(folder.runs, targets, palette)
+    return Plot("time-to-target", "Time to target", caption, figure)
 
 
 def _trend_plots(folder: Folder, tables: Tables, palette: Palette) -> Iterator[Plot]:
-    quality = trend_plots.quality_of(tables.gaps)
+    quality = trend_plots.quality_of(
+        tables.gaps, marked_cells(tables.caveats, "mean") | marked_cells(tables.caveats, "time")
+    )
     common = "Means over the instances on which each of these methods has a solution."
     if figure := trend_plots.quality_time_plot(tables.gaps, quality, palette):
         yield Plot("quality-time", "Quality against time", f"{common} Lower left is better.", figure)

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rwa_bench.campaign.gaps import Gap, caveat
+from rwa_bench.campaign.caveats import Cell
+from rwa_bench.campaign.gaps import Gap
 from rwa_bench.campaign.manifest import Manifest
-from rwa_bench.methods.notation import Written, parse
+from rwa_bench.methods.notation import Written
 from rwa_bench.report.campaign_plots import ring_flawed
-from rwa_bench.report.figures import Palette, add_legend, label, new_figure, seconds_on_x
+from rwa_bench.report.figures import LEAST_SECONDS, Palette, add_legend, label, new_figure, seconds_on_x
 
 # Instances of the same nominal size or load differ a little from seed to seed.
 _ALIKE_WITHIN = 1.2
@@ -24,7 +25,7 @@ class Quality(NamedTuple):
 
     by_method: dict[str, dict[str, float]]
     """By method and instance, in per cent."""
-    flawed: set[tuple[str, str]]
+    flawed: set[Cell]
     axis: str
 
     def on_common_instances(self, methods: list[str]) -> dict[str, float]:
@@ -34,17 +35,17 @@ class Quality(NamedTuple):
         return {method: fmean(self.by_method[method][name] for name in common) for method in solved if common}
 
     def is_flawed(self, method: str) -> bool:
-        return any(method == other for other, _ in self.flawed)
+        return any(method == other for _, other in self.flawed)
 
 
-def quality_of(gaps: list[Gap]) -> Quality:
+def quality_of(gaps: list[Gap], flawed: set[Cell]) -> Quality:
     has_bounds = all(gap.lower_bound for gap in gaps if gap.w_mean)
     by_method: dict[str, dict[str, float]] = defaultdict(dict)
     for gap in gaps:
         if gap.w_mean and (base := gap.lower_bound if has_bounds else gap.best_known):
             by_method[gap.method][gap.instance] = 100 * (gap.w_mean / base - 1)
     axis = "mean gap to the bound (%)" if has_bounds else "mean gap to the best known W (%)"
-    return Quality(dict(by_method), {(gap.method, gap.instance) for gap in gaps if caveat(gap)}, axis)
+    return Quality(dict(by_method), flawed, axis)
 
 
 def quality_time_plot(gaps: list[Gap], quality: Quality, palette: Palette) -> Figure | None:
@@ -53,10 +54,12 @@ def quality_time_plot(gaps: list[Gap], quality: Quality, palette: Palette) -> Fi
     common = set.intersection(*(set(quality.by_method[method]) for method in means))
     figure, axes = _figure(quality)
     for method, mean in means.items():
-        seconds = fmean(gap.seconds_mean or 0 for gap in gaps if gap.method == method and gap.instance in common)
-        axes.plot(max(seconds, 1e-5), mean, linestyle="none", markersize=7, clip_on=False, **palette.style(method))
-        ring_flawed(axes, [(max(seconds, 1e-5), mean)] if quality.is_flawed(method) else [])
-    axes.set_xlabel("mean seconds a run")
+        seconds = fmean(gap.seconds_to_best or 0 for gap in gaps if gap.method == method and gap.instance in common)
+        axes.plot(
+            max(seconds, LEAST_SECONDS), mean, linestyle="none", markersize=7, clip_on=False, **palette.style(method)
+        )
+        ring_flawed(axes, [(max(seconds, LEAST_SECONDS), mean)] if quality.is_flawed(method) else [])
+    axes.set_xlabel("mean seconds until a run had its result")
     seconds_on_x(axes)
     return _finished(figure, axes)
 
@@ -65,11 +68,10 @@ def parameter_plots(manifest: Manifest, quality: Quality) -> Iterator[tuple[str,
     """One for each parameter that takes several values, with a line for each setting of the others."""
     lines: dict[str, dict[str, dict[str, str]]] = defaultdict(lambda: defaultdict(dict))
     for method in quality.by_method:
-        if "function" not in manifest.definitions.get(method, {}):
-            written = parse(manifest.text_of(method))
-            for key, value in written.parameters.items():
-                others = {other: text for other, text in written.parameters.items() if other != key}
-                lines[key][Written(written.name, others).text][value] = method
+        written = manifest.written(method)
+        for key, value in written.parameters.items():
+            others = {other: text for other, text in written.parameters.items() if other != key}
+            lines[key][Written(written.name, others).text][value] = method
     for key, every_line in lines.items():
         swept = {name: line for name, line in every_line.items() if len(line) > 1}
         if means := quality.on_common_instances([method for line in swept.values() for method in line.values()]):
@@ -119,7 +121,7 @@ def instance_plot(measure: Mapping[str, float], axis: str, quality: Quality, pal
         points = [(x, fmean(own[name] for name in group), group) for x, group in whole]
         style = palette.style(method) | {"markersize": 4, "linewidth": 1.1, "clip_on": False}
         axes.plot([x for x, _, _ in points], [y for _, y, _ in points], **style)
-        ring_flawed(axes, [(x, y) for x, y, group in points if any((method, n) in quality.flawed for n in group)])
+        ring_flawed(axes, [(x, y) for x, y, group in points if any((n, method) in quality.flawed for n in group)])
     _numbers_on_x(axes, places)
     axes.set_xlabel(axis)
     return _finished(figure, axes)

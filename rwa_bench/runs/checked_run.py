@@ -9,13 +9,14 @@ from dataclasses import replace
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Bound, Result, Solution, renumbered
+from rwa_bench.instances.results import Bound, Result, Solution, renumbered, wavelength_count
 from rwa_bench.methods import user_functions
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Outcome, Request, Run
 from rwa_bench.methods.table import POST_OPTIMIZATION, STRONGEST_BOUND
 from rwa_bench.runs.short_routes import before_shortening, shortens_routes, with_short_routes
-from rwa_bench.runs.warm_up import Stopwatch, warm_up
+from rwa_bench.runs.stopwatch import Stopwatch
+from rwa_bench.runs.warm_up import warm_up
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import CheckError, InputError
@@ -40,12 +41,13 @@ def run_checked(
     warm_up(choice, shortens := shortens_routes(choice, request))
     method, request = choice.method, choice.limited(request)
     choice = _with_equal_time(instance, choice, request, stop)
-    trace: list[tuple[float, int]] = []
+    first_reported: dict[int, float] = {}
 
     def report(wavelengths: int) -> None:
-        if not trace or wavelengths < trace[-1][1]:
-            trace.append((stopwatch.seconds, int(wavelengths)))
-            if progress:
+        if int(wavelengths) not in first_reported:
+            is_gain = wavelengths < min(first_reported, default=math.inf)
+            first_reported[int(wavelengths)] = stopwatch.seconds
+            if progress and is_gain:
                 progress(int(wavelengths))
 
     if method.warm_up or choice.post_optimized or shortens:
@@ -65,20 +67,20 @@ def run_checked(
             report,
             request.time_limit,
             request.wavelengths or 0,
+            request.target,
         )
-        outcome, traceback = _attempt(instance, choice, run, stopwatch, kill_after, shortens)
+        outcome = _attempt(instance, choice, run, stopwatch, kill_after, shortens)
         seconds, cpu_seconds = stopwatch.stop()
     timed = Result(instance.name, choice.label, request.seed, "error", seconds=seconds, cpu_seconds=cpu_seconds)
-    timed = replace(
-        timed, late=is_late(seconds, request.time_limit), memory_mb=outcome.usage.memory_mb if outcome.usage else None
-    )
+    timed = replace(timed, late=is_late(seconds, request.time_limit))
     if outcome.failure:
-        return replace(timed, reason=outcome.failure, traceback=traceback)
+        return replace(timed, reason=outcome.failure, traceback=outcome.details)
     if outcome.skipped and start:
         outcome = outcome._replace(lightpaths=start)  # a method never returns less than it was given
     if fault := _fault_in(instance, outcome.lightpaths):
         return replace(timed, reason=fault)
-    return _conclude(instance, choice, outcome, replace(timed, trace=tuple(trace)))
+    trace = (*outcome.trace, *((at, wavelengths) for wavelengths, at in first_reported.items()))
+    return _conclude(instance, choice, outcome, replace(timed, trace=trace))
 
 
 def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Result) -> Result:
@@ -99,13 +101,21 @@ def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Resul
             return replace(result, status="skipped", reason=outcome.skipped, trace=())
         reason = "it returned None" if choice.method.user_code else "stopped before its first solution"
         return replace(result, status="no_solution", reason=reason, trace=())
-    reached = next(((seconds, final) for seconds, w in result.trace if w <= final), (result.seconds, final))
     return replace(
         result,
         status="optimal" if result.lower_bound == final else "feasible",
-        trace=(*(point for point in result.trace if point[1] > final), reached),
+        trace=_improvements(result, final),
         reason=outcome.skipped and f"skipped, so this is the solution that it started from: {outcome.skipped}",
     )
+
+
+def _improvements(result: Result, final: int) -> tuple[tuple[float, int], ...]:
+    """The trace until the final W. A lower W was reported in error, or given up for shorter routes."""
+    points: list[tuple[float, int]] = []
+    for seconds, wavelengths in (*result.trace, (result.seconds, final)):
+        if final <= wavelengths < (points[-1][1] if points else math.inf):
+            points.append((min(seconds, result.seconds), wavelengths))
+    return tuple(points)
 
 
 def find_bound(instance: Instance, request: Request, stop: threading.Event | None = None) -> Bound:
@@ -142,8 +152,7 @@ def _working_time(instance: Instance, request: Request) -> float | None:
 
 def _attempt(
     instance: Instance, choice: Choice, run: Run, stopwatch: Stopwatch, kill_after: float, shortens: bool
-) -> tuple[Outcome, str | None]:
-    """With the traceback of any exception."""
+) -> Outcome:
     whole = run
     first_part = run = before_shortening(whole) if shortens else whole
     if choice.post_optimized and run.time_limit:
@@ -157,15 +166,16 @@ def _attempt(
         if choice.post_optimized and outcome.lightpaths:
             outcome = _post_optimized(instance, outcome, run)
         if shortens and outcome.lightpaths:
+            run.report(wavelength_count(renumbered(outcome.lightpaths)))
             outcome = with_short_routes(instance, outcome, whole)
     except CheckError as error:
-        return Outcome(None, failure=f"invalid solution: {error}"), None
+        return Outcome(None, failure=f"invalid solution: {error}")
     except Hung as error:
         reason = f"it hung, and was ended after {run.budget.elapsed:.0f} s"
-        return Outcome(None, failure=reason), user_functions.traceback_of(error)
+        return Outcome(None, failure=reason, details=user_functions.traceback_of(error))
     except (Exception, SystemExit) as error:
-        return Outcome(None, failure=user_functions.describe(error)), user_functions.traceback_of(error)
-    return outcome, None
+        return Outcome(None, failure=user_functions.describe(error), details=user_functions.traceback_of(error))
+    return outcome
 
 
 def _post_optimized(instance: Instance, outcome: Outcome, run: Run) -> Outcome:

@@ -11,7 +11,7 @@ import threading
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ from rwa_bench.runs.loaded_files import FileWatch
 from rwa_bench.runs.rows import Key, Row, row_of
 from rwa_bench.runs.user_files import FileHashes
 from rwa_bench.runs.warm_up import warm_up
-from rwa_bench.runtime import processes
+from rwa_bench.runtime import usage
 from rwa_bench.runtime import worker as child
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.errors import InputError
@@ -35,6 +35,9 @@ from rwa_bench.runtime.settings import hung_after, is_late
 from rwa_bench.runtime.worker import Worker, WorkerError
 
 _WARM_UP_SECONDS = 900
+_MOST_GROWTH = 1.05
+
+_last_instance: dict[bytes, Instance] = {}
 
 
 class MethodSpec(NamedTuple):
@@ -85,9 +88,18 @@ class Done(NamedTuple):
     """The user's files that the method has loaded."""
 
 
+class _Past(NamedTuple):
+    """What a worker has done so far."""
+
+    bytes_after_warm_up: int
+    last_cell: tuple[str, str]
+    largest_instance: int
+    """In bytes."""
+
+
 def failed(job: Job, reason: str, seconds: float = 0.0) -> Done:
     result = Result(*job.key, "error", seconds=seconds, reason=reason, late=is_late(seconds, job.request.time_limit))
-    return Done(row_of(result), result, {})
+    return Done(row_of(result)._replace(target=job.request.target), result, {})
 
 
 def supervise(
@@ -99,9 +111,12 @@ def supervise(
 ) -> Done:
     """Run the job in the worker. `stop` kills it, and `interrupt` asks it to finish. Only a false bound raises."""
     budget = Budget(_WARM_UP_SECONDS, stop)
+    _close_if_grown(worker, job)
     try:
         if worker.memo.get(job.spec) or worker.call(budget, f"{__name__}:prepare", job.spec):
-            worker.memo[job.spec] = True
+            past = worker.memo.get(_Past) or _Past(worker.resident_bytes, job.key[:2], 0)
+            largest = max(past.largest_instance, len(job.instance))
+            worker.memo |= {job.spec: True, _Past: past._replace(last_cell=job.key[:2], largest_instance=largest)}
             budget = Budget(job.kill_after, stop)
             done: Done | None = worker.call(budget, f"{__name__}:execute", job, progress=progress, interrupt=interrupt)
             if done:
@@ -109,6 +124,18 @@ def supervise(
     except (WorkerError, InputError) as error:
         return failed(job, str(error), budget.elapsed)
     return failed(job, f"it hung, and was killed after {budget.elapsed:.0f} s", budget.elapsed)
+
+
+def _close_if_grown(worker: Worker, job: Job) -> None:
+    """What another instance or method has left in it would count in this run's memory.
+
+    A user's function would pay again for all that it loads on first use, so it needs a far larger instance as cause.
+    """
+    past: _Past | None = worker.memo.get(_Past)
+    if past and past.last_cell != job.key[:2]:
+        may_go = not job.spec.is_users or past.largest_instance > 2 * len(job.instance)
+        if may_go and worker.resident_bytes > _MOST_GROWTH * past.bytes_after_warm_up:
+            worker.close()
 
 
 def run_once(
@@ -153,10 +180,12 @@ def _load(spec: MethodSpec) -> tuple[Choice, FileWatch | None]:
     return choose(spec.text), watch
 
 
-@lru_cache(maxsize=2)
 def _instance(pickled: bytes) -> Instance:
-    instance: Instance = pickle.loads(pickled)
-    return instance
+    """It is kept for the next seed. The one before it goes first, with all that was derived from it."""
+    if pickled not in _last_instance:
+        _last_instance.clear()
+        _last_instance[pickled] = pickle.loads(pickled)
+    return _last_instance[pickled]
 
 
 def prepare(spec: MethodSpec) -> bool:
@@ -172,13 +201,12 @@ def execute(job: Job) -> Done:
     if job.cpu_seconds is not None:
         choice = replace(choice, parameters={**choice.parameters, "cpu_seconds": job.cpu_seconds})
     progress = child.send_progress if job.sends_progress else None
-    processes.forget_peak()
-    children = processes.TreeMemory()
-    result = replace(run_checked(instance, choice, job.request, child.interrupted, progress), method=job.key[1])
-    if not job.spec.program:  # which is measured without us
-        if choice.method.starts_processes:
-            children.sample()
-        result = replace(result, memory_mb=processes.peak_bytes(os.getpid()) / 2**20 + (children.peak_mb() or 0))
+    with usage.sampling(choice.method.starts_processes) as samples:
+        result = run_checked(instance, choice, job.request, child.interrupted, progress)
+    peak = samples.children_peak_bytes + (0 if job.spec.program else samples.own_peak_bytes)
+    result = replace(result, method=job.key[1], memory_mb=peak / 2**20 or None)
     is_worse = job.fewest_wavelengths is not None and (result.wavelengths or 0) > job.fewest_wavelengths
-    files = watch.collect() if watch else {}
-    return Done(row_of(result, instance), replace(result, lightpaths=None) if is_worse else result, files)
+    row, files = row_of(result, instance), watch.collect(samples.commands) if watch else {}
+    return Done(
+        row._replace(target=job.request.target), replace(result, lightpaths=None) if is_worse else result, files
+    )

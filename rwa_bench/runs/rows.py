@@ -1,11 +1,13 @@
 """What is kept of a run: a row of runs.csv."""
 
+import hashlib
+import json
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Result
+from rwa_bench.instances.results import Result, Solution
 from rwa_bench.instances.summary import peak_loads
 from rwa_bench.runtime.errors import printable
 
@@ -26,7 +28,7 @@ class Row(NamedTuple):
     lower_bound: int | None
     status: str
     seconds: float
-    cpu_seconds: float
+    cpu_seconds: float | None
     iterations: int | None = None
     reason: str | None = None
     trace: str | None = None
@@ -37,6 +39,12 @@ class Row(NamedTuple):
     hops: int | None = None
     max_load: int | None = None
     memory_mb: float | None = None
+    seconds_to_best: float | None = None
+    target: int | None = None
+    """The lower bound that the method was told."""
+    batch: int | None = None
+    """Which of the commands that added to the campaign made this run, counted from 1."""
+    solution_hash: str | None = None
 
     @property
     def key(self) -> Key:
@@ -63,7 +71,7 @@ def row_of(result: Result, instance: Instance | None = None) -> Row:
         result.lower_bound,
         result.status,
         round(result.seconds, 6),
-        round(max(result.cpu_seconds, 0.0), 6),
+        result.cpu_seconds and round(max(result.cpu_seconds, 0.0), 6),
         result.iterations,
         result.reason and printable(" ".join(result.reason.split())),
         " ".join(f"{seconds:.4g}:{wavelengths}" for seconds, wavelengths in result.trace) or None,
@@ -73,7 +81,14 @@ def row_of(result: Result, instance: Instance | None = None) -> Row:
         sum(len(lightpath.links) for lightpath in solution) if solution else None,
         max(peak_loads(instance, solution)) if solution and instance else None,
         result.memory_mb and round(result.memory_mb, 1),
+        result.seconds_to_best and round(result.seconds_to_best, 6),
+        solution_hash=_hash_of(solution) if solution else None,
     )
+
+
+def _hash_of(solution: Solution) -> str:
+    """The letter in front keeps a spreadsheet from taking it for a number."""
+    return "h" + hashlib.sha256(json.dumps(solution).encode()).hexdigest()[:11]
 
 
 def by_cell(rows: Iterable[Row]) -> dict[tuple[str, str], list[Row]]:

@@ -13,7 +13,6 @@ from rwa_bench.methods.table import POST_OPTIMIZATION
 from rwa_bench.runs.short_routes import warm_up_shortening
 from rwa_bench.runtime import clock
 from rwa_bench.runtime.budget import Budget
-from rwa_bench.runtime.processes import Usage, children_cpu_seconds
 
 # Its optimum is above its flow bound and its LP needs new columns, so every kernel runs.
 _INSTANCE = "above-bound-ring7-12"
@@ -56,33 +55,3 @@ def _once(name: str, always: _Action | None, *to_compile: _Action) -> None:
 def load_solver(choice: Choice) -> None:
     if choice.method.load_solver:
         resolve(choice.method.load_solver)(**choice.parameters)
-
-
-class Stopwatch:
-    """Times a run."""
-
-    def __init__(self, with_children: bool) -> None:
-        self._with_children = with_children
-        # The children's time is slow to read, so it is read outside the other two.
-        self._children = children_cpu_seconds() if with_children else 0.0
-        self._wall, self._cpu = _clocks()
-
-    @property
-    def seconds(self) -> float:
-        return _clocks()[0] - self._wall
-
-    def set_to(self, usage: Usage) -> None:
-        """Go on from what the method has measured itself."""
-        self._children = children_cpu_seconds() if self._with_children else 0.0
-        wall, cpu = _clocks()
-        self._wall, self._cpu = wall - usage.seconds, cpu - usage.cpu_seconds
-
-    def stop(self) -> tuple[float, float]:
-        """Wall and CPU seconds."""
-        wall, cpu = _clocks()
-        children = children_cpu_seconds() - self._children if self._with_children else 0.0
-        return wall - self._wall, cpu - self._cpu + max(children, 0.0)
-
-
-def _clocks() -> tuple[float, float]:
-    return clock.seconds(), clock.cpu_seconds()

@@ -1,27 +1,29 @@
-"""Run an outside program, measure it with all its children, and leave none of them behind.
+"""Run an outside program, time it with all its children, and leave none of them behind.
 
 This belongs in a `Worker` of its own: every descendant of this process is taken to be the program's.
 """
 
-import contextlib
 import os
-import stat
 import subprocess
 import threading
 import time
-from pathlib import Path
+from collections.abc import Callable
 from typing import IO, Literal, NamedTuple
 
 from rwa_bench.runtime import processes
 from rwa_bench.runtime.budget import Budget
-from rwa_bench.runtime.processes import Usage
+from rwa_bench.runtime.usage import children_cpu_seconds
 
-_ERROR_TAIL_BYTES, _ERROR_TAIL_LINES = 600, 5
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.001, 0.05
-_PAUSE_WITH_CHILDREN = 0.004
-"""Finding its children takes a few milliseconds, so the first samples are of the program alone."""
+_PAUSE = 0.01
+_SHORT_CHUNK, _PAUSE_AFTER_SHORT_CHUNK = 1024, 0.004
+"""Waking for each line of a program that logs much would take time from it."""
 
 Ending = Literal["by itself", "stopped", "flooded"]
+
+
+class Usage(NamedTuple):
+    seconds: float
+    cpu_seconds: float | None
 
 
 class Finished(NamedTuple):
@@ -29,7 +31,7 @@ class Finished(NamedTuple):
     status: int
     """Negative for a signal."""
     output: bytes
-    error_tail: str
+    errors: bytes
     usage: Usage
 
 
@@ -43,47 +45,58 @@ class _Reader(threading.Thread):
         self.start()
 
     def run(self) -> None:
-        if self._pipe:
-            with self._pipe:
-                while chunk := os.read(self._pipe.fileno(), 1 << 16):
-                    self.total += len(chunk)
-                    self.data += chunk
-                    del self.data[: -self._most]
+        assert self._pipe
+        with self._pipe:
+            while chunk := os.read(self._pipe.fileno(), 1 << 16):
+                self.total += len(chunk)
+                self.data += chunk
+                del self.data[: -self._most]
+                if len(chunk) < _SHORT_CHUNK:
+                    time.sleep(_PAUSE_AFTER_SHORT_CHUNK)
 
 
 def run_program(
-    command: list[str], folder: str, budget: Budget, time_limit: float | None, output: Path | None, most_bytes: int
+    command: list[str],
+    folder: str,
+    budget: Budget,
+    time_limit: float | None,
+    look_at_file: Callable[[float], int] | None,
+    most_bytes: int,
 ) -> Finished:
-    """Its output is the file `output`, or else its standard output. An interrupted `budget` stops it too."""
+    """An interrupted `budget` stops it too, and so does a result of over `most_bytes`.
+
+    Its result is its standard output, or else a file. `look_at_file` is then told the seconds since its start, every
+    few milliseconds and after its end, and gives the file's size.
+    """
     processes.adopt_orphans()
-    cpu_before, began, memory = processes.children_cpu_seconds(), time.perf_counter(), processes.TreeMemory()
+    cpu_before, began = children_cpu_seconds(), time.perf_counter()
     process = subprocess.Popen(
         command,
         cwd=folder,
         stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL if output else subprocess.PIPE,
+        stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         process_group=0,  # so that its own `kill 0` spares us
     )
-    printed, errors = _Reader(process.stdout, most_bytes), _Reader(process.stderr, _ERROR_TAIL_BYTES)
     ended_at: list[float] = []
 
     def wait() -> None:
         process.wait()
         ended_at.append(time.perf_counter())
 
+    def is_flooding(seconds: float) -> bool:
+        return (look_at_file(seconds) if look_at_file else output.total) > most_bytes
+
     waiter = threading.Thread(target=wait, daemon=True)
     waiter.start()
+    output, errors = _Reader(process.stdout, most_bytes), _Reader(process.stderr, most_bytes)
     # A program that keeps to the limit by its own clock, which starts later, must not be signalled while it writes.
     signal_at = began + 1.01 * time_limit + 0.2 if time_limit else float("inf")
     ending: Ending = "by itself"
     try:
-        pause = _FIRST_PAUSE
         while waiter.is_alive() and ending == "by itself":
-            waiter.join(pause)
-            memory.sample(only=process.pid if pause < _PAUSE_WITH_CHILDREN else None)
-            pause = min(1.5 * pause, _LONGEST_PAUSE)
-            if max(printed.total, _size(output)) > most_bytes:
+            waiter.join(_PAUSE)
+            if is_flooding(time.perf_counter() - began):
                 ending = "flooded"
             elif waiter.is_alive() and (time.perf_counter() >= signal_at or budget.is_interrupted):
                 ending = "stopped"
@@ -91,21 +104,11 @@ def run_program(
             processes.ask_descendants_to_end(1.5 + 0.1 * (time_limit or 0))
         seconds = (ended_at[0] if ending == "by itself" else time.perf_counter()) - began
     finally:
-        processes.kill_descendants(process.pid)
+        processes.kill_descendants(os.getpid(), group=process.pid)
         waiter.join()
         processes.reap_children()
-    usage = Usage(seconds, processes.children_cpu_seconds() - cpu_before, memory.peak_mb())
-    for reader in (printed, errors):
+    usage = Usage(seconds, None if cpu_before is None else (children_cpu_seconds() or 0) - cpu_before)
+    for reader in (output, errors):
         reader.join(5)
-    if max(printed.total, _size(output)) > most_bytes:
-        ending = "flooded"
-    data = output.read_bytes() if output and _size(output) and ending != "flooded" else bytes(printed.data)
-    lines = errors.data.decode(errors="replace").strip().splitlines()[-_ERROR_TAIL_LINES:]
-    return Finished(ending, process.returncode, data, " | ".join(lines), usage)
-
-
-def _size(path: Path | None) -> int:
-    with contextlib.suppress(OSError):
-        if path and stat.S_ISREG((facts := path.stat()).st_mode):
-            return facts.st_size
-    return 0
+    ending = "flooded" if is_flooding(seconds) else ending
+    return Finished(ending, process.returncode, bytes(output.data), bytes(errors.data), usage)

@@ -19,7 +19,8 @@ from typing import IO, Any, Literal
 
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.errors import CheckError, InputError
-from rwa_bench.runtime.processes import kill_descendants, kill_process_tree, resident_bytes
+from rwa_bench.runtime.processes import kill_descendants, kill_session
+from rwa_bench.runtime.usage import count_before_kill, resident_bytes
 
 _POLL_SECONDS = 0.05
 # With a random hash seed, the order of a set of names would differ from one process to the next.
@@ -47,6 +48,11 @@ class Worker:
         self.memo: dict[object, Any] = {}
         """For callers to note what this child has been told. It is emptied when the child goes."""
 
+    @property
+    def resident_bytes(self) -> int:
+        """The memory that the child and its descendants hold now."""
+        return resident_bytes(self._process.pid) if self._process else 0
+
     def call(
         self,
         budget: Budget,
@@ -73,9 +79,9 @@ class Worker:
                     kind, value = self._messages.get(timeout=min(_POLL_SECONDS, budget.remaining))
                 except queue.Empty:
                     if process.poll() is not None:  # a process that it forked may hold the pipe open
-                        kill_process_tree(process.pid)
+                        kill_session(process.pid)
                         kind = "died"
-                    elif memory < math.inf and resident_bytes(process.pid) > memory:
+                    elif memory < math.inf and self.resident_bytes > memory:
                         break
                     continue
                 if kind == "progress" and progress:
@@ -93,7 +99,8 @@ class Worker:
         if process := self._process:
             self._process, self.memo = None, {}
             if process.poll() is None:
-                kill_process_tree(process.pid)
+                count_before_kill(process.pid)
+                kill_session(process.pid)
             process.wait()
             assert process.stdin
             with contextlib.suppress(OSError):
@@ -135,7 +142,7 @@ def _listen(process: "subprocess.Popen[bytes]", messages: "queue.Queue[_Message]
         while True:
             messages.put(pickle.load(output))
     process.wait()
-    kill_process_tree(process.pid)
+    kill_session(process.pid)
     messages.put(("died", None))
 
 
@@ -180,9 +187,9 @@ def serve() -> None:
                 else:
                     interrupted.clear()
                     calls.put(request)
-        kill_descendants()
+        kill_descendants(os.getpid())
         shutil.rmtree(os.environ[_SCRATCH_VARIABLE], ignore_errors=True)
-        kill_process_tree(os.getpid())
+        kill_session(os.getpid())
 
     threading.Thread(target=receive, daemon=True).start()
     while True:

@@ -8,6 +8,8 @@ import sys
 import pytest
 from campaign_tools import QUICK, table, widths
 
+import rwa_bench as rwa
+
 pytestmark = pytest.mark.slow
 
 ONE_EACH = """
@@ -121,3 +123,57 @@ def test_a_dask_worker_forgets_a_package_between_campaigns(cli, monkeypatch):
             where = ["--scheduler", cluster.scheduler_address]
             cli("bench", "polska-50", "--methods", "package.top:h", "--runs", 1, "--redo", *where, *QUICK)
             assert widths(cli.folder / "results") == [width]
+
+
+WRAPPER = '#!/bin/sh\nexec "$(dirname "$0")/build/c" "$@"\n'
+
+
+@pytest.fixture
+def wrapped(cli):
+    """A program behind a wrapper, whose behaviour comes from a file that nothing can see it open."""
+    solutions = {
+        "good": rwa.solve("polska-50", "gr").lightpaths,
+        "other": rwa.solve("polska-50", "gr", seed=2).lightpaths,
+    }
+    solutions["poor"] = [(k, links) for k, (_, links) in enumerate(solutions["good"], 1)]
+    (cli.folder / "build").mkdir()
+    (cli.folder / ".data").mkdir()
+    for name, solution in solutions.items():
+        (cli.folder / ".data" / name).write_text("".join(f"{w} {' '.join(map(str, r))}\n" for w, r in solution))
+    for name, text in (("run.sh", WRAPPER), ("build/c", "#!/bin/sh\n. .data/code\n")):
+        (cli.folder / name).write_text(text)
+        (cli.folder / name).chmod(0o755)
+
+    def bench(code, runs, *options, status=0):
+        (cli.folder / ".data" / "code").write_text(code)
+        program = ["--program", "p=./run.sh {plain} {seed}", "--methods", "p"]
+        return cli("bench", "polska-50", *program, "--runs", runs, *QUICK, *options, status=status)
+
+    return bench
+
+
+def test_code_that_no_scan_could_find_is_noticed_by_its_behaviour(cli, wrapped):
+    wrapped("cat .data/good", 2)
+    wrapped("cat .data/good # rebuilt, and the same", 3)
+    assert "it gave W = 7, and now gives W = 50" in wrapped("cat .data/poor", 6, status=2).stderr
+    assert "and now gives another solution" in wrapped("cat .data/other", 3, status=2).stderr
+    assert "and now gives no solution" in wrapped("exit 1", 6, status=2).stderr
+    assert widths(cli.folder / "results") == [7] * 3
+    assert "differ from its earlier ones" in wrapped("cat .data/poor", 6, "--unchanged").stdout
+    wrapped("cat .data/poor", 2, "--redo")
+    assert widths(cli.folder / "results") == [50] * 2
+
+
+def test_a_program_that_does_not_repeat_itself_is_not_taken_for_changed(cli, wrapped):
+    by_time_of_day = "awk -v t=$(date +%s) '{ $1 = (NR + t) % 50 + 1; print }' .data/poor"
+    for runs in (1, 2, 3):
+        assert "differ from" not in wrapped(by_time_of_day, runs).stdout
+
+
+def test_where_the_clock_ends_the_runs_their_batches_are_compared_and_what_was_seen_running_is_watched(cli, wrapped):
+    wrapped("sleep 0.2; cat .data/good", 2, "--time-limit", 0.2)
+    assert "differ from" not in wrapped("sleep 0.2; cat .data/good", 3, "--time-limit", 0.2).stdout
+    assert "differ from its earlier ones" in wrapped("sleep 0.2; cat .data/poor", 5, "--time-limit", 0.2).stdout
+    with (cli.folder / "build" / "c").open("a") as file:
+        file.write("# rebuilt")
+    assert "changed in build/c" in wrapped("", 6, "--time-limit", 0.2, status=2).stderr

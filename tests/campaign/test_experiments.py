@@ -108,6 +108,17 @@ def test_closures_and_partial_functions_are_sent(tmp_path):
     assert code_hash(methods["partial"]) != code_hash(functools.partial(with_method, method="ffd"))
 
 
+def test_a_global_counts_as_code_only_if_the_function_reads_it():
+    def hashed(body, seed):
+        exec(f"def f(instance, run): return {body}", notebook := {"__name__": "__main__", "seed": seed})
+        return code_hash(notebook["f"])
+
+    assert hashed("run.seed", 1) == hashed("run.seed", 2)
+    assert all(
+        hashed(body, 1) != hashed(body, 2) for body in ("seed", "[seed for _ in run]", "lambda: run.seed + seed")
+    )
+
+
 def test_generate_writes_a_set_that_bench_takes(cli):
     command = [
         "generate",
@@ -139,7 +150,7 @@ def test_a_dropped_method_is_gone_but_what_it_proved_stays(tmp_path):
     assert table(tmp_path / "runs.csv") == kept
     assert [(gap.method, gap.best_known, gap.proven) for gap in tables.gaps] == [("gr", 6, True)]
     assert "search" not in (tmp_path / "campaign.json").read_text()
-    assert not tables.warnings
+    assert not tables.caveats
 
 
 @pytest.mark.slow

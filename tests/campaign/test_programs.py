@@ -36,6 +36,9 @@ BADLY_BEHAVED = {
         "echo one >&2; echo 'the last words' >&2; exit 3",
         "exited with status 3; its error output ends: one | the last",
     ),
+    "on-stdout": ("echo no licence; exit 1", "exited with status 1; its standard output ends: no licence"),
+    "half-written": ("cat valid.txt > $1; sleep 0.3; head -c 99 valid.txt > $1; sleep MARK", None),
+    "spoilt": ("cat valid.txt > $1; sleep 0.1; head -3 valid.txt > $1", "3 lightpaths for 50 demands"),
     "segfault": ("cat valid.txt > $1; kill -SEGV $$", "killed by SIGSEGV"),
     "suicide": ("kill 0", "killed by SIGTERM"),
     "silent": ("true", "status 0, and wrote no solution"),
@@ -136,7 +139,8 @@ def test_a_cpp_and_a_shell_program_are_resumed_after_a_kill_and_guarded_by_check
     assert "passed: 24 runs, nothing changed" in cli("check", "results", "--jobs", 2).stdout
     build(EXAMPLE.read_text().replace("size_t layer = 0;", "size_t layer = layers.size();"))
     refusal = cli(*command, status=2).stderr
-    assert all(f"the code of {name!r} has changed in first_fit" in refusal for name in ("cpp", "sh", "cpp+"))
+    assert all(f"the code of {name!r} has changed in first_fit" in refusal for name in ("cpp", "cpp+"))
+    assert "the code of 'sh' has changed" in refusal
     (elsewhere := folder / "elsewhere").mkdir()
     assert "WORSE   sh on polska-50" in type(cli)(elsewhere)("check", "../results", "--jobs", 2, status=1).stdout
 
@@ -259,3 +263,12 @@ def test_plain_ranges_meet_exactly_where_demands_overlap(variant):
 def test_a_command_that_cannot_work_is_bad_usage(definition, method, message):
     with pytest.raises(InputError, match=message):
         check_executable(choose(method, parse_programs([definition])).method.user_code.program)
+
+
+def test_debug_shows_all_of_both_outputs(cli):
+    program = "p=sh -c 'seq 1000 3000; seq 5000 7000 >&2; exit 1' {plain}"
+    brief, whole = (
+        cli("solve", "polska-50", "--program", program, *more, status=1).stderr for more in ([], ["--debug"])
+    )
+    assert [number in brief for number in ("1000", "3000", "5000", "7000")] == [False, True, False, True]
+    assert all(f"\n{number}\n" in whole for number in (*range(1000, 3001), *range(5000, 7001)))

@@ -252,3 +252,11 @@ def test_a_solver_call_that_the_clock_cut_short_is_not_repeated_to_its_end():
     if timed.repeat_with is not None:
         assert rwa.solve(instance, "cpsat", iterations=timed.repeat_with).wavelengths == timed.wavelengths
     assert timed.status == "optimal" or (timed.repeat_with or 0) < max(timed.iterations, 1)
+
+
+def test_strict_fails_on_a_rise_in_runs_that_the_clock_ends(cli):
+    (own := cli.folder / "own.py").write_text(ANYTIME)
+    cli("bench", "polska-50", "--methods", "own:f", "--runs", 1, "--time-limit", 0.2, *QUICK)
+    assert "did not rise" in cli("check", "results", "--strict").stdout
+    own.write_text(ANYTIME.replace('"gr"', '"ksp-ff[k=1]"'))
+    assert "ROSE    own:f on polska-50: mean 7.00 then" in cli("check", "results", "--strict", status=1).stdout

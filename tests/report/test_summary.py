@@ -6,6 +6,8 @@ from pathlib import Path
 import networkx as nx
 import pytest
 from campaign_tools import table
+from hypothesis import given
+from hypothesis import strategies as st
 from oracles import graph_of, random_instance
 from scipy import stats
 
@@ -13,31 +15,59 @@ import rwa_bench as rwa
 from rwa_bench.api.workflow import summarise
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.campaign.gaps import Gap
-from rwa_bench.campaign.statistics import holm, signed_rank_p_value
+from rwa_bench.campaign.statistics import holm, shift_p_value, signed_rank_p_value
 from rwa_bench.campaign.summary import summary_of
 from rwa_bench.instances.summary import peak_loads, total_fewest_hops
+from rwa_bench.runs.rows import Row
 
 STORED = Path(__file__).parents[1] / "stored"
 
 
-def gap(instance, method, mean, unsolved=0):
-    known = {"w_mean": mean, "w_best": mean and int(mean), "gap_pct": mean and 10 * (mean - 10), "unsolved": unsolved}
-    return Gap(
-        **dict.fromkeys(Gap._fields)
-        | known
-        | {"instance": instance, "method": method, "lower_bound": 10, "best_known": 10, "proven": True}
-    )
+def summary_of_runs(runs, against):
+    """From the W of each seed, by instance and method."""
+    cells = {
+        cell: [Row(*cell, seed, w, None, "feasible" if w else "error", 0, 0) for seed, w in enumerate(counts, 1)]
+        for cell, counts in runs.items()
+    }
+    gaps = []
+    for (instance, method), counts in runs.items():
+        solved = list(filter(None, counts))
+        known = {"instance": instance, "method": method, "lower_bound": 10, "best_known": 10, "proven": True}
+        known |= {"w_best": min(solved, default=None), "unsolved": len(counts) - len(solved)}
+        known["gap_pct"] = 10 * (sum(solved) / len(solved) - 10) if solved else None
+        gaps.append(Gap(**dict.fromkeys(Gap._fields) | known))
+    return summary_of(gaps, cells, [], list(dict.fromkeys(method for _, method in runs)), against).rows
 
 
 def test_wins_ties_and_losses_and_what_unsolved_runs_do_to_them():
-    gaps = [gap(name, "base", 12, unsolved=name == "f") for name in "abcdefg"]
-    gaps += [gap("a", "new", 10.5), gap("b", "new", 12), gap("c", "new", 13), gap("d", "new", 10, unsolved=1)]
-    gaps += [gap("e", "new", None, unsolved=2), gap("f", "new", 14)]
-    summary = summary_of(gaps, ["base", "new"], "base")
-    base, new = summary.rows
+    runs = {(name, "base"): [12, None if name == "f" else 12] for name in "abcdefg"}
+    own = {"a": [10, 11], "b": [12, 12], "c": [13, 13], "d": [10, None], "e": [None, None], "f": [14, 14]}
+    base, new = summary_of_runs(runs | {(name, "new"): counts for name, counts in own.items()}, "base")
     assert (new.instances, new.wins, new.ties, new.losses, new.at_best_known, new.unsolved) == (6, 2, 1, 3, 2, 3)
     assert (new.gap_pct_mean, base.wins, base.p_value) == (pytest.approx(19), None, None)
-    assert (summary.shown_gap(new), summary.caveat(new)) == ("19.0*", "3 unsolved, only 6 of 7 instances")
+
+
+@given(st.lists(st.lists(st.none() | st.integers(10, 13), min_size=2, max_size=4), min_size=2, max_size=24))
+def test_a_method_ties_with_itself_and_a_win_is_the_others_loss(counts):
+    same = {(str(k), method): own[:runs] for k, own in enumerate(counts) for method, runs in (("a", 9), ("b", 2))}
+    twin = summary_of_runs(same, "a")[1]
+    assert (twin.ties, twin.p_value) == (len(counts), 1)
+    runs = {(str(k // 2), "ab"[k % 2]): own for k, own in enumerate(counts)}
+    a, b = summary_of_runs(runs, "b")[0], summary_of_runs(runs, "a")[1]
+    assert (a.wins, a.ties, a.losses, a.p_value) == (b.losses, b.ties, b.wins, b.p_value)
+
+
+def test_batches_that_differ_by_chance_seldom_raise_an_alarm():
+    rng = random.Random(1)
+
+    def alarms(runs, shift):
+        def sample(mean):
+            return [round(rng.gauss(mean, 1.2)) for _ in range(runs)]
+
+        return sum(shift_p_value([(sample(40), sample(40 + shift))]) < 0.002 for _ in range(1000))
+
+    assert max(alarms(runs, 0) for runs in (1, 2, 5, 20)) <= 5
+    assert min(alarms(1, 20), alarms(10, 3)) >= 950
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -91,7 +121,8 @@ def test_the_summary_comes_first_and_detours_show(cli):
 @pytest.mark.parametrize("name", ["campaign-1", "campaign-1.1"])
 def test_stored_folders_open_whole(tmp_path, name):
     folder = shutil.copytree(STORED / name, tmp_path / name)
-    assert not summarise(Folder.open(folder), report=False).warnings
+    assert not any(caveat.is_warning for caveat in summarise(Folder.open(folder), report=False).caveats)
     for old, new in zip(table(STORED / name / "gaps.csv"), table(folder / "gaps.csv"), strict=True):
         assert old.items() <= new.items()
+        assert 0 < float(new["seconds_to_best"]) <= 1.001 * float(new["seconds_mean"])
         assert (new["late"] == new["detour_pct"] == "") == (name == "campaign-1")
