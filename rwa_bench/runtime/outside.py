@@ -14,7 +14,8 @@ from rwa_bench.runtime import processes
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.usage import children_cpu_seconds
 
-_PAUSE = 0.01
+_SHORTEST_PAUSE, _PAUSE_SHARE, _LONGEST_PAUSE = 0.002, 0.1, 0.1
+"""Between two looks, by the time so far. Each takes time from the program, and a file's own date is exact anyway."""
 _SHORT_CHUNK, _PAUSE_AFTER_SHORT_CHUNK = 1024, 0.004
 """Waking for each line of a program that logs much would take time from it."""
 
@@ -65,8 +66,8 @@ def run_program(
 ) -> Finished:
     """An interrupted `budget` stops it too, and so does a result of over `most_bytes`.
 
-    Its result is its standard output, or else a file. `look_at_file` is then told the seconds since its start, every
-    few milliseconds and after its end, and gives the file's size.
+    Its result is its standard output, or else a file. `look_at_file` is then told the seconds since its start, again
+    and again and after its end, and gives the file's size.
     """
     processes.adopt_orphans()
     cpu_before, began = children_cpu_seconds(), time.perf_counter()
@@ -95,7 +96,8 @@ def run_program(
     ending: Ending = "by itself"
     try:
         while waiter.is_alive() and ending == "by itself":
-            waiter.join(_PAUSE)
+            now = time.perf_counter()
+            waiter.join(max(_SHORTEST_PAUSE, min(_PAUSE_SHARE * (now - began), _LONGEST_PAUSE, signal_at - now)))
             if is_flooding(time.perf_counter() - began):
                 ending = "flooded"
             elif waiter.is_alive() and (time.perf_counter() >= signal_at or budget.is_interrupted):

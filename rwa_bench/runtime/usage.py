@@ -14,7 +14,7 @@ import psutil
 from rwa_bench.runtime.processes import descendants
 
 _FIRST_PAUSE, _USUAL_PAUSE = 0.001, 0.02
-_FREE_CPU_SECONDS, _MOST_CPU_SHARE = 0.01, 0.004
+_FREE_CPU_SECONDS, _MOST_CPU_SHARE = 0.01, 0.003
 """Beyond its first few milliseconds, sampling takes at most this share of a core."""
 
 _cpu_seconds_of_killed: list[float] = []

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 import uuid
 from collections.abc import Callable
 from pathlib import Path
@@ -22,7 +23,8 @@ from rwa_bench.runtime.errors import CheckError, InputError
 from rwa_bench.runtime.processes import kill_descendants, kill_session
 from rwa_bench.runtime.usage import count_before_kill, resident_bytes
 
-_POLL_SECONDS = 0.05
+_SHORTEST_PAUSE, _PAUSE_SHARE, _LONGEST_PAUSE = 0.05, 0.1, 0.25
+"""Between two looks at a call, by its time so far. On a full machine each takes time from it."""
 # With a random hash seed, the order of a set of names would differ from one process to the next.
 _DEFAULT_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
 _SCRATCH_VARIABLE = "RWA_BENCH_SCRATCH"
@@ -67,7 +69,7 @@ class Worker:
         `progress` gets what the child passes to `send_progress`, and `interrupt` sets its `interrupted`.
         """
         process = self._process if self._process and self._process.poll() is None else self._start()
-        kind = "progress"
+        kind, began = "progress", time.monotonic()
         value: Any = None
         try:
             _send(process.stdin, pickle.dumps((function, arguments)))
@@ -75,8 +77,9 @@ class Worker:
                 if interrupt and interrupt.is_set():
                     _send(process.stdin, None)
                     interrupt = None
+                pause = min(max(_SHORTEST_PAUSE, _PAUSE_SHARE * (time.monotonic() - began)), _LONGEST_PAUSE)
                 try:
-                    kind, value = self._messages.get(timeout=min(_POLL_SECONDS, budget.remaining))
+                    kind, value = self._messages.get(timeout=min(pause, budget.remaining))
                 except queue.Empty:
                     if process.poll() is not None:  # a process that it forked may hold the pipe open
                         kill_session(process.pid)
