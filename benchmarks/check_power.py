@@ -4,11 +4,13 @@ Both the stored and the new runs are drawn from a pool of real ones.
 """
 
 import random
+from collections import defaultdict
 from statistics import median
 
 from common import print_header, print_row
 
 import rwa_bench as rwa
+from rwa_bench.instances.objectives import LeastWavelengths
 from rwa_bench.regression.comparison import Finding, compare
 from rwa_bench.runs.rows import Row, row_of
 
@@ -30,7 +32,7 @@ def trial(rows: list[Row], runs: int, rng: random.Random, loss: float = 0, facto
             for seed, row in enumerate(rng.choices(rows, k=runs), 1)
         ]
 
-    return compare(drawn(0, 1), {row.key: row for row in drawn(loss, factor)})
+    return compare(drawn(0, 1), {row.key: row for row in drawn(loss, factor)}, defaultdict(LeastWavelengths))
 
 
 def share_reported(rows: list[Row], runs: int, rng: random.Random, **planted: float) -> str:

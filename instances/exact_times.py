@@ -11,6 +11,8 @@ from typing import Any
 
 from rwa_bench.runtime.errors import quoted
 
+Time = int | Decimal
+"""Exact, so that no rounding makes or hides an overlap."""
 Exact = int | Decimal | Fraction | None
 
 

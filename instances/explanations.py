@@ -12,19 +12,19 @@ _LINKS_NAMED = 6
 
 
 def explain_result(instance: Instance, result: Result, available: int | None = None) -> str:
-    if result.wavelengths is None:
+    if result.cost is None:
         return f"{result.status.replace('_', ' ')}: {result.reason}"
-    if available and result.wavelengths <= available and result.status != "optimal":
+    stated = instance.objective.stated(result.cost)
+    if available and result.cost <= available and result.status != "optimal":
         needed = f"; the least possible{within_limit(instance)} is {result.bound.value} or more" if result.bound else ""
-        return f"W = {result.wavelengths} of the {available} that there are{needed}"
+        return f"{stated} of the {available} that there are{needed}"
     if result.bound is None:
-        return f"W = {result.wavelengths} ({result.reason})" if result.reason else f"W = {result.wavelengths}"
+        return f"{stated} ({result.reason})" if result.reason else stated
     reason = explain_bound(instance, result.bound)
     if result.status == "optimal":
-        return f"W = {result.wavelengths}, optimal{within_limit(instance)}, because {reason}"
-    gap = result.wavelengths - result.bound.value
-    distance = f"at most {gap} above the optimum{within_limit(instance)}"
-    return f"W = {result.wavelengths}, {distance}: W >= {result.bound.value}, because {reason}"
+        return f"{stated}, optimal{within_limit(instance)}, because {reason}"
+    distance = f"at most {result.cost - result.bound.value} above the optimum{within_limit(instance)}"
+    return f"{stated}, {distance}: {instance.objective.at_least(result.bound.value)}, because {reason}"
 
 
 def within_limit(instance: Instance) -> str:

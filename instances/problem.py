@@ -11,15 +11,16 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from rwa_bench.instances.exact_times import Time as Time
 from rwa_bench.instances.exact_times import as_decimals, exact_value
 from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.network import Network, measured_for
+from rwa_bench.instances.objectives import LeastWavelengths, Objective
 from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
+from rwa_bench.instances.results import Cost, Solution
 from rwa_bench.instances.unknown_nodes import UnknownNodes
 from rwa_bench.runtime.errors import InputError, listed, quoted
 
-# Times are exact, so that no rounding makes or hides an overlap.
-Time = int | Decimal
 Intervals = Literal["closed", "half-open"]
 FOR_EVER = "for ever"
 """The `end_text` of a demand that was given a start and no end."""
@@ -80,6 +81,20 @@ class Instance:
     @property
     def limit(self) -> ReachLimit:
         return ReachLimit(self.max_hops, self.max_km)
+
+    @cached_property
+    def objective(self) -> Objective:
+        return LeastWavelengths()
+
+    @cached_property
+    def demand_values(self) -> tuple[Cost, ...]:
+        return (1,) * len(self.demands)
+
+    def cost(self, solution: Solution) -> Cost:
+        return self.objective.cost(solution, self.demand_values)
+
+    def fitted(self, solution: Solution) -> Solution:
+        return self.objective.fitted(solution, self.demand_values)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from rwa_bench.instances.problem import Time
+from rwa_bench.instances.exact_times import Time
 
+Cost = int | Decimal
+"""What the instance's objective minimises."""
 Status = Literal["optimal", "feasible", "no_solution", "skipped", "error"]
+Trace = tuple[tuple[float, Cost], ...]
 
 
 class Lightpath(NamedTuple):
@@ -74,13 +78,13 @@ class SolverProof:
 
 @dataclass(frozen=True)
 class Bound:
-    """A lower bound on W over all routes: a certificate, and a solver's proof where that goes further."""
+    """A lower bound on the cost over all routes: a certificate, and a solver's proof where that goes further."""
 
     certificate: Certificate
     proof: SolverProof | None = None
 
     @property
-    def value(self) -> int:
+    def value(self) -> Cost:
         return self.proof.value if self.proof else self.certificate.value
 
     @property
@@ -115,8 +119,8 @@ class Result:
     """With its child processes. None where the platform cannot measure that."""
     iterations: int | None = None
     """The work done, in the method's own unit."""
-    trace: tuple[tuple[float, int], ...] = ()
-    """(seconds, W) at each improvement."""
+    trace: Trace = ()
+    """(seconds, cost) at each improvement."""
     reason: str | None = None
     """Why there is no solution, or why the method did nothing to its start."""
     late: bool = False
@@ -135,10 +139,15 @@ class Result:
         return None if self.lightpaths is None else wavelength_count(self.lightpaths)
 
     @property
+    def cost(self) -> Cost | None:
+        """What its instance's objective minimises. None without a solution."""
+        return self.wavelengths
+
+    @property
     def seconds_to_best(self) -> float | None:
         """When it first had its final result."""
         return self.trace[-1][0] if self.trace else None
 
     @property
-    def lower_bound(self) -> int | None:
+    def lower_bound(self) -> Cost | None:
         return self.bound.value if self.bound else None

@@ -4,14 +4,14 @@ from functools import partial
 
 from rwa_bench.models.clauses import ClauseFormulation
 from rwa_bench.models.formulation import Formulation
-from rwa_bench.models.gap import Calls, Gap
+from rwa_bench.models.gap import Calls, OptimalityGap
 from rwa_bench.models.subsets import periods
 
 FIRST_ROUTES = 3
 _MOST_DETOUR = 4
 
 
-def over_few_routes(gap: Gap, wavelengths: int, first_effort: float) -> Calls:
+def over_few_routes(gap: OptimalityGap, wavelengths: int, first_effort: float) -> Calls:
     """An infeasible model gets more routes, and an undecided one more effort."""
     enumerator = gap.enumerator(wavelengths)
     for period in periods(gap.problem):
@@ -26,7 +26,7 @@ def over_few_routes(gap: Gap, wavelengths: int, first_effort: float) -> Calls:
             routes, effort = (2 * routes, effort) if status == "infeasible" else (routes + 1, 2 * effort)
 
 
-def over_short_detours(gap: Gap, wavelengths: int, first_effort: float) -> Calls:
+def over_short_detours(gap: OptimalityGap, wavelengths: int, first_effort: float) -> Calls:
     """In clauses. An infeasible model gets the links of longer detours, and an undecided one more effort."""
     enumerator = gap.enumerator(wavelengths)
     for period in periods(gap.problem):

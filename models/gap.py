@@ -24,7 +24,7 @@ _TIME_SHARE = 0.6
 _LEAST_EFFORT, _EFFORT_PER_TERM = 0.05, 3e-6
 
 
-class Gap:
+class OptimalityGap:
     def __init__(
         self,
         problem: Problem,
@@ -40,6 +40,10 @@ class Gap:
         """The most demands at one time. That, not the length of the horizon, is what makes a model hard."""
         self.effort = 0.0
         """The work done so far, in units of very roughly a second."""
+
+    @property
+    def lower(self) -> int:
+        return int(self.bound.value)
 
     def layers_of(self, demands: Array) -> set[int]:
         return {self.solution[demand].wavelength for demand in demands.tolist()}

@@ -14,7 +14,7 @@ from rwa_bench.instances.results import wavelength_count
 from rwa_bench.models.clauses import ClauseFormulation
 from rwa_bench.models.finding import over_few_routes, over_short_detours
 from rwa_bench.models.formulation import Formulation
-from rwa_bench.models.gap import Calls, Gap
+from rwa_bench.models.gap import Calls, OptimalityGap
 from rwa_bench.models.layer_bound import over_whole_layers
 from rwa_bench.models.proving import over_all_routes
 from rwa_bench.models.routes import GiveUp
@@ -23,7 +23,7 @@ _PRICE_FACTOR, _HIGHEST_PRICE = 3, 100
 _SMALL_PEAK = 16
 _SAMPLED_DEMANDS, _FEW_ROUTES = 8, 8
 
-_Calling = Callable[[Gap, int, float], Calls]
+_Calling = Callable[[OptimalityGap, int, float], Calls]
 """Of the gap, a number of wavelengths, and the most effort for the first call."""
 
 
@@ -50,12 +50,12 @@ _PROOF_IN_CLAUSES = partial(over_all_routes, form=ClauseFormulation, first_subse
 
 
 class GapCloser:
-    def __init__(self, gap: Gap, finding: bool = True) -> None:
+    def __init__(self, gap: OptimalityGap, finding: bool = True) -> None:
         """Without `finding`, no call is made for a solution alone."""
         self._gap, self._finding = gap, finding
         self._series: dict[tuple[_Calling, int], _Series] = {}
         self._now = 0.0
-        enumerator, size = gap.enumerator(gap.bound.value), gap.problem.size
+        enumerator, size = gap.enumerator(gap.lower), gap.problem.size
         sample = range(0, size, -(-size // _SAMPLED_DEMANDS))
         self._has_few_routes = all(len(enumerator.best(demand, _FEW_ROUTES).routes) < _FEW_ROUTES for demand in sample)
 
@@ -90,7 +90,7 @@ class GapCloser:
         return [series for series in wanted.values() if not series.is_over]
 
     def _approaches(self) -> Iterator[_Approach]:
-        lower, upper = self._gap.bound.value, wavelength_count(self._gap.solution)
+        lower, upper = self._gap.lower, wavelength_count(self._gap.solution)
         if lower >= upper:
             return
         size = max(1, self._gap.peak / _SMALL_PEAK)

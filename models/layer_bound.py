@@ -13,7 +13,7 @@ import numpy as np
 from rwa_bench.graphs.arrays import Array
 from rwa_bench.instances.results import Lightpath
 from rwa_bench.models.formulation import LARGEST_COEFFICIENT, Formulation
-from rwa_bench.models.gap import Calls, Gap
+from rwa_bench.models.gap import Calls, OptimalityGap
 from rwa_bench.models.layer_lp import LayerLp
 from rwa_bench.models.load_lp import TOLERANCE
 from rwa_bench.models.routes import RouteEnumerator
@@ -26,7 +26,7 @@ _MOST_KEPT = 16
 """The periods whose LP is kept for further dives. Each takes some megabytes."""
 
 
-def over_whole_layers(gap: Gap, wavelengths: int, effort: float) -> Calls:
+def over_whole_layers(gap: OptimalityGap, wavelengths: int, effort: float) -> Calls:
     enumerator = gap.enumerator(wavelengths)
     diving: list[tuple[LayerLp, Array, int]] = []
     for demands, is_period in _subsets(gap):
@@ -52,7 +52,7 @@ def _ceiling(lp: LayerLp) -> int:
     return math.ceil(lp.value - TOLERANCE)
 
 
-def _subsets(gap: Gap) -> Iterator[tuple[Array, bool]]:
+def _subsets(gap: OptimalityGap) -> Iterator[tuple[Array, bool]]:
     """Each period that is small enough, and of the others the demands nearest each peak."""
     seen = set()
     for nearest in around_peaks(gap.problem, gap.certified, gap.budget):
@@ -62,7 +62,7 @@ def _subsets(gap: Gap) -> Iterator[tuple[Array, bool]]:
             yield demands, len(demands) == len(nearest)
 
 
-def _generate(gap: Gap, lp: LayerLp, goal: int) -> Calls:
+def _generate(gap: OptimalityGap, lp: LayerLp, goal: int) -> Calls:
     """Add layers until the LP's value is within the goal, or the heuristic finds no more."""
     while lp.value > goal + TOLERANCE and lp.add_heavy_layers():
         if lp.effort >= _EFFORT_PER_CALL:
@@ -70,7 +70,9 @@ def _generate(gap: Gap, lp: LayerLp, goal: int) -> Calls:
             yield True
 
 
-def _price_exactly(gap: Gap, lp: LayerLp, enumerator: RouteEnumerator, wavelengths: int, effort: float) -> Calls:
+def _price_exactly(
+    gap: OptimalityGap, lp: LayerLp, enumerator: RouteEnumerator, wavelengths: int, effort: float
+) -> Calls:
     """In `wavelengths` layers, one has at least the mean weight. If there is such a layer, it improves the LP."""
     while lp.value > wavelengths + TOLERANCE:
         weights = (np.minimum(lp.duals, 1) * LARGEST_COEFFICIENT + TOLERANCE).astype(np.int64)
@@ -88,7 +90,7 @@ def _price_exactly(gap: Gap, lp: LayerLp, enumerator: RouteEnumerator, wavelengt
         yield from _generate(gap, lp, wavelengths)
 
 
-def _dive(gap: Gap, lp: LayerLp, period: Array, first_goal: int) -> Calls:
+def _dive(gap: OptimalityGap, lp: LayerLp, period: Array, first_goal: int) -> Calls:
     """Fix one layer after another, each time solving the LP for the rest. One that puts it above the goal is undone."""
     found: dict[int, Lightpath] = {}
     undone: list[frozenset[int]] = []

@@ -10,7 +10,7 @@ import numpy as np
 
 from rwa_bench.graphs.arrays import Array
 from rwa_bench.models.formulation import Formulation
-from rwa_bench.models.gap import Calls, Gap
+from rwa_bench.models.gap import Calls, OptimalityGap
 from rwa_bench.models.routes import GiveUp
 from rwa_bench.models.subsets import around_peaks
 
@@ -18,7 +18,9 @@ _WHOLE_SHARE = 0.7
 """A subset above this share of its period is replaced by the whole period."""
 
 
-def over_all_routes(gap: Gap, wavelengths: int, effort: float, form: type[Formulation], first_subset: int) -> Calls:
+def over_all_routes(
+    gap: OptimalityGap, wavelengths: int, effort: float, form: type[Formulation], first_subset: int
+) -> Calls:
     """Double a subset around each peak while it is feasible. Undecided ones come again with more effort."""
     enumerator, peaks = gap.enumerator(wavelengths), around_peaks(gap.problem, gap.certified, gap.budget)
     growing: Iterator[tuple[Array, int]] = ((nearest, first_subset) for nearest in peaks)

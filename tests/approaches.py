@@ -9,7 +9,7 @@ from rwa_bench.models.clauses import ClauseFormulation
 from rwa_bench.models.finding import over_short_detours
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import MOST_TERMS, Formulation
-from rwa_bench.models.gap import Gap
+from rwa_bench.models.gap import OptimalityGap
 from rwa_bench.models.layer_bound import over_whole_layers
 from rwa_bench.models.proving import over_all_routes
 from rwa_bench.models.routes import GiveUp
@@ -29,7 +29,7 @@ def alone(name, instance, wavelengths, seconds=None):
     """The solution and bound after it has tried so many wavelengths."""
     (calls, back_end), problem = APPROACHES[name], problem_of(instance)
     start = [lightpath._replace(wavelength=k) for k, lightpath in enumerate(solve(instance, "gr").lightpaths, 1)]
-    gap = Gap(problem, Solver(back_end), flow_bound(problem, Budget()), start, Budget(seconds), MOST_TERMS)
+    gap = OptimalityGap(problem, Solver(back_end), flow_bound(problem, Budget()), start, Budget(seconds), MOST_TERMS)
     with suppress(GiveUp):
         for _ in calls(gap, wavelengths, 1.0) if gap.bound.value <= wavelengths else ():
             if gap.bound.value > wavelengths or gap.budget.expired:

@@ -75,6 +75,7 @@ def test_the_checkers_share_nothing_with_any_solver():
         "runtime.collector",
         "instances.lengths",
         "instances.network",
+        "instances.objectives",
         "instances.problem",
         "instances.results",
     }

@@ -18,7 +18,7 @@ from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.stored.bound_json import parse_bound
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
-from rwa_bench.instances.results import Bound, Lightpath, Solution, wavelength_count
+from rwa_bench.instances.results import Bound, Lightpath, Solution
 
 LIBRARY = Path(__file__).parent / "library"
 
@@ -28,7 +28,7 @@ class BestKnown(NamedTuple):
 
     instance: str
     lower_bound: int
-    wavelengths: int
+    cost: int
     fingerprint: str
 
 
@@ -37,7 +37,7 @@ def library_index() -> dict[str, BestKnown]:
     """By fingerprint, so that a copy is found under any name, and a changed instance is not."""
     with (LIBRARY / "index.csv").open(encoding="utf-8") as file:
         _, *rows = csv.reader(file)
-    return {key: BestKnown(name, int(bound), int(wavelengths), key) for name, bound, wavelengths, key in rows}
+    return {key: BestKnown(name, int(bound), int(cost), key) for name, bound, cost, key in rows}
 
 
 def best_known(instance: Instance) -> tuple[Solution, Bound] | None:
@@ -50,5 +50,5 @@ def best_known(instance: Instance) -> tuple[Solution, Bound] | None:
     # A proof names its demands, and a copy may have other names for them.
     bound = parse_bound(read(instance_files()[entry.instance], ReadOptions()).instance, record["bound"], path)
     check_solution(instance, solution)
-    check_bound(instance, bound, wavelength_count(solution))
+    check_bound(instance, bound, instance.cost(solution))
     return solution, bound

@@ -5,27 +5,30 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from rwa_bench.instances.lengths import EXACT, Km
+from rwa_bench.instances.objectives import Objective
 from rwa_bench.instances.problem import Demand, Instance, Time
-from rwa_bench.instances.results import Bound, Certificate, LayerWeights, SolverProof
+from rwa_bench.instances.results import Bound, Certificate, Cost, LayerWeights, SolverProof
 from rwa_bench.runtime.errors import CheckError, quoted
 
 Neighbours = dict[str, list[tuple[str, int, Km]]]
 """For each node: the next nodes, with the weight and km of the link."""
 
 
-def check_bound(instance: Instance, bound: Bound, wavelengths: int | None = None) -> None:
-    """Raise `CheckError` if the certificate is false or the bound exceeds a valid solution's W."""
+def check_bound(instance: Instance, bound: Bound, cost: Cost | None = None) -> None:
+    """Raise `CheckError` if the certificate is false or the bound exceeds a valid solution's cost."""
     proven = certified_value(instance, bound.certificate)
     if proven < bound.certificate.value:
-        raise CheckError(f"the certificate claims W >= {bound.certificate.value} but proves only {proven}")
+        raise CheckError(
+            f"the certificate claims {instance.objective.at_least(bound.certificate.value)} but proves only {proven}"
+        )
     if bound.proof and bound.proof.fingerprint != instance.fingerprint:
         raise CheckError("the solver's proof was made for another instance")
     if bound.proof and bound.proof.value > len(bound.proof.demands):
         raise CheckError(f"{len(bound.proof.demands)} demands cannot need {bound.proof.value} wavelengths")
     if bound.proof and bound.proof.layer:
         _check_layer_weights(bound.proof, bound.proof.layer)
-    if wavelengths is not None:
-        check_consistent(instance.name, bound.value, wavelengths)
+    if cost is not None:
+        check_consistent(instance.name, instance.objective, bound.value, cost)
 
 
 def _check_layer_weights(proof: SolverProof, layer: LayerWeights) -> None:
@@ -46,11 +49,10 @@ def _check_weights(weights: tuple[int, ...]) -> None:
             raise CheckError(f"the weight {quoted(weight)} is not a whole number from 0")
 
 
-def check_consistent(name: str, lower_bound: int, wavelengths: int) -> None:
-    if lower_bound > wavelengths:
-        raise CheckError(
-            f"{name}: FALSE BOUND: W >= {lower_bound} is claimed, but a checked solution has W = {wavelengths}"
-        )
+def check_consistent(name: str, objective: Objective, lower_bound: Cost, cost: Cost) -> None:
+    if lower_bound > cost:
+        claimed, found = objective.at_least(lower_bound), objective.stated(cost)
+        raise CheckError(f"{name}: FALSE BOUND: {claimed} is claimed, but a checked solution has {found}")
 
 
 def active_demands(instance: Instance, instant: Time | None) -> list[Demand]:

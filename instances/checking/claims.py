@@ -9,18 +9,18 @@ from rwa_bench.instances.explanations import within_limit
 from rwa_bench.instances.formats.stored import bound_json, solution_files
 from rwa_bench.instances.formats.stored.solution_files import Claims, parse_solution, read_document
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Bound, Result, Solution, wavelength_count
+from rwa_bench.instances.results import Bound, Cost, Result, Solution, wavelength_count
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 
 class Verdict(NamedTuple):
     """What was shown to hold."""
 
-    wavelengths: int | None
-    """The W of the solution; None for a certificate."""
-    certified: int | None
+    cost: Cost | None
+    """Of the solution; None for a certificate."""
+    certified: Cost | None
     """The lower bound that was checked."""
-    claimed: int | None
+    claimed: Cost | None
     """The lower bound that was stated. Above `certified`, that is somebody's word."""
     message: str
 
@@ -51,42 +51,46 @@ def _verify_certificate(instance: Instance, document: dict[str, Any], path: Path
         if claims := [key for key in ("wavelengths", "status", "bound") if document.get(key) is not None]:
             raise CheckError(f"it states {quoted(claims[0])}, but holds no lightpaths")
         return Verdict(
-            None, bound.certificate.value, bound.value, f"valid certificate{within_limit(instance)}: {_extent(bound)}"
+            None,
+            bound.certificate.value,
+            bound.value,
+            f"valid certificate{within_limit(instance)}: {_extent(instance, bound)}",
         )
     solution = parse_solution(instance, document | {"format": solution_files.FORMAT}, path)
     if solution.bound:
-        check_bound(instance, solution.bound, wavelength_count(solution.lightpaths))
+        check_bound(instance, solution.bound, instance.cost(solution.lightpaths))
     return _verify_claims(instance, solution._replace(bound=bound))
 
 
 def _verify_claims(instance: Instance, claims: Claims) -> Verdict:
     check_solution(instance, claims.lightpaths)
-    wavelengths, bound, claimed = wavelength_count(claims.lightpaths), claims.bound, claims.lower_bound
+    objective, bound, claimed = instance.objective, claims.bound, claims.lower_bound
+    wavelengths, cost = wavelength_count(claims.lightpaths), instance.cost(claims.lightpaths)
     if claims.wavelengths not in (None, wavelengths):
         raise CheckError(f"it states {claims.wavelengths} wavelengths, but its highest is {wavelengths}")
-    check_consistent(instance.name, claimed or 0, wavelengths)
-    if (claims.status or "").strip().casefold() == "optimal" and claimed != wavelengths:
+    check_consistent(instance.name, objective, claimed or 0, cost)
+    if (claims.status or "").strip().casefold() == "optimal" and claimed != cost:
         its_bound = "it has no lower bound" if claimed is None else f"its lower bound is {claimed}"
-        raise CheckError(f"it states 'optimal' with W = {wavelengths}, but {its_bound}")
-    findings = [f"valid solution{within_limit(instance)}: W = {wavelengths}"]
+        raise CheckError(f"it states 'optimal' with {objective.stated(cost)}, but {its_bound}")
+    findings = [f"valid solution{within_limit(instance)}: {objective.stated(cost)}"]
     if bound:
-        check_bound(instance, bound, wavelengths)
+        check_bound(instance, bound, cost)
         if (claimed or 0) > bound.value:
             raise CheckError(f"it states the lower bound {claimed}, but its certificate is for {bound.value}")
-        findings += ["optimal", _extent(bound)] if bound.certificate.value == wavelengths else [_extent(bound)]
-        return Verdict(wavelengths, bound.certificate.value, bound.value, "; ".join(findings))
-    if claimed is not None:
+        findings += [*(["optimal"] if bound.certificate.value == cost else []), _extent(instance, bound)]
+    elif claimed is not None:
         findings += [
             f"its lower bound {claimed} comes with no certificate and was NOT checked (a .json solution has one)"
         ]
-    return Verdict(wavelengths, None, claimed, "; ".join(findings))
+    certified = bound.certificate.value if bound else None
+    return Verdict(cost, certified, bound.value if bound else claimed, "; ".join(findings))
 
 
-def _extent(bound: Bound) -> str:
-    checked = f"W >= {bound.certificate.value} is proven"
+def _extent(instance: Instance, bound: Bound) -> str:
+    checked, claimed = map(instance.objective.at_least, (bound.certificate.value, bound.value))
     if not bound.proof:
-        return f"{checked} ({bound.kind} bound)"
-    return f"{checked}; W >= {bound.value} rests on the word of {bound.proof.solver} and was NOT checked"
+        return f"{checked} is proven ({bound.kind} bound)"
+    return f"{checked} is proven; {claimed} rests on the word of {bound.proof.solver} and was NOT checked"
 
 
 def read_solution(instance: Instance, path: Path) -> Solution:

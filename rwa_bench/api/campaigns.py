@@ -8,6 +8,7 @@ import pandas as pd
 
 from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike
 from rwa_bench.api.workflow import run_campaign, warn_of_unsolved_and_late
+from rwa_bench.campaign.gaps import COLUMNS, GapRow
 from rwa_bench.campaign.lineup import choose_all
 from rwa_bench.campaign.manifest import Settings
 from rwa_bench.campaign.runner import Execution
@@ -77,4 +78,4 @@ def bench(
     if ended.interrupted:
         raise KeyboardInterrupt
     warn_of_unsolved_and_late(ended.rows)
-    return pd.DataFrame(ended.tables.gaps)
+    return pd.DataFrame(ended.tables.gaps, columns=GapRow._fields)[list(COLUMNS)]

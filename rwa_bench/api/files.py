@@ -20,7 +20,7 @@ from rwa_bench.instances.instance_sets import MOST_INSTANCES, name_in_set
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reach import checked_limit
-from rwa_bench.instances.results import Bound, Result, wavelength_count
+from rwa_bench.instances.results import Bound, Cost, Result
 from rwa_bench.methods.user_functions import as_solution
 from rwa_bench.runtime.errors import InputError, quoted
 from rwa_bench.runtime.settings import check_whole
@@ -204,7 +204,7 @@ def _as_list(value: object) -> list[Any]:
     return list(value) if isinstance(value, Iterable) else [value]
 
 
-def verify(instance: InstanceLike, subject: Result | Lightpaths | Bound | File) -> int:
+def verify(instance: InstanceLike, subject: Result | Lightpaths | Bound | File) -> Cost:
     """Check a solution or a bound, and all that is claimed with it, with no solver.
 
     Args:
@@ -222,14 +222,14 @@ def verify(instance: InstanceLike, subject: Result | Lightpaths | Bound | File) 
         verdict = verify_file(instance, Path(subject))
         if verdict.claimed and verdict.certified is None:
             logging.getLogger("rwa_bench").warning("%s: %s", subject, verdict.message)
-        return verdict.wavelengths or verdict.certified or 0
+        return verdict.certified or 0 if verdict.cost is None else verdict.cost
     if isinstance(subject, Bound):
         check_bound(instance, subject)
         return subject.certificate.value
     if isinstance(subject, Result):
-        return verify_result(instance, subject).wavelengths or 0
+        return verify_result(instance, subject).cost or 0
     check_solution(instance, lightpaths := as_solution(instance, subject))
-    return wavelength_count(lightpaths)
+    return instance.cost(lightpaths)
 
 
 def save(path: File, instance: InstanceLike, subject: Result | Bound | None = None) -> None:

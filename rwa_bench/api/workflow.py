@@ -87,8 +87,8 @@ def summarise(folder: Folder, report: bool = True, against: str | None = None) -
 
 def warn_of_unsolved_and_late(rows: list[Row]) -> None:
     """One line for each instance, method and cause."""
-    unsolved = Counter((row.method, row.instance, row.status, row.reason) for row in rows if not row.wavelengths)
+    unsolved = Counter((row.method, row.instance, row.status, row.reason) for row in rows if not row.is_solved)
     for (method, instance, status, reason), count in unsolved.items():
         log.warning("%s on %s, %d run(s): %s: %s", method, instance, count, status, reason)
-    for (method, instance), count in Counter((r.method, r.instance) for r in rows if r.late and r.wavelengths).items():
+    for (method, instance), count in Counter((r.method, r.instance) for r in rows if r.late and r.is_solved).items():
         log.warning("%s on %s, %d run(s): late: it overran its time limit", method, instance, count)

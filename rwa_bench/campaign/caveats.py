@@ -11,7 +11,7 @@ from rwa_bench.campaign.manifest import Manifest
 from rwa_bench.campaign.protocol import limits_by_method, takes_seed, who_was_told_the_target
 from rwa_bench.campaign.statistics import shift_p_value
 from rwa_bench.instances.reach import ReachLimit
-from rwa_bench.runs.rows import Row, by_cell, wavelength_counts
+from rwa_bench.runs.rows import Row, by_cell, costs_of
 from rwa_bench.runtime.errors import first_few
 
 Cell = tuple[str, str]
@@ -96,7 +96,7 @@ def _unconfirmed_rows(campaign: _Campaign) -> Iterator[Caveat]:
 
 def _unsolved_runs(campaign: _Campaign) -> Iterator[Caveat]:
     def mark(rows: list[Row]) -> str | None:
-        return _share_of_runs(rows, len(rows) - len(wavelength_counts(rows)), "unsolved")
+        return _share_of_runs(rows, len(rows) - len(costs_of(rows)), "unsolved")
 
     return _marking(campaign, "unsolved", ("mean", "test"), "Means leave out the runs without a solution", mark)
 
@@ -160,7 +160,7 @@ def _cpu_share(campaign: _Campaign) -> Iterator[Caveat]:
 
     def mark(rows: list[Row]) -> str | None:
         timed = [r for r in rows if r.cpu_seconds is not None and r.seconds >= _LEAST_SECONDS_FOR_CPU_SHARE]
-        if not (timed := [row for row in timed if row.wavelengths is not None]):
+        if not (timed := [row for row in timed if row.is_solved]):
             return None
         cores = sum(row.cpu_seconds or 0 for row in timed) / sum(row.seconds for row in timed)
         return None if _LEAST_CPU_SHARE <= cores <= _MOST_CPU_SHARE * threads else f"{cores:.2f} cores"
@@ -196,6 +196,11 @@ def _mixed_versions(campaign: _Campaign) -> Iterator[Caveat]:
 
 def _differing_batches(campaign: _Campaign) -> Iterator[Caveat]:
     """The last sign of changed code, or of another machine, for runs that cannot be repeated."""
+
+    def steps_of(rows: Iterable[Row]) -> list[float]:
+        entries = campaign.manifest.instances
+        return [float(row.cost) / entries[row.instance].objective.step for row in rows if row.cost is not None]
+
     for method in campaign.manifest.methods:
         own = {cell: rows for cell, rows in campaign.cells.items() if cell[1] == method}
         batches = sorted({row.batch or 0 for rows in own.values() for row in rows})
@@ -203,8 +208,8 @@ def _differing_batches(campaign: _Campaign) -> Iterator[Caveat]:
             samples = {
                 cell: (before, after)
                 for cell, rows in own.items()
-                if (before := wavelength_counts(row for row in rows if (row.batch or 0) < batch))
-                and (after := wavelength_counts(row for row in rows if (row.batch or 0) >= batch))
+                if (before := steps_of(row for row in rows if (row.batch or 0) < batch))
+                and (after := steps_of(row for row in rows if (row.batch or 0) >= batch))
             }
             if samples and shift_p_value(samples.values()) < _FALSE_ALARMS_OF_BATCHES / (len(batches) - 1):
                 text = (

@@ -13,6 +13,7 @@ from rwa_bench.campaign.folder import Folder
 from rwa_bench.campaign.manifest import Manifest, definition_of
 from rwa_bench.campaign.pools import Dispatcher, dispatching
 from rwa_bench.campaign.runner import Execution, clock_decided
+from rwa_bench.instances.objectives import Objective
 from rwa_bench.methods.choice import Choice
 from rwa_bench.runs.jobs import Job, spec_of
 from rwa_bench.runs.rows import Row
@@ -52,7 +53,11 @@ def change_in_behaviour(folder: Folder, choice: Choice, where: Execution) -> str
                 continue
             time.sleep(_SECONDS_UNTIL_ANOTHER_CLOCK_SEED)
             second = _repeated(dispatcher, folder, choice, stored, where)
-            return _change(stored, first) if second and _has_solution_of(second, first) else None
+            return (
+                _change(folder.manifest.objective, stored, first)
+                if second and _has_solution_of(second, first)
+                else None
+            )
     return None
 
 
@@ -62,7 +67,7 @@ def _runs_to_repeat(folder: Folder, choice: Choice) -> Iterator[Row]:
         row
         for row in folder.runs
         if row.method == choice.label
-        and row.wavelengths is not None
+        and row.is_solved
         and not clock_decided(row, choice, folder.request_of(row, choice).time_limit)
     ]
     by_time = sorted(repeatable, key=lambda row: row.seconds)
@@ -87,17 +92,16 @@ def _repeated(dispatcher: Dispatcher, folder: Folder, choice: Choice, stored: Ro
 def _has_solution_of(row: Row, earlier: Row) -> bool:
     """Rows of older versions have no hash of the solution, and the oldest only its W."""
     facts = ("hops", "max_load", "solution_hash")
-    return row.wavelengths == earlier.wavelengths and all(
-        getattr(earlier, fact) in (None, getattr(row, fact)) for fact in facts
-    )
+    return row.cost == earlier.cost and all(getattr(earlier, fact) in (None, getattr(row, fact)) for fact in facts)
 
 
-def _change(stored: Row, now: Row) -> str:
-    if now.wavelengths is None:
+def _change(objective: Objective, stored: Row, now: Row) -> str:
+    if now.cost is None:
         found = f"no solution ({now.reason})"
     else:
-        found = "another solution" if now.wavelengths == stored.wavelengths else f"W = {now.wavelengths}"
+        found = "another solution" if now.cost == stored.cost else objective.stated(now.cost)
     return (
         f"the code of {quoted(stored.method)} has changed: on {stored.instance} with seed {stored.seed} it gave "
-        f"W = {stored.wavelengths}, and now gives {found}. If only its timing can have done that, give --unchanged"
+        f"{objective.stated(stored.cost)}, and now gives {found}. "
+        "If only its timing can have done that, give --unchanged"
     )

@@ -18,9 +18,9 @@ def drop_methods(path: Path, written: Sequence[str]) -> Folder:
         manifest = folder.manifest
         labels = list(dict.fromkeys(label for text in written for label in _labels(folder, text)))
         for name, evidence in gather_evidence(folder).items():
-            others = [count for method, count in evidence.counts.items() if method not in labels]
-            best = min(evidence.counts, key=evidence.counts.__getitem__, default=None)
-            if best and best in labels and evidence.counts[best] < min(others, default=evidence.counts[best] + 1):
+            others = [cost for method, cost in evidence.costs.items() if method not in labels]
+            best = min(evidence.costs, key=evidence.costs.__getitem__, default=None)
+            if best and best in labels and evidence.costs[best] < min(others, default=evidence.costs[best] + 1):
                 folder.solution_path(name, best).replace(folder.solution_path(name, DROPPED))
         folder = folder.without_runs_of(labels)
         for label in labels:

@@ -12,9 +12,10 @@ from rwa_bench.instances.checking.bound_checker import check_bound, check_consis
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.formats.stored.bound_json import parse_bound
 from rwa_bench.instances.formats.stored.solution_files import parse_solution, read_document
+from rwa_bench.instances.objectives import Objective
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reach import ReachLimit
-from rwa_bench.instances.results import Bound, wavelength_count
+from rwa_bench.instances.results import Bound, Cost
 from rwa_bench.instances.summary import mean_load, total_fewest_hops
 from rwa_bench.runs.rows import BOUND, DROPPED, Row
 from rwa_bench.runtime.errors import CheckError, InputError, listed
@@ -26,8 +27,8 @@ class Evidence(NamedTuple):
     """For one instance."""
 
     bound: Bound | None
-    counts: dict[str, int]
-    """The W of each method's stored solution. The first of the lowest was checked."""
+    costs: dict[str, Cost]
+    """Of each method's stored solution. The first of the lowest was checked."""
     doubts: list[str]
     """What the rows claim beyond that."""
     fewest_hops: int | None = None
@@ -38,12 +39,12 @@ class Evidence(NamedTuple):
     limit: ReachLimit = ReachLimit()
 
     @property
-    def lower_bound(self) -> int | None:
+    def lower_bound(self) -> Cost | None:
         return self.bound.value if self.bound else None
 
     @property
-    def best_known(self) -> int | None:
-        return min(self.counts.values(), default=None)
+    def best_known(self) -> Cost | None:
+        return min(self.costs.values(), default=None)
 
 
 def gather_evidence(folder: Folder) -> dict[str, Evidence]:
@@ -62,58 +63,63 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
         instance = folder.instance(name)
     except InputError as error:
         return Evidence(None, {}, [str(error)])
-    counts: dict[str, int] = {}
-    doubts = []
-    solved = dict.fromkeys(row.method for row in rows if row.wavelengths)
-    for method in sorted(solved, key=lambda method: folder.fewest_wavelengths(name, method) or 0):
-        path, claimed = folder.solution_path(name, method), folder.fewest_wavelengths(name, method) or 0
+    costs: dict[str, Cost] = {}
+    doubts, objective = [], instance.objective
+    solved = dict.fromkeys(row.method for row in rows if row.is_solved)
+    for method in sorted(solved, key=lambda method: folder.least_cost(name, method) or 0):
+        path, claimed = folder.solution_path(name, method), folder.least_cost(name, method) or 0
         try:
-            stored = folder.checked_solutions.get(path) or _count_of_worse(path, min(counts.values(), default=None))
-            counts[method] = stored = stored or _checked_count(instance, path)
+            stored = folder.checked_solutions.get(
+                path, _cost_of_worse(objective, path, min(costs.values(), default=None))
+            )
+            costs[method] = stored = _checked_cost(instance, path) if stored is None else stored
         except InputError as error:
             doubts.append(str(error))
             continue
+        has = f"{path}: it has {objective.stated(stored)}"
         if claimed < stored:
-            raise CheckError(f"{path}: it has W = {stored}, but a row of this method claims W = {claimed}")
+            raise CheckError(f"{has}, but a row of this method claims {objective.stated(claimed)}")
         if claimed > stored:  # a kill between writing the solution and its row can cause this
-            doubts.append(f"{path}: it has W = {stored}, but the best row of this method has {claimed}")
+            doubts.append(f"{has}, but the best row of this method has {claimed}")
     if (path := folder.solution_path(name, DROPPED)).exists():
         try:
-            counts[DROPPED] = _checked_count(instance, path)
+            costs[DROPPED] = _checked_cost(instance, path)
         except InputError as error:
             doubts.append(str(error))
     bound, path, claimed = None, folder.solution_path(name, BOUND), folder.lower_bound.get(name, 0)
     try:
-        bound = checked_bound(instance, path) if claimed or path.exists() else None
+        bound = checked_bound(instance, path) if name in folder.lower_bound or path.exists() else None
     except InputError as error:
         doubts.append(str(error))
     if bound and claimed > bound.value:
-        doubts.append(f"{path}: it proves W >= {bound.value}, not the {claimed} that a row claims")
-    if counts:
-        check_consistent(f"{folder.path}: {name}", max(claimed, bound.value if bound else 0), min(counts.values()))
+        doubts.append(f"{path}: it proves {objective.at_least(bound.value)}, not the {claimed} that a row claims")
+    if costs:
+        highest = max(claimed, bound.value if bound else 0)
+        check_consistent(f"{folder.path}: {name}", objective, highest, min(costs.values()))
     is_scheduled = any(demand.start is not None for demand in instance.demands)
     may_be_public = instance.network.directed and not is_scheduled
     published = published_values().get(instance.unordered_fingerprint) if may_be_public else None
     load = mean_load(instance) if is_scheduled else None
-    return Evidence(bound, counts, doubts, total_fewest_hops(instance), load, published, instance.limit)
+    return Evidence(bound, costs, doubts, total_fewest_hops(instance), load, published, instance.limit)
 
 
-def _count_of_worse(path: Path, best: int | None) -> int | None:
-    """The W that a large file states, if that is no better than a checked one. No proof rests on such a file."""
+def _cost_of_worse(objective: Objective, path: Path, best: Cost | None) -> int | None:
+    """The cost that a large file states, if that is no better than a checked one. No proof rests on such a file."""
     with suppress(OSError), path.open("rb") as file:
-        stated = re.search(rb'^ "wavelengths": (\d{1,9}),$', file.read(4096), re.MULTILINE)
-        if stated and best and int(stated[1]) >= best and path.stat().st_size > _MOST_BYTES_ALWAYS_CHECKED:
+        stated = re.search(rf'^ "{objective.name}": (\d{{1,15}}),$'.encode(), file.read(4096), re.MULTILINE)
+        is_large = path.stat().st_size > _MOST_BYTES_ALWAYS_CHECKED
+        if stated and is_large and best is not None and int(stated[1]) >= best:
             return int(stated[1])
     return None
 
 
-def _checked_count(instance: Instance, path: Path) -> int:
+def _checked_cost(instance: Instance, path: Path) -> Cost:
     try:
         lightpaths = parse_solution(instance, read_document(instance, path), path).lightpaths
         check_solution(instance, lightpaths)
     except CheckError as error:
         raise CheckError(f"{path}: INVALID: {error}") from None
-    return wavelength_count(lightpaths)
+    return instance.cost(lightpaths)
 
 
 def checked_bound(instance: Instance, path: Path) -> Bound:

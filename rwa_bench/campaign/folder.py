@@ -19,7 +19,7 @@ from rwa_bench.instances.formats.stored.solution_files import write_solution
 from rwa_bench.instances.formats.text import parse_json, read_text
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
-from rwa_bench.instances.results import Result
+from rwa_bench.instances.results import Cost, Result
 from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.run import Request
 from rwa_bench.runs.rows import BOUND, REFERENCE, Key, Row
@@ -53,10 +53,10 @@ def locked(path: Path) -> Iterator[None]:
 class Folder:
     def __init__(self, path: Path, manifest: Manifest, rows: list[Row]) -> None:
         self.path, self.manifest, self._may_have_summaries = path, manifest, True
-        self.checked_solutions: dict[Path, int] = {}
+        self.checked_solutions: dict[Path, Cost] = {}
         """The solutions that this process has checked and written."""
         self._given: dict[str, Instance] = {}
-        self._stored_bounds: dict[str, int] = {}
+        self._stored_bounds: dict[str, Cost | None] = {}
         for row in rows:
             if row.instance not in manifest.instances or row.method not in (*manifest.methods, REFERENCE):
                 raise InputError(f"{path}: {MANIFEST} has no {quoted(row.method)} on {quoted(row.instance)}")
@@ -107,9 +107,9 @@ class Folder:
         if method != REFERENCE:
             return False
         had = (self.manifest.reference_times or {}).get(name, 0)
-        if had < self.manifest.settings.reference_time and self.lower_bound.get(name) != self._fewest_overall.get(name):
+        if had < self.manifest.settings.reference_time and self.lower_bound.get(name) != self._least_overall.get(name):
             return True
-        files = [BOUND, REFERENCE] if self.rows[key].wavelengths else [BOUND]
+        files = [BOUND, REFERENCE] if self.rows[key].is_solved else [BOUND]
         return not all(_looks_whole(self.solution_path(name, file)) for file in files)
 
     def request_of(self, row: Row, choice: Choice) -> Request:
@@ -142,7 +142,7 @@ class Folder:
     def solution_path(self, instance: str, method: str) -> Path:
         return self.path / "solutions" / f"{file_stem(instance)}.{file_stem(method)}.json"
 
-    def fewest_wavelengths(self, instance: str, method: str) -> int | None:
+    def least_cost(self, instance: str, method: str) -> Cost | None:
         best = self._best.get((instance, method))
         return best[0] if best else None
 
@@ -154,10 +154,10 @@ class Folder:
             self._count([other for other in self.rows.values() if other.key != row.key])
         name, best = row.instance, self._best.get((row.instance, row.method))
         self._check(row)
-        if result.wavelengths and (best is None or (result.wavelengths, row.seed) < best):
+        if result.cost is not None and (best is None or (result.cost, row.seed) < best):
             write_solution(instance, result, path := self.solution_path(name, row.method))
-            self.checked_solutions[path] = result.wavelengths
-        if result.bound and result.bound.value > self._stored_bound(name):
+            self.checked_solutions[path] = result.cost
+        if result.bound and ((stored := self._stored_bound(name)) is None or result.bound.value > stored):
             write_bound(instance, result.bound, self.solution_path(name, BOUND))
             self._stored_bounds[name] = result.bound.value
         append_row(self.path / (REFERENCES if row.method == REFERENCE else RUNS), row)
@@ -165,10 +165,10 @@ class Folder:
         if row.method == REFERENCE and self.manifest.reference_times is not None:
             self.manifest.reference_times[name] = self.manifest.settings.reference_time
 
-    def _stored_bound(self, name: str) -> int:
+    def _stored_bound(self, name: str) -> Cost | None:
         """The file may be ahead of the rows, where those of the method that proved it are gone."""
         if name not in self._stored_bounds:
-            path, self._stored_bounds[name] = self.solution_path(name, BOUND), 0
+            path, self._stored_bounds[name] = self.solution_path(name, BOUND), None
             with suppress(InputError):
                 record = fields.expect(parse_json(read_text(path), path), dict, path)
                 self._stored_bounds[name] = fields.required(record, "lower_bound", int, path)
@@ -201,27 +201,30 @@ class Folder:
 
     def _count(self, rows: list[Row]) -> None:
         self.rows: dict[Key, Row] = {}
-        self.lower_bound: dict[str, int] = {}
+        self.lower_bound: dict[str, Cost] = {}
         """By instance, as the rows have it. `evidence.py` says what the files prove."""
-        self._fewest_overall: dict[str, int] = {}
-        self._best: dict[tuple[str, str], tuple[int, int]] = {}
+        self._least_overall: dict[str, Cost] = {}
+        self._best: dict[tuple[str, str], tuple[Cost, int]] = {}
         for row in rows:
             self._admit(row)
 
     def _check(self, row: Row) -> None:
-        """A bound above any W of the same instance raises `CheckError`, and makes no row."""
+        """A bound above any cost of the same instance raises `CheckError`, and makes no row."""
         bound = max(self.lower_bound.get(row.instance, 0), row.lower_bound or 0)
-        if bound > (fewest := min(self._fewest_overall.get(row.instance, bound), row.wavelengths or bound)):
-            raise CheckError(f"{row.instance}: FALSE BOUND: W >= {bound} is claimed, but a run has W = {fewest}")
+        if bound > (
+            least := min(self._least_overall.get(row.instance, bound), bound if row.cost is None else row.cost)
+        ):
+            claimed, found = self.manifest.objective.at_least(bound), self.manifest.objective.stated(least)
+            raise CheckError(f"{row.instance}: FALSE BOUND: {claimed} is claimed, but a run has {found}")
 
     def _admit(self, row: Row) -> None:
         self._check(row)
         name = row.instance
-        if row.lower_bound:
+        if row.lower_bound is not None:
             self.lower_bound[name] = max(self.lower_bound.get(name, 0), row.lower_bound)
-        if row.wavelengths is not None:
-            self._fewest_overall[name] = min(self._fewest_overall.get(name, row.wavelengths), row.wavelengths)
-            found = row.wavelengths, row.seed
+        if row.cost is not None:
+            self._least_overall[name] = min(self._least_overall.get(name, row.cost), row.cost)
+            found = row.cost, row.seed
             self._best[name, row.method] = min(self._best.get((name, row.method), found), found)
         self.rows[row.key] = row
 

@@ -8,14 +8,17 @@ from typing import NamedTuple
 from rwa_bench.campaign.caveats import Caveat, Cell
 from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
+from rwa_bench.campaign.statistics import mean_of
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.text import write_text
 from rwa_bench.instances.lengths import Km
+from rwa_bench.instances.objectives import LeastWavelengths, Objective
+from rwa_bench.instances.results import Cost
 from rwa_bench.methods.table import GREEDY, REPEATED_GREEDY
-from rwa_bench.runs.rows import by_cell, wavelength_counts
+from rwa_bench.runs.rows import by_cell, costs_of
 
 
-class Gap(NamedTuple):
+class GapRow(NamedTuple):
     """docs/reading-a-report.md explains each column. What is undefined is None."""
 
     instance: str
@@ -26,8 +29,8 @@ class Gap(NamedTuple):
     w_mean: float | None
     w_worst: int | None
     seconds_mean: float | None
-    lower_bound: int | None
-    best_known: int | None
+    lower_bound: Cost | None
+    best_known: Cost | None
     proven: bool
     gap: float | None
     gap_pct: float | None
@@ -44,62 +47,84 @@ class Gap(NamedTuple):
     max_km: Km | None = None
     seconds_to_best: float | None = None
     caveats: str = ""
+    objective: Objective = LeastWavelengths()
+    """No column."""
 
     @property
     def cell(self) -> Cell:
         return self.instance, self.method
 
+    @property
+    def best(self) -> Cost | None:
+        return self.w_best
 
-def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]) -> list[Gap]:
+    @property
+    def mean(self) -> float | None:
+        return self.w_mean
+
+    @property
+    def worst(self) -> Cost | None:
+        return self.w_worst
+
+
+COLUMNS = GapRow._fields[:-1]
+
+
+def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]) -> list[GapRow]:
     cells = by_cell(folder.runs)
-    means = {cell: fmean(counts) for cell, rows in cells.items() if (counts := wavelength_counts(rows))}
+    means = {cell: fmean(costs) for cell, rows in cells.items() if (costs := costs_of(rows))}
     greedy, repeated_greedy = map(folder.manifest.label_of, (GREEDY, REPEATED_GREEDY))
     table = []
     for (name, method), rows in cells.items():
-        entry, counts = folder.manifest.instances[name], wavelength_counts(rows)
+        entry, shown, solved = folder.manifest.instances[name], evidence[name], [row for row in rows if row.is_solved]
         mean, gr, rgr = (means.get((name, other or "")) for other in (method, greedy, repeated_greedy))
-        hops, fewest_hops = [row.hops for row in rows if row.hops], evidence[name].fewest_hops
-        bound, best = evidence[name].lower_bound, evidence[name].best_known
-        published_bound, published = evidence[name].published or (None, None)
+        objective, bound, counts = entry.objective, shown.lower_bound, [row.wavelengths or 0 for row in solved]
+        hops = mean_of(row.hops for row in solved)
+        published_bound, published = shown.published or (None, None)
         table.append(
-            Gap(
+            GapRow(
                 instance=name,
                 demands=entry.demands,
                 method=method,
                 runs=len(rows),
                 w_best=min(counts, default=None),
-                w_mean=mean,
+                w_mean=mean_of(counts),
                 w_worst=max(counts, default=None),
-                seconds_mean=fmean(row.seconds for row in rows if row.wavelengths) if counts else None,
+                seconds_mean=mean_of(row.seconds for row in solved),
                 lower_bound=bound,
-                best_known=best,
-                proven=bound is not None and bound == best,
+                best_known=shown.best_known,
+                proven=bound is not None and bound == shown.best_known,
                 gap=_less(mean, bound),
-                gap_pct=_percent(_less(mean, bound), bound),
-                gain_vs_gr_pct=_percent(_less(gr, mean), gr),
-                gain_vs_rgr_pct=_percent(_less(rgr, mean), rgr),
+                gap_pct=_percent_of_base(objective, _less(mean, bound), bound),
+                gain_vs_gr_pct=_percent_of_base(objective, _less(gr, mean), gr),
+                gain_vs_rgr_pct=_percent_of_base(objective, _less(rgr, mean), rgr),
                 gap_closed_pct=_percent(_less(gr, mean), _less(gr, bound)),
-                unsolved=len(rows) - len(counts),
+                unsolved=len(rows) - len(solved),
                 published_bound=published_bound,
                 published_2020=published,
                 late=sum(marks) if (marks := [row.late for row in rows if row.late is not None]) else None,
-                bound_kind=proof.kind if (proof := evidence[name].bound) else None,
-                detour_pct=_percent(_less(fmean(hops) if hops else None, fewest_hops), fewest_hops),
-                max_hops=evidence[name].limit.hops,
-                max_km=evidence[name].limit.km,
-                seconds_to_best=fmean(row.seconds_to_best or 0 for row in rows if row.wavelengths) if counts else None,
+                bound_kind=shown.bound.kind if shown.bound else None,
+                detour_pct=_percent(_less(hops, shown.fewest_hops), shown.fewest_hops),
+                max_hops=shown.limit.hops,
+                max_km=shown.limit.km,
+                seconds_to_best=mean_of(row.seconds_to_best for row in solved),
                 caveats=", ".join(filter(None, (caveat.marks.get((name, method)) for caveat in caveats))),
+                objective=objective,
             )
         )
     return table
 
 
-def _less(left: float | None, right: float | None) -> float | None:
-    return None if left is None or right is None else left - right
+def _less(left: Cost | float | None, right: Cost | float | None) -> float | None:
+    return None if left is None or right is None else float(left) - float(right)
 
 
 def _percent(part: float | None, whole: float | None) -> float | None:
     return 100 * part / whole if part is not None and whole else None
+
+
+def _percent_of_base(objective: Objective, part: float | None, reference: Cost | float | None) -> float | None:
+    return None if part is None or reference is None else objective.percent(part, reference)
 
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -112,5 +137,6 @@ def _rounded(value: float) -> float:
     return round(value, 6) if abs(value) >= 1e-3 else float(f"{value:.3g}")
 
 
-def shown_optimum(gap: Gap) -> str:
-    return f"{gap.lower_bound} proven" if gap.proven else f"{gap.lower_bound or '?'} to {gap.best_known or '?'}"
+def shown_optimum(gap: GapRow) -> str:
+    ends = ("?" if end is None else str(end) for end in (gap.lower_bound, gap.best_known))
+    return f"{gap.lower_bound} proven" if gap.proven else " to ".join(ends)

@@ -13,6 +13,7 @@ from typing import Any
 
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.text import format_json, parse_json, read_text, write_text
+from rwa_bench.instances.objectives import LeastWavelengths, Objective
 from rwa_bench.methods.choice import Choice, own_limits, with_limits
 from rwa_bench.methods.notation import Written, parse
 from rwa_bench.methods.run import Request
@@ -43,6 +44,10 @@ class InstanceEntry:
     bundled: bool
     """If not, the folder holds a copy."""
 
+    @property
+    def objective(self) -> Objective:
+        return LeastWavelengths()
+
 
 @dataclass
 class Manifest:
@@ -63,6 +68,16 @@ class Manifest:
     rgr_matches_gr_plus: bool | None = None
     versions: dict[str, str] = field(default_factory=lambda: versions())
     machine: dict[str, Any] = field(default_factory=lambda: machine())
+
+    @property
+    def objectives(self) -> dict[str, Objective]:
+        """By instance. They are all of one kind."""
+        return {name: entry.objective for name, entry in self.instances.items()}
+
+    @property
+    def objective(self) -> Objective:
+        """Any of those, for the words."""
+        return next((entry.objective for entry in self.instances.values()), LeastWavelengths())
 
     def text_of(self, label: str) -> str:
         """The method as it would be written without a label."""

@@ -107,11 +107,11 @@ def run_missing(
             folder.record(instances[row.instance], row, done.result)
             ready.extendleft(reversed(followers.pop(row.key, [])))
             limit = choice.limited(settings.request(row.seed)).time_limit if choice else None
-            if choice and row.wavelengths and row.method not in advised and clock_decided(row, choice, limit):
+            if choice and row.is_solved and row.method not in advised and clock_decided(row, choice, limit):
                 advised.add(row.method)
                 log.warning(
                     "%s uses its time limit, so 'check' cannot repeat it and will only test that its solutions are "
-                    "valid. To have W compared too, %s",
+                    "valid. To have their quality compared too, %s",
                     row.method,
                     how_to_repeat(choice),
                 )
@@ -166,6 +166,6 @@ class _MissingRuns:
             self._specs[method],
             request,
             self._where.hung_after(request.time_limit, demands),
-            leader.cpu_seconds if leader and leader.wavelengths else None,
-            folder.fewest_wavelengths(name, method),
+            leader.cpu_seconds if leader and leader.is_solved else None,
+            folder.least_cost(name, method),
         )

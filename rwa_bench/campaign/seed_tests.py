@@ -11,7 +11,7 @@ from rwa_bench.runs.rows import Row, by_cell
 
 
 class Gain(NamedTuple):
-    """The wavelengths that a method saves over another, paired by seed."""
+    """The cost that a method saves over another, paired by seed."""
 
     instance: str
     method: str
@@ -20,24 +20,26 @@ class Gain(NamedTuple):
     saved: float
     margin: float | None
     """Half the width of the 95% interval; None without two independent pairs."""
-    percent: float
+    percent: float | None
     p_value: float | None
 
 
 def gains(rows: list[Row], manifest: Manifest, against: str, unseeded: Collection[tuple[str, str]]) -> list[Gain]:
     """Each method against `against`, and the paper's three also against those of them that come before."""
-    counts = {cell: {r.seed: r.wavelengths for r in runs if r.wavelengths} for cell, runs in by_cell(rows).items()}
+    costs = {cell: {r.seed: float(r.cost) for r in runs if r.cost is not None} for cell, runs in by_cell(rows).items()}
     papers = [label for method in DEFAULT_METHODS if (label := manifest.label_of(method))]
     found = []
-    for (instance, method), own in counts.items():
+    for (instance, method), own in costs.items():
         others = papers[: papers.index(method)] if method in papers else []
         if method != against and not (method in papers and against in papers):
             others.append(against)
         for other in others:
-            theirs = counts.get((instance, other), {})
+            theirs = costs.get((instance, other), {})
             if seeds := sorted(own.keys() & theirs.keys()):
                 saved = [theirs[seed] - own[seed] for seed in seeds]
-                percent = 100 * sum(saved) / sum(theirs[seed] for seed in seeds)
+                percent = manifest.instances[instance].objective.percent(
+                    fmean(saved), fmean(map(theirs.__getitem__, seeds))
+                )
                 # An unseeded method is one fixed value. The other's seeds can be tested against that, if they vary it.
                 fixed = [(instance, each) in unseeded for each in (method, other)]
                 is_testable = len(saved) > 1 and not all(fixed) and not (any(fixed) and len(set(saved)) == 1)
@@ -46,6 +48,6 @@ def gains(rows: list[Row], manifest: Manifest, against: str, unseeded: Collectio
     return found
 
 
-def _chance(differences: list[int]) -> float:
+def _chance(differences: list[float]) -> float:
     """The t-test; where all differences are equal it is undefined, and the sign test stands in."""
     return p_value(differences) or min(1.0, 2.0 ** (1 - len(differences)))

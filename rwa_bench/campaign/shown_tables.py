@@ -5,9 +5,11 @@ from itertools import groupby
 from typing import Generic, Literal, NamedTuple, TypeVar
 
 from rwa_bench.campaign.caveats import Caveat, Cell, Figure
-from rwa_bench.campaign.gaps import Gap, shown_optimum
+from rwa_bench.campaign.gaps import GapRow, shown_optimum
 from rwa_bench.campaign.seed_tests import Gain
-from rwa_bench.campaign.summary import MethodSummary, Summary
+from rwa_bench.campaign.summary import MethodSummary
+from rwa_bench.campaign.tables import Tables
+from rwa_bench.instances.results import Cost
 
 Medium = Literal["paper", "terminal", "page"]
 _MEDIA: tuple[Medium, ...] = ("paper", "terminal", "page")
@@ -57,8 +59,8 @@ class _Column(NamedTuple, Generic[Record]):
     is_text: bool = False
 
 
-def shown_number(value: float | None, decimals: int = 2) -> str:
-    return "" if value is None else str(value) if isinstance(value, int) else f"{value:.{decimals}f}"
+def shown_number(value: Cost | float | None, decimals: int = 2) -> str:
+    return "" if value is None else f"{value:.{decimals}f}" if isinstance(value, float) else str(value)
 
 
 def shown_seconds(value: float | None) -> str:
@@ -73,7 +75,8 @@ def _shown_gap(value: float | None, decimals: int, is_proven: bool) -> str:
     return ("" if is_proven or value is None else "<=") + shown_number(value, decimals)
 
 
-def summary_table(summary: Summary, caveats: list[Caveat], medium: Medium) -> Table:
+def summary_table(tables: Tables, medium: Medium) -> Table:
+    summary, caveats = tables.summary, tables.caveats
     columns: list[_Column[MethodSummary]] = [
         _Column("method", lambda row: row.method, is_text=True),
         _Column("mean gap %", lambda row: _shown_gap(row.gap_pct_mean, 1, summary.is_proven), "mean"),
@@ -94,26 +97,27 @@ def summary_table(summary: Summary, caveats: list[Caveat], medium: Medium) -> Ta
     explanation = ""
     if len(summary.rows) > 1:
         explanation = (
-            f"Wins, ties and losses count instances, by mean W against {summary.rows[0].against}. "
-            "p is from Wilcoxon's signed-rank test over the instances, with Holm's correction."
+            f"Wins, ties and losses count instances, by mean {tables.objective.noun} against "
+            f"{summary.rows[0].against}. p is from Wilcoxon's signed-rank test over the instances, with Holm's correction."
         )
     return _table([summary.rows] if summary.rows else [], [], columns, starred, medium, explanation, caveats)
 
 
-def gap_table(gaps: Sequence[Gap], caveats: list[Caveat], medium: Medium) -> Table:
-    facts: list[_Column[Gap]] = [
+def gap_table(tables: Tables, medium: Medium) -> Table:
+    gaps, caveats = tables.gaps, tables.caveats
+    facts: list[_Column[GapRow]] = [
         _Column("instance", lambda gap: gap.instance, is_text=True),
         _Column("optimum", shown_optimum, is_text=True),
         _Column("demands", lambda gap: str(gap.demands), from_medium="page"),
         _Column("pub. bound", lambda gap: shown_number(gap.published_bound), from_medium="terminal"),
         _Column("pub. 2020", lambda gap: shown_number(gap.published_2020), from_medium="terminal"),
     ]
-    columns: list[_Column[Gap]] = [
+    columns: list[_Column[GapRow]] = [
         _Column("method", lambda gap: gap.method, is_text=True),
         _Column("runs", lambda gap: str(gap.runs), from_medium="page"),
-        _Column("best", lambda gap: shown_number(gap.w_best), "best"),
-        _Column("mean W", lambda gap: shown_number(gap.w_mean), "mean"),
-        _Column("worst", lambda gap: shown_number(gap.w_worst), from_medium="page"),
+        _Column("best", lambda gap: shown_number(gap.best), "best"),
+        _Column(f"mean {tables.objective.symbol}", lambda gap: shown_number(gap.mean), "mean"),
+        _Column("worst", lambda gap: shown_number(gap.worst), from_medium="page"),
         _Column("gap", lambda gap: _shown_gap(gap.gap, 2, gap.proven), from_medium="terminal"),
         _Column("gap %", lambda gap: _shown_gap(gap.gap_pct, 1, gap.proven)),
         _Column("vs gr %", lambda gap: shown_number(gap.gain_vs_gr_pct, 1), from_medium="terminal"),

@@ -11,6 +11,12 @@ from scipy import special
 _MOST_FOR_EXACT_TEST = 300
 
 
+def mean_of(values: Iterable[float | None]) -> float | None:
+    """Of those that are known."""
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
+
+
 def p_value(differences: Sequence[float]) -> float:
     """Two-sided paired t-test. Equal differences leave no doubt, unless they are zero."""
     mean = fmean(differences)

@@ -1,15 +1,15 @@
 """summary.csv: a row per method, over all instances."""
 
 import math
-from statistics import fmean
 from typing import NamedTuple
 
 from rwa_bench.campaign.caveats import Caveat, Cell
-from rwa_bench.campaign.gaps import Gap
+from rwa_bench.campaign.gaps import GapRow
 from rwa_bench.campaign.manifest import Manifest
-from rwa_bench.campaign.statistics import holm, signed_rank_p_value
+from rwa_bench.campaign.statistics import holm, mean_of, signed_rank_p_value
+from rwa_bench.instances.objectives import Objective
 from rwa_bench.methods.table import POST_OPTIMIZATION
-from rwa_bench.runs.rows import Row, wavelength_counts
+from rwa_bench.runs.rows import Row, costs_of
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
 
@@ -50,14 +50,15 @@ def label_to_compare_with(manifest: Manifest, asked: str | None, added: list[str
 
 
 def summary_of(
-    gaps: list[Gap], cells: dict[Cell, list[Row]], caveats: list[Caveat], methods: list[str], against: str
+    gaps: list[GapRow], cells: dict[Cell, list[Row]], caveats: list[Caveat], methods: list[str], against: str
 ) -> Summary:
     of_method = {method: own for method in methods if (own := [gap for gap in gaps if gap.method == method])}
     losses_by_instance = {
         method: [
             loss
             for gap in own
-            if (loss := _loss(cells[gap.instance, method], cells.get((gap.instance, against), []))) is not None
+            if (loss := _loss(gap.objective, cells[gap.instance, method], cells.get((gap.instance, against), [])))
+            is not None
         ]
         for method, own in of_method.items()
         if method != against
@@ -71,37 +72,33 @@ def summary_of(
             MethodSummary(
                 method=method,
                 instances=len(own),
-                gap_pct_mean=_mean([gap.gap_pct for gap in own]),
-                at_best_known=sum(gap.w_best is not None and gap.w_best == gap.best_known for gap in own),
+                gap_pct_mean=mean_of([gap.gap_pct for gap in own]),
+                at_best_known=sum(gap.best is not None and gap.best == gap.best_known for gap in own),
                 wins=sum(loss < 0 for loss in losses) if losses else None,
                 ties=losses.count(0) if losses else None,
                 losses=sum(loss > 0 for loss in losses) if losses else None,
                 p_value=p_values.get(method),
-                seconds_mean=_mean([gap.seconds_mean for gap in own]),
+                seconds_mean=mean_of([gap.seconds_mean for gap in own]),
                 unsolved=sum(gap.unsolved for gap in own),
                 late=sum(lates) if lates else None,
-                detour_pct_mean=_mean([gap.detour_pct for gap in own]),
+                detour_pct_mean=mean_of([gap.detour_pct for gap in own]),
                 against=against,
-                seconds_to_best_mean=_mean([gap.seconds_to_best for gap in own]),
+                seconds_to_best_mean=mean_of([gap.seconds_to_best for gap in own]),
                 caveats=", ".join(each.label for each in caveats if any(cell[1] == method for cell in each.marks)),
             )
         )
-    return Summary(rows, all(gap.proven for gap in gaps if gap.lower_bound))
+    return Summary(rows, all(gap.proven for gap in gaps if gap.lower_bound is not None))
 
 
-def _loss(own: list[Row], theirs: list[Row]) -> float | None:
-    """On the seeds that both have: who left more unsolved, else the difference in mean W as a share of both.
+def _loss(objective: Objective, own: list[Row], theirs: list[Row]) -> float | None:
+    """On the seeds that both have: who left more unsolved, else the difference in mean cost as a share of both.
 
     The share keeps large instances from deciding.
     """
     if not (seeds := {row.seed for row in own} & {row.seed for row in theirs}):
         return None
-    ours, others = (wavelength_counts(row for row in rows if row.seed in seeds) for rows in (own, theirs))
+    ours, others = (costs_of(row for row in rows if row.seed in seeds) for rows in (own, theirs))
     if len(ours) != len(others):
         return math.copysign(math.inf, len(others) - len(ours))
-    return 0.0 if sum(ours) == sum(others) else round((sum(ours) - sum(others)) / (sum(ours) + sum(others)), 12)
-
-
-def _mean(values: list[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if known else None
+    both = sum(map(objective.base, [*ours, *others]))
+    return round((sum(ours) - sum(others)) / both, 12) if both else 0.0

@@ -6,18 +6,20 @@ from typing import NamedTuple
 from rwa_bench.campaign.caveats import Caveat, caveats_of
 from rwa_bench.campaign.evidence import Evidence, gather_evidence
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.gaps import Gap, gaps_of, write_table
+from rwa_bench.campaign.gaps import COLUMNS, GapRow, gaps_of, write_table
 from rwa_bench.campaign.library import library_beaten
 from rwa_bench.campaign.summary import MethodSummary, Summary, label_to_compare_with, summary_of
+from rwa_bench.instances.objectives import Objective
 from rwa_bench.runs.rows import by_cell
 
 
 class Tables(NamedTuple):
     evidence: dict[str, Evidence]
-    gaps: list[Gap]
+    gaps: list[GapRow]
     summary: Summary
     caveats: list[Caveat]
     library_beaten: list[str]
+    objective: Objective
 
 
 def write_tables(folder: Folder, against: str | None = None) -> Tables:
@@ -30,8 +32,8 @@ def write_tables(folder: Folder, against: str | None = None) -> Tables:
             logging.getLogger("rwa_bench").warning("%s: %s", folder.path, caveat.text)
     gaps = gaps_of(folder, evidence, caveats)
     summary = summary_of(gaps, by_cell(folder.runs), caveats, list(folder.manifest.methods), against)
-    write_table(folder.path / "gaps.csv", Gap._fields, gaps)
+    write_table(folder.path / "gaps.csv", COLUMNS, (gap[: len(COLUMNS)] for gap in gaps))
     write_table(folder.path / "summary.csv", MethodSummary._fields, summary.rows)
     for news in (beaten := library_beaten(folder, evidence)):
         logging.getLogger("rwa_bench").warning("%s: %s", folder.path, news)
-    return Tables(evidence, gaps, summary, caveats, beaten)
+    return Tables(evidence, gaps, summary, caveats, beaten, folder.manifest.objective)

@@ -143,7 +143,11 @@ def check(
         if failures := sum(row.status == "error" for row in updated.runs):
             fail(f"{failures} run(s) failed", CHECK_FAILED)
     elif replayed.is_worse or (strict and replayed.any_mean_rose):
-        cause = "quality fell" if replayed.is_worse else "a mean W rose, which --strict does not put down to chance"
+        cause = (
+            "quality fell"
+            if replayed.is_worse
+            else f"a mean {replayed.objective.noun} rose, which --strict does not put down to chance"
+        )
         fail(f"{cause}; if that is intended, accept it with --update", CHECK_FAILED)
     else:
         print(printable(passing_line(replayed)))

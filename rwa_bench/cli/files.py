@@ -152,7 +152,11 @@ def export(
     instance = read_instance(source, reading)
     out.parent.mkdir(parents=True, exist_ok=True)
     export_model(instance, out)
-    print(printable(f"{out}: its optimum is the least W of {instance.name}{within_limit(instance)}"))
+    print(
+        printable(
+            f"{out}: its optimum is the least {instance.objective.noun} of {instance.name}{within_limit(instance)}"
+        )
+    )
 
 
 def list_bundled(

@@ -42,18 +42,18 @@ def showing_progress() -> Iterator[Callable[[int, int], None]]:
 
 
 @contextmanager
-def showing_wavelengths(method: str) -> Iterator[Callable[[int], None]]:
+def showing_cost(method: str, symbol: str) -> Iterator[Callable[[object], None]]:
     began = time.monotonic()
     if not sys.stderr.isatty():
         say = _now_and_then(_SECONDS_BETWEEN_GAINS)
-        yield lambda wavelengths: say(f"{time.monotonic() - began:7.2f} s  W = {wavelengths}")
+        yield lambda cost: say(f"{time.monotonic() - began:7.2f} s  {symbol} = {cost}")
         return
     from rich.progress import TextColumn, TimeElapsedColumn
 
     columns = TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with _display(*columns) as line:
         task = line.add_task(printable(method), total=None)
-        yield lambda wavelengths: line.update(task, description=f"{printable(method)}: W = {wavelengths}")
+        yield lambda cost: line.update(task, description=f"{printable(method)}: {symbol} = {cost}")
 
 
 def _display(*columns: "ProgressColumn") -> "Progress":

@@ -54,7 +54,7 @@ def solve(
     debug: Debug = False,
 ) -> None:
     """Run one method on one instance. Ctrl-C keeps the best solution so far."""
-    from rwa_bench.cli.progress import showing_wavelengths
+    from rwa_bench.cli.progress import showing_cost
     from rwa_bench.instances.checking.claims import read_solution
     from rwa_bench.instances.explanations import explain_result, explain_routes, explain_shortage
     from rwa_bench.instances.formats.stored import table_writer
@@ -86,7 +86,7 @@ def solve(
     request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None, wavelengths)
     warm_up(choice, shortens_routes(choice, request))
     with stopping_on_ctrl_c() as stop:
-        with showing_wavelengths(choice.label) as progress:
+        with showing_cost(choice.label, instance.objective.symbol) as progress:
             result = run_once(instance, choice, request, stop, progress, hung_after)
         unwritten = _save(instance, result, out) if out else None
     if result.traceback:
@@ -150,11 +150,8 @@ def bound(
         found = find_bound(instance, request, stop)
         if out:
             write_bound(instance, found, out)
-    print(
-        printable(
-            f"{instance.name}: W >= {found.value}{within_limit(instance)}, because {explain_bound(instance, found)}"
-        )
-    )
+    stated = instance.objective.at_least(found.value) + within_limit(instance)
+    print(printable(f"{instance.name}: {stated}, because {explain_bound(instance, found)}"))
     if stop.is_set():
         raise Exit(INTERRUPTED)
 

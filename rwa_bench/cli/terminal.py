@@ -21,12 +21,12 @@ def plain_console(stderr: bool = False) -> Console:
 def print_tables(tables: "Tables") -> None:
     from rwa_bench.campaign.shown_tables import gap_table, summary_table
 
-    summary = summary_table(tables.summary, tables.caveats, "terminal")
+    summary = summary_table(tables, "terminal")
     _print_table(summary)
     if summary.explanation:
         print(printable(summary.explanation))
     print()
-    _print_table(gaps := gap_table(tables.gaps, tables.caveats, "terminal"))
+    _print_table(gaps := gap_table(tables, "terminal"))
     for note in gaps.notes:  # they are those of both tables
         print(printable(note))
 

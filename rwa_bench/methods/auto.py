@@ -40,7 +40,7 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
             width, work = before - bound.value, search.steps_to_best
             if exact:
                 work = search.steps + exact.work
-        goal = max(bound.value, run.enough)
+        goal = max(int(bound.value), run.enough)
         if before <= goal or budget.expired or rounds == run.iterations:
             break
         steps = max(least_steps, exact.steps_until_due() if exact else 0)

@@ -7,7 +7,7 @@ from rwa_bench.instances.results import wavelength_count
 from rwa_bench.methods.auto_parameters import AutoParameters
 from rwa_bench.methods.run import Run
 from rwa_bench.models.formulation import MOST_TERMS
-from rwa_bench.models.gap import Gap
+from rwa_bench.models.gap import OptimalityGap
 from rwa_bench.models.gap_closer import GapCloser
 from rwa_bench.models.odd_cuts import odd_cut_bound
 from rwa_bench.models.solver import CP_SAT, Solver
@@ -23,7 +23,7 @@ class ExactPart:
         share = run.budget.share(parameters.odd_cut_share)
         certified = odd_cut_bound(problem, certified, share, parameters.odd_cut_instants)
         solver, most_terms = Solver(CP_SAT, threads=run.threads, seed=run.seed), parameters.most_terms or MOST_TERMS
-        self.gap = Gap(problem, solver, certified, to_solution(search.best), run.budget, most_terms)
+        self.gap = OptimalityGap(problem, solver, certified, to_solution(search.best), run.budget, most_terms)
         self._closer = GapCloser(self.gap, finding=problem.size <= parameters.most_demands_to_find)
         self._search, self._parameters = search, parameters
 

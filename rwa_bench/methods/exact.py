@@ -11,7 +11,7 @@ from rwa_bench.methods.run import Outcome, Run
 from rwa_bench.models.binary_model import BinaryModel
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import MOST_TERMS
-from rwa_bench.models.gap import Gap
+from rwa_bench.models.gap import OptimalityGap
 from rwa_bench.models.gap_closer import GapCloser
 from rwa_bench.models.layer_lp import LayerLp
 from rwa_bench.models.routes import GiveUp
@@ -58,7 +58,7 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
     if wavelength_count(start) > max(certified.value, run.enough):
         start = gr_plus(instance, replace(run, start=start, budget=run.budget.share(0.3))).lightpaths or start
     run.report(wavelength_count(start))
-    gap = Gap(problem, solver, certified, start, run.budget, MOST_TERMS)
+    gap = OptimalityGap(problem, solver, certified, start, run.budget, MOST_TERMS)
     closer, calls = GapCloser(gap), 0
     width, gained_at = wavelength_count(start) - certified.value, 0
     unaffected = None if run.budget.has_interfered else 0  # the calls before the clock had any effect
@@ -68,7 +68,7 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
         calls += 1
         unaffected = unaffected if run.budget.has_interfered else calls
         run.report(wavelength_count(gap.solution))
-        if (narrowed := wavelength_count(gap.solution) - gap.bound.value) < width:
+        if (narrowed := wavelength_count(gap.solution) - gap.lower) < width:
             width, gained_at = narrowed, calls
     repeat_with = unaffected if unaffected is not None and gained_at <= unaffected else None
     return Outcome(gap.solution, gap.bound, calls, gained_at, repeat_with)

@@ -16,7 +16,7 @@ from rwa_bench.instances.formats.stored.instance_json import instance_text
 from rwa_bench.instances.formats.stored.plain import plain_instance_text
 from rwa_bench.instances.formats.stored.solution_files import parse_document, parse_solution
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Solution, renumbered, wavelength_count
+from rwa_bench.instances.results import Cost, Solution
 from rwa_bench.methods.method import Method, Program, UserCode
 from rwa_bench.methods.run import Outcome, Run
 from rwa_bench.methods.solution_watch import SolutionWatch
@@ -169,9 +169,9 @@ def _checked_solution(instance: Instance, content: bytes, channel: str) -> Solut
     return solution
 
 
-def _cost(instance: Instance, content: bytes) -> int | None:
+def _cost(instance: Instance, content: bytes) -> Cost | None:
     try:
-        return wavelength_count(renumbered(_checked_solution(instance, content, "{solution}")))
+        return instance.cost(instance.fitted(_checked_solution(instance, content, "{solution}")))
     except (InputError, CheckError):
         return None
 

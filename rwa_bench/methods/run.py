@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rwa_bench.instances.results import Bound, Solution
+from rwa_bench.instances.results import Bound, Cost, Solution, Trace
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.outside import Usage
 from rwa_bench.runtime.settings import check_whole
@@ -23,7 +23,7 @@ class Request:
     """Those that are there to be used. The run stops lowering W at so many, and then shortens the routes."""
     wants_short_routes: bool = True
     """False where only W counts."""
-    target: int | None = None
+    target: Cost | None = None
     """A proven lower bound, for a method that takes one."""
 
     def __post_init__(self) -> None:
@@ -43,13 +43,13 @@ class Run:
     iterations: int | None = None
     threads: int = 1
     start: Solution | None = None
-    report: Callable[[int], None] = lambda wavelengths: None
-    """Call this with each better W, for the progress line and the trace."""
+    report: Callable[[Cost], None] = lambda cost: None
+    """Call this with each better cost, for the progress line and the trace."""
     time_limit: float | None = None
     """The seconds that it has in all."""
     enough: int = 0
     """A W at which it may stop."""
-    target: int | None = None
+    target: Cost | None = None
     """The instance's proven lower bound, where a campaign has one. No solution is better, so it may stop there."""
 
 
@@ -60,15 +60,15 @@ class Outcome(NamedTuple):
     bound: Bound | None = None
     iterations: int | None = None
     work: int | None = None
-    """What it took to reach this W and bound, without the iterations that gained nothing after that."""
+    """What it took to reach this cost and bound, without the iterations that gained nothing after that."""
     repeat_with: int | None = None
-    """The iterations that give this W and bound without any time limit. None if the clock had a part in them."""
+    """The iterations that give this cost and bound without any time limit. None if the clock had a part in them."""
     skipped: str | None = None
     """Why the method did not try."""
     failure: str | None = None
     details: str | None = None
     """Of a failure, for --debug: a traceback, or all that a program printed."""
-    trace: tuple[tuple[float, int], ...] = ()
-    """(seconds, W) from a method that measures itself, in place of calls of `run.report`."""
+    trace: Trace = ()
+    """From a method that measures itself, in place of calls of `run.report`."""
     usage: Usage | None = None
     """From a method that measures itself, so that writing and reading its files does not count."""

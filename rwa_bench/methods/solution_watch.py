@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from rwa_bench.instances.results import Cost, Trace
 from rwa_bench.runtime.budget import Budget
 
 _MOST_BYTES_HELD = 64 * 2**20
@@ -22,11 +23,11 @@ class Version(NamedTuple):
 class SolutionWatch:
     """While the program runs, each version is only copied: checking it would take time from the program."""
 
-    def __init__(self, path: Path, cost_of: Callable[[bytes], int | None], most_bytes: int) -> None:
+    def __init__(self, path: Path, cost_of: Callable[[bytes], Cost | None], most_bytes: int) -> None:
         """`cost_of` gives None for what is no valid solution, such as a half-written file."""
         self._path, self._cost_of, self._most_bytes = path, cost_of, most_bytes
         self._versions: list[Version] = []
-        self._costs: dict[Version, int | None] = {}
+        self._costs: dict[Version, Cost | None] = {}
         self._stamps: list[tuple[int, int, int]] = []
         self._looked_at, self._bytes_held = 0.0, 0
         self.content = b""
@@ -65,7 +66,7 @@ class SolutionWatch:
     def last_valid(self) -> bytes | None:
         return next((each.content for each in reversed(self._versions) if self._cost(each) is not None), None)
 
-    def trace(self) -> tuple[tuple[float, int], ...]:
+    def trace(self) -> Trace:
         """(seconds, cost) of checked solutions, with the first of each cost."""
         return tuple((version.seconds, self._cost(version) or 0) for version in self._checked_versions())
 
@@ -91,7 +92,7 @@ class SolutionWatch:
             found.append(last)
         return found[::-1]
 
-    def _cost(self, version: Version) -> int | None:
+    def _cost(self, version: Version) -> Cost | None:
         if version not in self._costs:
             self._costs[version] = self._cost_of(version.content)
         return self._costs[version]

@@ -1,29 +1,30 @@
 """Did quality fall? A loss must be both large enough and unlikely to be chance.
 
-Quality is W, and the work that it took to reach the same W. Unchanged code gives differences of zero. Code that
+Quality is the cost, and the work to reach the same cost. Unchanged code gives differences of zero. Code that
 only draws its random numbers differently gives noise around zero, which must pass.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from statistics import fmean, stdev, variance
 from typing import Literal, NamedTuple
 
 from scipy import special
 
 from rwa_bench.campaign.statistics import p_value, pooled_variance
-from rwa_bench.runs.rows import Key, Row, by_cell, wavelength_counts
+from rwa_bench.instances.objectives import Objective
+from rwa_bench.runs.rows import Key, Row, by_cell
 
 PROOF_FACTOR = 20
 """A run that ended at its proof is repeated with up to this many times its work."""
 
 _FALSE_ALARMS, _POWER = 0.01, 0.9
 _LEAST_LOSS = 0.1
-"""In wavelengths per run."""
+"""Per run. This, and the spreads below, are in steps of the objective, such as wavelengths."""
 _LEAST_WORK_RATIO = 2.0
 _RUNS_FOR_SIGNS = 8
-# Few runs say little about their own spread, so it is taken to be at least a wavelength, and 2% of W.
+# Few runs say little about their own spread, so it is taken to be at least a step, and 2% of the cost.
 _STANDARD_ERRORS, _LEAST_SPREAD, _LEAST_RELATIVE_SPREAD = 3.5, 1.0, 0.02
 _LEAST_SPREAD_OF_LOG_WORK = 0.5
 
@@ -37,15 +38,21 @@ class Finding(NamedTuple):
     method: str
     detail: str
     least_seen: float | None = None
-    """Where W changed without a clear verdict: the least mean loss that these runs would show nine times in ten."""
+    """Where the cost changed without a clear verdict: the least mean loss that these runs show nine times in ten."""
 
 
 class _Pair(NamedTuple):
     old: Row
     new: Row
+    objective: Objective
+
+    def in_steps(self, row: Row) -> float:
+        return float(row.cost or 0) / self.objective.step
 
 
-def compare(stored: list[Row], fresh: dict[Key, Row], by_clock: Collection[Key] = ()) -> list[Finding]:
+def compare(
+    stored: list[Row], fresh: dict[Key, Row], objectives: Mapping[str, Objective], by_clock: Collection[Key] = ()
+) -> list[Finding]:
     """A finding for each change in a method on an instance, and in a method over all its instances.
 
     The runs that the clock ended count only if they fail.
@@ -53,62 +60,65 @@ def compare(stored: list[Row], fresh: dict[Key, Row], by_clock: Collection[Key] 
     cells, findings = by_cell(stored), []
     of_method: dict[str, list[list[_Pair]]] = defaultdict(list)
     for (instance, method), rows in cells.items():
-        pairs = [_Pair(row, fresh[row.key]) for row in rows]
+        pairs = [_Pair(row, fresh[row.key], objectives[instance]) for row in rows]
         repeated = [pair for pair in pairs if pair.old.key not in by_clock]
         outright = [*_lost_solutions(pairs), *_lost_proofs(repeated)]
         findings += [Finding(verdict, instance, method, detail) for verdict, detail in outright]
-        findings += _change_in_wavelengths(instance, method, [repeated], _FALSE_ALARMS / len(cells))
+        findings += _change_in_cost(instance, method, [repeated], _FALSE_ALARMS / len(cells))
         findings += _change_in_work(instance, method, [repeated], _FALSE_ALARMS / len(cells))
         of_method[method].append(repeated)
     for method, groups in of_method.items():
-        if sum(any(_wavelength_differences(pairs)) for pairs in groups) > 1:
-            findings += _change_in_wavelengths(ALL_INSTANCES, method, groups, _FALSE_ALARMS / len(of_method))
+        if sum(any(_differences(pairs)) for pairs in groups) > 1:
+            findings += _change_in_cost(ALL_INSTANCES, method, groups, _FALSE_ALARMS / len(of_method))
         if sum(old != new for old, new in map(_log_work, groups)) > 1:
             findings += _change_in_work(ALL_INSTANCES, method, groups, _FALSE_ALARMS / len(of_method))
     return findings
 
 
 def _lost_solutions(pairs: list[_Pair]) -> Iterator[tuple[Verdict, str]]:
-    lost = [new for old, new in pairs if new.status == "error" or (old.wavelengths and not new.wavelengths)]
+    lost = [new for old, new, _ in pairs if new.status == "error" or (old.is_solved and not new.is_solved)]
     if lost:
         yield "worse", f"{len(lost)} run(s) gave no valid solution; seed {lost[0].seed}: {lost[0].reason}"
-    if gained := sum(bool(new.wavelengths and not old.wavelengths) for old, new in pairs):
+    if gained := sum(new.is_solved and not old.is_solved for old, new, _ in pairs):
         yield "better", f"{gained} more run(s) gave a solution"
-    if late := sum(bool(new.late and new.wavelengths and not old.late) for old, new in pairs):
+    if late := sum(bool(new.late and new.is_solved and not old.late) for old, new, _ in pairs):
         yield "unclear", f"{late} more run(s) were late; a slower machine can cause that too"
 
 
 def _lost_proofs(pairs: list[_Pair]) -> Iterator[tuple[Verdict, str]]:
     if not pairs:
         return
-    before, after = (max(row.lower_bound or 0 for row in rows) for rows in zip(*pairs, strict=True))
+    old_and_new = [pair.old for pair in pairs], [pair.new for pair in pairs]
+    before, after = (max(row.lower_bound or 0 for row in rows) for rows in old_and_new)
     if after != before:
         yield "worse" if after < before else "better", f"the proven bound went from {before} to {after}"
-    proofs, still = (sum(row.status == "optimal" for row in rows) for rows in zip(*pairs, strict=True))
+    proofs, still = (sum(row.status == "optimal" for row in rows) for rows in old_and_new)
     if proofs == len(pairs) and not still:
         yield "worse", f"lost proof: all {proofs} run(s) were optimal, and now none is"
     elif still < proofs:
         yield "unclear", f"{proofs} run(s) were optimal, and now {still}"
 
 
-def _wavelength_differences(pairs: list[_Pair]) -> list[int]:
-    return [new.wavelengths - old.wavelengths for old, new in pairs if new.wavelengths and old.wavelengths]
+def _differences(pairs: list[_Pair]) -> list[float]:
+    return [p.in_steps(p.new) - p.in_steps(p.old) for p in pairs if p.new.is_solved and p.old.is_solved]
 
 
-def _change_in_wavelengths(instance: str, method: str, groups: list[list[_Pair]], level: float) -> Iterator[Finding]:
-    differences = [difference for pairs in groups for difference in _wavelength_differences(pairs)]
+def _change_in_cost(instance: str, method: str, groups: list[list[_Pair]], level: float) -> Iterator[Finding]:
+    differences = [difference for pairs in groups for difference in _differences(pairs)]
     if not any(differences):
         return
-    stored = [counts for pairs in groups if (counts := wavelength_counts([old for old, _ in pairs]))]
+    stored = [costs for pairs in groups if (costs := [p.in_steps(p.old) for p in pairs if p.old.is_solved])]
     mean, count = fmean(differences), len(differences)
     one_way = count >= _RUNS_FOR_SIGNS and all(difference * mean > 0 for difference in differences)
     is_far_out = len(groups) == 1 and abs(mean) > _far_out(stored[0])
     up, down = (sum(difference > 0 for difference in differences), sum(difference < 0 for difference in differences))
-    detail = f"mean W {mean:+.2f} over {count} run(s): {up} up, {down} down"
+    objective = next(pair.objective for pairs in groups for pair in pairs)
+    unit = "" if objective.step == 1 else f" {objective.step_name}"
+    detail = f"mean {objective.symbol} {mean:+.2f}{unit} over {count} run(s): {up} up, {down} down"
     if abs(mean) >= _LEAST_LOSS and (one_way or is_far_out or p_value(differences) / 2 < level):
         yield Finding("worse" if mean > 0 else "better", instance, method, detail)
         return
-    # With new random numbers a difference varies as two stored runs do. A loss in whole wavelengths adds up to 1/4.
+    # With new random numbers a difference varies as two stored runs do. A loss in whole steps adds up to 1/4.
     spread = math.sqrt(max(variance(differences), 2 * pooled_variance(stored)) + 0.25)
     least = (
         spread / math.sqrt(count) * float(special.stdtrit(count - 1, 1 - level) + special.stdtrit(count - 1, _POWER))
@@ -122,24 +132,24 @@ def _margin(spread: float, count: int) -> float:
     return float(special.ndtri(_POWER)) * max(spread, math.sqrt(2) * _LEAST_SPREAD) / math.sqrt(count)
 
 
-def _far_out(stored: list[int]) -> float:
+def _far_out(stored: list[float]) -> float:
     """A mean change that the stored runs' own spread cannot explain, however uneven it is."""
     spread = max(stdev(stored) if len(stored) > 1 else 0, _LEAST_SPREAD, _LEAST_RELATIVE_SPREAD * fmean(stored))
     return _STANDARD_ERRORS * spread * math.sqrt(2 / len(stored))
 
 
 def _log_work(pairs: list[_Pair]) -> tuple[list[float], list[float]]:
-    """Before and after, where both runs reached the same W. Work spreads by factors, hence the logarithm."""
-    all_were_proven = all(old.status == "optimal" for old, _ in pairs)
+    """Before and after, where both runs reached the same cost. Work spreads by factors, hence the logarithm."""
+    all_were_proven = all(old.status == "optimal" for old, _, _ in pairs)
     before, after = [], []
-    for old, new in pairs:
+    for old, new, _ in pairs:
         # Rows of version 1.0 have no column `work`, but a run that ended at its proof gained to the last.
         was, now = (old.work, new.work) if old.work is not None else (old.iterations, new.iterations)
         if was is None or now is None or (old.work is None and old.status != "optimal"):
             continue
         if all_were_proven and new.status == "feasible":
             now = max(now, was * (new.iterations or 0) // max(old.iterations or 0, 1))  # all that was too little
-        elif new.wavelengths != old.wavelengths:
+        elif new.cost != old.cost:
             continue
         before.append(math.log1p(was))
         after.append(math.log1p(now))
@@ -157,5 +167,6 @@ def _change_in_work(instance: str, method: str, groups: list[list[_Pair]], level
     t, freedom = abs(rise) / max(spread, _LEAST_SPREAD_OF_LOG_WORK) * math.sqrt(count / 2), 2 * (count - len(samples))
     is_real = abs(rise) >= math.log(_LEAST_WORK_RATIO) and freedom > 0 and special.stdtr(freedom, -t) < level
     verdict: Verdict = "unclear" if not is_real else "worse" if rise > 0 else "better"
-    detail = f"{math.exp(rise):.3g} times the work to reach the same W, over {count} run(s)"
+    noun = next(pair.objective.noun for pairs in groups for pair in pairs)
+    detail = f"{math.exp(rise):.3g} times the work to reach the same {noun}, over {count} run(s)"
     yield Finding(verdict, instance, method, detail)

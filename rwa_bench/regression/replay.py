@@ -2,7 +2,7 @@
 
 import math
 import pickle
-from collections import Counter, deque
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,14 +12,16 @@ from rwa_bench.campaign.folder import RUNS, Folder, locked
 from rwa_bench.campaign.manifest import definition_of, machine, versions
 from rwa_bench.campaign.pools import dispatching
 from rwa_bench.campaign.runner import Execution, Progress, clock_decided, run_missing, show_traceback
+from rwa_bench.instances.objectives import Objective
 from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Cost
 from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.method import Program
 from rwa_bench.methods.run import Request
 from rwa_bench.regression.comparison import PROOF_FACTOR, Finding, compare
 from rwa_bench.regression.stored_methods import stored_choices
 from rwa_bench.runs.jobs import Done, Job, spec_of
-from rwa_bench.runs.rows import Key, Row, by_cell, wavelength_counts
+from rwa_bench.runs.rows import Key, Row, by_cell, costs_of
 from rwa_bench.runs.user_files import main_file_hash, merged_files
 from rwa_bench.runtime.errors import InputError
 
@@ -38,8 +40,12 @@ class Replay:
     as_stored: dict[Key, Done]
     """The runs that were done under the campaign's own limits. Only those can take the place of stored ones."""
     by_clock: set[Key]
-    """The runs that the clock ended. They were checked for validity, and their W was not compared."""
+    """The runs that the clock ended. They were checked for validity, and their cost was not compared."""
     findings: list[Finding]
+
+    @property
+    def objective(self) -> Objective:
+        return self.folder.manifest.objective
 
     @property
     def is_worse(self) -> bool:
@@ -48,10 +54,10 @@ class Replay:
     @property
     def any_mean_rose(self) -> bool:
         """Also where the clock ends the runs."""
-        change: Counter[tuple[str, str]] = Counter()
+        change: dict[tuple[str, str], Cost] = defaultdict(int)
         for key in self.fresh:
-            new = self.as_stored.get(key, self.fresh[key]).row.wavelengths
-            if new and (old := self.folder.rows[key].wavelengths):
+            new = self.as_stored.get(key, self.fresh[key]).row.cost
+            if new is not None and (old := self.folder.rows[key].cost) is not None:
                 change[key[:2]] += new - old
         return max(change.values(), default=0) > 0
 
@@ -84,7 +90,7 @@ def replay(
                 progress(len(fresh), len(stored))
     rows = {key: done.row for key, done in fresh.items()}
     Folder(path, folder.manifest, [*folder.rows.values(), *rows.values()])  # raises if a bound exceeds any solution
-    findings = [*compare(stored, rows, jobs.by_clock), *jobs.slower(fresh)]
+    findings = [*compare(stored, rows, folder.manifest.objectives, jobs.by_clock), *jobs.slower(fresh)]
     return Replay(folder, instances, choices, fresh, jobs.as_stored, jobs.by_clock, findings)
 
 
@@ -141,11 +147,12 @@ class _RepeatedRuns:
         """A slower machine and slower code look alike, so neither passes for unchanged."""
         stored = [row for row in self._folder.runs if row.key in self._given_longer]
         for (instance, method), rows in by_cell(stored).items():
-            before, after = wavelength_counts(rows), wavelength_counts(self.as_stored[row.key].row for row in rows)
+            before, after = costs_of(rows), costs_of(self.as_stored[row.key].row for row in rows)
             seconds = fmean(row.seconds for row in rows), fmean(fresh[row.key].row.seconds for row in rows)
             detail = f"{len(rows)} run(s) took {seconds[0]:.3g} s and now {seconds[1]:.3g} s, so were given more time"
             if before and after:
-                detail += f"; within the stored limit, mean W is {fmean(after) - fmean(before):+.2f}"
+                symbol = self._folder.manifest.objective.symbol
+                detail += f"; within the stored limit, mean {symbol} is {fmean(after) - fmean(before):+.2f}"
             yield Finding("unclear", instance, method, detail)
 
     def _stored_request(self, key: Key) -> Request:

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from rwa_bench.campaign.runner import how_to_repeat
 from rwa_bench.regression.replay import Replay
-from rwa_bench.runs.rows import by_cell, wavelength_counts
+from rwa_bench.runs.rows import by_cell, costs_of
 
 
 def finding_lines(replayed: Replay, strict: bool) -> Iterator[str]:
@@ -14,7 +14,7 @@ def finding_lines(replayed: Replay, strict: bool) -> Iterator[str]:
         yield f"{verdict:<8}{finding.method} on {finding.instance}: {finding.detail}"
     timed = by_cell(row for row in replayed.folder.runs if row.key in replayed.by_clock)
     for (instance, method), rows in timed.items():
-        before, after = wavelength_counts(rows), wavelength_counts(replayed.fresh[row.key].row for row in rows)
+        before, after = costs_of(rows), costs_of(replayed.fresh[row.key].row for row in rows)
         if not (before and after):
             continue
         means = f"mean {fmean(before):.2f} then, {fmean(after):.2f} now"
@@ -23,8 +23,8 @@ def finding_lines(replayed: Replay, strict: bool) -> Iterator[str]:
         else:
             compared = "did not rise, but was NOT tested" if strict else "was NOT compared"
             yield (
-                f"valid   {method} on {instance}: W of {len(rows)} run(s) {compared}, since the clock ends them "
-                f"({means}); {how_to_repeat(replayed.choices[method])}"
+                f"valid   {method} on {instance}: {replayed.objective.noun} of {len(rows)} run(s) {compared}, "
+                f"since the clock ends them ({means}); {how_to_repeat(replayed.choices[method])}"
             )
     for method in _not_run(replayed):
         yield f"NOT RUN {method}: it was a function of a script or notebook; put it in a module to have it checked"
@@ -49,13 +49,13 @@ def passing_line(replayed: Replay) -> str:
         line += f"; {timed} more were checked for validity only"
     if not_run:
         line += f"; {not_run} more were NOT run"
-    if unsolved := sum(not done.row.wavelengths for done in replayed.fresh.values()):
+    if unsolved := sum(not done.row.is_solved for done in replayed.fresh.values()):
         line += f". {unsolved} run(s) gave no solution, then as now"
     if doubtful := [finding for finding in replayed.findings if finding.least_seen]:
         worst = max(doubtful, key=lambda finding: finding.least_seen or 0)
         line += (
-            f". A loss below {worst.least_seen:.1f} wavelengths ({worst.method} on {worst.instance}) could have gone "
-            "unseen; four times the stored runs would halve that"
+            f". A loss below {worst.least_seen:.1f} {replayed.objective.step_name} "
+            f"({worst.method} on {worst.instance}) could have gone unseen; four times the stored runs would halve that"
         )
     if replayed.folder.manifest.asked is None and (unknown := _runs_never_stored(replayed)):
         line += f". Its instances, methods and seeds would make {unknown} more runs, which are missing from runs.csv"

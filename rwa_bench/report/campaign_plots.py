@@ -9,18 +9,18 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rwa_bench.campaign.caveats import Cell
-from rwa_bench.campaign.gaps import Gap, shown_optimum
+from rwa_bench.campaign.gaps import GapRow, shown_optimum
 from rwa_bench.campaign.statistics import margin
 from rwa_bench.report.figures import LEAST_SECONDS, Palette, add_legend, label, new_figure, panels, seconds_on_x
-from rwa_bench.runs.rows import Row, wavelength_counts
+from rwa_bench.runs.rows import Row, costs_of
 
 Cells = dict[tuple[str, str], list[Row]]
 
 _RUNS_TRACED, _MOST_TICKS = 5, 9
-_GAP_AXIS = "mean W above the lower bound (%)"
+_GAP_AXIS = "mean gap to the lower bound (%)"
 
 
-def gaps_plot(gaps: list[Gap], cells: Cells, flawed: set[Cell], palette: Palette) -> Figure:
+def gaps_plot(gaps: list[GapRow], cells: Cells, flawed: set[Cell], palette: Palette) -> Figure:
     """Mean gap to the bound with its 95% interval. Shaded: where the optimum may lie."""
     facts = {gap.instance: gap for gap in gaps}
     places = {name: place for place, name in enumerate(facts)}
@@ -33,15 +33,16 @@ def gaps_plot(gaps: list[Gap], cells: Cells, flawed: set[Cell], palette: Palette
             shift = 0.8 * ((position + 0.5) / len(palette.methods) - 0.5)
             means, heights = [gap.gap_pct or 0 for gap in own], [places[gap.instance] + shift for gap in own]
             margins = [
-                100 * (margin(wavelength_counts(cells[g.instance, method])) or 0) / (g.lower_bound or 1) for g in own
+                g.objective.percent(margin(costs_of(cells[g.instance, method])) or 0, g.lower_bound or 0) or 0
+                for g in own
             ]
             below = list(map(min, margins, means))  # no true mean lies below the bound
             style: Any = palette.style(method) | {"linestyle": "none", "markersize": 4, "elinewidth": 0.8}
             axes.errorbar(means, heights, xerr=[below, margins], **style)
             ring_flawed(axes, [point for gap, *point in zip(own, means, heights, strict=True) if gap.cell in flawed])
     for name, gap in facts.items():
-        if not gap.proven and gap.best_known and gap.lower_bound:
-            reach = 100 * (gap.best_known / gap.lower_bound - 1)
+        if not gap.proven and gap.best_known is not None and gap.lower_bound is not None:
+            reach = gap.objective.excess_percent(gap.best_known, gap.lower_bound) or 0
             axes.barh(places[name], reach, 0.85, color="#f3e2b8", label="the optimum is in here")
         axes.axhline(places[name] + 0.5, color="#cccccc", linewidth=0.6)
     axes.set_yticks(list(places.values()), names)
@@ -51,7 +52,7 @@ def gaps_plot(gaps: list[Gap], cells: Cells, flawed: set[Cell], palette: Palette
     return figure
 
 
-def gap_spread_plot(gaps: list[Gap], flawed: set[Cell], palette: Palette) -> Figure:
+def gap_spread_plot(gaps: list[GapRow], flawed: set[Cell], palette: Palette) -> Figure:
     """For many instances: a row per method, with a mark per instance."""
     names = [label(method) for method in palette.methods]
     figure = new_figure(0.7 + len(names) * max(0.34, 0.15 * (1 + max(name.count("\n") for name in names))))
@@ -86,7 +87,7 @@ def _gap_on_x(axes: Any) -> None:
     axes.grid(axis="x")
 
 
-def histograms(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
+def histograms(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:
     """With more than three methods their bars are stacked, since side by side they would be hairlines."""
     figure, grid = panels(len(facts))
     is_stacked = len(palette.methods) > 3
@@ -94,19 +95,24 @@ def histograms(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
     for axes, gap in zip(grid, facts, strict=True):
         tops: Counter[int] = Counter()
         for position, method in enumerate(palette.methods):
-            if runs := Counter(wavelength_counts(cells.get((gap.instance, method), []))):
+            if runs := Counter(map(int, costs_of(cells.get((gap.instance, method), [])))):
                 offset = 0 if is_stacked else (position + 0.5) * breadth - 0.425
                 bottoms, colour = [tops[w] if is_stacked else 0 for w in runs], palette.colour(method)
                 style = {"color": colour, "edgecolor": colour, "linewidth": 0.3, "label": label(method, 40)}
                 axes.bar([w + offset for w in runs], list(runs.values()), breadth, bottoms, **style)
                 tops = tops + runs if is_stacked else tops | runs
-        if gap.lower_bound:
+        if bound := int(gap.lower_bound or 0):
             name, colour = ("proven optimum", "#dcf3e6") if gap.proven else ("lower bound", "#fbefcf")
-            axes.axvspan(gap.lower_bound - 0.5, gap.lower_bound + 0.5, color=colour, label=name, zorder=0)
-        lowest, highest, tallest = min(gap.lower_bound or min(tops), *tops), max(tops), max(tops.values())
+            axes.axvspan(bound - 0.5, bound + 0.5, color=colour, label=name, zorder=0)
+        lowest, highest, tallest = min(bound or min(tops), *tops), max(tops), max(tops.values())
         axes.set_xticks(_whole_ticks(lowest, highest, _MOST_TICKS if highest < 100 else 6))
         axes.set_yticks(_whole_ticks(0, tallest, 5))
-        axes.set(title=label(gap.instance, 24), xlabel="W", ylabel="runs", xlim=(lowest - 0.7, highest + 0.7))
+        axes.set(
+            title=label(gap.instance, 24),
+            xlabel=gap.objective.symbol,
+            ylabel="runs",
+            xlim=(lowest - 0.7, highest + 0.7),
+        )
     add_legend(figure)
     return figure
 
@@ -117,7 +123,7 @@ def _whole_ticks(lowest: int, highest: int, most: int) -> list[int]:
     return sorted({lowest, *range(lowest + step, highest - math.ceil(0.7 * step) + 1, step), highest})
 
 
-def traces(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
+def traces(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:
     figure, grid = panels(len(facts))
     for axes, gap in zip(grid, facts, strict=True):
         for method in palette.methods:
@@ -125,8 +131,8 @@ def traces(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
             seconds: list[float] = []
             counts: list[float] = []
             ends = []
-            for row in [row for row in cells.get((gap.instance, method), []) if row.wavelengths][:_RUNS_TRACED]:
-                for second, count in (*row.improvements, (row.seconds, row.wavelengths or 0)):
+            for row in [row for row in cells.get((gap.instance, method), []) if row.is_solved][:_RUNS_TRACED]:
+                for second, count in (*row.improvements, (row.seconds, float(row.cost or 0))):
                     seconds.append(max(second, LEAST_SECONDS))
                     counts.append(count)
                 ends.append(len(seconds) - 1)
@@ -135,10 +141,10 @@ def traces(facts: list[Gap], cells: Cells, palette: Palette) -> Figure:
             if ends:
                 style = palette.style(method) | {"markevery": ends, "markersize": 3.5, "linewidth": 0.9, "alpha": 0.8}
                 axes.step(seconds, counts, where="post", **style)
-        if gap.lower_bound:
+        if gap.lower_bound is not None:
             name, dashes = ("proven optimum", "-") if gap.proven else ("lower bound", "--")
-            axes.axhline(gap.lower_bound, color="black", linewidth=0.8, linestyle=dashes, label=name, zorder=0.9)
-        axes.set(title=label(gap.instance, 24), xlabel="seconds", ylabel="W")
+            axes.axhline(float(gap.lower_bound), color="black", linewidth=0.8, linestyle=dashes, label=name, zorder=0.9)
+        axes.set(title=label(gap.instance, 24), xlabel="seconds", ylabel=gap.objective.symbol)
         seconds_on_x(axes)
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     add_legend(figure)

@@ -7,39 +7,42 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from rwa_bench.campaign.gaps import Gap
+from rwa_bench.campaign.gaps import GapRow
+from rwa_bench.instances.results import Cost
 from rwa_bench.report.figures import LEAST_SECONDS, Palette, add_legend, new_figure, seconds_on_x
 from rwa_bench.runs.rows import Row
 
 
-def profile_plot(rows: list[Row], gaps: list[Gap], palette: Palette) -> Figure:
+def profile_plot(rows: list[Row], gaps: list[GapRow], palette: Palette) -> Figure:
     """A run without a solution in time never counts."""
-    best = {gap.instance: gap.best_known for gap in gaps}
+    facts = {gap.instance: gap for gap in gaps}
     excess = defaultdict(list)
     for row in rows:
-        known = best[row.instance]
-        is_counted = row.wavelengths and known and not row.late
-        excess[row.method].append(100 * ((row.wavelengths or 0) / (known or 1) - 1) if is_counted else math.inf)
+        objective, known = facts[row.instance].objective, facts[row.instance].best_known
+        if row.cost is None or known is None or row.late:
+            excess[row.method].append(math.inf)
+        else:
+            excess[row.method].append(objective.excess_percent(row.cost, known) or 0.0)
     figure, axes = _shares(excess, 0.0, 1.05 * max([1.0, *_finite(excess)]), palette)
-    axes.set(xlabel="W above the best known (%)", ylabel="runs within that (%)")
+    axes.set(xlabel="gap to the best known (%)", ylabel="runs within that (%)")
     add_legend(figure)
     return figure
 
 
-def targets_of(gaps: list[Gap]) -> dict[str, int]:
-    """By instance, the best W of any of the compared methods. A harder target would leave the plot empty."""
-    targets: dict[str, int] = {}
+def targets_of(gaps: list[GapRow]) -> dict[str, Cost]:
+    """By instance, the least cost of any of the compared methods. A harder target would leave the plot empty."""
+    targets: dict[str, Cost] = {}
     for gap in gaps:
-        if gap.w_best is not None:
-            targets[gap.instance] = min(gap.w_best, targets.get(gap.instance, gap.w_best))
+        if gap.best is not None:
+            targets[gap.instance] = min(gap.best, targets.get(gap.instance, gap.best))
     return targets
 
 
-def time_to_target_plot(rows: list[Row], targets: dict[str, int], palette: Palette) -> Figure:
+def time_to_target_plot(rows: list[Row], targets: dict[str, Cost], palette: Palette) -> Figure:
     seconds = defaultdict(list)
     for row in rows:
         if row.instance in targets:
-            is_reached = row.wavelengths == targets[row.instance]
+            is_reached = row.cost == targets[row.instance]
             seconds[row.method].append(max(row.seconds_to_best or 0, LEAST_SECONDS) if is_reached else math.inf)
     longest = max(*_finite(seconds), *(row.seconds for row in rows))
     figure, axes = _shares(seconds, min(_finite(seconds)) / 1.5, 1.1 * longest, palette)

@@ -36,8 +36,8 @@ _LETTERS_OF_A_NAME = 16
 
 
 def write_latex(folder: Path, tables: Tables) -> None:
-    write_text(folder / "summary.tex", rendered(summary_table(tables.summary, tables.caveats, "paper")))
-    write_text(folder / "gaps.tex", rendered(gap_table(tables.gaps, tables.caveats, "paper")))
+    write_text(folder / "summary.tex", rendered(summary_table(tables, "paper")))
+    write_text(folder / "gaps.tex", rendered(gap_table(tables, "paper")))
 
 
 def escaped(text: str) -> str:

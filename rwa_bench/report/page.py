@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from rwa_bench.campaign.caveats import Cell, marked_cells
 from rwa_bench.campaign.evidence import Evidence
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.gaps import Gap
+from rwa_bench.campaign.gaps import GapRow
 from rwa_bench.campaign.library import is_from_library
 from rwa_bench.campaign.protocol import limits_by_method, who_was_told_the_target
 from rwa_bench.campaign.seed_tests import gains
@@ -60,15 +60,15 @@ def write_report(folder: Folder, tables: Tables) -> None:
         title=folder.path.resolve().name,
         manifest=folder.manifest,
         runs=runs,
-        summary=summary_table(tables.summary, caveats, "page"),
-        gaps=gap_table(gaps, caveats, "page"),
+        summary=summary_table(tables, "page"),
+        gaps=gap_table(tables, "page"),
         gains=gain_table(paired, caveats, "page"),
         limits=limits_by_method(folder.manifest, {row.method for row in runs}),
         targets=who_was_told_the_target(runs),
         library_beaten=tables.library_beaten,
         from_library=sum(map(is_from_library, folder.rows.values())),
         is_long=len(gaps) > _MOST_ROWS_UNFOLDED,
-        unsolved=Counter((row.instance, row.method, row.status, row.reason) for row in runs if not row.wavelengths),
+        unsolved=Counter((row.instance, row.method, row.status, row.reason) for row in runs if not row.is_solved),
         plots=[(plot, image) for plot, image in images if not plot.name.startswith("solution-")],
         solutions=[(plot, image) for plot, image in images if plot.name.startswith("solution-")],
     )
@@ -77,29 +77,36 @@ def write_report(folder: Folder, tables: Tables) -> None:
 
 def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
     """Those for which the campaign has anything to show."""
-    gaps, cells = tables.gaps, by_cell(folder.runs)
+    gaps, cells, noun = tables.gaps, by_cell(folder.runs), tables.objective.noun
     palette = Palette([row.method for row in tables.summary.rows])
     yield from _gap_plots(gaps, cells, marked_cells(tables.caveats, "mean"), palette)
     yield from _trend_plots(folder, tables, palette)
     if featured := _with_largest_gaps(gaps, _MOST_PANELS):
-        is_part = len(featured) < len({gap.instance for gap in gaps if gap.w_mean})
+        is_part = len(featured) < len({gap.instance for gap in gaps if gap.mean is not None})
         which = f" Shown: the {len(featured)} instances with the largest gaps." if is_part else ""
-        caption = "The share of each method's runs that came within a given distance of the best known W. "
+        caption = f"The share of each method's runs that came within a given distance of the best known {noun}. "
         caption += "Higher is better. Unsolved and late runs never count."
         yield Plot(
             "profile", "Performance profile", caption, distribution_plots.profile_plot(folder.runs, gaps, palette)
         )
         yield _time_to_target_plot(folder, tables, palette)
-        caption = f"How many runs ended at each W.{which}"
-        yield Plot("histograms", "Distribution of W", caption, campaign_plots.histograms(featured, cells, palette))
+        caption = f"How many runs ended at each {noun}.{which}"
+        yield Plot(
+            "histograms", f"Distribution of {noun}", caption, campaign_plots.histograms(featured, cells, palette)
+        )
         caption = f"The first five seeds of each method. A mark is the end of a run.{which}"
-        yield Plot("progress", "W over time", caption, campaign_plots.traces(featured, cells, palette))
+        yield Plot(
+            "progress",
+            f"{noun[0].upper()}{noun[1:]} over time",
+            caption,
+            campaign_plots.traces(featured, cells, palette),
+        )
     for gap in featured if len(featured) == len(tables.evidence) else _with_largest_gaps(gaps, _MOST_SOLUTIONS):
-        if tables.evidence[gap.instance].counts:
+        if tables.evidence[gap.instance].costs:
             yield _solution_plot(folder, gap.instance, tables.evidence[gap.instance])
 
 
-def _gap_plots(gaps: list[Gap], cells: campaign_plots.Cells, flawed: set[Cell], palette: Palette) -> Iterator[Plot]:
+def _gap_plots(gaps: list[GapRow], cells: campaign_plots.Cells, flawed: set[Cell], palette: Palette) -> Iterator[Plot]:
     bounded, heading = [gap for gap in gaps if gap.gap_pct is not None], "Methods against the bound"
     if len({gap.instance for gap in bounded}) > _MOST_INSTANCES_IN_GAP_PLOT or len(bounded) > _MOST_MARKS_IN_GAP_PLOT:
         caption = "A dot is a method's mean over the seeds on one instance."
@@ -113,8 +120,8 @@ def _time_to_target_plot(folder: Folder, tables: Tables, palette: Palette) -> Pl
     targets = distribution_plots.targets_of(tables.gaps)
     optima = sum(target == tables.evidence[name].lower_bound for name, target in targets.items())
     caption = (
-        "The share of each method's runs that had reached the target by a given time. The target is the best W of any "
-        f"of these methods, which is the proven optimum on {optima} of {len(targets)} instance(s)."
+        "The share of each method's runs that had reached the target by a given time. The target is the best "
+        f"result of any of these methods, which is the proven optimum on {optima} of {len(targets)} instance(s)."
     )
     figure = distribution_plots.time_to_target_plot(folder.runs, targets, palette)
     return Plot("time-to-target", "Time to target", caption, figure)
@@ -137,22 +144,22 @@ def _trend_plots(folder: Folder, tables: Tables, palette: Palette) -> Iterator[P
             yield Plot(f"gap-by-{name}", f"Gap against {name}", caption, figure)
 
 
-def _with_largest_gaps(gaps: list[Gap], count: int) -> list[Gap]:
+def _with_largest_gaps(gaps: list[GapRow], count: int) -> list[GapRow]:
     """A row for each such instance, in the campaign's order."""
-    solved = sorted((gap for gap in gaps if gap.w_mean), key=lambda gap: -(gap.gap_pct or 0))
+    solved = sorted((gap for gap in gaps if gap.mean is not None), key=lambda gap: -(gap.gap_pct or 0))
     largest = list(dict.fromkeys(gap.instance for gap in solved))[:count]
     return list({gap.instance: gap for gap in gaps if gap.instance in largest}.values())
 
 
 def _solution_plot(folder: Folder, name: str, evidence: Evidence) -> Plot:
-    method = min(evidence.counts, key=lambda method: (evidence.counts[method], method in _AUTHORS))
+    method = min(evidence.costs, key=lambda method: (evidence.costs[method], method in _AUTHORS))
     instance, bound = folder.instance(name), evidence.bound
     solution = read_solution(instance, folder.solution_path(name, method))
     is_bundled = is_from_library(folder.rows.get((name, method, 1)))
     origin = "from the bundled library" if is_bundled else f"by {_AUTHORS.get(method, method)}"
     return Plot(
         f"solution-{file_stem(name)}",
-        f"{name}: W = {evidence.counts[method]}, {origin}",
-        f"W ≥ {bound.value}, because {explain_bound(instance, bound)}" if bound else "",
+        f"{name}: {instance.objective.stated(evidence.costs[method])}, {origin}",
+        f"{instance.objective.symbol} ≥ {bound.value}, because {explain_bound(instance, bound)}" if bound else "",
         solution_plot(instance, solution, bound),
     )

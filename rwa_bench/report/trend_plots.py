@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rwa_bench.campaign.caveats import Cell
-from rwa_bench.campaign.gaps import Gap
+from rwa_bench.campaign.gaps import GapRow
 from rwa_bench.campaign.manifest import Manifest
 from rwa_bench.methods.notation import Written
 from rwa_bench.report.campaign_plots import ring_flawed
@@ -21,7 +21,7 @@ _MOST_TICKS = 8
 
 
 class Quality(NamedTuple):
-    """The gap to the bounds; or to the best known W, where an instance has no bound."""
+    """The gap to the bounds; or to the best known, where an instance has no bound."""
 
     by_method: dict[str, dict[str, float]]
     """By method and instance, in per cent."""
@@ -38,17 +38,17 @@ class Quality(NamedTuple):
         return any(method == other for _, other in self.flawed)
 
 
-def quality_of(gaps: list[Gap], flawed: set[Cell]) -> Quality:
-    has_bounds = all(gap.lower_bound for gap in gaps if gap.w_mean)
+def quality_of(gaps: list[GapRow], flawed: set[Cell]) -> Quality:
+    has_bounds = all(gap.lower_bound is not None for gap in gaps if gap.mean is not None)
     by_method: dict[str, dict[str, float]] = defaultdict(dict)
     for gap in gaps:
-        if gap.w_mean and (base := gap.lower_bound if has_bounds else gap.best_known):
-            by_method[gap.method][gap.instance] = 100 * (gap.w_mean / base - 1)
-    axis = "mean gap to the bound (%)" if has_bounds else "mean gap to the best known W (%)"
+        if gap.mean is not None and (base := gap.lower_bound if has_bounds else gap.best_known) is not None:
+            by_method[gap.method][gap.instance] = gap.objective.excess_percent(gap.mean, base) or 0.0
+    axis = "mean gap to the bound (%)" if has_bounds else "mean gap to the best known (%)"
     return Quality(dict(by_method), flawed, axis)
 
 
-def quality_time_plot(gaps: list[Gap], quality: Quality, palette: Palette) -> Figure | None:
+def quality_time_plot(gaps: list[GapRow], quality: Quality, palette: Palette) -> Figure | None:
     if not (means := quality.on_common_instances(palette.methods)):
         return None
     common = set.intersection(*(set(quality.by_method[method]) for method in means))

@@ -9,7 +9,7 @@ from dataclasses import replace
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Bound, Result, Solution, renumbered, wavelength_count
+from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace
 from rwa_bench.methods import user_functions
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Outcome, Request, Run
@@ -33,7 +33,7 @@ def run_checked(
     choice: Choice,
     request: Request,
     stop: threading.Event | None = None,
-    progress: Callable[[int], None] | None = None,
+    progress: Callable[[Cost], None] | None = None,
     kill_after: float = math.inf,
 ) -> Result:
     """A crash, a hang or an invalid solution gives the status `error`. A false bound raises `CheckError`."""
@@ -41,20 +41,20 @@ def run_checked(
     warm_up(choice, shortens := shortens_routes(choice, request))
     method, request = choice.method, choice.limited(request)
     choice = _with_equal_time(instance, choice, request, stop)
-    first_reported: dict[int, float] = {}
+    first_reported: dict[Cost, float] = {}
 
-    def report(wavelengths: int) -> None:
-        if int(wavelengths) not in first_reported:
-            is_gain = wavelengths < min(first_reported, default=math.inf)
-            first_reported[int(wavelengths)] = stopwatch.seconds
+    def report(reported: Cost) -> None:
+        if (cost := int(reported)) not in first_reported:
+            is_gain = cost < min(first_reported, default=math.inf)
+            first_reported[cost] = stopwatch.seconds
             if progress and is_gain:
-                progress(int(wavelengths))
+                progress(cost)
 
     if method.warm_up or choice.post_optimized or shortens:
         from rwa_bench.graphs.arrays import problem_of
 
         problem_of(instance)  # this is part of reading
-    start = request.start and renumbered(request.start)
+    start = request.start and instance.fitted(request.start)
     # A collection over the caller's whole heap can take longer than a short run, and is not its doing.
     with nullcontext() if method.starts_processes else collector_paused():
         stopwatch, budget = Stopwatch(method.starts_processes), Budget(_working_time(instance, request), stop)
@@ -79,13 +79,13 @@ def run_checked(
         outcome = outcome._replace(lightpaths=start)  # a method never returns less than it was given
     if fault := _fault_in(instance, outcome.lightpaths):
         return replace(timed, reason=fault)
-    trace = (*outcome.trace, *((at, wavelengths) for wavelengths, at in first_reported.items()))
+    trace = (*outcome.trace, *((at, cost) for cost, at in first_reported.items()))
     return _conclude(instance, choice, outcome, replace(timed, trace=trace))
 
 
 def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Result) -> Result:
     """Check the bound against the valid solution, and give the status."""
-    lightpaths = outcome.lightpaths and renumbered(outcome.lightpaths)
+    lightpaths = outcome.lightpaths and instance.fitted(outcome.lightpaths)
     result = replace(
         timed,
         lightpaths=lightpaths,
@@ -95,8 +95,8 @@ def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Resul
         repeat_with=outcome.repeat_with,
     )
     if outcome.bound:
-        check_bound(instance, outcome.bound, result.wavelengths)
-    if not (final := result.wavelengths):
+        check_bound(instance, outcome.bound, result.cost)
+    if (final := result.cost) is None:
         if outcome.skipped:
             return replace(result, status="skipped", reason=outcome.skipped, trace=())
         reason = "it returned None" if choice.method.user_code else "stopped before its first solution"
@@ -109,12 +109,12 @@ def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Resul
     )
 
 
-def _improvements(result: Result, final: int) -> tuple[tuple[float, int], ...]:
-    """The trace until the final W. A lower W was reported in error, or given up for shorter routes."""
-    points: list[tuple[float, int]] = []
-    for seconds, wavelengths in (*result.trace, (result.seconds, final)):
-        if final <= wavelengths < (points[-1][1] if points else math.inf):
-            points.append((min(seconds, result.seconds), wavelengths))
+def _improvements(result: Result, final: Cost) -> Trace:
+    """The trace until the final cost. A lower one was reported in error, or given up for shorter routes."""
+    points: list[tuple[float, Cost]] = []
+    for seconds, cost in (*result.trace, (result.seconds, final)):
+        if final <= cost < (points[-1][1] if points else math.inf):
+            points.append((min(seconds, result.seconds), cost))
     return tuple(points)
 
 
@@ -166,7 +166,7 @@ def _attempt(
         if choice.post_optimized and outcome.lightpaths:
             outcome = _post_optimized(instance, outcome, run)
         if shortens and outcome.lightpaths:
-            run.report(wavelength_count(renumbered(outcome.lightpaths)))
+            run.report(instance.cost(instance.fitted(outcome.lightpaths)))
             outcome = with_short_routes(instance, outcome, whole)
     except CheckError as error:
         return Outcome(None, failure=f"invalid solution: {error}")

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Result
+from rwa_bench.instances.results import Cost, Result
 from rwa_bench.methods import user_functions
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.method import Program
@@ -76,7 +76,7 @@ class Job:
     kill_after: float = math.inf
     cpu_seconds: float | None = None
     """For a method that gets the CPU time of another."""
-    fewest_wavelengths: int | None = None
+    least_cost: Cost | None = None
     """A solution above this need not be sent back."""
     sends_progress: bool = False
 
@@ -106,7 +106,7 @@ def supervise(
     job: Job,
     worker: Worker,
     stop: threading.Event | None = None,
-    progress: Callable[[int], None] | None = None,
+    progress: Callable[[Cost], None] | None = None,
     interrupt: threading.Event | None = None,
 ) -> Done:
     """Run the job in the worker. `stop` kills it, and `interrupt` asks it to finish. Only a false bound raises."""
@@ -143,7 +143,7 @@ def run_once(
     choice: Choice,
     request: Request,
     interrupt: threading.Event,
-    progress: Callable[[int], None],
+    progress: Callable[[Cost], None],
     kill_after: float | None,
 ) -> Result:
     """A program, or a user's function that has a limit, runs in a child, where it can be ended whatever it does."""
@@ -205,7 +205,7 @@ def execute(job: Job) -> Done:
         result = run_checked(instance, choice, job.request, child.interrupted, progress)
     peak = samples.children_peak_bytes + (0 if job.spec.program else samples.own_peak_bytes)
     result = replace(result, method=job.key[1], memory_mb=peak / 2**20 or None)
-    is_worse = job.fewest_wavelengths is not None and (result.wavelengths or 0) > job.fewest_wavelengths
+    is_worse = job.least_cost is not None and (result.cost or 0) > job.least_cost
     row, files = row_of(result, instance), watch.collect(samples.commands) if watch else {}
     return Done(
         row._replace(target=job.request.target), replace(result, lightpaths=None) if is_worse else result, files

@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Result, Solution
+from rwa_bench.instances.results import Cost, Result, Solution
 from rwa_bench.instances.summary import peak_loads
 from rwa_bench.runtime.errors import printable
 
 REFERENCE = "reference"
-"""The method name of the run that establishes an instance's bound and best known W."""
+"""The method name of the run that establishes an instance's bound and best known cost."""
 BOUND, DROPPED = "bound", "dropped"
-"""In place of a method, in the names of the files with an instance's best bound, and a dropped method's best W."""
+"""In place of a method, in the files' names of an instance's best bound, and a dropped method's best solution."""
 RESERVED_LABELS = (REFERENCE, BOUND, DROPPED)
 
 Key = tuple[str, str, int]
@@ -25,14 +25,14 @@ class Row(NamedTuple):
     method: str
     seed: int
     wavelengths: int | None
-    lower_bound: int | None
+    lower_bound: Cost | None
     status: str
     seconds: float
     cpu_seconds: float | None
     iterations: int | None = None
     reason: str | None = None
     trace: str | None = None
-    """'seconds:W' at each improvement, separated by spaces."""
+    """'seconds:cost' at each improvement, separated by spaces."""
     late: bool | None = None
     work: int | None = None
     repeat_with: int | None = None
@@ -40,7 +40,7 @@ class Row(NamedTuple):
     max_load: int | None = None
     memory_mb: float | None = None
     seconds_to_best: float | None = None
-    target: int | None = None
+    target: Cost | None = None
     """The lower bound that the method was told."""
     batch: int | None = None
     """Which of the commands that added to the campaign made this run, counted from 1."""
@@ -51,14 +51,22 @@ class Row(NamedTuple):
         return self.instance, self.method, self.seed
 
     @property
+    def cost(self) -> Cost | None:
+        return self.wavelengths
+
+    @property
+    def is_solved(self) -> bool:
+        return self.cost is not None
+
+    @property
     def iterations_to_repeat(self) -> int | None:
         """Rows of version 1.0, which have no mark for `late`, know only the iterations that were done."""
         return self.iterations if self.late is None else self.repeat_with
 
     @property
-    def improvements(self) -> list[tuple[float, int]]:
+    def improvements(self) -> list[tuple[float, float]]:
         points = (point.split(":") for point in (self.trace or "").split())
-        return [(float(seconds), int(wavelengths)) for seconds, wavelengths in points]
+        return [(float(seconds), float(cost)) for seconds, cost in points]
 
 
 def row_of(result: Result, instance: Instance | None = None) -> Row:
@@ -74,7 +82,7 @@ def row_of(result: Result, instance: Instance | None = None) -> Row:
         result.cpu_seconds and round(max(result.cpu_seconds, 0.0), 6),
         result.iterations,
         result.reason and printable(" ".join(result.reason.split())),
-        " ".join(f"{seconds:.4g}:{wavelengths}" for seconds, wavelengths in result.trace) or None,
+        " ".join(f"{seconds:.4g}:{cost}" for seconds, cost in result.trace) or None,
         result.late,
         result.work,
         result.repeat_with,
@@ -99,5 +107,6 @@ def by_cell(rows: Iterable[Row]) -> dict[tuple[str, str], list[Row]]:
     return dict(cells)
 
 
-def wavelength_counts(rows: Iterable[Row]) -> list[int]:
-    return [row.wavelengths for row in rows if row.wavelengths is not None]
+def costs_of(rows: Iterable[Row]) -> list[float]:
+    """For statistics."""
+    return [float(row.cost) for row in rows if row.cost is not None]

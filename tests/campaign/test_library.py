@@ -24,7 +24,7 @@ def test_each_bundled_instance_has_a_checked_solution_and_bound(name):
 def test_it_holds_nothing_else_and_most_of_the_hard_suite_is_proven():
     assert {path.name for path in LIBRARY.iterdir()} == {"index.csv", *(f"{n}.json.gz" for n in instance_files())}
     hard = [row for row in library_index().values() if row.instance in {path.stem for path in suite_files("hard")}]
-    assert sum(row.lower_bound == row.wavelengths for row in hard) >= 0.75 * len(hard) > 0
+    assert sum(row.lower_bound == row.cost for row in hard) >= 0.75 * len(hard) > 0
 
 
 def test_no_solver_can_reach_it():
@@ -40,7 +40,7 @@ def test_bench_takes_it_for_a_copy_too_but_not_under_a_limit(tmp_path):
     gaps = rwa.bench(instances, ["gr"], out=tmp_path, runs=1, reference_time=600, report=False)
     known = library_index()[rwa.read_instance("sparse200-1000").fingerprint]
     assert gaps[["lower_bound", "best_known"]].values.tolist() == [
-        [known.lower_bound, known.wavelengths],
+        [known.lower_bound, known.cost],
         [5, 5],
         [5, 5],
     ]
@@ -60,7 +60,7 @@ def test_it_says_when_a_method_beats_the_library(tmp_path, monkeypatch, caplog):
     gaps = rwa.bench([instance], ["gr", "search"], out=tmp_path, runs=1)
     assert gaps.best_known.tolist() == gaps.lower_bound.tolist() == [6, 6]
     for text in (caplog.text, (tmp_path / "report.html").read_text(encoding="utf-8")):
-        assert f"search beats the best known solution of polska-50: W = 6, against {entry.wavelengths}" in text
+        assert f"search beats the best known solution of polska-50: W = 6, against {entry.cost}" in text
         assert "beats the best known bound of polska-50" in text
 
 

@@ -205,7 +205,5 @@ def test_a_folder_stored_by_the_first_release_opens_whole():
     assert (len(folder.runs), folder.lower_bound) == (8, {"demands": 4, "above-bound-ring7-12": 5})
     for name in folder.manifest.instances:
         for method in ("gr", "cpsat", "reference"):
-            assert verify(folder.instance(name), folder.solution_path(name, method)) == folder.fewest_wavelengths(
-                name, method
-            )
+            assert verify(folder.instance(name), folder.solution_path(name, method)) == folder.least_cost(name, method)
         assert verify(folder.instance(name), folder.solution_path(name, "bound")) == 4

@@ -9,6 +9,7 @@ import pytest
 from campaign_tools import QUICK, rewrite, table, widths
 
 import rwa_bench as rwa
+from rwa_bench.instances.objectives import LeastWavelengths
 from rwa_bench.regression.comparison import compare
 from rwa_bench.regression.replay import BUNDLED
 from rwa_bench.runs.rows import Row
@@ -131,7 +132,7 @@ def findings(before, after, **changed):
         for seed, width in enumerate(before)
     ]
     fresh = [row._replace(wavelengths=width, **changed) for row, width in zip(stored, after, strict=True)]
-    return [finding.verdict for finding in compare(stored, {row.key: row for row in fresh})]
+    return [finding.verdict for finding in compare(stored, {row.key: row for row in fresh}, {"i": LeastWavelengths()})]
 
 
 def test_verdicts():
@@ -198,7 +199,7 @@ def test_work_is_judged_by_size_and_by_significance():
             [Row("i", "m", seed, 5, 5, "optimal", 0, 0, iterations=work, work=work) for seed, work in enumerate(works)]
             for works in ([math.ceil(scale * rng.lognormvariate(8, 1)) for _ in range(10)] for scale in (1, factor))
         )
-        return [finding.verdict for finding in compare(old, {row.key: row for row in new})]
+        return [finding.verdict for finding in compare(old, {row.key: row for row in new}, {"i": LeastWavelengths()})]
 
     assert sum(verdicts(1) == ["worse"] for _ in range(500)) <= 10
     assert sum(verdicts(10) == ["worse"] for _ in range(500)) >= 450

@@ -14,7 +14,7 @@ from scipy import stats
 import rwa_bench as rwa
 from rwa_bench.api.workflow import summarise
 from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.gaps import Gap
+from rwa_bench.campaign.gaps import COLUMNS, GapRow
 from rwa_bench.campaign.statistics import holm, shift_p_value, signed_rank_p_value
 from rwa_bench.campaign.summary import summary_of
 from rwa_bench.instances.summary import peak_loads, total_fewest_hops
@@ -35,7 +35,7 @@ def summary_of_runs(runs, against):
         known = {"instance": instance, "method": method, "lower_bound": 10, "best_known": 10, "proven": True}
         known |= {"w_best": min(solved, default=None), "unsolved": len(counts) - len(solved)}
         known["gap_pct"] = 10 * (sum(solved) / len(solved) - 10) if solved else None
-        gaps.append(Gap(**dict.fromkeys(Gap._fields) | known))
+        gaps.append(GapRow(**dict.fromkeys(COLUMNS) | known))
     return summary_of(gaps, cells, [], list(dict.fromkeys(method for _, method in runs)), against).rows
 
 

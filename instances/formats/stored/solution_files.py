@@ -13,7 +13,7 @@ from rwa_bench.instances.lengths import total_km
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.paths import links_between, links_of_path, nodes_along
 from rwa_bench.instances.problem import Demand, Instance
-from rwa_bench.instances.results import Bound, Lightpath, Result, Solution
+from rwa_bench.instances.results import Bound, Cost, Lightpath, Result, Solution
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import CheckError, quoted
 
@@ -25,7 +25,7 @@ class Claims(NamedTuple):
 
     lightpaths: Solution
     wavelengths: int | None
-    lower_bound: int | None
+    lower_bound: Cost | None
     status: str | None
     bound: Bound | None
 
