@@ -12,21 +12,21 @@ from rwa_bench.instances.bundled.best_known import LIBRARY, BestKnown, best_know
 from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.formats.stored.bound_json import bound_record
 from rwa_bench.instances.formats.text import format_json
-from rwa_bench.instances.results import Solution, renumbered, strongest, wavelength_count
+from rwa_bench.instances.results import Solution, renumbered, served, strongest
 
 
 def offer(instance: rwa.Instance, solution: Solution, bound: rwa.Bound) -> None:
-    """Of two solutions with one W, the one with fewer hops is kept."""
+    """Of two solutions of one cost, the one with fewer hops is kept."""
     library_index.cache_clear()
     old_solution, old_bound = best_known(instance) or (solution, bound)
     solution = min(
-        old_solution, renumbered(solution), key=lambda s: (wavelength_count(s), sum(len(p.links) for p in s))
+        old_solution, renumbered(solution), key=lambda s: (instance.cost(s), sum(len(p.links) for p in served(s)))
     )
     bound, wavelengths = strongest(old_bound, bound), rwa.verify(instance, solution)
     assert rwa.verify(instance, bound) <= bound.value <= wavelengths
     record = {
         "bound": json.loads(format_json(bound_record(instance, bound))),
-        "lightpaths": [[wavelength, *links] for wavelength, links in solution],
+        "lightpaths": [[each.wavelength, *each.links] if each else [0] for each in solution],
     }
     text = json.dumps(record, separators=(",", ":"))
     (LIBRARY / f"{instance.name}.json.gz").write_bytes(gzip.compress(text.encode(), mtime=0))

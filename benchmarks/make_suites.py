@@ -1,5 +1,6 @@
-"""Write the suites `demo` and `backbones`, and the planted part of `hard`. It is their provenance."""
+"""Write the suites `demo`, `backbones` and `blocking`, and the planted part of `hard`. It is their provenance."""
 
+import random
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,6 +28,13 @@ BACKBONES = [
     ("cost266", 1000, 160, 1),
     ("germany50", 1000, 200, 1),
     ("ta2", 1500, 220, 1),
+]
+# (network, demands, mean simultaneous demands, whether they have values, numbers of wavelengths)
+BLOCKING = [
+    ("polska", 60, 20, True, (2, 4)),
+    ("nobel-us", 200, 50, False, (4, 8, 12)),
+    ("geant", 300, 80, True, (6, 12, 18)),
+    ("germany50", 600, 150, False, (10, 20)),
 ]
 # (network, wavelengths, hours)
 PLANTED = [
@@ -68,6 +76,13 @@ if __name__ == "__main__":
         for recipe in recipes:
             instance = make(*recipe, pattern)
             save_if_new(suite, instance)
+    for network, demands, load, has_values, counts in BLOCKING:
+        instance, rng = make(network, demands, load, 1, "working-hours"), random.Random(1)
+        values = {demand.id: rng.choice([1, 1, 2, 4, 10]) for demand in instance.demands} if has_values else {}
+        for count in counts:
+            save_if_new(
+                "blocking", replace(instance, name=f"{instance.name}-w{count}", wavelengths=count, values=values)
+            )
     for topology, wavelengths, hours in PLANTED:
         instance, solution = planted(
             with_city_names(topologies()[topology]), wavelengths, hours, 1, f"planted-{topology}"

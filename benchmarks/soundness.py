@@ -10,11 +10,23 @@ from unittest.mock import patch
 from common import argument_of
 
 import rwa_bench as rwa
+from rwa_bench.instances.results import Cost
+from rwa_bench.instances.values import common_unit
 from rwa_bench.models import routes
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from approaches import APPROACHES, alone
-from oracles import brute_force, is_valid, limited_instance, planted_instance, random_instance, tight_instance
+from oracles import (
+    brute_force,
+    flow_lp_rejection,
+    is_valid,
+    least_rejected,
+    limited_instance,
+    planted_instance,
+    random_instance,
+    rejection_instance,
+    tight_instance,
+)
 
 METHODS = ["search[iterations=200]", "ilp", "ilp[solver=cbc]", "cpsat", "auto"]
 WITHOUT_BOUNDS = ["gr", "rgr[iterations=3]", "gr+", "ksp-ff[k=2]", "ff-ksp", "ffd", "bfd+"]
@@ -25,9 +37,14 @@ def main() -> None:
     parser.add_argument("--instances", type=int, default=2000)
     parser.add_argument("--limits", action="store_true", help="with limits on hops, km or both")
     parser.add_argument("--planted", action="store_true", help="20 to 60 demands, in place of brute force")
+    parser.add_argument("--rejection", action="store_true", help="with too few wavelengths, values and limits")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
     arguments = parser.parse_args()
     tally: Counter[str] = Counter()
-    for number in range(arguments.instances):
+    for number in range(arguments.first, arguments.first + arguments.instances):
+        if arguments.rejection:
+            hold_to_least_rejected(number, tally)
+            continue
         if arguments.planted:
             hold_to_planted(number, tally)
             continue
@@ -43,21 +60,31 @@ def main() -> None:
             tally["optimum raised by the limit"] += (
                 optimum > rwa.solve(replace(instance, max_hops=None, max_km=None)).wavelengths
             )
-        for method in METHODS + WITHOUT_BOUNDS:
-            result = rwa.solve(instance, method, seed=number)
-            tally[f"{method}: {result.status}"] += 1
-            wrong = result.status == "optimal" and result.wavelengths != optimum
-            if (
-                result.status == "error"
-                or wrong
-                or (result.lower_bound or 0) > optimum
-                or not is_valid(instance, result.lightpaths)
-            ):
-                print(f"FAULT: {method} on {instance.name}, whose optimum is {optimum}: {result}")
-                tally["faults"] += 1
+        hold_to(optimum, instance, number, tally)
     for what, count in sorted(tally.items()):
         print(f"{count:8}  {what}")
     sys.exit(bool(tally["faults"]))
+
+
+def hold_to_least_rejected(number: int, tally: Counter[str]) -> None:
+    """A quarter of the instances get flows even where all their routes could be listed."""
+    optimum, unit = least_rejected(instance := rejection_instance(number)), common_unit(instance.demand_values)
+    tally["optimum above the rounded LP"] += float(optimum - unit) > flow_lp_rejection(instance) - 1e-6
+    per_arc = -1e-9 if number % 4 == 0 else routes._ROUTES_PER_ARC
+    with patch.multiple(routes, _ROUTES_PER_ARC=per_arc, _ROUTES_PER_ARC_UNDER_LIMIT=4 * per_arc):
+        tally[f"bound of kind {argument_of(bound := rwa.bound(instance))}"] += 1
+        tally["faults"] += bound.value > optimum
+        hold_to(optimum, instance, number, tally)
+
+
+def hold_to(optimum: Cost, instance: rwa.Instance, seed: int, tally: Counter[str]) -> None:
+    for method in METHODS + WITHOUT_BOUNDS:
+        result = rwa.solve(instance, method, seed=seed)
+        tally[f"{method}: {result.status}"] += 1
+        is_false = (result.status == "optimal" and result.cost != optimum) or (result.lower_bound or 0) > optimum
+        if result.status == "error" or is_false or not is_valid(instance, result.lightpaths):
+            print(f"FAULT: {method} on {instance.name}, whose optimum is {optimum}: {result}")
+            tally["faults"] += 1
 
 
 def hold_to_planted(number: int, tally: Counter[str]) -> None:

@@ -38,13 +38,15 @@ def longest_first(instance, run):
 
     layers, lightpaths = [], {}
     for demand in demands:
-        for wavelength, layer in enumerate([*layers, {}], 1):
+        for wavelength, layer in enumerate([*layers, {}][: instance.wavelengths], 1):
             taken = {link for other, route in layer.items() if overlap(instance, demand, other) for link in route}
             if route := free_route(instance, graph, demand, taken):
                 layer[demand], lightpaths[demand] = route, (wavelength, route)
                 break
         else:
-            return None  # under two limits at once, the shortest route in km may have too many hops
+            if not instance.wavelengths:
+                return None  # under two limits at once, the shortest route in km may have too many hops
+            continue
         if wavelength > len(layers):
             layers.append(layer)
-    return [lightpaths[demand] for demand in instance.demands]
+    return [lightpaths.get(demand) for demand in instance.demands]  # None rejects it

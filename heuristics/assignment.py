@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Problem
-from rwa_bench.instances.results import Lightpath, Solution
+from rwa_bench.instances.results import Cost, Lightpath, Solution, renumbered, served
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.compilation import inlined, kernel, view
 
@@ -25,7 +25,7 @@ class Assignment(NamedTuple):
 
 
 class PackedAssignment(NamedTuple):
-    """A copy of an assignment, with its routes end to end."""
+    """A copy of an assignment, with its routes end to end. A rejected demand is UNASSIGNED, and has no hops."""
 
     layer: Array
     hops: Array
@@ -37,6 +37,14 @@ class PackedAssignment(NamedTuple):
         return int(self.layer.max(initial=-1)) + 1
 
 
+def cost_of(problem: Problem, packed: PackedAssignment) -> Cost:
+    return problem.value_of(rejected_units(problem, packed)) if problem.instance.wavelengths else packed.wavelengths
+
+
+def rejected_units(problem: Problem, packed: PackedAssignment) -> int:
+    return int(problem.values[packed.layer == UNASSIGNED].sum())
+
+
 def new_assignment(problem: Problem) -> Assignment:
     size = problem.size
     return Assignment(
@@ -45,10 +53,17 @@ def new_assignment(problem: Problem) -> Assignment:
 
 
 def pack(assignment: Assignment) -> PackedAssignment:
+    assignment = assignment._replace(hops=assignment.hops * (assignment.layer != UNASSIGNED))
     links = np.empty(int(assignment.hops.sum()), INDEX)
     _copy_routes(assignment, links, True)
-    number = np.cumsum(np.bincount(assignment.layer) > 0, dtype=np.int32) - 1
-    return PackedAssignment(number[assignment.layer], assignment.hops.copy(), links)
+    return PackedAssignment(_without_empty_layers(assignment.layer), assignment.hops, links)
+
+
+def _without_empty_layers(layer: Array) -> Array:
+    is_used = np.bincount(layer - UNASSIGNED) > 0
+    is_used[0] = False
+    numbers: Array = (np.cumsum(is_used, dtype=np.int32) + UNASSIGNED)[layer - UNASSIGNED]
+    return numbers
 
 
 def unpack(packed: PackedAssignment, assignment: Assignment) -> Assignment:
@@ -58,17 +73,21 @@ def unpack(packed: PackedAssignment, assignment: Assignment) -> Assignment:
 
 
 def from_solution(solution: Solution) -> PackedAssignment:
-    _, layer = np.unique([lightpath.wavelength for lightpath in solution], return_inverse=True)
-    hops = np.array([len(lightpath.links) for lightpath in solution], INDEX)
-    links = np.fromiter(chain.from_iterable(lightpath.links for lightpath in solution), INDEX)
-    return PackedAssignment(layer.astype(np.int32), hops, links)
+    layer = np.array([each.wavelength - 1 if each else UNASSIGNED for each in renumbered(solution)], np.int32)
+    hops = np.array([len(each.links) if each else 0 for each in solution], INDEX)
+    return PackedAssignment(
+        layer, hops, np.fromiter(chain.from_iterable(each.links for each in served(solution)), INDEX)
+    )
 
 
 @collector_paused()
 def to_solution(packed: PackedAssignment) -> Solution:
     links = tuple(packed.links.tolist())
-    spans = pairwise([0, *np.cumsum(packed.hops).tolist()])
-    return list(map(_new_lightpath, zip((packed.layer + 1).tolist(), [links[a:b] for a, b in spans], strict=True)))
+    routes = [links[a:b] for a, b in pairwise([0, *np.cumsum(packed.hops).tolist()])]
+    solution: list[Lightpath | None] = list(map(_new_lightpath, zip((packed.layer + 1).tolist(), routes, strict=True)))
+    for rejected in np.flatnonzero(packed.layer == UNASSIGNED).tolist():
+        solution[rejected] = None
+    return solution
 
 
 @kernel

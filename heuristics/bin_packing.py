@@ -29,6 +29,7 @@ class _Items(NamedTuple):
     fewest_hops: Array
     most_hops: int
     """H: the larger of the network's diameter and the square root of its links."""
+    most_layers: int
 
 
 def first_fit_decreasing(problem: Problem, tie_order: Array, budget: Budget) -> PackedAssignment | None:
@@ -67,13 +68,13 @@ def _best_fit(
     bfs: BreadthFirst,
     candidate: Array,
 ) -> int:
-    """Returns how many it assigned, which is fewer than all if `occupancy` has no room for another layer."""
+    """Returns how many it took up, which is fewer than all if `occupancy` has no room for another layer."""
     for position, demand in enumerate(items.order):
         if in_use[0] == len(occupancy):
             return position
         source, target, span = demands.source[demand], demands.target[demand], span_of(demands, demand)
         to_beat = items.most_hops + 1
-        for layer in range(in_use[0] + 1):
+        for layer in range(min(in_use[0] + 1, items.most_layers)):
             is_new = layer == in_use[0]
             if to_beat == items.fewest_hops[demand] or (is_new and to_beat <= items.most_hops):
                 break
@@ -83,8 +84,9 @@ def _best_fit(
                 if hops < to_beat:
                     to_beat, assignment.layer[demand] = hops, layer
                     set_route(assignment, demand, candidate[:hops])
-        toggle_assigned(occupancy, demands, assignment, demand)
-        in_use[0] = max(in_use[0], assignment.layer[demand] + 1)
+        if to_beat <= items.most_hops:
+            toggle_assigned(occupancy, demands, assignment, demand)
+            in_use[0] = max(in_use[0], assignment.layer[demand] + 1)
     return len(items.order)
 
 
@@ -101,7 +103,7 @@ def _items(problem: Problem, tie_order: Array, budget: Budget) -> _Items:
         fewest = np.array([len(route) for route in shortest_within(problem, np.arange(problem.size), budget)])
         diameter = max(diameter, int(fewest.max()))
     order = tie_order[np.argsort(-fewest[tie_order], kind="stable")].astype(INDEX)
-    return _Items(order, fewest, max(diameter, math.isqrt(problem.graph.links)))
+    return _Items(order, fewest, max(diameter, math.isqrt(problem.graph.links)), problem.most_layers)
 
 
 @kernel

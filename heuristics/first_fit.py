@@ -21,6 +21,7 @@ class _Layers(NamedTuple):
     """The same for one route."""
     in_use: Array
     """Its one element is W so far."""
+    most: int
 
 
 def first_fit(problem: Problem, order: Array, k: int, layer_first: bool, budget: Budget) -> PackedAssignment | None:
@@ -30,13 +31,18 @@ def first_fit(problem: Problem, order: Array, k: int, layer_first: bool, budget:
     if problem.instance.limit:
         routes = _within_reach(problem, routes, budget)
     assignment, done = new_assignment(problem), 0
-    layers = _Layers(np.zeros((problem.graph.links, 64), np.int32), np.zeros(64, np.int32), np.zeros(1, np.int64))
+    layers = _Layers(
+        np.zeros((problem.graph.links, 64), np.int32),
+        np.zeros(64, np.int32),
+        np.zeros(1, np.int64),
+        problem.most_layers,
+    )
     for count in budget.slices(4096):
         done += _assign(problem.demands, routes, layers, assignment, order[done : done + count], layer_first)
         if done == problem.size:
             return pack(assignment)
         if (room := len(layers.route_free_from)) == layers.in_use[0]:
-            layers = _Layers(np.pad(layers.free_from, ((0, 0), (0, room))), np.zeros(2 * room, np.int32), layers.in_use)
+            layers = _Layers(np.pad(layers.free_from, ((0, 0), (0, room))), np.zeros(2 * room, np.int32), *layers[2:])
     return None
 
 
@@ -57,7 +63,7 @@ def _within_reach(problem: Problem, routes: RouteLists, budget: Budget) -> Route
 def _assign(
     demands: Demands, routes: RouteLists, layers: _Layers, assignment: Assignment, chosen: Array, layer_first: bool
 ) -> int:
-    """Returns how many it assigned, which is fewer than all if the tables have no room for another layer."""
+    """Returns how many it took up, which is fewer than all if the tables have no room for another layer."""
     for position, demand in enumerate(chosen):
         in_use, pair = layers.in_use[0], routes.pair_of_demand[demand]
         if in_use == len(layers.route_free_from):
@@ -70,6 +76,8 @@ def _assign(
                 best_route, best_layer = route, layer
                 if layer == 0 or not layer_first:
                     break
+        if best_layer == layers.most:
+            continue
         links = routes.links[routes.first_link[best_route] : routes.first_link[best_route + 1]]
         for link in links:
             layers.free_from[link, best_layer] = demands.last[demand] + 1

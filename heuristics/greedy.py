@@ -6,7 +6,7 @@ import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import trace_route
-from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, new_assignment, pack, route_of
+from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, cost_of, new_assignment, pack, route_of
 from rwa_bench.heuristics.occupancy import (
     BreadthFirst,
     find_route,
@@ -44,6 +44,7 @@ def greedy(problem: Problem, order: Array, budget: Budget, most_hops: int | None
             waiting,
             progress,
             most_hops or problem.nodes,
+            problem.most_layers,
             work,
         ):
             return pack(assignment)
@@ -61,13 +62,14 @@ def _sweep(
     waiting: Array,
     progress: Array,
     most_hops: int,
+    most_layers: int,
     work: int,
 ) -> bool:
-    """Offer each wavelength in turn to all waiting demands. True once none is left."""
+    """Offer each wavelength in turn to all waiting demands. True once none is left, or no wavelength."""
     layer, examined, put_aside, count = progress[0], progress[1], progress[2], progress[3]
     for _ in range(work):
         if examined == count:
-            if put_aside == 0:
+            if put_aside == 0 or layer + 1 == most_layers:
                 return True
             layer, examined, put_aside, count = layer + 1, 0, 0, put_aside
             occupancy[:] = 0
@@ -93,6 +95,6 @@ def repeated_greedy(problem: Problem, seed: int, budget: Budget) -> Iterator[Pac
         found = greedy(problem, order, budget)
         if found is None:
             return
-        if best is None or found.wavelengths < best.wavelengths:
+        if best is None or cost_of(problem, found) < cost_of(problem, best):
             best = found
         yield best

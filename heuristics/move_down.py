@@ -67,9 +67,11 @@ class Attempt(NamedTuple):
     plan: Assignment
 
 
-def new_layered_assignment(problem: Problem, start: PackedAssignment, budget: Budget) -> LayeredAssignment:
+def new_layered_assignment(
+    problem: Problem, start: PackedAssignment, wavelengths: int, budget: Budget
+) -> LayeredAssignment:
     """If the budget expires, only its `assignment` is complete."""
-    size, wavelengths, assignment = problem.size, start.wavelengths, unpack(start, new_assignment(problem))
+    size, assignment = problem.size, unpack(start, new_assignment(problem))
     layers = LayeredAssignment(
         problem.graph,
         problem.demands,

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Problem
-from rwa_bench.heuristics.assignment import PackedAssignment, pack
+from rwa_bench.heuristics.assignment import UNASSIGNED, PackedAssignment, pack
 from rwa_bench.heuristics.move_down import LayeredAssignment, move_down, new_attempt, new_layered_assignment
+from rwa_bench.instances.results import Cost
 from rwa_bench.runtime.budget import Budget
 
 
@@ -14,23 +15,48 @@ def post_optimize(
     problem: Problem,
     start: PackedAssignment,
     budget: Budget,
-    report: Callable[[int], None],
+    report: Callable[[Cost], None],
     *,
     patience: int = 4,
     highest: int | None = None,
 ) -> PackedAssignment:
-    """Make passes over the `highest` layers (all by default) until `patience` in a row save no wavelength."""
-    layers, attempt = new_layered_assignment(problem, start, budget), new_attempt(problem)
-    wavelengths, idle_passes = start.wavelengths, 0
-    while idle_passes < patience and not budget.expired:
+    """Make passes over the `highest` layers (all by default) until `patience` in a row gain nothing.
+
+    Rejected demands are one more layer, without routes, above those that there are.
+    """
+    rejected = problem.most_layers if problem.instance.wavelengths else None
+    if rejected:
+        start = start._replace(layer=np.where(start.layer == UNASSIGNED, rejected, start.layer))
+    layers = new_layered_assignment(problem, start, layer_count(problem, start), budget)
+    layers.layer_size[: rejected or 0] += 1  # these stay, even when they are empty
+    layer, attempt = layers.assignment.layer, new_attempt(problem)
+
+    def cost() -> Cost:
+        return (
+            problem.value_of(problem.values[layer == rejected].sum())
+            if rejected
+            else int(np.count_nonzero(layers.layer_size))
+        )
+
+    least, idle_passes = cost(), 0
+    while idle_passes < patience and least and not budget.expired:
         idle_passes += 1
         to_move = _one_pass(layers, highest)
+        if rejected:  # the most valuable first
+            to_move = to_move[
+                np.argsort(np.where(layer[to_move] == rejected, -problem.values[to_move], -np.inf), kind="stable")
+            ]
         for part in budget.parts(len(to_move), 32):
             move_down(layers, attempt, to_move[part])
-            if (remaining := int(np.count_nonzero(layers.layer_size))) < wavelengths:
-                wavelengths, idle_passes = remaining, 0
-                report(wavelengths)
+            if (now := cost()) < least:
+                least, idle_passes = now, 0
+                report(least)
+    layer[layer == rejected] = UNASSIGNED
     return pack(layers.assignment)
+
+
+def layer_count(problem: Problem, start: PackedAssignment) -> int:
+    return problem.most_layers + 1 if problem.instance.wavelengths else start.wavelengths
 
 
 def _one_pass(layers: LayeredAssignment, highest: int | None) -> Array:

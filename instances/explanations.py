@@ -1,14 +1,17 @@
 """Results and bounds in words."""
 
+from collections import Counter
+
+from rwa_bench.instances.blocking import blocking_links
 from rwa_bench.instances.checking.bound_checker import active_demands
 from rwa_bench.instances.lengths import total_km
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Demand, Instance
-from rwa_bench.instances.results import Bound, Certificate, Result, Solution, SolverProof
+from rwa_bench.instances.results import Bound, Certificate, PriceCertificate, Result, Solution, SolverProof, served
 from rwa_bench.instances.summary import total_fewest_hops, total_least_km
 from rwa_bench.runtime.errors import first_few
 
-_LINKS_NAMED = 6
+_LINKS_NAMED, _DEMANDS_NAMED = 6, 12
 
 
 def explain_result(instance: Instance, result: Result, available: int | None = None) -> str:
@@ -28,18 +31,32 @@ def explain_result(instance: Instance, result: Result, available: int | None = N
 
 
 def within_limit(instance: Instance) -> str:
-    return f" within {instance.limit}" if instance.limit else ""
+    """What a bound or an optimum holds for."""
+    return instance.objective.condition + (f" within {instance.limit}" if instance.limit else "")
+
+
+def explain_rejections(instance: Instance, solution: Solution) -> str | None:
+    if not (blocking := blocking_links(instance, solution)):
+        return None
+    names = first_few([instance.demands[position].id for position in blocking], _DEMANDS_NAMED)
+    text = f"{len(blocking)} of the {len(solution)} demands are rejected: {names}."
+    counts = Counter(link for links in blocking.values() for link in links)
+    if links := [f"{instance.network.shown_link(link)} ({count})" for link, count in counts.most_common()]:
+        text += f" Their shortest routes are blocked at {first_few(links, _LINKS_NAMED)}."
+    if needless := sum(not links for links in blocking.values()):
+        text += f" For {needless}, that route has a free wavelength."
+    return text
 
 
 def explain_routes(instance: Instance, solution: Solution) -> str:
     """Their total length against that of the shortest: in km where the lengths are stated, else in hops."""
-    network, hops = instance.network, [len(lightpath.links) for lightpath in solution]
+    network, hops = instance.network, [len(lightpath.links) for lightpath in served(solution)]
     if network.lengths:
-        km = [float(total_km(network.lengths, lightpath.links)) for lightpath in solution]
-        total, least, longest = sum(km), total_least_km(instance), max(km)
+        km = [float(total_km(network.lengths, lightpath.links)) for lightpath in served(solution)]
+        total, least, longest = sum(km), total_least_km(instance, solution), max(km, default=0)
         unit, shortest = "km", "the shortest routes"
     else:
-        total, least, longest = sum(hops), total_fewest_hops(instance), max(hops)
+        total, least, longest = sum(hops), total_fewest_hops(instance, solution), max(hops, default=0)
         unit, shortest = "hops", "the fewest possible"
     excess = max(0.0, total / least - 1) if least else 0.0
     shown_total, shown_longest = (f"{value:,.2f}".rstrip("0").rstrip(".") for value in (total, longest))
@@ -64,14 +81,40 @@ def explain_shortage(instance: Instance, result: Result, available: int) -> str:
 
 def explain_bound(instance: Instance, bound: Bound) -> str:
     """A clause that can follow 'because'."""
-    bottleneck = _bottleneck(instance, bound.certificate)
+    certificate = bound.certificate
+    if isinstance(certificate, PriceCertificate):
+        bottleneck, claim_of = _shortage(instance, certificate), _rejection_claim
+    else:
+        bottleneck, claim_of = _bottleneck(instance, certificate), _misfit_claim
     if proof := bound.proof:
         checkable = f"what verify can check is that {bottleneck}"
-        return f"{_claim_of(instance, proof)}. That rests on the solver's word; {checkable}."
+        return f"{claim_of(instance, proof)}. That rests on the solver's word; {checkable}."
     return f"{bottleneck} ({bound.kind} bound, which verify can check)."
 
 
-def _claim_of(instance: Instance, proof: SolverProof) -> str:
+def _rejection_claim(instance: Instance, proof: SolverProof) -> str:
+    return (
+        f"{proof.solver} proved that no solution on any routes{within_limit(instance)} rejects less than {proof.value}"
+    )
+
+
+def _shortage(instance: Instance, certificate: PriceCertificate) -> str:
+    if not certificate.value:
+        return "no less than nothing can be rejected"
+    network, worth = instance.network, Counter[str]()
+    for _, links, cuts in certificate.prices:
+        for link, price in links:
+            worth[network.shown_link(link)] += price
+        for cut, price in cuts:
+            worth[f"those around {first_few([network.shown_node(n) for n in certificate.cuts[cut]], 3)}"] += price
+    scarcest = first_few([name for name, _ in worth.most_common()], _LINKS_NAMED)
+    offered = instance.objective.offered or 0
+    return (
+        f"the links can carry at most {offered - certificate.value} of the {offered} offered; the scarcest: {scarcest}"
+    )
+
+
+def _misfit_claim(instance: Instance, proof: SolverProof) -> str:
     which = "the" if len(proof.demands) == len(instance.demands) else f"{len(proof.demands)} of the"
     misfit = f"{which} demands do not fit in {proof.value - 1} on any routes{within_limit(instance)}"
     if not (layer := proof.layer):

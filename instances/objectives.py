@@ -4,11 +4,13 @@ Code outside the solvers asks it, and never which one it is. A cost of 0 is as o
 """
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 from rwa_bench.instances.results import Cost, Solution, renumbered, wavelength_count
+from rwa_bench.instances.values import exact_cost
 
 
 class Objective(ABC):
@@ -21,9 +23,18 @@ class Objective(ABC):
     step_name: ClassVar[str]
     least_cost: ClassVar[int]
     """A bound that needs no proof."""
+    explanation: ClassVar[str] = ""
+    """For under a table."""
+    available: int | None = None
+    """The wavelengths that there are, and the value of all demands, where these matter."""
+    offered: Cost | None = None
 
     @abstractmethod
     def cost(self, solution: Solution, values: Sequence[Cost]) -> Cost: ...
+
+    def rejected(self, solution: Solution, values: Sequence[Cost]) -> Cost | None:
+        """None where no demand may be."""
+        return None
 
     @abstractmethod
     def fitted(self, solution: Solution, values: Sequence[Cost]) -> Solution:
@@ -43,6 +54,11 @@ class Objective(ABC):
 
     def excess_percent(self, cost: Cost | float, reference: Cost | float) -> float | None:
         return self.percent(float(cost) - float(reference), reference)
+
+    @property
+    def condition(self) -> str:
+        """What a bound or an optimum holds for. It follows a statement."""
+        return f" with {self.available} wavelength(s)" if self.available else ""
 
     def stated(self, cost: Cost | None) -> str:
         return f"{self.symbol} = {cost}"
@@ -69,3 +85,42 @@ class LeastWavelengths(Objective):
     @property
     def step(self) -> float:
         return 1.0
+
+
+@dataclass(frozen=True)
+class LeastRejected(Objective):
+    """Each fibre has so many wavelengths, and the value of the rejected demands is to be least."""
+
+    name, symbol, noun, step_name, least_cost = "rejected", "rejected", "rejected value", "demands of mean value", 0
+    explanation = "Results are rejected values. Gaps and gains in % are shares of the value that is served."
+
+    available: int = 1
+    offered: Cost = 1
+    demands: int = 1
+
+    def cost(self, solution: Solution, values: Sequence[Cost]) -> Cost:
+        return exact_cost(sum(value for value, lightpath in zip(values, solution, strict=True) if lightpath is None))
+
+    def rejected(self, solution: Solution, values: Sequence[Cost]) -> Cost:
+        return self.cost(solution, values)
+
+    def fitted(self, solution: Solution, values: Sequence[Cost]) -> Solution:
+        """Cut to its most valuable layers, if it has too many."""
+        worth: dict[int, Cost] = defaultdict(int)
+        for value, lightpath in zip(values, solution, strict=True):
+            if lightpath:
+                worth[lightpath.wavelength] += value
+        kept = set(sorted(worth, key=lambda wavelength: (-worth[wavelength], wavelength))[: self.available])
+        return renumbered([each if each and each.wavelength in kept else None for each in solution])
+
+    def base(self, cost: Cost | float) -> float:
+        """The value that is served."""
+        return float(self.offered) - float(cost)
+
+    @property
+    def step(self) -> float:
+        return float(self.offered) / self.demands
+
+
+EVERY_OBJECTIVE = dict.fromkeys([LeastRejected.name])
+"""For the entry of a method whose one function supports all."""

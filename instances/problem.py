@@ -15,16 +15,19 @@ from rwa_bench.instances.exact_times import Time as Time
 from rwa_bench.instances.exact_times import as_decimals, exact_value
 from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.network import Network, measured_for
-from rwa_bench.instances.objectives import LeastWavelengths, Objective
+from rwa_bench.instances.objectives import LeastRejected, LeastWavelengths, Objective
 from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
 from rwa_bench.instances.results import Cost, Solution
 from rwa_bench.instances.unknown_nodes import UnknownNodes
+from rwa_bench.instances.values import checked_values, exact_cost
 from rwa_bench.runtime.errors import InputError, listed, quoted
+from rwa_bench.runtime.settings import check_whole
 
 Intervals = Literal["closed", "half-open"]
 FOR_EVER = "for ever"
 """The `end_text` of a demand that was given a start and no end."""
 _DAY = 86400
+_MOST_WAVELENGTHS = 1_000_000
 
 
 class Demand(NamedTuple):
@@ -61,6 +64,10 @@ class Instance:
     """These two limit every route."""
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False, repr=False)
     """The other columns of a demand table, by heading and then by a demand's id. They go back into the plan."""
+    wavelengths: int | None = None
+    """On each fibre. If it is given, the value of the rejected demands is to be least, and not W."""
+    values: Mapping[str, Cost] = field(default_factory=dict, hash=False, repr=False)
+    """By a demand's id, where that is not 1. They count only with `wavelengths`."""
 
     def __post_init__(self) -> None:
         if self.intervals not in ("closed", "half-open"):
@@ -72,6 +79,11 @@ class Instance:
             logging.getLogger("rwa_bench").warning("%s: %s", network.name, note)
         for name, value in (("network", network), ("max_hops", limit.hops), ("max_km", limit.km)):
             object.__setattr__(self, name, value)
+        object.__setattr__(self, "wavelengths", checked_wavelengths(self.wavelengths))
+        values, note = checked_values(self.values, (demand.id for demand in self.demands))
+        object.__setattr__(self, "values", values)
+        if note:
+            logging.getLogger("rwa_bench").warning("%s: %s", self.name, note)
         faults = demand_faults(network, self.demands, self.intervals) or reach_faults(
             network, [d[1:3] for d in self.demands], limit
         )
@@ -84,11 +96,13 @@ class Instance:
 
     @cached_property
     def objective(self) -> Objective:
-        return LeastWavelengths()
+        if self.wavelengths is None:
+            return LeastWavelengths()
+        return LeastRejected(self.wavelengths, exact_cost(sum(self.demand_values)), len(self.demands))
 
     @cached_property
     def demand_values(self) -> tuple[Cost, ...]:
-        return (1,) * len(self.demands)
+        return tuple(self.values.get(demand.id, 1) for demand in self.demands)
 
     def cost(self, solution: Solution) -> Cost:
         return self.objective.cost(solution, self.demand_values)
@@ -110,17 +124,26 @@ class Instance:
         def exact(time: Time | None) -> str | None:
             return None if time is None else str(time if isinstance(time, int) else Fraction(time))
 
-        network, demands = self.network, [(d.source, d.target, exact(d.start), exact(d.end)) for d in self.demands]
+        network = self.network
+        demands: list[tuple[object, ...]] = [(d.source, d.target, exact(d.start), exact(d.end)) for d in self.demands]
+        if self.wavelengths:
+            demands = [(*demand, exact(value)) for demand, value in zip(demands, self.demand_values, strict=True)]
         lists = [sorted(each, key=str) if is_unordered else each for each in (network.nodes, network.links, demands)]
         content: list[object] = [network.directed, self.intervals, *lists]
         if self.limit:
             lengths = list(zip(network.links, map(exact, network.lengths or ()), strict=True)) if self.max_km else []
             content += [self.max_hops, exact(self.max_km), sorted(lengths) if is_unordered else lengths]
+        content += [{"wavelengths": self.wavelengths}] if self.wavelengths else []
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
     def shown_time(self, time: Time) -> str:
         """A demand's start, as the user wrote it."""
         return next((d.shown_start for d in self.demands if d.start == time), str(time))
+
+
+def checked_wavelengths(wavelengths: int | None) -> int | None:
+    check_whole(0 if isinstance(wavelengths, bool) else wavelengths, "--wavelengths", most=_MOST_WAVELENGTHS)
+    return None if wavelengths is None else int(wavelengths)
 
 
 def _with_exact_times(demands: Iterable[Demand]) -> tuple[Demand, ...]:

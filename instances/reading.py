@@ -2,10 +2,11 @@
 
 import logging
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from rwa_bench.instances.formats import traffic
 from rwa_bench.instances.formats.demand_list import DemandList
+from rwa_bench.instances.formats.demand_tables.value_column import values_in
 from rwa_bench.instances.formats.draft import Draft, draft_of
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
@@ -14,12 +15,14 @@ from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.readers import format_of
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.network import Network, measured_for
-from rwa_bench.instances.problem import Demand, Instance, Intervals, demand_faults
+from rwa_bench.instances.problem import Demand, Instance, Intervals, checked_wavelengths, demand_faults
 from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import InputError, listed, quoted
 
 log = logging.getLogger("rwa_bench")
+
+Fact = TypeVar("Fact")
 
 
 @dataclass(frozen=True)
@@ -90,9 +93,17 @@ def read(given: Any, options: ReadOptions) -> Reading:
     intervals = _intervals(rows, options, origin)
     limit = _limit(options, rows)
     network = _measured(network, draft, limit)
-    demands, columns = _expand(rows, network, intervals, origin)
+    wavelengths = _wavelengths(options, rows, origin)
+    copies = _expand(rows, network, intervals, origin)
+    demands, columns = (
+        [demand for _, demand in copies],
+        {h: _of_copies(cells, copies) for h, cells in rows.columns.items()},
+    )
+    values = _of_copies(rows.planning.values, copies)
+    if wavelengths and not (values or reader.is_guess):  # a table's reader has chosen its column already
+        values = values_in(columns, origin, options.decimal)
     try:
-        instance = Instance(network, demands, intervals, name, *limit, columns)
+        instance = Instance(network, demands, intervals, name, *limit, columns, wavelengths, values)
     except InputError as error:
         faults = _beyond_reach(rows, network, limit)
         raise InputError(listed(faults) if faults else f"{origin}: {error}") from None
@@ -120,6 +131,8 @@ def _network_draft(given: Any, options: ReadOptions, format_name: str | None) ->
     draft = reader.read_network(source)
     if draft.limit:
         draft.warn(f"its limit of {draft.limit} is not used, since it is only the network")
+    if draft.planning.wavelengths:
+        draft.warn(f"its {draft.planning.wavelengths} wavelengths are not used, since it is only the network")
     return draft
 
 
@@ -133,11 +146,17 @@ def _demands(source: Source, reader: Format, draft: Draft, network: Network) -> 
     if own.demands is not None:
         places = [f"{own.path}, demand {quoted(demand.id)}" for demand in own.demands]
         return DemandList(
-            own.demands, places, [1] * len(places), intervals=own.intervals, columns=own.columns, limit=own.limit
+            own.demands,
+            places,
+            [1] * len(places),
+            intervals=own.intervals,
+            columns=own.columns,
+            limit=own.limit,
+            planning=own.planning,
         ), None
     if not own.traffic:
         lacks = _why_no_demands(source, own) if own is draft else None
-        return DemandList(intervals=own.intervals, limit=own.limit), lacks
+        return DemandList(intervals=own.intervals, limit=own.limit, planning=own.planning), lacks
     if not network.links:
         raise InputError(f"{own.path}: it has traffic but no links; give the network with --network NETWORK")
     if options.capacity is None:
@@ -194,6 +213,25 @@ def _limit(options: ReadOptions, rows: DemandList) -> ReachLimit:
     return limit
 
 
+def _wavelengths(options: ReadOptions, rows: DemandList, origin: str) -> int | None:
+    asked, stated = checked_wavelengths(options.take("wavelengths")), rows.planning.wavelengths
+    if options.take("reject") and not (asked or stated):
+        raise InputError(f"{origin}: --reject needs --wavelengths, the number on each fibre")
+    if stated and asked not in (None, stated):
+        rows.warnings.append(f"its own {stated} wavelengths were replaced by {asked}")
+    return asked or stated
+
+
+def with_wavelengths(instance: Instance, wavelengths: int | None) -> Instance:
+    """As if it had been read with that option."""
+    if checked_wavelengths(wavelengths) in (None, instance.wavelengths):
+        return instance
+    values = (
+        instance.values if instance.values or instance.wavelengths else values_in(instance.columns, instance.name, None)
+    )
+    return replace(instance, wavelengths=wavelengths, values=values)
+
+
 def _measured(network: Network, draft: Draft, limit: ReachLimit) -> Network:
     if limit.km and draft.length_fault:
         raise InputError(f"{draft.length_fault}, and --max-km needs the length of every link")
@@ -216,24 +254,21 @@ def _beyond_reach(rows: DemandList, network: Network, limit: ReachLimit) -> list
     return faults
 
 
-def _expand(
-    rows: DemandList, network: Network, intervals: Intervals, origin: str
-) -> tuple[list[Demand], dict[str, dict[str, str]]]:
-    """A demand per lightpath, with the other columns by its id; or all faults together in the file's order."""
+def _expand(rows: DemandList, network: Network, intervals: Intervals, origin: str) -> list[tuple[str, Demand]]:
+    """A demand per lightpath, each with the id of its row; or all faults together in the file's order."""
     unserved = demand_faults(network, rows.demands, intervals)
     if faults := rows.faults + [(index, f"{rows.places[index]}: {cause}") for index, cause in unserved]:
         raise InputError(listed([fault for _, fault in sorted(faults, key=lambda fault: fault[0])]))
     refuse_beyond(MOST_LIGHTPATHS, sum(rows.counts), "lightpaths", origin)
-    copies = [
+    return [
         (demand.id, demand if count == 1 else demand._replace(id=f"{demand.id}#{copy}"))
         for demand, count in zip(rows.demands, rows.counts, strict=True)
         for copy in range(1, count + 1)
     ]
-    columns = {
-        heading: {demand.id: cells[row] for row, demand in copies if row in cells}
-        for heading, cells in rows.columns.items()
-    }
-    return [demand for _, demand in copies], columns
+
+
+def _of_copies(by_row: dict[str, Fact], copies: list[tuple[str, Demand]]) -> dict[str, Fact]:
+    return {demand.id: by_row[row] for row, demand in copies if row in by_row} if by_row else {}
 
 
 def _touching(instance: Instance) -> str | None:

@@ -1,6 +1,7 @@
 """Lightpaths, bounds, and the result of a run."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -20,22 +21,30 @@ class Lightpath(NamedTuple):
     links: tuple[int, ...]
 
 
-Solution = Sequence[Lightpath]
-"""One lightpath per demand, in the instance's order."""
+Solution = Sequence[Lightpath | None]
+"""One lightpath per demand, in the instance's order; None for a rejected demand."""
+
+
+def served(solution: Solution) -> Iterator[Lightpath]:
+    return filter(None, solution)
 
 
 def wavelength_count(solution: Solution) -> int:
     """W: the highest wavelength in use."""
-    return max((lightpath.wavelength for lightpath in solution), default=0)
+    return max((lightpath.wavelength for lightpath in served(solution)), default=0)
+
+
+def wavelengths_in_use(solution: Solution) -> set[int]:
+    return {lightpath.wavelength for lightpath in served(solution)}
 
 
 def renumbered(solution: Solution) -> Solution:
     """The same solution with no unused wavelength below W."""
-    used = sorted({lightpath.wavelength for lightpath in solution})
+    used = sorted(wavelengths_in_use(solution))
     if not used or used[-1] == len(used):
         return solution
     number = {wavelength: position for position, wavelength in enumerate(used, 1)}
-    return [Lightpath(number[wavelength], links) for wavelength, links in solution]
+    return [each and Lightpath(number[each.wavelength], each.links) for each in solution]
 
 
 class OddCut(NamedTuple):
@@ -55,6 +64,37 @@ class Certificate:
     weights: tuple[int, ...]
     cuts: tuple[OddCut, ...] = ()
 
+    @property
+    def link_weights(self) -> Counter[int]:
+        return Counter(dict(enumerate(self.weights)))
+
+
+class InstantPrices(NamedTuple):
+    instant: Time | None
+    links: tuple[tuple[int, int], ...]
+    cuts: tuple[tuple[int, int], ...] = ()
+    """Both as (position, price). The others cost nothing."""
+
+
+@dataclass(frozen=True)
+class PriceCertificate:
+    """Whole prices from which a least rejected `value` follows by shortest paths alone."""
+
+    value: Cost
+    scale: int
+    """The price that is worth a value of 1."""
+    prices: tuple[InstantPrices, ...]
+    cuts: tuple[tuple[str, ...], ...] = ()
+    """Nodes that an odd number of links leave."""
+
+    @property
+    def link_weights(self) -> Counter[int]:
+        """Each link's prices over all instants."""
+        weights = Counter[int]()
+        for priced in self.prices:
+            weights.update(dict(priced.links))
+        return weights
+
 
 class LayerWeights(NamedTuple):
     """A weight for each demand of a proof, and the most that a layer of a solution below the bound could weigh."""
@@ -65,9 +105,9 @@ class LayerWeights(NamedTuple):
 
 @dataclass(frozen=True)
 class SolverProof:
-    """A solver's word that these demands (positions in the instance) need `value` wavelengths."""
+    """A solver's word that no solution of these demands (positions in the instance) costs less than `value`."""
 
-    value: int
+    value: Cost
     solver: str
     demands: tuple[int, ...]
     fingerprint: str
@@ -80,7 +120,7 @@ class SolverProof:
 class Bound:
     """A lower bound on the cost over all routes: a certificate, and a solver's proof where that goes further."""
 
-    certificate: Certificate
+    certificate: Certificate | PriceCertificate
     proof: SolverProof | None = None
 
     @property
@@ -133,6 +173,10 @@ class Result:
     """Its peak, where it ran in a process of its own."""
     traceback: str | None = None
     """Of the exception that ended it; or all that a failed program printed."""
+    rejected: Cost | None = None
+    """The total value of the rejected demands, where any may be."""
+    layers_cut: int = 0
+    """The wavelengths that the method used beyond those that there are. Their demands count as rejected."""
 
     @property
     def wavelengths(self) -> int | None:
@@ -141,7 +185,7 @@ class Result:
     @property
     def cost(self) -> Cost | None:
         """What its instance's objective minimises. None without a solution."""
-        return self.wavelengths
+        return self.wavelengths if self.rejected is None else self.rejected
 
     @property
     def seconds_to_best(self) -> float | None:

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import accumulate
+from itertools import accumulate, compress
 from typing import Any
 
 from rwa_bench.instances.lengths import total_km
@@ -29,6 +29,12 @@ def summary(instance: Instance) -> dict[str, Any]:
         facts["total_km"] = float(total_km(network.link_km, range(len(network.links))))
     facts |= {"max_hops": instance.max_hops} if instance.max_hops else {}
     facts |= {"max_km": float(instance.max_km)} if instance.max_km else {}
+    if instance.wavelengths:
+        offered = instance.objective.offered
+        facts |= {
+            "wavelengths": instance.wavelengths,
+            "offered": offered if isinstance(offered, int) else float(offered or 0),
+        }
     if not demands:
         return facts
     permanent = len(demands) - len(timed)
@@ -61,7 +67,7 @@ def peak_loads(instance: Instance, solution: Solution) -> list[int]:
     """For each link, the most lightpaths on it at one time."""
     loads, peaks = [0] * len(instance.network.links), [0] * len(instance.network.links)
     for demand, change in _starts_and_ends(instance.demands, instance.intervals):
-        for link in solution[demand].links:
+        for link in lightpath.links if (lightpath := solution[demand]) else ():
             loads[link] += change
             if loads[link] > peaks[link]:
                 peaks[link] = loads[link]
@@ -77,19 +83,19 @@ def _starts_and_ends(demands: Sequence[Demand], intervals: Intervals) -> list[tu
     return [(k, 1) for k, d in enumerate(demands) if d.start is None] + [event[2:] for event in sorted(events)]
 
 
-def total_fewest_hops(instance: Instance) -> int:
-    """The hops of all demands on their shortest routes, whatever the limit."""
-    return sum(count * route.hops for route, count in _shortest_routes(instance, in_km=False))
+def total_fewest_hops(instance: Instance, solution: Solution | None = None) -> int:
+    """The hops on their shortest routes, whatever the limit, of all demands or of those that a solution serves."""
+    return sum(count * route.hops for route, count in _shortest_routes(instance, solution, in_km=False))
 
 
-def total_least_km(instance: Instance) -> float:
-    return sum(count * float(route.km) for route, count in _shortest_routes(instance, in_km=True))
+def total_least_km(instance: Instance, solution: Solution) -> float:
+    return sum(count * float(route.km) for route, count in _shortest_routes(instance, solution, in_km=True))
 
 
-def _shortest_routes(instance: Instance, in_km: bool) -> Iterator[tuple[PartialRoute, int]]:
+def _shortest_routes(instance: Instance, solution: Solution | None, in_km: bool) -> Iterator[tuple[PartialRoute, int]]:
     """For each pair of ends, with the number of its demands."""
     wanted: dict[str, Counter[str]] = defaultdict(Counter)
-    for demand in instance.demands:
+    for demand in compress(instance.demands, solution) if solution else instance.demands:
         wanted[demand.source][demand.target] += 1
     reachable = Reachable(instance.network, ReachLimit(), in_km)
     for source, targets in wanted.items():

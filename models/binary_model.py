@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 SolverStatus = Literal["feasible", "infeasible", "unknown", "stopped"]
 """'unknown' is a solver that used up its effort; 'stopped' one that failed, or was killed for its time or memory."""
 
+_LEAST_EFFORT, _EFFORT_PER_TERM = 0.05, 3e-6
+
 
 class BinaryModel(NamedTuple):
     """Variables of value 0 or 1, and sparse rows: `sum of coefficient × variable` is `<=` or `==` a limit."""
@@ -22,6 +24,18 @@ class BinaryModel(NamedTuple):
     """The variables whose sum is the objective. Without any, the model is only tested for feasibility."""
     is_clausal: bool = False
     """Whether it is meant for learning from conflicts alone, without an LP."""
+    costs: tuple[int, ...] = ()
+    """Of those variables, where they are not all 1."""
+    cost_unit: float = 1
+    """For an exported model: what a cost of 1 stands for."""
+
+    @property
+    def objective(self) -> list[tuple[int, int]]:
+        return list(zip(self.minimised, self.costs or [1] * len(self.minimised), strict=True))
+
+    @property
+    def effort_to_build(self) -> float:
+        return _LEAST_EFFORT + _EFFORT_PER_TERM * len(self.columns)
 
     def rows(self) -> Iterator[tuple[list[int], list[int], int, bool]]:
         """Each row as (columns, coefficients, limit, is_equation), in plain Python numbers."""

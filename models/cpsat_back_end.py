@@ -63,5 +63,6 @@ def _translate(model: BinaryModel) -> Any:
             constraint.linear.domain.extend((limit if is_equation else cp_model.INT_MIN, limit))
     if model.minimised:
         proto.objective.vars.extend(model.minimised)
-        proto.objective.coeffs.extend([1] * len(model.minimised))
+        proto.objective.coeffs.extend([cost for _, cost in model.objective])
+        proto.objective.scaling_factor = model.cost_unit
     return translated

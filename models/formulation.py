@@ -86,18 +86,29 @@ class Formulation:
         wavelengths, layers = self._wavelengths, sparse.eye_array(self._wavelengths)
         taken = sparse.kron(self._assignment_rows(), layers, format="csr")[:, self._kept]
         in_use = sparse.hstack([taken, sparse.kron(-np.ones((len(self._choices), 1)), layers)])
-        blocks = [
-            (sparse.hstack([rows, sparse.csr_array((rows.shape[0], wavelengths))]), limit, is_equation)
-            for rows, limit, is_equation in self._blocks()
-        ]
+        blocks = _widened(self._blocks(), wavelengths)
         forced = sparse.eye_array(lower_bound, len(self._kept) + wavelengths, k=len(self._kept))
         model = _binary_model([*blocks, (in_use, 0, False), (forced, 1, True)])
         return model._replace(minimised=tuple(range(len(self._kept), model.variables)))
 
+    def least_rejection(
+        self, values: Array, most: int | None = None, must_be_served: Array | None = None
+    ) -> BinaryModel:
+        """With a further variable for each demand that may be rejected. Their values are minimised, up to `most`."""
+        demands = np.array(sorted(self._choices))
+        optional = np.arange(len(demands)) if must_be_served is None else np.flatnonzero(~must_be_served[demands])
+        costs, rejections = values[demands[optional]], sparse.eye_array(len(demands), format="csr")[:, optional]
+        (assignment, _, _), *others = self._blocks()
+        blocks = [(sparse.hstack([assignment, rejections]), 1, True), *_widened(others, len(optional))]
+        if most is not None:
+            blocks.append((sparse.csr_array(np.concatenate([np.zeros(len(self._kept)), costs])[None]), most, False))
+        model = _binary_model(blocks)
+        return model._replace(minimised=tuple(range(len(self._kept), model.variables)), costs=tuple(costs.tolist()))
+
     def lightpaths(self, chosen: Sequence[int]) -> dict[int, Lightpath]:
         """The lightpaths of a feasible model."""
         taken, arcs = {}, defaultdict(list)
-        for variable in self._kept[list(chosen)].tolist():
+        for variable in self._kept[[each for each in chosen if each < len(self._kept)]].tolist():
             option, layer = self._options[variable // self._wavelengths], variable % self._wavelengths
             if option.takes_layer:
                 taken[option.demand] = Lightpath(layer + 1, option.links)
@@ -134,7 +145,7 @@ class Formulation:
     def _assignment_rows(self) -> Any:
         """A row per demand, over its options that take a layer."""
         taken = [k for k, option in enumerate(self._options) if option.takes_layer]
-        _, row = np.unique(self._owner[taken], return_inverse=True)
+        row = np.searchsorted(sorted(self._choices), self._owner[taken])
         return sparse.csr_array((np.ones(len(taken)), (row, taken)), (len(self._choices), len(self._options)))
 
     def _capacity_rows(self) -> Iterator[dict[int, int]]:
@@ -205,7 +216,8 @@ class Formulation:
     def _allowed_layers(self) -> Array:
         """Break the symmetry: number the layers in the order in which a list of the demands first uses them.
 
-        The list begins with demands that must all differ, and those are fixed.
+        The list begins with demands that must all differ, and those are fixed. If one is rejected, its layer is just
+        one more that all the others may take.
         """
         clique = self._forced_clique()[: self._wavelengths]
         spans = self._problem.demands.last - self._problem.demands.first
@@ -232,6 +244,13 @@ class Formulation:
         return max(cliques, key=len, default=[])
 
 
+def _widened(blocks: Sequence[Block], variables: int) -> list[Block]:
+    return [
+        (sparse.hstack([rows, sparse.csr_array((rows.shape[0], variables))]), limit, is_equation)
+        for rows, limit, is_equation in blocks
+    ]
+
+
 def _binary_model(blocks: Sequence[Block]) -> BinaryModel:
     matrix = sparse.vstack([block for block, _, _ in blocks], format="csr")
     matrix.eliminate_zeros()
@@ -239,7 +258,7 @@ def _binary_model(blocks: Sequence[Block]) -> BinaryModel:
     limit = np.repeat([limit for _, limit, _ in blocks], heights)
     is_equation = np.repeat([is_equation for _, _, is_equation in blocks], heights)
     # Fixing layers leaves some rows that can no longer be broken.
-    binding = np.where(is_equation, (np.diff(matrix.indptr) > 0) | (limit != 0), np.diff(matrix.indptr) > limit)
+    binding = np.where(is_equation, (np.diff(matrix.indptr) > 0) | (limit != 0), abs(matrix).sum(axis=1) > limit)
     matrix = matrix[np.flatnonzero(binding)]
-    data = matrix.data.astype(np.int32)
+    data = matrix.data.astype(np.int64)
     return BinaryModel(matrix.shape[1], matrix.indptr, matrix.indices, data, limit[binding], is_equation[binding])

@@ -6,10 +6,19 @@ import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Problem
 from rwa_bench.graphs.reach import keeps_limit, reach_of
-from rwa_bench.instances.results import Bound, LayerWeights, Lightpath, Solution, SolverProof, renumbered
+from rwa_bench.instances.results import (
+    Bound,
+    LayerWeights,
+    Lightpath,
+    Solution,
+    SolverProof,
+    renumbered,
+    served,
+    wavelengths_in_use,
+)
 from rwa_bench.models.binary_model import BinaryModel, SolverStatus
 from rwa_bench.models.formulation import Formulation
-from rwa_bench.models.routes import GiveUp, RouteEnumerator, RouteSet
+from rwa_bench.models.routes import GiveUp, RouteEnumerator, RouteSet, WavelengthRoom
 from rwa_bench.models.solver import Solver
 from rwa_bench.models.weighting import WeightedBound
 from rwa_bench.runtime.budget import Budget
@@ -21,7 +30,6 @@ Answer = tuple[SolverStatus, dict[int, Lightpath]]
 
 _TIME_SHARE = 0.6
 """No one call may take more of the time left, so that the other approaches get some too."""
-_LEAST_EFFORT, _EFFORT_PER_TERM = 0.05, 3e-6
 
 
 class OptimalityGap:
@@ -46,14 +54,16 @@ class OptimalityGap:
         return int(self.bound.value)
 
     def layers_of(self, demands: Array) -> set[int]:
-        return {self.solution[demand].wavelength for demand in demands.tolist()}
+        return wavelengths_in_use([self.solution[demand] for demand in demands.tolist()])
 
     def enumerator(self, wavelengths: int) -> RouteEnumerator:
-        return RouteEnumerator(self.problem, self.certified, wavelengths, self.budget)
+        return RouteEnumerator(self.problem, WavelengthRoom(self.problem, self.certified, wavelengths), self.budget)
 
     def best_routes(self, enumerator: RouteEnumerator, demand: int, count: int) -> RouteSet:
         """Under a limit in km, dead ends can hide every route from the enumerator. The solution always has one."""
-        return RouteSet(enumerator.best(demand, count).routes or [tuple(self.solution[demand].links)], [])
+        return RouteSet(
+            enumerator.best(demand, count).routes or [tuple(each.links) for each in served([self.solution[demand]])], []
+        )
 
     def solve(
         self,
@@ -67,7 +77,7 @@ class OptimalityGap:
         formulation = form(self.problem, demands, routes_of, wavelengths, self.budget, self._most_terms)
         model = question(formulation)
         result = self.solver.solve(model, effort, self.budget, _TIME_SHARE)
-        self.effort += _LEAST_EFFORT + result.effort + _EFFORT_PER_TERM * len(model.columns)
+        self.effort += model.effort_to_build + result.effort
         if result.status == "stopped":
             raise GiveUp
         return result.status, formulation.lightpaths(result.chosen) if result.status == "feasible" else {}

@@ -3,6 +3,7 @@
 import math
 import time
 import warnings
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import pulp
@@ -68,7 +69,9 @@ def _engine(solver: str, limits: Limits, seconds: float) -> Any:
 def _translate(model: BinaryModel) -> tuple[Any, list[Any]]:
     problem = pulp.LpProblem("rwa", pulp.LpMinimize)
     variables = [problem.add_variable(f"x{k}", cat="Binary") for k in range(model.variables)]
-    problem += _expression([(variables[k], 1) for k in model.minimised] or [(variables[0], 0)])
+    problem += _expression(
+        [(variables[k], cost * model.cost_unit) for k, cost in model.objective] or [(variables[0], 0)]
+    )
     for columns, coefficients, limit, is_equation in model.rows():
         terms = list(zip(map(variables.__getitem__, columns), coefficients, strict=True))
         total = _expression(terms or [(variables[0], 0)])
@@ -76,7 +79,7 @@ def _translate(model: BinaryModel) -> tuple[Any, list[Any]]:
     return problem, variables
 
 
-def _expression(terms: list[tuple[Any, int]]) -> Any:
+def _expression(terms: Sequence[tuple[Any, float]]) -> Any:
     return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(terms)
 
 

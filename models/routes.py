@@ -1,8 +1,8 @@
-"""The routes that a demand can take in a solution with W wavelengths."""
+"""The routes that a demand can take in a solution that is good enough."""
 
 import heapq
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -30,16 +30,53 @@ class RouteSet(NamedTuple):
     arcs: list[int]
 
 
-class RouteEnumerator:
+class Room(Protocol):
+    """What a bound leaves for detours, in a solution that is good enough."""
+
+    def limit(self, demand: int) -> tuple[Array, int]:
+        """Weights of the links, and the most that this demand's route can weigh."""
+
+
+class NoLimit:
+    def __init__(self, problem: Problem) -> None:
+        self._weights = np.zeros(problem.graph.links, np.int64)
+
+    def limit(self, demand: int) -> tuple[Array, int]:
+        return self._weights, 0
+
+
+class WavelengthRoom:
     """A demand active at the certificate's instant has room for only so much detour.
 
     W layers offer `W × offered` of weighted length, and the shortest routes within the reach already need `needed`.
     """
 
-    def __init__(self, problem: Problem, certified: WeightedBound, wavelengths: int, budget: Budget) -> None:
-        self._problem, self._instant, self._budget = problem, certified.instant, budget
+    def __init__(self, problem: Problem, certified: WeightedBound, wavelengths: int) -> None:
+        self._problem, self._instant, self._weights = problem, certified.instant, certified.lengths
         self._room = wavelengths * certified.offered - int(certified.needed[certified.instant])
-        self._weighted, self._hops = certified.lengths, np.ones(problem.graph.links, np.int64)
+
+    def limit(self, demand: int) -> tuple[Array, int]:
+        demands = self._problem.demands
+        is_counted = demands.first[demand] <= self._instant <= demands.last[demand]
+        return self._weights if is_counted else np.zeros_like(self._weights), int(self._shortest[demand]) + self._room
+
+    @cached_property
+    def _shortest(self) -> Array:
+        """At least each demand's part in `needed`.
+
+        A route may weigh that part plus the room, since every other demand takes at least its own part. More than the
+        part only admits further routes; less would cut some off. `needed` may hold a 0 where its budget expired, or a
+        lower estimate where labels ran out, and the same search without a budget gives no less. So none may stop this.
+        """
+        shortest, active = np.zeros(self._problem.size, np.int64), self._problem.active(self._instant)
+        shortest[active] = distances(self._problem, active, self._weights, Budget())
+        return shortest
+
+
+class RouteEnumerator:
+    def __init__(self, problem: Problem, room: Room, budget: Budget) -> None:
+        self._problem, self._room, self._budget = problem, room, budget
+        self._hops = np.ones(problem.graph.links, np.int64)
         self._tree, self._reach, graph = new_tree(problem.graph), reach_of(problem), problem.graph
         self._first, self._head, self._link = graph.first.tolist(), graph.head.tolist(), graph.link.tolist()
         self.never_as_flow: set[int] = set()
@@ -51,10 +88,11 @@ class RouteEnumerator:
         return RouteSet(routes, [])
 
     def every(self, demand: int) -> RouteSet:
-        """All routes that the certificate and the reach limit leave."""
+        """All routes that the room and the reach limit leave."""
         graph, demands, reach = self._problem.graph, self._problem.demands, self._reach
         source, target = int(demands.source[demand]), int(demands.target[demand])
-        allowed = self._through(self._lengths(demand), source, target) <= min(self._heaviest(demand), UNREACHED - 1)
+        weights, heaviest = self._room.limit(demand)
+        allowed = self._through(weights, source, target) <= min(heaviest, UNREACHED - 1)
         if reach.is_limited:
             allowed &= self._through(self._hops, source, target) <= reach.most_hops
             allowed &= self._through(reach.km, source, target) <= reach.most_km
@@ -80,22 +118,6 @@ class RouteEnumerator:
         through: Array = before[graph.tail] + lengths[graph.link] + after[graph.head]
         return through
 
-    def _heaviest(self, demand: int) -> int:
-        """The most weighted length that its route can have."""
-        return int(self._shortest[demand]) + self._room
-
-    @cached_property
-    def _shortest(self) -> Array:
-        """Each demand's part in `needed`. Less than that would cut off routes, so no budget may stop this."""
-        shortest, active = np.zeros(self._problem.size, np.int64), self._problem.active(self._instant)
-        shortest[active] = distances(self._problem, active, self._weighted, Budget())
-        return shortest
-
-    def _lengths(self, demand: int) -> Array:
-        demands = self._problem.demands
-        is_limited = demands.first[demand] <= self._instant <= demands.last[demand]
-        return self._weighted if is_limited else np.zeros_like(self._weighted)
-
     def _distances(self, graph: Graph, lengths: Array, root: int) -> Array:
         grow_tree(graph, lengths, root, self._problem.nodes, self._tree)
         return self._tree.distance.copy()
@@ -106,12 +128,11 @@ class RouteEnumerator:
     def _enumerate(self, demand: int, count: int) -> tuple[list[tuple[int, ...]], bool]:
         """Best first over partial simple routes. Returns up to `count` routes, and whether they are all."""
         source, target = int(self._problem.demands.source[demand]), int(self._problem.demands.target[demand])
-        weights = self._lengths(demand)
+        (weights, heaviest), reach = self._room.limit(demand), self._reach
         # One key orders by weighted length, then by hops: no simple route has `nodes` hops.
         scale = self._problem.nodes
         lengths = weights * scale + self._hops
         to_go, step = self._to_go(lengths, target).tolist(), lengths.tolist()
-        heaviest, reach = self._heaviest(demand), self._reach
         longest = min((heaviest + 1) * scale + scale, UNREACHED) - 1
         routes: list[tuple[int, ...]] = []
         heap: list[tuple[int, int, tuple[int, ...], tuple[int, ...], int]] = [(to_go[source], 0, (), (source,), 0)]

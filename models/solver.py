@@ -35,7 +35,8 @@ class Solver:
     def __init__(self, back_end: str, choice: str = "HiGHS", threads: int = 1, seed: int = 1) -> None:
         self._module, self._choice = back_end, choice
         self._threads, self.seed = threads, seed
-        self.learns_clauses = back_end == CP_SAT
+        self.learns_clauses = self.is_exact = back_end == CP_SAT
+        """The latter: it counts in whole numbers, without tolerances."""
         self.name = ""
 
     def proves_infeasibility(self) -> bool:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import networkx as nx
+from scipy import optimize
 
 from rwa_bench import Demand, Instance, Network
 
@@ -149,7 +150,9 @@ def planted_instance(seed):
 
 
 def is_valid(instance, solution):
-    assigned = list(zip(instance.demands, solution, strict=True))
+    assigned = [(demand, each) for demand, each in zip(instance.demands, solution, strict=True) if each]
+    if any(w > instance.wavelengths for _, (w, _) in assigned) if instance.wavelengths else None in solution:
+        return False
     return all(tuple(links) in allowed_routes(instance, demand) for demand, (_, links) in assigned) and not any(
         w1 == w2 and set(links1) & set(links2) and overlap(instance, a, b)
         for (a, (w1, links1)), (b, (w2, links2)) in itertools.combinations(assigned, 2)
@@ -182,3 +185,56 @@ def brute_force(instance):
         if everyone in covered:
             return wavelengths
     return None
+
+
+def rejection_instance(seed):
+    """Any variant, with too few wavelengths. A third have a reach limit, and half have values."""
+    rng = random.Random(f"rejection {seed}")
+    make = (limited_instance, tight_instance, crossing_instance)[seed % 3]
+    instance = make(seed // 3)
+    choices = rng.choice([[1], [1], [1, 2, 3, 5, 8], [Decimal("0.5"), Decimal("1.25"), 3], [7, 10, 100_003]])
+    values = {demand.id: rng.choice(choices) for demand in instance.demands}
+    return replace(instance, wavelengths=rng.choice([1, 1, 1, 2, 2, 3]), values=values, name=f"rejection-{seed}")
+
+
+def crossing_instance(seed):
+    """A ring of odd length, with a demand across each node: as whole lightpaths, fewer fit than in fractions."""
+    rng, (directed, intervals, timing) = random.Random(f"crossing {seed}"), VARIANTS[seed % len(VARIANTS)]
+    size = rng.choice([3, 5, 5, 7])
+    names = [f"n{k}" for k in range(size)]
+    demands = []
+    for number in range(rng.randint(size, 8)):
+        start, permanent = rng.randrange(3), timing == "permanent" or (timing == "mixed" and rng.random() < 0.3)
+        times = (None, None) if permanent else (start, start + rng.randint(2, 4))
+        demands.append(Demand(f"d{number}", names[number % size], names[(number + 2) % size], *times))
+    return Instance(Network(names, list(zip(names, names[1:] + names[:1], strict=True)), directed), demands, intervals)
+
+
+def value_of(instance, demand):
+    return instance.values.get(demand.id, 1)
+
+
+def least_rejected(instance):
+    """The optimum with so many wavelengths: the most valuable union of as many layers."""
+    layers, covered = possible_layers(instance), {0}
+    for _ in range(instance.wavelengths):
+        covered = {done | layer for done in covered for layer in layers}
+    return min(sum(value_of(instance, d) for k, d in enumerate(instance.demands) if not s >> k & 1) for s in covered)
+
+
+def flow_lp_rejection(instance):
+    """The least rejected value in fractions of routes, with a row for each link and start."""
+    columns = [(d, route) for d in instance.demands for route in allowed_routes(instance, d)]
+    starts = {d.start for d in instance.demands} - {None} or {0}
+    moments = [
+        Demand("", "", "", t, t + (Decimal("0.001") if instance.intervals == "half-open" else 0)) for t in starts
+    ]
+    rows = [[other == d for other, _ in columns] for d in instance.demands]
+    rows += [
+        [link in route and overlap(instance, d, moment) for d, route in columns]
+        for moment in moments
+        for link in range(len(instance.network.links))
+    ]
+    limits = [1] * len(instance.demands) + [instance.wavelengths] * (len(rows) - len(instance.demands))
+    most = -optimize.linprog([-float(value_of(instance, d)) for d, _ in columns], rows, limits).fun
+    return float(sum(value_of(instance, d) for d in instance.demands)) - most

@@ -70,6 +70,7 @@ def test_every_package_is_installed():
 
 def test_the_checkers_share_nothing_with_any_solver():
     imports = our_imports()
+    checkers = ("solution_checker", "bound_checker", "price_checker", "weighted_routes")
     plain = {
         "runtime.errors",
         "runtime.collector",
@@ -78,8 +79,10 @@ def test_the_checkers_share_nothing_with_any_solver():
         "instances.objectives",
         "instances.problem",
         "instances.results",
+        "instances.values",
+        *(f"instances.checking.{name}" for name in checkers),
     }
-    for checker in ("solution_checker", "bound_checker"):
+    for checker in checkers:
         assert {name.partition(".")[2] for name in imports[f"rwa_bench.instances.checking.{checker}"]} <= plain
 
 

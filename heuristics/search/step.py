@@ -47,7 +47,7 @@ def make_steps(search: SearchState, steps: int) -> None:
     for _ in range(steps):
         if status["unassigned"] == 0 or status["needs_rescaling"]:
             return
-        demand = _dequeue(search)
+        demand = dequeue(search)
         status["steps"] += 1
         shift = search.dropped_bits[demand]
         move_window(
@@ -62,14 +62,14 @@ def make_steps(search: SearchState, steps: int) -> None:
         if status["steps"] % SAMPLE_EVERY == 0:
             _sample_congestion(search)
         query = _query_for(search, demand)
-        layer = _route_cheapest(search, demand, query, _most_cost(search, demand))
+        layer = route_cheapest(search, demand, query, most_cost(search, demand))
         search.ejected_from[demand] = UNASSIGNED
         if layer == UNASSIGNED:
             _enqueue(search, demand)
-            _raise_weight(search, demand, status["waiting_increment"])
+            raise_weight(search, demand, status["waiting_increment"])
         else:
-            _eject_clashing(search, demand, layer)
-            _assign(search, demand, layer, query)
+            eject_clashing(search, demand, layer)
+            assign(search, demand, layer, query, DETOUR_DISCOUNT)
 
 
 @kernel
@@ -86,7 +86,7 @@ def _enqueue(search: SearchState, demand: int) -> None:
 
 
 @inlined
-def _dequeue(search: SearchState) -> int:
+def dequeue(search: SearchState) -> int:
     """Of the oldest unassigned demands, the one nearest the time window, since moving that costs least."""
     status, window, queue, wrap = search.status[0], search.penalties.window[0], search.queue, len(search.queue) - 1
     oldest, nearest, least = status["oldest"], 0, 1 << 62
@@ -144,7 +144,7 @@ def _mean_weight(search: SearchState, demand: int) -> float:
 
 
 @inlined
-def _most_cost(search: SearchState, demand: int) -> int:
+def most_cost(search: SearchState, demand: int) -> int:
     """Metropolis's rule: a move that costs more than the demand weighs is made with probability exp(-excess / T)."""
     status = search.status[0]
     if not status["temperature"]:
@@ -156,7 +156,7 @@ def _most_cost(search: SearchState, demand: int) -> int:
 
 
 @inlined
-def _route_cheapest(search: SearchState, demand: int, query: RouteQuery, limit: int) -> int:
+def route_cheapest(search: SearchState, demand: int, query: RouteQuery, limit: int) -> int:
     """Give the demand its cheapest route, and return the layer; UNASSIGNED if none costs less than the limit.
 
     If there is no limit and all costs overflow, it keeps its route and gets any layer.
@@ -207,8 +207,11 @@ def _set_first_labels(search: SearchState, demand: int, group: int, random: int)
 
 
 @inlined
-def _eject_clashing(search: SearchState, demand: int, layer: int) -> None:
-    """The routes decide which demands are ejected, so the assignment is valid even if sums of penalties overflow."""
+def eject_clashing(search: SearchState, demand: int, layer: int) -> int:
+    """Returns their number, and leaves them in `scratch.found`.
+
+    The routes decide which demands are ejected, so the assignment is valid even if sums of penalties overflow.
+    """
     assignment, status, scratch = search.assignment, search.status[0], search.scratch
     count = list_clashing(
         search.overlap_index, search.demands, assignment, demand, layer, scratch.on_route, scratch.found
@@ -218,26 +221,27 @@ def _eject_clashing(search: SearchState, demand: int, layer: int) -> None:
         remove_from_layer(search.overlap_index, search.demands, other, layer)
         assignment.layer[other] = UNASSIGNED
         _enqueue(search, other)
-        _raise_weight(search, other, status["increment"])
+        raise_weight(search, other, status["increment"])
         if status["temperature"]:
             search.ejected_from[other] = layer
+    return count
 
 
 @inlined
-def _raise_weight(search: SearchState, demand: int, increment: float) -> None:
+def raise_weight(search: SearchState, demand: int, increment: float) -> None:
     search.weight[demand] += increment * search.size[demand]
     search.status[0]["needs_rescaling"] |= search.weight[demand] > MAX_WEIGHT
 
 
 @inlined
-def _assign(search: SearchState, demand: int, layer: int, query: RouteQuery) -> None:
+def assign(search: SearchState, demand: int, layer: int, query: RouteQuery, discount: float) -> None:
     excess = -np.int64(query.to_go[query.source])
     for link in route_of(search.assignment, demand):
         excess += query.price[link]
     rate = query.rate << search.dropped_bits[demand]
     search.discount[demand] = max(
         LEAST_DISCOUNTED_SHARE,
-        1 - DETOUR_DISCOUNT * excess * rate / 65536 / search.weight[demand],
+        1 - discount * excess * rate / 65536 / search.weight[demand],
     )
     search.penalties.discounted_weight[demand] = int(search.weight[demand] * search.discount[demand])
     search.assignment.layer[demand] = layer

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Problem
-from rwa_bench.heuristics.assignment import PackedAssignment, pack, unpack
+from rwa_bench.heuristics.assignment import UNASSIGNED, PackedAssignment, pack, unpack
 from rwa_bench.heuristics.shortening.free_routes import most_layers, new_free_routes
 from rwa_bench.heuristics.shortening.moves import Shortening, descend, enter_all, make_moves, new_shortening
 from rwa_bench.runtime.budget import Budget
@@ -43,6 +43,13 @@ def shorten(
     parameters: AnnealingParameters = PARAMETERS,
 ) -> PackedAssignment:
     """A solution of up to so many wavelengths, and no greater length: in km if the links have lengths, else in hops."""
+    if not (is_served := solution.layer != UNASSIGNED).all():
+        layer, hops = solution.layer.copy(), solution.hops.copy()
+        served = PackedAssignment(layer[is_served], hops[is_served], solution.links)
+        if is_served.any():
+            served = shorten(problem.only(is_served), served, wavelengths, seed, budget, parameters)
+        layer[is_served], hops[is_served] = served.layer, served.hops
+        return PackedAssignment(layer, hops, served.links)
     layers = min(wavelengths, problem.size, most_layers(problem))
     if layers < solution.wavelengths:
         return solution

@@ -13,6 +13,7 @@ SUITES = {
     "small": "cases with a proven optimum, some above the flow bound or needing long detours",
     "backbones": "a working day of demands on real SNDlib topologies",
     "hard": "instances on which the search takes long or fails, to rank strong methods",
+    "blocking": "too few wavelengths, so that the least value is to be rejected; some demands have values",
     "paper": "stand-ins for the paper's nine unpublished instances, with its sizes and Gr's mean W",
 }
 

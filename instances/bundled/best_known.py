@@ -1,7 +1,7 @@
 """The library: the best known solution and bound of each bundled instance. It is for tables, and never for a solver.
 
 `library/index.csv` has the values. Beside it, a compressed JSON file per instance has the bound's record, and for each
-demand its wavelength followed by its links.
+demand its wavelength followed by its links, or 0 if it is rejected.
 """
 
 import csv
@@ -46,7 +46,9 @@ def best_known(instance: Instance) -> tuple[Solution, Bound] | None:
         return None
     path = LIBRARY / f"{entry.instance}.json.gz"
     record = json.loads(gzip.decompress(path.read_bytes()))
-    solution = [Lightpath(wavelength, tuple(links)) for wavelength, *links in record["lightpaths"]]
+    solution = [
+        Lightpath(wavelength, tuple(links)) if wavelength else None for wavelength, *links in record["lightpaths"]
+    ]
     # A proof names its demands, and a copy may have other names for them.
     bound = parse_bound(read(instance_files()[entry.instance], ReadOptions()).instance, record["bound"], path)
     check_solution(instance, solution)

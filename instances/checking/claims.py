@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from rwa_bench.instances.checking.bound_checker import check_bound, check_consistent
 from rwa_bench.instances.checking.solution_checker import check_solution
-from rwa_bench.instances.explanations import within_limit
+from rwa_bench.instances.explanations import explain_rejections, within_limit
 from rwa_bench.instances.formats.stored import bound_json, solution_files
 from rwa_bench.instances.formats.stored.solution_files import Claims, parse_solution, read_document
 from rwa_bench.instances.problem import Instance
@@ -28,7 +28,9 @@ class Verdict(NamedTuple):
 def verify_file(instance: Instance, path: Path) -> Verdict:
     try:
         document = read_document(instance, path)
-        if isinstance(document, dict) and (document.get("format") == bound_json.FORMAT or "weights" in document):
+        if isinstance(document, dict) and (
+            document.get("format") in bound_json.FORMATS or document.keys() & {"weights", "prices"}
+        ):
             return _verify_certificate(instance, document, path)
         return _verify_claims(instance, parse_solution(instance, document, path))
     except CheckError as error:
@@ -38,17 +40,18 @@ def verify_file(instance: Instance, path: Path) -> Verdict:
 def verify_result(instance: Instance, result: Result) -> Verdict:
     if result.lightpaths is None:
         raise CheckError(f"the result has no solution: {result.reason}")
-    return _verify_claims(instance, Claims(result.lightpaths, None, result.lower_bound, result.status, result.bound))
+    claims = Claims(result.lightpaths, None, result.lower_bound, result.status, result.bound, result.rejected)
+    return _verify_claims(instance, claims)
 
 
 def _verify_certificate(instance: Instance, document: dict[str, Any], path: Path) -> Verdict:
     """A file that holds a solution as well must be right in both."""
-    if document.get("format") == solution_files.FORMAT:
-        document = document | {"format": bound_json.FORMAT}
+    if document.get("format") in solution_files.FORMATS:
+        document = {key: value for key, value in document.items() if key != "format"}
     bound = bound_json.parse_bound(instance, document, path)
     check_bound(instance, bound)
     if "lightpaths" not in document:
-        if claims := [key for key in ("wavelengths", "status", "bound") if document.get(key) is not None]:
+        if claims := [key for key in ("wavelengths", "rejected", "status", "bound") if document.get(key) is not None]:
             raise CheckError(f"it states {quoted(claims[0])}, but holds no lightpaths")
         return Verdict(
             None,
@@ -56,7 +59,7 @@ def _verify_certificate(instance: Instance, document: dict[str, Any], path: Path
             bound.value,
             f"valid certificate{within_limit(instance)}: {_extent(instance, bound)}",
         )
-    solution = parse_solution(instance, document | {"format": solution_files.FORMAT}, path)
+    solution = parse_solution(instance, document | {"format": solution_files.FORMATS[0]}, path)
     if solution.bound:
         check_bound(instance, solution.bound, instance.cost(solution.lightpaths))
     return _verify_claims(instance, solution._replace(bound=bound))
@@ -68,6 +71,8 @@ def _verify_claims(instance: Instance, claims: Claims) -> Verdict:
     wavelengths, cost = wavelength_count(claims.lightpaths), instance.cost(claims.lightpaths)
     if claims.wavelengths not in (None, wavelengths):
         raise CheckError(f"it states {claims.wavelengths} wavelengths, but its highest is {wavelengths}")
+    if claims.rejected not in (None, rejected := objective.rejected(claims.lightpaths, instance.demand_values) or 0):
+        raise CheckError(f"it states that {claims.rejected} is rejected, but its rejected demands are worth {rejected}")
     check_consistent(instance.name, objective, claimed or 0, cost)
     if (claims.status or "").strip().casefold() == "optimal" and claimed != cost:
         its_bound = "it has no lower bound" if claimed is None else f"its lower bound is {claimed}"
@@ -83,7 +88,8 @@ def _verify_claims(instance: Instance, claims: Claims) -> Verdict:
             f"its lower bound {claimed} comes with no certificate and was NOT checked (a .json solution has one)"
         ]
     certified = bound.certificate.value if bound else None
-    return Verdict(cost, certified, bound.value if bound else claimed, "; ".join(findings))
+    message = "\n".join(filter(None, ["; ".join(findings), explain_rejections(instance, claims.lightpaths)]))
+    return Verdict(cost, certified, bound.value if bound else claimed, message)
 
 
 def _extent(instance: Instance, bound: Bound) -> str:
@@ -94,10 +100,10 @@ def _extent(instance: Instance, bound: Bound) -> str:
 
 
 def read_solution(instance: Instance, path: Path) -> Solution:
-    """A valid solution to work from; anything else is bad input."""
+    """A valid solution to work from, cut to the wavelengths that there are; anything else is bad input."""
     try:
         lightpaths = parse_solution(instance, read_document(instance, path), path).lightpaths
-        check_solution(instance, lightpaths)
+        check_solution(instance, lightpaths, any_wavelength=True)
     except CheckError as error:
         raise InputError(f"{path}: not a valid solution of {instance.name}: {error}") from None
-    return lightpaths
+    return instance.fitted(lightpaths)

@@ -12,17 +12,32 @@ from rwa_bench.runtime.errors import CheckError, listed, quoted
 
 
 @collector_paused()
-def check_solution(instance: Instance, solution: Solution) -> None:
-    """Raise `CheckError`, saying what is wrong, unless the solution is valid."""
+def check_solution(instance: Instance, solution: Solution, any_wavelength: bool = False) -> None:
+    """Raise `CheckError`, saying what is wrong, unless the solution is valid.
+
+    With `any_wavelength` it may use more than there are, since it is still to be cut.
+    """
     if len(solution) != len(instance.demands):
         raise CheckError(f"{len(solution)} lightpaths for {len(instance.demands)} demands")
     faults = [
         f"demand {quoted(demand.id)}: {fault}"
         for demand, lightpath in zip(instance.demands, solution, strict=True)
-        if (fault := _lightpath_fault(instance.network, demand, lightpath) or _reach_fault(instance, lightpath.links))
+        if (fault := _fault(instance, demand, lightpath, any_wavelength))
     ]
     if faults := faults or list(_clashes(instance, solution)):
         raise CheckError(listed(faults))
+
+
+def _fault(instance: Instance, demand: Demand, lightpath: Lightpath | None, any_wavelength: bool) -> str | None:
+    if lightpath is None:
+        return (
+            None if instance.wavelengths else "it has no lightpath, and only an instance with --wavelengths allows that"
+        )
+    if fault := _lightpath_fault(instance.network, demand, lightpath) or _reach_fault(instance, lightpath.links):
+        return fault
+    if instance.wavelengths and lightpath.wavelength > instance.wavelengths and not any_wavelength:
+        return f"it has wavelength {lightpath.wavelength}, but there are only {instance.wavelengths}"
+    return None
 
 
 def _lightpath_fault(network: Network, demand: Demand, lightpath: Lightpath) -> str | None:
@@ -65,7 +80,7 @@ def _clashes(instance: Instance, solution: Solution) -> Iterator[str]:
     starts = {index: demand.start for index, demand in enumerate(demands) if demand.start is not None}
     permanent = [index for index in range(len(demands)) if index not in starts]
     for index in permanent + sorted(starts, key=starts.__getitem__):
-        demand, (wavelength, links) = demands[index], solution[index]
+        demand, (wavelength, links) = demands[index], solution[index] or (0, ())
         holder_of, start = holders[wavelength], demand.start
         for link in links:
             holder = holder_of.get(link)

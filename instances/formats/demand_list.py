@@ -4,6 +4,15 @@ from dataclasses import dataclass, field, replace
 
 from rwa_bench.instances.problem import Demand
 from rwa_bench.instances.reach import ReachLimit
+from rwa_bench.instances.results import Cost
+
+
+@dataclass
+class Planning:
+    """What a file states of a network that exists. Demands are named by their ids."""
+
+    wavelengths: int | None = None
+    values: dict[str, Cost] = field(default_factory=dict)
 
 
 @dataclass
@@ -25,6 +34,7 @@ class DemandList:
     intervals: str | None = None
     """Where the file states them."""
     limit: ReachLimit = field(default_factory=ReachLimit)
+    planning: Planning = field(default_factory=Planning)
     is_two_way: bool = False
     """Whether the reader has seen to --two-way itself."""
 

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from rwa_bench.instances.formats.demand_list import Planning
 from rwa_bench.instances.formats.limits import MOST_LINKS, MOST_NODES, refuse_beyond
 from rwa_bench.instances.formats.link_lengths import in_km, length_unit, names_length_unit
 from rwa_bench.instances.formats.tables.columns import counts_fibres
@@ -55,6 +56,7 @@ class Draft:
     demands: list[Demand] | None = None
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
     """Further text of the demands, by heading and then by id."""
+    planning: Planning = field(default_factory=Planning)
     traffic: list[Traffic] = field(default_factory=list)
     """Demands that come as a volume, not as lightpaths."""
     traffic_unit: str | None = None

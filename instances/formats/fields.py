@@ -3,6 +3,8 @@
 from decimal import Decimal
 from typing import Any, TypeVar
 
+from rwa_bench.instances.results import Cost
+from rwa_bench.instances.values import exact_cost
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
 Kind = TypeVar("Kind")
@@ -50,6 +52,25 @@ def as_time(value: object, place: object) -> int | Decimal | None:
     if value is None or isinstance(value, Decimal) or type(value) is int:
         return value
     raise InputError(f"{place}: expected a number, not {quoted(value)}")
+
+
+def required_cost(record: dict[str, Any], key: str, place: object) -> Cost:
+    try:
+        return exact_cost(present(record, key, place))
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{place}, {key}: {error}") from None
+
+
+def optional_cost(record: dict[str, Any], key: str, place: object) -> Cost | None:
+    return None if record.get(key) is None else required_cost(record, key, place)
+
+
+def as_pair(value: object, place: object) -> tuple[Any, Any]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f"{place}: expected a pair, not {quoted(value)}")
+    return value[0], value[1]
 
 
 def check_format(document: object, expected: str, place: object, *others: str) -> dict[str, Any]:

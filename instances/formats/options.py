@@ -36,6 +36,8 @@ class ReadOptions:
     layer: str | None = None
     max_hops: int | None = None
     max_km: float | str | Decimal | None = None
+    wavelengths: int | None = None
+    reject: bool | None = None
     _taken: set[str] = field(default_factory=set, init=False, compare=False, repr=False)
 
     def take(self, name: str, if_: bool = True) -> Any:

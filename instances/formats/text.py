@@ -1,6 +1,7 @@
 """The one place where files become text, and text becomes files."""
 
 import codecs
+import contextlib
 import json
 import logging
 import os
@@ -145,11 +146,11 @@ def format_json(document: dict[str, Any]) -> str:
     def inline(value: Any) -> str:
         if isinstance(value, Decimal):
             return str(value)
-        if isinstance(value, dict) and Decimal in map(type, value.values()):
+        with contextlib.suppress(TypeError):  # which a decimal within it raises
+            return encode(value)
+        if isinstance(value, dict):
             return "{" + ", ".join(f"{encode(key)}: {inline(inner)}" for key, inner in value.items()) + "}"
-        if isinstance(value, tuple) and Decimal in map(type, value):
-            return "[" + ", ".join(map(inline, value)) + "]"
-        return encode(value)
+        return "[" + ", ".join(map(inline, value)) + "]"
 
     def block(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):

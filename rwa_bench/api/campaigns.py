@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from pathlib import Path
 
 import pandas as pd
 
 from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike
 from rwa_bench.api.workflow import run_campaign, warn_of_unsolved_and_late
-from rwa_bench.campaign.gaps import COLUMNS, GapRow
+from rwa_bench.campaign.gaps import COLUMNS
 from rwa_bench.campaign.lineup import choose_all
 from rwa_bench.campaign.manifest import Settings
 from rwa_bench.campaign.runner import Execution
@@ -35,6 +36,7 @@ def bench(
     against: str | None = None,
     programs: Mapping[str, str] | None = None,
     unchanged: bool = False,
+    wavelengths: int | Iterable[int] | None = None,
 ) -> pd.DataFrame:
     """Run every method on every instance with the seeds 1 to `runs`. The same call resumes, or adds to, a campaign.
 
@@ -54,6 +56,7 @@ def bench(
         against: The method with which the summary compares the others. By default 'gr+', or the first.
         programs: Outside programs that `methods` may name, as in {'tabu': './tabu {plain} {seed}'}.
         unchanged: Do not repeat stored runs of your own methods to test that their code is the same.
+        wavelengths: On each fibre, so that the rejected value is to be least. Each number makes an instance NAME-w10.
 
     Returns:
         The table gaps.csv, with a row per instance and method. Failed runs count in its column `unsolved`, and are
@@ -61,11 +64,12 @@ def bench(
     """
     choices = choose_all(methods, parse_programs(f"{name}={command}" for name, command in (programs or {}).items()))
     targets = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
+    counts = [] if wavelengths is None else list(wavelengths) if isinstance(wavelengths, Iterable) else [wavelengths]
     reference = parse_seconds(reference_time, "--reference-time", allow_zero=True)
     settings, where = Settings(parse_limit(time_limit), iterations, reference), Execution(jobs, scheduler)
     ended = run_campaign(
         Path(out),
-        read_targets(targets, ReadOptions()),
+        read_targets(targets, ReadOptions(), counts),
         choices,
         runs,
         settings,
@@ -78,4 +82,11 @@ def bench(
     if ended.interrupted:
         raise KeyboardInterrupt
     warn_of_unsolved_and_late(ended.rows)
-    return pd.DataFrame(ended.tables.gaps, columns=GapRow._fields)[list(COLUMNS)]
+    rows = [
+        [
+            float(cell) if isinstance(cell, Decimal) and name != "max_km" else cell
+            for name, cell in zip(COLUMNS, gap, strict=False)
+        ]
+        for gap in ended.tables.gaps
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)

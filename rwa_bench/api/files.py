@@ -47,6 +47,8 @@ def read_instance(
     decimal: Literal[".", ","] | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     node_names: Literal["id", "label"] | None = None,
+    wavelengths: int | None = None,
+    reject: bool | None = None,
 ) -> Instance:
     """Read a network with its demands. docs/own-data.md describes the formats.
 
@@ -72,6 +74,8 @@ def read_instance(
         decimal: The decimal mark, where the table leaves it open.
         date_order: How to read 01/02/2024.
         node_names: How demands name nodes, where one node's id is another's label.
+        wavelengths: On each fibre. The value of the rejected demands is then to be least, and not W.
+        reject: May be given with `wavelengths`, as `solve` needs it; it changes nothing here.
 
     Raises:
         InputError: The input cannot be used. The message names the file, the place and the cause.
@@ -101,6 +105,8 @@ def read_network(
     decimal: Literal[".", ","] | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     node_names: Literal["id", "label"] | None = None,
+    wavelengths: int | None = None,
+    reject: bool | None = None,
 ) -> Network:
     """Read a network from a file, 'topohub:GROUP/NAME', a networkx graph or a pandas frame of links.
 
@@ -122,6 +128,7 @@ def generate(
     name: str | None = None,
     max_hops: int | None = None,
     max_km: Kilometres | None = None,
+    wavelengths: int | None = None,
 ) -> Instance: ...
 
 
@@ -137,6 +144,7 @@ def generate(
     name: str | None = None,
     max_hops: int | None = None,
     max_km: Kilometres | None = None,
+    wavelengths: int | None = None,
 ) -> list[Instance]: ...
 
 
@@ -152,6 +160,7 @@ def generate(
     name: str | None = None,
     max_hops: int | None = None,
     max_km: Kilometres | None = None,
+    wavelengths: int | None = None,
 ) -> Instance | list[Instance]: ...
 
 
@@ -166,6 +175,7 @@ def generate(
     name: str | None = None,
     max_hops: int | None = None,
     max_km: Kilometres | None = None,
+    wavelengths: int | None = None,
 ) -> Instance | list[Instance]:
     """Make random demands between uniformly chosen pairs of nodes. The same arguments give the same instance.
 
@@ -179,6 +189,7 @@ def generate(
         name: By default the network's name and the number of demands.
         max_hops: The most links that a route may have. A demand that has no such route gets other ends.
         max_km: The same in kilometres.
+        wavelengths: On each fibre, so that the fewest demands are to be rejected.
 
     Returns:
         An instance. If `demands`, `seed` or `load` is a list: one for each combination, with these in their names.
@@ -197,6 +208,7 @@ def generate(
         base = fixed or read_network(generator.random_network(str(network), number))
         own_name = name_in_set(name or base.name, size, mean, number, pattern, days, limit) if is_set else name
         instances.append(generator.random_instance(base, size, number, pattern, mean, days, own_name, limit))
+    instances = [reading.with_wavelengths(instance, wavelengths) for instance in instances]
     return instances if is_set else instances[0]
 
 
@@ -209,10 +221,10 @@ def verify(instance: InstanceLike, subject: Result | Lightpaths | Bound | File) 
 
     Args:
         instance: An `Instance`, its file, or a bundled name.
-        subject: A result, a (wavelength, route) for each demand, a bound, or a file of a solution or a bound.
+        subject: A result, a (wavelength, route) or None for each demand, a bound, or a file of a solution or a bound.
 
     Returns:
-        A solution's W, or as much of a bound as its certificate proves.
+        A solution's W or rejected value, or as much of a bound as its certificate proves.
 
     Raises:
         CheckError: The solution is invalid or a claim is false. The message says where.

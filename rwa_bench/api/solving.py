@@ -8,12 +8,13 @@ from rwa_bench.api.files import as_instance
 from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike, Lightpaths
 from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.reading import with_wavelengths
 from rwa_bench.instances.results import Bound, Result, Solution
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import STRONGEST
 from rwa_bench.methods.user_functions import as_solution
-from rwa_bench.runs.checked_run import find_bound, run_checked
+from rwa_bench.runs.checked_run import as_asked, find_bound, run_checked
 from rwa_bench.runtime.errors import CheckError
 from rwa_bench.runtime.settings import DEFAULT_BOUND_TIME, hung_after, parse_limit
 
@@ -28,6 +29,7 @@ def solve(
     threads: int = 1,
     start: Result | Lightpaths | File | None = None,
     wavelengths: int | None = None,
+    reject: bool = False,
 ) -> Result:
     """Run one method on one instance, and check its solution. docs/methods.md describes the methods.
 
@@ -41,12 +43,14 @@ def solve(
         start: A solution to improve: a result, a (wavelength, route) for each demand, or a file.
         wavelengths: So many are there to be used. The run stops lowering W at that, and then shortens the routes. If
             the demands do not fit, the result has more.
+        reject: Use no more than `wavelengths`, and reject the least value of demands that this needs.
 
     Returns:
-        Its `status` is 'optimal' only if `wavelengths` meets a proven bound. A crash, a hang or an invalid solution
+        Its `status` is 'optimal' only if its `cost` meets a proven bound. A crash, a hang or an invalid solution
         gives the status 'error', with a `reason`.
     """
-    instance, choice = as_instance(instance), choose(method)
+    instance, wavelengths = as_asked(as_instance(instance), wavelengths, reject)
+    choice = choose(method)
     request = Request(seed, parse_limit(time_limit), iterations, threads, _as_start(instance, start), wavelengths)
     limit = choice.limited(request).time_limit
     kill_after = hung_after(limit, len(instance.demands)) if choice.method.user_code else None
@@ -63,15 +67,23 @@ def _as_start(instance: Instance, start: Result | Lightpaths | File | None) -> S
     return start.lightpaths
 
 
-def bound(instance: InstanceLike, *, time_limit: Duration = DEFAULT_BOUND_TIME, threads: int = 1) -> Bound:
-    """Prove a lower bound on W over all routes. It ends early when no higher one exists or can be tried.
+def bound(
+    instance: InstanceLike,
+    *,
+    time_limit: Duration = DEFAULT_BOUND_TIME,
+    threads: int = 1,
+    wavelengths: int | None = None,
+) -> Bound:
+    """Prove a lower bound over all routes. It ends early when no higher one exists or can be tried.
 
     Args:
         instance: An `Instance`, its file, or a bundled name.
         time_limit: In seconds, or as '90s', '10m' or '2h'.
         threads: For the solver.
+        wavelengths: On each fibre. The bound is then on the rejected value, and not on W.
 
     Returns:
         Its `value` is the bound. If it is `checkable`, `verify` can confirm it without a solver.
     """
-    return find_bound(as_instance(instance), Request(time_limit=parse_limit(time_limit), threads=threads))
+    instance = with_wavelengths(as_instance(instance), wavelengths)
+    return find_bound(instance, Request(time_limit=parse_limit(time_limit), threads=threads))

@@ -29,7 +29,7 @@ NetworkLike = Network | File | Graph | Frame
 Kilometres = float | Decimal | str
 Duration = float | str
 """Seconds, or text such as '90s', '10m' or '2h'."""
-Lightpaths = Iterable[tuple[int, Sequence[int] | Sequence[str]]]
-"""A (wavelength, route) for each demand. A route is positions in the network's links, or names of nodes."""
+Lightpaths = Iterable[tuple[int, Sequence[int] | Sequence[str]] | None]
+"""A (wavelength, route) for each demand, or None to reject it. A route is positions of links, or names of nodes."""
 Heuristic = Callable[..., Lightpaths | Result | None]
 """A user's function of (instance), (instance, run) or (instance, seed)."""

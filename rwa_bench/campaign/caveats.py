@@ -108,6 +108,14 @@ def _late_runs(campaign: _Campaign) -> Iterator[Caveat]:
     return _marking(campaign, "late", ("mean", "test"), "Means include runs that overran their time limit", mark)
 
 
+def _cut_solutions(campaign: _Campaign) -> Iterator[Caveat]:
+    def mark(rows: list[Row]) -> str | None:
+        return _share_of_runs(rows, sum(bool(row.layers_cut) for row in rows), "cut")
+
+    text = "Some solutions had too many wavelengths, and were cut to the most valuable ones"
+    return _marking(campaign, "cut", ("mean", "best"), text, mark)
+
+
 def _uneven_instances(campaign: _Campaign) -> Iterator[Caveat]:
     instances = len({name for name, _ in campaign.cells})
     counts = Counter(method for _, method in campaign.cells)
@@ -255,6 +263,7 @@ _FINDERS = (
     _differing_batches,
     _unsolved_runs,
     _late_runs,
+    _cut_solutions,
     _uneven_instances,
     _uneven_runs,
     _unused_seeds,

@@ -84,7 +84,14 @@ def _repeated(dispatcher: Dispatcher, folder: Folder, choice: Choice, stored: Ro
     """None if the clock had a part in it this time."""
     instance, request = folder.instance(stored.instance), folder.request_of(stored, choice)
     kill_after = where.hung_after(request.time_limit, len(instance.demands))
-    job = Job(stored.key, pickle.dumps(instance), spec_of(choice, bool(where.scheduler)), request, kill_after)
+    job = Job(
+        stored.key,
+        pickle.dumps(instance),
+        instance.objective,
+        spec_of(choice, bool(where.scheduler)),
+        request,
+        kill_after,
+    )
     row = next(dispatcher.results(deque([job]), lambda each: each)).row
     return None if clock_decided(row, choice, request.time_limit) else row
 

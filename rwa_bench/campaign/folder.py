@@ -26,7 +26,17 @@ from rwa_bench.runs.rows import BOUND, REFERENCE, Key, Row
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 MANIFEST, RUNS, REFERENCES = "campaign.json", "runs.csv", "references.csv"
-_PLOTS = ("gaps", "histograms", "progress", "profile", "quality-time", "time-to-target", "gap-by-*", "solution-*")
+_PLOTS = (
+    "gaps",
+    "histograms",
+    "progress",
+    "profile",
+    "quality-time",
+    "time-to-target",
+    "blocking",
+    "gap-by-*",
+    "solution-*",
+)
 _SUMMARIES = ["gaps.csv", "summary.csv", "tables/gaps.tex", "tables/summary.tex", "report.html"]
 _SUMMARIES += [f"plots/{plot}.{kind}" for plot in _PLOTS for kind in ("svg", "pdf")]
 
@@ -60,6 +70,10 @@ class Folder:
         for row in rows:
             if row.instance not in manifest.instances or row.method not in (*manifest.methods, REFERENCE):
                 raise InputError(f"{path}: {MANIFEST} has no {quoted(row.method)} on {quoted(row.instance)}")
+            if row.is_solved and (row.rejected is None) != (manifest.instances[row.instance].available is None):
+                raise InputError(
+                    f"{path}: the cell 'rejected' of {quoted(row.method)} does not go with {quoted(row.instance)}"
+                )
         self._count(rows)
         self._batch = 1 + max((row.batch or 0 for row in rows), default=0)
 
@@ -171,7 +185,7 @@ class Folder:
             path, self._stored_bounds[name] = self.solution_path(name, BOUND), None
             with suppress(InputError):
                 record = fields.expect(parse_json(read_text(path), path), dict, path)
-                self._stored_bounds[name] = fields.required(record, "lower_bound", int, path)
+                self._stored_bounds[name] = fields.required_cost(record, "lower_bound", path)
         return self._stored_bounds[name]
 
     def save(self) -> None:

@@ -47,6 +47,11 @@ class GapRow(NamedTuple):
     max_km: Km | None = None
     seconds_to_best: float | None = None
     caveats: str = ""
+    available: int | None = None
+    rejected_best: Cost | None = None
+    rejected_mean: float | None = None
+    rejected_worst: Cost | None = None
+    blocking_pct: float | None = None
     objective: Objective = LeastWavelengths()
     """No column."""
 
@@ -56,15 +61,15 @@ class GapRow(NamedTuple):
 
     @property
     def best(self) -> Cost | None:
-        return self.w_best
+        return self.w_best if self.rejected_best is None else self.rejected_best
 
     @property
     def mean(self) -> float | None:
-        return self.w_mean
+        return self.w_mean if self.rejected_mean is None else self.rejected_mean
 
     @property
     def worst(self) -> Cost | None:
-        return self.w_worst
+        return self.w_worst if self.rejected_worst is None else self.rejected_worst
 
 
 COLUMNS = GapRow._fields[:-1]
@@ -80,6 +85,8 @@ def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]
         mean, gr, rgr = (means.get((name, other or "")) for other in (method, greedy, repeated_greedy))
         objective, bound, counts = entry.objective, shown.lower_bound, [row.wavelengths or 0 for row in solved]
         hops = mean_of(row.hops for row in solved)
+        fewest_hops = mean_of(shown.fewest_hops if row.fewest_hops is None else row.fewest_hops for row in solved)
+        rejected = [row.rejected for row in solved if row.rejected is not None]
         published_bound, published = shown.published or (None, None)
         table.append(
             GapRow(
@@ -104,11 +111,16 @@ def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]
                 published_2020=published,
                 late=sum(marks) if (marks := [row.late for row in rows if row.late is not None]) else None,
                 bound_kind=shown.bound.kind if shown.bound else None,
-                detour_pct=_percent(_less(hops, shown.fewest_hops), shown.fewest_hops),
+                detour_pct=_percent(_less(hops, fewest_hops), fewest_hops),
                 max_hops=shown.limit.hops,
                 max_km=shown.limit.km,
                 seconds_to_best=mean_of(row.seconds_to_best for row in solved),
                 caveats=", ".join(filter(None, (caveat.marks.get((name, method)) for caveat in caveats))),
+                available=objective.available,
+                rejected_best=min(rejected, default=None),
+                rejected_mean=mean_of(map(float, rejected)),
+                rejected_worst=max(rejected, default=None),
+                blocking_pct=_percent(mean, float(objective.offered or 0)),
                 objective=objective,
             )
         )

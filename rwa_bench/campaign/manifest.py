@@ -13,13 +13,15 @@ from typing import Any
 
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.text import format_json, parse_json, read_text, write_text
-from rwa_bench.instances.objectives import LeastWavelengths, Objective
+from rwa_bench.instances.objectives import LeastRejected, LeastWavelengths, Objective
+from rwa_bench.instances.results import Cost
 from rwa_bench.methods.choice import Choice, own_limits, with_limits
 from rwa_bench.methods.notation import Written, parse
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import built_in
 
-FORMAT = "rwa-campaign/1"
+FORMATS = ("rwa-campaign/1", "rwa-campaign/2")
+"""The second is for instances whose demands may be rejected. An older release would take its rows for W."""
 _LIBRARIES = ("rwa-bench", "numba", "numpy", "highspy", "pulp", "ortools")
 
 
@@ -43,10 +45,12 @@ class InstanceEntry:
     demands: int
     bundled: bool
     """If not, the folder holds a copy."""
+    available: int | None = None
+    offered: Cost | None = None
 
     @property
     def objective(self) -> Objective:
-        return LeastWavelengths()
+        return LeastRejected(self.available, self.offered or 1, self.demands) if self.available else LeastWavelengths()
 
 
 @dataclass
@@ -130,15 +134,18 @@ def _processor() -> str:
 
 def write_manifest(manifest: Manifest, path: Path) -> None:
     document = {
-        "format": FORMAT,
+        "format": FORMATS[manifest.objective.available is not None],
         **asdict(manifest),
-        "instances": [asdict(entry) for entry in manifest.instances.values()],
+        "instances": [
+            {key: fact for key, fact in asdict(entry).items() if fact is not None}
+            for entry in manifest.instances.values()
+        ],
     }
     write_text(path, format_json(document), durable=True)
 
 
 def read_manifest(path: Path) -> Manifest:
-    record = fields.check_format(parse_json(read_text(path), path), FORMAT, path)
+    record = fields.check_format(parse_json(read_text(path), path), FORMATS[0], path, *FORMATS)
     stored, place = fields.required(record, "settings", dict, path), f"{path}, settings"
     limit, reference = (fields.as_time(stored.get(key), place) for key in ("time_limit", "reference_time"))
     settings = Settings(
@@ -182,4 +189,6 @@ def _entry(value: object, place: str) -> InstanceEntry:
         fields.required(record, "fingerprint", str, place),
         fields.required(record, "demands", int, place),
         fields.required(record, "bundled", bool, place),
+        fields.optional(record, "available", int, place),
+        fields.optional_cost(record, "offered", place),
     )

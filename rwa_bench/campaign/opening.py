@@ -2,7 +2,7 @@
 
 import logging
 import platform
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -46,10 +46,12 @@ def open_campaign(
     check_whole(runs, "--runs", most=10**6)
     settings.request(seed=1)  # it checks them
     entries = _entries(instances)
+    _refuse_mixed_objectives(entries.values())
     if path.suffix.lower() in _FILE_SUFFIXES and not path.is_dir():
         raise InputError(f"--out {path}: a campaign needs a folder's name; 'solve --out' writes a solution to a file")
     with locked(path):
         folder = _open_or_begin(path, settings)
+        _refuse_mixed_objectives([*folder.manifest.instances.values(), *entries.values()])
         _refuse_other_settings(folder, settings, entries, instances)
         if against is not None and against not in {choice.text for choice in choices}:
             label_to_compare_with(folder.manifest, against, [choice.label for choice in choices])
@@ -76,14 +78,22 @@ def _entries(instances: list[Instance]) -> dict[str, InstanceEntry]:
     entries: dict[str, InstanceEntry] = {}
     files = bundled.instance_files()
     for instance in instances:
-        name = instance.name
+        name, objective = instance.name, instance.objective
         if "\r" in name or "\0" in name:
             raise InputError(f"the name {quoted(name)} has a character that CSV files cannot keep; rename it")
         is_bundled = name in files and read(files[name], ReadOptions()).instance == instance
-        entry = InstanceEntry(name, instance.fingerprint, len(instance.demands), is_bundled)
+        entry = InstanceEntry(
+            name, instance.fingerprint, len(instance.demands), is_bundled, objective.available, objective.offered
+        )
         if entries.setdefault(name.casefold(), entry) != entry:
             raise InputError(f"two different instances are named {quoted(name)}; rename one")
     return {entry.name: entry for entry in entries.values()}
+
+
+def _refuse_mixed_objectives(entries: Iterable[InstanceEntry]) -> None:
+    if len(names := {entry.objective.noun: entry.name for entry in entries}) > 1:
+        each = " and ".join(f"the least {noun} on {quoted(name)}" for noun, name in names.items())
+        raise InputError(f"a campaign has one objective, not {each}; give each its own --out")
 
 
 def _open_or_begin(path: Path, settings: Settings) -> Folder:

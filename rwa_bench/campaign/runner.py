@@ -149,11 +149,12 @@ class _MissingRuns:
     def make(self, key: Key) -> Job:
         name, method, seed = key
         folder, settings, demands = self._folder, self._folder.manifest.settings, len(self._instances[name].demands)
+        objective = self._instances[name].objective
         if method == REFERENCE:
             start = self.earlier_reference(name)
             request = Request(seed, settings.reference_time, None, settings.threads, start, wants_short_routes=False)
             kill_after = Execution().hung_after(request.time_limit, demands)
-            return Job(key, self._pickled(name), MethodSpec(STRONGEST), request, kill_after)
+            return Job(key, self._pickled(name), objective, MethodSpec(STRONGEST), request, kill_after)
         request = self._choices[method].limited(settings.request(seed))
         # Only the reference run's bound, so that no target depends on the order of the runs.
         if self._choices[method].method.takes_target and (reference := folder.rows.get((name, REFERENCE, 1))):
@@ -163,6 +164,7 @@ class _MissingRuns:
         return Job(
             key,
             self._pickled(name),
+            objective,
             self._specs[method],
             request,
             self._where.hung_after(request.time_limit, demands),

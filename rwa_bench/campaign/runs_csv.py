@@ -10,8 +10,9 @@ import typing
 from pathlib import Path
 
 from rwa_bench.instances.formats.safe_text import csv_text, from_csv_cell
-from rwa_bench.instances.formats.text import decode, read_bytes, write_text, writing
-from rwa_bench.instances.results import Status
+from rwa_bench.instances.formats.text import decode, exact_number, read_bytes, write_text, writing
+from rwa_bench.instances.results import Cost, Status
+from rwa_bench.instances.values import exact_cost
 from rwa_bench.runs.rows import REFERENCE, Key, Row
 from rwa_bench.runtime.errors import InputError, quoted
 
@@ -55,7 +56,7 @@ def read_rows(path: Path) -> list[Row]:
             raise InputError(f"{path}, line {line}: {error}") from None
         # Only a failed run or a reference run is ever done again. Others twice are what a merge leaves behind.
         old = rows.get(row.key)
-        if old and old.status != "error" and row.method != REFERENCE and old[:6] != row[:6]:
+        if old and old.status != "error" and row.method != REFERENCE and (old[:6], old.cost) != (row[:6], row.cost):
             raise InputError(f"{path}, line {line}: an earlier row gives another result for this run; delete one")
         rows[row.key] = row
     return list(rows.values())
@@ -65,6 +66,9 @@ def _parse(record: dict[str, str]) -> Row:
     def whole(name: str) -> int | None:
         # Saved again by pandas, a column with gaps holds 35.0.
         return int(record[name].removesuffix(".0")) if record.get(name) else None
+
+    def cost(name: str) -> Cost | None:
+        return exact_cost(exact_number(record[name])) if record.get(name) else None
 
     def number(name: str) -> float | None:
         if not record.get(name):
@@ -79,14 +83,12 @@ def _parse(record: dict[str, str]) -> Row:
         raise ValueError(f"unknown status {quoted(record['status'])}")
     if bool(record["wavelengths"]) != (record["status"] in ("optimal", "feasible")):
         raise ValueError(f"the status {quoted(record['status'])} does not go with W = {quoted(record['wavelengths'])}")
-    if record["status"] == "optimal" and whole("lower_bound") != whole("wavelengths"):
-        raise ValueError(f"'optimal' does not go with W = {whole('wavelengths')} and the bound {whole('lower_bound')}")
     row = Row(
         from_csv_cell(record["instance"]),
         from_csv_cell(record["method"]),
         int(record["seed"]),
         whole("wavelengths"),
-        whole("lower_bound"),
+        cost("lower_bound"),
         record["status"],
         float(record["seconds"]),
         number("cpu_seconds"),
@@ -100,12 +102,17 @@ def _parse(record: dict[str, str]) -> Row:
         whole("max_load"),
         number("memory_mb"),
         number("seconds_to_best"),
-        whole("target"),
+        cost("target"),
         whole("batch"),
         record.get("solution_hash") or None,
+        cost("rejected"),
+        whole("layers_cut"),
+        whole("fewest_hops"),
     )
-    if row.seed < 1 or (row.wavelengths is not None and row.wavelengths < 1) or not 0 <= row.seconds < math.inf:
-        raise ValueError("its seed and W must be at least 1, and its seconds at least 0")
+    if row.status == "optimal" and row.lower_bound != row.cost:
+        raise ValueError(f"'optimal' does not go with the result {row.cost} and the bound {row.lower_bound}")
+    if row.seed < 1 or (row.cost is not None and row.cost < (row.rejected is None)) or not 0 <= row.seconds < math.inf:
+        raise ValueError("its seed and W must be at least 1, and its seconds and rejected value at least 0")
     improvements = row.improvements
     if row.seconds_to_best is None and row.wavelengths is not None:  # older versions have it in the trace
         return row._replace(seconds_to_best=improvements[-1][0] if improvements else row.seconds)

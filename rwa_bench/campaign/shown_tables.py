@@ -94,11 +94,12 @@ def summary_table(tables: Tables, medium: Medium) -> Table:
     def starred(row: MethodSummary) -> set[Figure]:
         return {f for c in caveats for f in c.figures if any(method == row.method for _, method in c.marks)}
 
-    explanation = ""
+    explanation = tables.objective.explanation
     if len(summary.rows) > 1:
-        explanation = (
+        explanation += " " * bool(explanation) + (
             f"Wins, ties and losses count instances, by mean {tables.objective.noun} against "
-            f"{summary.rows[0].against}. p is from Wilcoxon's signed-rank test over the instances, with Holm's correction."
+            f"{summary.rows[0].against}. p is from Wilcoxon's signed-rank test over the instances, "
+            "with Holm's correction."
         )
     return _table([summary.rows] if summary.rows else [], [], columns, starred, medium, explanation, caveats)
 
@@ -118,6 +119,7 @@ def gap_table(tables: Tables, medium: Medium) -> Table:
         _Column("best", lambda gap: shown_number(gap.best), "best"),
         _Column(f"mean {tables.objective.symbol}", lambda gap: shown_number(gap.mean), "mean"),
         _Column("worst", lambda gap: shown_number(gap.worst), from_medium="page"),
+        _Column("blocking %", lambda gap: shown_number(gap.blocking_pct, 1), from_medium="terminal"),
         _Column("gap", lambda gap: _shown_gap(gap.gap, 2, gap.proven), from_medium="terminal"),
         _Column("gap %", lambda gap: _shown_gap(gap.gap_pct, 1, gap.proven)),
         _Column("vs gr %", lambda gap: shown_number(gap.gain_vs_gr_pct, 1), from_medium="terminal"),
@@ -130,7 +132,13 @@ def gap_table(tables: Tables, medium: Medium) -> Table:
     ]
     groups = [list(own) for _, own in groupby(gaps, key=lambda gap: gap.instance)]
     table = _table(
-        groups, facts, columns, lambda gap: _stars(caveats, [(gap.instance, gap.method)]), medium, "", caveats
+        groups,
+        facts,
+        columns,
+        lambda gap: _stars(caveats, [(gap.instance, gap.method)]),
+        medium,
+        tables.objective.explanation,
+        caveats,
     )
     marked = [group._replace(is_proven=own[0].proven) for group, own in zip(table.groups, groups, strict=True)]
     return table._replace(groups=marked)

@@ -2,7 +2,9 @@
 
 import logging
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +13,30 @@ from rwa_bench.instances.formats.demands import matrix_series
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.reading import read, read_instance
+from rwa_bench.instances.reading import read, read_instance, with_wavelengths
 from rwa_bench.runtime.errors import InputError
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 _OUR_OTHER_FORMATS = (b'"rwa-solution/', b'"rwa-bound/', b'"rwa-campaign/')
 
 
-def read_targets(targets: Iterable[Any], options: ReadOptions) -> list[Instance]:
+def read_targets(targets: Iterable[Any], options: ReadOptions, wavelengths: Sequence[int] = ()) -> list[Instance]:
+    """With numbers of wavelengths, an instance for each of them."""
+    if not wavelengths:
+        return _read_all(targets, options)
+    return [
+        replace(with_wavelengths(instance, count), name=f"{without_wavelengths(instance.name)}-w{count}")
+        for instance in _read_all(targets, replace(options, wavelengths=wavelengths[0]))
+        for count in dict.fromkeys(wavelengths)
+    ]
+
+
+def without_wavelengths(name: str) -> str:
+    """What the names of one instance with several numbers of wavelengths have in common."""
+    return re.sub(r"-w[0-9]+$", "", name)
+
+
+def _read_all(targets: Iterable[Any], options: ReadOptions) -> list[Instance]:
     instances = []
     for target in targets:
         if isinstance(target, Instance):

@@ -43,11 +43,15 @@ def bench(
     ] = None,
     programs: Programs = None,
     against: Against = None,
+    wavelengths: Annotated[
+        str | None,
+        Option(metavar="N,N", help="On each fibre, so that the rejected value is to be least. Each makes an instance."),
+    ] = None,
     runs: Annotated[int, Option(metavar="N", help="Runs of each method, with the seeds 1 to N.")] = DEFAULT_RUNS,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
     reference_time: Annotated[
-        str, Option(metavar="T", help="The most time per instance for its bound and best known W; 0 for none.")
+        str, Option(metavar="T", help="The most time per instance for its bound and best known result; 0 for none.")
     ] = f"{DEFAULT_REFERENCE_TIME:g}s",
     threads: Threads = 1,
     jobs: Jobs = 1,
@@ -72,6 +76,7 @@ def bench(
     from rwa_bench.campaign.targets import read_targets
     from rwa_bench.cli.progress import showing_progress
     from rwa_bench.cli.terminal import print_tables
+    from rwa_bench.instances.instance_sets import parse_list
     from rwa_bench.methods.programs import parse_programs
 
     targets = targets or ["demo"]
@@ -81,7 +86,9 @@ def bench(
     reference = parse_seconds(reference_time, "--reference-time", allow_zero=True)
     settings = Settings(parse_limit(time_limit), iterations, reference, threads)
     where = Execution(jobs, scheduler, parse_limit(kill_after, "--kill-after"))
-    instances = read_targets(targets, reading)
+    instances = read_targets(
+        targets, reading, parse_list(wavelengths, "--wavelengths", int) if wavelengths is not None else ()
+    )
     with showing_progress() as progress:
         ended = run_campaign(
             out,
@@ -109,7 +116,7 @@ def bench(
 def check(
     folder: Annotated[Path | None, Argument(metavar="[DIR]", help="By default, the bundled campaign.")] = None,
     update: Annotated[bool, Option("--update", help="Accept the new results as the stored ones.")] = False,
-    strict: Annotated[bool, Option("--strict", help="Fail on any rise in a mean W, even by chance.")] = False,
+    strict: Annotated[bool, Option("--strict", help="Fail on any rise in a mean cost, even by chance.")] = False,
     programs: Programs = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,

@@ -22,6 +22,8 @@ from rwa_bench.runtime.errors import InputError, first_few, printable
     "decimal",
     "max_hops",
     "max_km",
+    "wavelengths",
+    "reject",
 )
 def generate(
     reading: ReadOptions,
@@ -61,9 +63,11 @@ def generate(
     is_set = max(len(sizes), len(seeds), len(loads or ())) > 1 or out.is_dir()
     if is_set and (out.is_file() or (out.suffix.lower() == ".json" and not out.is_dir())):
         raise InputError(f"--out {out}: a set of instances needs a folder")
+    if reading.reject and reading.wavelengths is None:
+        raise InputError("--reject needs --wavelengths, the number on each fibre")
     if not is_set:
         check_output(out, (), network)
-    of_network = replace(reading, intervals=None, max_hops=None, max_km=None)
+    of_network = replace(reading, intervals=None, max_hops=None, max_km=None, wavelengths=None, reject=None)
     ignored = replace(of_network, directed=None).untaken() if network.startswith("random:") else []
     if pattern == "permanent":
         given = {"--load": load is not None, "--days": days != 1, "--intervals": reading.intervals}
@@ -80,6 +84,7 @@ def generate(
         days=days,
         max_hops=reading.max_hops,
         max_km=reading.max_km,
+        wavelengths=reading.wavelengths,
     ):
         if isinstance(base, str) and reading.directed:
             instance = replace(instance, network=read_network(instance.network, ReadOptions(directed=True)))

@@ -83,20 +83,28 @@ _READING = {
     "decimal": _text(".|,", "The decimal mark, where the table leaves it open."),
     "date_order": _text("dmy|mdy|ymd", "How to read 01/02/2024."),
     "node_names": _text("id|label", "How demands name nodes, where an id is also a label."),
+    "wavelengths": Annotated[
+        int | None, Option(metavar="N", help="On each fibre. The rejected value is then to be least, and not W.")
+    ],
+    "reject": Annotated[bool | None, Option("--reject", help="Reject demands to keep within --wavelengths.")],
 }
 
 
 def reads_input(*only: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the options for reading (or `only` some), gathered in its parameter `reading`."""
-    names = only or tuple(_READING)
+    """Give a command the options for reading (or `only` some), gathered in its parameter `reading`.
+
+    One that it declares itself is left to it.
+    """
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        signature, keyword = inspect.signature(command), inspect.Parameter.KEYWORD_ONLY
+        names = [name for name in only or _READING if name not in signature.parameters]
+
         @functools.wraps(command)
         def with_reading(**arguments: Any) -> None:
             reading = ReadOptions(**{name: arguments.pop(name) for name in names})
             command(reading=reading, **arguments)
 
-        signature, keyword = inspect.signature(command), inspect.Parameter.KEYWORD_ONLY
         own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
         added = [inspect.Parameter(name, keyword, default=None, annotation=_READING[name]) for name in names]
         with_reading.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]

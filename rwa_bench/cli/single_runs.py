@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -45,7 +46,7 @@ def solve(
     threads: Threads = 1,
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="A solution to improve.")] = None,
     wavelengths: Annotated[
-        int | None, Option(metavar="N", help="The wavelengths that there are. Those to spare go into shorter routes.")
+        int | None, Option(metavar="N", help="The wavelengths that there are. Any to spare shorten the routes.")
     ] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the solution as .json, .csv or .xlsx.")] = None,
     kill_after: Annotated[
@@ -56,12 +57,13 @@ def solve(
     """Run one method on one instance. Ctrl-C keeps the best solution so far."""
     from rwa_bench.cli.progress import showing_cost
     from rwa_bench.instances.checking.claims import read_solution
-    from rwa_bench.instances.explanations import explain_result, explain_routes, explain_shortage
+    from rwa_bench.instances.explanations import explain_rejections, explain_result, explain_routes, explain_shortage
     from rwa_bench.instances.formats.stored import table_writer
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
     from rwa_bench.methods.programs import check_executable, parse_programs
     from rwa_bench.methods.run import Request
+    from rwa_bench.runs.checked_run import as_asked
     from rwa_bench.runs.jobs import run_once
     from rwa_bench.runs.short_routes import shortens_routes
     from rwa_bench.runs.warm_up import warm_up
@@ -71,7 +73,8 @@ def solve(
     outside = parse_programs(programs or [])
     if method is None and len(outside) > 1:
         raise InputError("say with --method which of the programs to run")
-    instance = read_instance(source, reading)
+    instance = read_instance(source, replace(reading, wavelengths=wavelengths if reading.reject else None))
+    instance, wavelengths = as_asked(instance, wavelengths, bool(reading.reject))
     choice = choose(method if method is not None else outside[0].name if outside else STRONGEST, outside)
     if (code := choice.method.user_code) and code.program:
         check_executable(code.program)
@@ -84,7 +87,7 @@ def solve(
         }
         warn_of_no_effect([option for option, is_idle in given.items() if is_idle], choice.name)
     request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None, wavelengths)
-    warm_up(choice, shortens_routes(choice, request))
+    warm_up(choice, instance.objective, shortens_routes(choice, request))
     with stopping_on_ctrl_c() as stop:
         with showing_cost(choice.label, instance.objective.symbol) as progress:
             result = run_once(instance, choice, request, stop, progress, hung_after)
@@ -96,7 +99,11 @@ def solve(
     lateness = f", late: its limit was {choice.limited(request).time_limit:g} s" if result.late else ""
     print(printable(f"{instance.name}: {result.method}, seed {seed}, {result.seconds:.3g} s{lateness}"))
     print(printable(explain_result(instance, result, wavelengths)))
+    if result.layers_cut:
+        print(f"It used {result.layers_cut} wavelength(s) too many, so was cut to its most valuable ones.")
     if result.lightpaths and not stop.is_set():
+        if rejections := explain_rejections(instance, result.lightpaths):
+            print(printable(rejections))
         print(explain_routes(instance, result.lightpaths))
     if stop.is_set():
         print(printable(f"interrupted; {unwritten or 'that is the best so far'}"), file=sys.stderr)
@@ -106,7 +113,9 @@ def solve(
     if wavelengths and not result.wavelengths:
         fail(f"there is no solution, so it is open whether the demands fit in {wavelengths}", CHECK_FAILED)
     if wavelengths and (result.wavelengths or 0) > wavelengths:
-        fail(explain_shortage(instance, result, wavelengths), CHECK_FAILED)
+        fail(
+            f"{explain_shortage(instance, result, wavelengths)}. With --reject, as many as fit are served", CHECK_FAILED
+        )
 
 
 def _save(instance: "Instance", result: "Result", out: Path) -> str | None:
@@ -133,7 +142,7 @@ def bound(
     threads: Threads = 1,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the certificate as JSON.")] = None,
 ) -> None:
-    """Prove a lower bound on W. It ends early when no higher one exists or can be tried."""
+    """Prove a lower bound on W, or on the rejected value. It ends early when no higher one can be found."""
     from rwa_bench.instances.explanations import explain_bound, within_limit
     from rwa_bench.instances.formats.stored.bound_json import write_bound
     from rwa_bench.instances.reading import read_instance
@@ -145,7 +154,7 @@ def bound(
     check_output(out, (), source, reading.network)
     request = Request(1, parse_limit(time_limit), 0 if flow_only else None, threads)
     instance = read_instance(source, reading)
-    warm_up(choose(STRONGEST))
+    warm_up(choose(STRONGEST), instance.objective)
     with stopping_on_ctrl_c() as stop:
         found = find_bound(instance, request, stop)
         if out:

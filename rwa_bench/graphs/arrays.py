@@ -1,7 +1,7 @@
 """An instance as integer arrays, the form in which solvers read it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Instance, Time
+from rwa_bench.instances.results import Cost
+from rwa_bench.instances.values import common_unit, exact_cost
 from rwa_bench.runtime.collector import collector_paused
 
 Array = NDArray[Any]
@@ -51,6 +53,9 @@ class Problem:
     instants: Sequence[Time | None]
     start_rank: Array
     """Each demand's start among the distinct times; -1 if it is permanent."""
+    values: Array
+    """Whole numbers, in `value_unit`."""
+    value_unit: Cost
 
     @property
     def nodes(self) -> int:
@@ -63,6 +68,19 @@ class Problem:
     @property
     def directed(self) -> bool:
         return self.instance.network.directed
+
+    @property
+    def most_layers(self) -> int:
+        """Those that there are, or else as many as could ever be needed."""
+        return min(self.instance.wavelengths or self.size, self.size)
+
+    def value_of(self, units: int) -> Cost:
+        return exact_cost(int(units) * self.value_unit)
+
+    def only(self, chosen: Array) -> "Problem":
+        """These demands alone. Its `instance` still has all."""
+        demands = Demands(*(column[chosen] for column in self.demands))
+        return replace(self, demands=demands, start_rank=self.start_rank[chosen], values=self.values[chosen])
 
     def active(self, first: int, last: int | None = None) -> Array:
         """The demands active at an instant, or at any of a range of them."""
@@ -96,7 +114,13 @@ def _index(instance: Instance) -> Problem:
     first, last, instants, start_rank = _instants(instance)
     graph = _graph(network, ends)
     reverse = _graph(network, ends[:, ::-1]) if network.directed else graph
-    return Problem(instance, ends, graph, reverse, Demands(source, target, first, last), instants, start_rank)
+    unit: Cost = 1
+    values = np.ones(len(source), np.int64)
+    if instance.values:
+        unit = common_unit(instance.demand_values)
+        values[:] = [int(value // unit) for value in instance.demand_values]
+    demands = Demands(source, target, first, last)
+    return Problem(instance, ends, graph, reverse, demands, instants, start_rank, values, unit)
 
 
 def _graph(network: Network, ends: Array) -> Graph:

@@ -98,10 +98,18 @@ def _find_one(graph: Graph, source: int, target: int, lengths: Array, router: Ro
 @inlined
 def find_shortest(graph: Graph, source: int, target: int, lengths: Array, router: Router, route: Array) -> int:
     """Write a route, and return its hops. For bounds only: where the labels run out, it may exceed the limit."""
+    return measure_shortest(graph, source, target, lengths, router, route)[1]
+
+
+@inlined
+def measure_shortest(
+    graph: Graph, source: int, target: int, lengths: Array, router: Router, route: Array
+) -> tuple[int, int]:
+    """The same, with the distance before the hops."""
     grow_tree(graph, lengths, source, target, router.tree)
     if not router.reach.is_limited:
-        return trace_route(graph, router.tree.via, source, target, route)
-    return _route_within(graph, lengths, source, target, router, route)[1]
+        return router.tree.distance[target], trace_route(graph, router.tree.via, source, target, route)
+    return _route_within(graph, lengths, source, target, router, route)
 
 
 @kernel
@@ -136,7 +144,12 @@ def _route_within(
 
 @inlined
 def _is_dominated(router: Router, node: int, label: int) -> bool:
-    """Every kept label has no more weight, so the others' km and hops decide."""
+    """Every kept label has no more weight, so the others' km and hops decide.
+
+    Without a limit on hops they are ignored here, though `can_arrive` tests them against the number of nodes. That
+    loses nothing. Write a best route as a kept label and a rest, with the rest as short as can be. The two share no
+    node, or an earlier part of the label would do with a shorter rest. So it has fewer hops than nodes, and passes.
+    """
     labels, other, counts_hops = router.labels, router.last_kept[node], router.reach.most_hops < len(router.route)
     while other != NO_LABEL:
         if labels.km[other] <= labels.km[label] and (labels.hops[other] <= labels.hops[label] or not counts_hops):

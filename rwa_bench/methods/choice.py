@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Annotated, Any, Literal
 
+from rwa_bench.instances.objectives import LeastWavelengths
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods import programs, user_functions
 from rwa_bench.methods.method import Method, Program, Seconds
@@ -39,8 +40,13 @@ class Choice:
     """Limits of its own, which override the run's."""
 
     def __call__(self, instance: Instance, run: Run) -> Outcome:
-        outcome: Outcome = resolve(self.method.function)(instance, run, **self.parameters)
-        return outcome
+        objective, further = instance.objective.name, self.method.objectives
+        function: Callable[..., Outcome] = resolve(further.get(objective) or self.method.function)
+        if objective == LeastWavelengths.name or objective in further:
+            return function(instance, run, **self.parameters)
+        # What it knows of W says nothing of this objective.
+        plain = replace(run, start=None, report=lambda cost: None, target=None)
+        return function(replace(instance, wavelengths=None), plain, **self.parameters)._replace(bound=None)
 
     @property
     def gets_time_of(self) -> str | None:

@@ -16,7 +16,7 @@ from rwa_bench.models.gap_closer import GapCloser
 from rwa_bench.models.layer_lp import LayerLp
 from rwa_bench.models.routes import GiveUp
 from rwa_bench.models.solver import CP_SAT, PULP, Solver
-from rwa_bench.models.whole_model import least_terms, whole_model
+from rwa_bench.models.whole_model import least_terms, whole_model, whole_rejection_model
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.errors import InputError
 from rwa_bench.runtime.worker import WorkerError
@@ -46,11 +46,17 @@ def build_any_model(instance: Instance) -> None:
     LayerLp(problem_of(instance), {0: [(0,)]}, 1, Budget()).add_heavy_layers()
 
 
+def why_too_large(instance: Instance, run: Run) -> str | None:
+    if (terms := least_terms(problem_of(instance), run.budget)) <= MOST_TERMS:
+        return None
+    size = f"about {terms / 1e6:,.0f} million coefficients, against a limit of {MOST_TERMS / 1e6:.0f} million"
+    return f"the model would be too large ({size}); use auto or search"
+
+
 def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
     problem = problem_of(instance)
-    if (terms := least_terms(problem, run.budget)) > MOST_TERMS:
-        size = f"about {terms / 1e6:,.0f} million coefficients, against a limit of {MOST_TERMS / 1e6:.0f} million"
-        return Outcome(None, skipped=f"the model would be too large ({size}); use auto or search")
+    if skipped := why_too_large(instance, run):
+        return Outcome(None, skipped=skipped)
     start = run.start or gr(instance, run).lightpaths
     if start is None:
         return Outcome(None)
@@ -76,6 +82,8 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
 
 def exact_model(instance: Instance, upper: int) -> BinaryModel:
     problem = problem_of(instance)
+    if instance.wavelengths:
+        return whole_rejection_model(problem)
     return whole_model(problem, flow_bound(problem, Budget()), upper)
 
 

@@ -1,7 +1,7 @@
 """A method's entry: what it needs and what it can do. Nothing else in the package asks for a method's name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -70,3 +70,6 @@ class Method:
     """If so, their CPU time counts as its own."""
     user_code: UserCode | None = None
     """None for a built-in method."""
+    objectives: Mapping[str, str | Callable[..., Any] | None] = field(default_factory=dict)
+    """The further objectives that it supports, by name; each with its function if that is another. Under any other
+    objective it minimises W, and its solution is then cut to fit."""

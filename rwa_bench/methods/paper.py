@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from rwa_bench.graphs.arrays import problem_of
-from rwa_bench.heuristics.assignment import PackedAssignment, from_solution, to_solution
+from rwa_bench.heuristics.assignment import PackedAssignment, cost_of, from_solution, to_solution
 from rwa_bench.heuristics.greedy import greedy, random_orders, repeated_greedy
 from rwa_bench.heuristics.occupancy import all_layers_fit
-from rwa_bench.heuristics.post_optimization import post_optimize
+from rwa_bench.heuristics.post_optimization import layer_count, post_optimize
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.method import Seconds
 from rwa_bench.methods.run import Outcome, Run
@@ -30,12 +30,13 @@ def gr(instance: Instance, run: Run, *, order: Order = "random") -> Outcome:
 
 
 def rgr(instance: Instance, run: Run, *, cpu_seconds: Seconds = math.inf) -> Outcome:
+    problem = problem_of(instance)
     best, count, best_at, deadline = None, 0, 0, time.thread_time() + cpu_seconds
-    for count, found in enumerate(repeated_greedy(problem_of(instance), run.seed, run.budget), 1):
+    for count, found in enumerate(repeated_greedy(problem, run.seed, run.budget), 1):
         if found is not best:
             best, best_at = found, count
-            run.report(best.wavelengths)
-        is_done = found.wavelengths <= run.enough or (run.iterations is not None and count >= run.iterations)
+            run.report(cost_of(problem, best))
+        is_done = cost_of(problem, found) <= run.enough or (run.iterations is not None and count >= run.iterations)
         if is_done or time.thread_time() >= deadline:
             break
     return Outcome(to_solution(best) if best else None, iterations=count, work=best_at, repeat_with=count)
@@ -48,9 +49,9 @@ def gr_plus(
     start = from_solution(run.start) if run.start else _gr(instance, run, order)
     if start is None:
         return Outcome(None)
-    if not all_layers_fit(problem, start.wavelengths):
+    if not all_layers_fit(problem, layer_count(problem, start)):
         return Outcome(None, skipped="its tables would take too much memory; use gr or search")
-    run.report(start.wavelengths)
+    run.report(cost_of(problem, start))
     return Outcome(
         to_solution(post_optimize(problem, start, run.budget, run.report, patience=patience, highest=layers))
     )

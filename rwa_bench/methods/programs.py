@@ -7,6 +7,7 @@ import shutil
 import signal
 import tempfile
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from rwa_bench.instances.formats.limits import MOST_BYTES
 from rwa_bench.instances.formats.stored.instance_json import instance_text
 from rwa_bench.instances.formats.stored.plain import plain_instance_text
 from rwa_bench.instances.formats.stored.solution_files import parse_document, parse_solution
+from rwa_bench.instances.objectives import EVERY_OBJECTIVE
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Cost, Solution
 from rwa_bench.methods.method import Method, Program, UserCode
@@ -29,7 +31,7 @@ from rwa_bench.runtime.worker import scratch_folder
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|(?<!\$)\{([A-Za-z_]\w*)\}")
 _INSTANCE_FILES = {"instance": ("instance.json", instance_text), "plain": ("instance.txt", plain_instance_text)}
 _PROVIDED = (*_INSTANCE_FILES, "solution", "seed", "time_limit", "iterations", "threads")
-_PROVIDED_UNLESS_GIVEN = ("target",)
+_PROVIDED_UNLESS_GIVEN = ("target", "wavelengths")
 """Commands from before these existed may have parameters of the same names."""
 _TAIL_BYTES, _TAIL_LINES = 600, 5
 
@@ -66,7 +68,13 @@ def entry_for(program: Program, parameters: Mapping[str, str]) -> Method:
     code = UserCode(program.name, None, Path(program.folder).absolute(), program=program)
     takes_target = "target" in wanted - parameters.keys()
     return Method(
-        as_method, program.command, takes_target=takes_target, warm_up=None, starts_processes=True, user_code=code
+        as_method,
+        program.command,
+        takes_target=takes_target,
+        warm_up=None,
+        starts_processes=True,
+        user_code=code,
+        objectives=EVERY_OBJECTIVE,
     )
 
 
@@ -108,7 +116,7 @@ def _run(program: Program, wanted: set[str], instance: Instance, run: Run, value
     """Every file has a fixed name in a new folder, so nothing of an earlier run, or of the instance's name, shows."""
     with tempfile.TemporaryDirectory(dir=scratch_folder(), ignore_cleanup_errors=True) as folder:
         solution = Path(folder, "solution")
-        values = {"target": str(run.target or 0)} | values
+        values = {"target": f"{Decimal(run.target or 0):f}", "wavelengths": str(instance.wavelengths or 0)} | values
         values |= {"solution": str(solution), "seed": str(run.seed), "threads": str(run.threads)}
         values |= {"time_limit": f"{run.time_limit or 0:.10g}", "iterations": str(run.iterations or 0)}
         for placeholder in wanted & _INSTANCE_FILES.keys():
@@ -165,7 +173,8 @@ def _checked_solution(instance: Instance, content: bytes, channel: str) -> Solut
     document = parse_document(instance, content, Path(channel))
     # Whatever else it claims, such as a bound, is not ours to pass on.
     lightpaths = {"lightpaths": document.get("lightpaths")} if isinstance(document, dict) else document
-    check_solution(instance, solution := parse_solution(instance, lightpaths, Path(channel)).lightpaths)
+    solution = parse_solution(instance, lightpaths, Path(channel)).lightpaths
+    check_solution(instance, solution, any_wavelength=True)
     return solution
 
 

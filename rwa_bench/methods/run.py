@@ -70,5 +70,6 @@ class Outcome(NamedTuple):
     """Of a failure, for --debug: a traceback, or all that a program printed."""
     trace: Trace = ()
     """From a method that measures itself, in place of calls of `run.report`."""
+    layers_cut: int = 0
     usage: Usage | None = None
     """From a method that measures itself, so that writing and reading its files does not count."""

@@ -6,6 +6,7 @@ from rwa_bench.heuristics.search.parallel import ParallelSearch
 from rwa_bench.heuristics.search.parameters import PARAMETERS
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Bound
+from rwa_bench.methods import rejection
 from rwa_bench.methods.run import Outcome, Run
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.runtime.budget import Budget
@@ -22,6 +23,9 @@ def begin_search(instance: Instance, run: Run) -> ParallelSearch | None:
 
 def load_annealing(instance: Instance) -> None:
     """For the warm-up, on an instance whose optimum is above 1: a short run ends before the second stage."""
+    if instance.wavelengths:
+        rejection.search(instance, Run(1, Budget(), iterations=100))
+        return
     running = begin_search(instance, Run(1, Budget()))
     assert running
     running.run(Budget(), 1, 2 * PARAMETERS.least_descent_steps)

@@ -1,15 +1,21 @@
 """The built-in methods. A new one is a function in this package, and an entry here."""
 
 from dataclasses import replace
+from typing import Any
 
+from rwa_bench.instances.objectives import EVERY_OBJECTIVE, LeastRejected
 from rwa_bench.methods.method import Method, WarmUp
 from rwa_bench.runtime.settings import DEFAULT_TIME_LIMIT
 
 
-def _solver_based(function: str, summary: str, load_solver: str | None = None) -> Method:
+def _heuristic(function: str, summary: str, **facts: Any) -> Method:
+    return Method(function, summary, objectives=EVERY_OBJECTIVE, **facts)
+
+
+def _solver_based(module: str, function: str, summary: str, load_solver: str | None = None) -> Method:
     """The warm-up is too short to ask a solver, since `auto` may never need one."""
     return Method(
-        function,
+        f"{module}:{function}",
         summary,
         uses_threads=True,
         takes_start=True,
@@ -19,29 +25,32 @@ def _solver_based(function: str, summary: str, load_solver: str | None = None) -
         warm_up=WarmUp(0, then=("exact:build_any_model",)),
         load_solver=load_solver,
         starts_processes=True,
+        objectives={LeastRejected.name: f"rejection:{function}"},
     )
 
 
 _WITH_A_LIMIT = WarmUp(then=("baselines:load_limited",))
 
 METHODS = {
-    "gr": Method("paper:gr", "the paper's greedy; [order=random|input]"),
-    "rgr": Method(
+    "gr": _heuristic("paper:gr", "the paper's greedy; [order=random|input]"),
+    "rgr": _heuristic(
         "paper:rgr",
         "the best of repeated Gr runs, in the CPU time of gr+ unless limited",
         equal_time_to="gr+",
         counts_work=True,
         warm_up=WarmUp(1),
     ),
-    "gr+": Method(
+    "gr+": _heuristic(
         "paper:gr_plus", "Gr and the paper's post-optimization; [layers=I, patience=4, order=...]", takes_start=True
     ),
-    "ksp-ff": Method("baselines:ksp_ff", "the first of k shortest routes that fits; [k=5]", warm_up=_WITH_A_LIMIT),
-    "ff-ksp": Method(
+    "ksp-ff": _heuristic("baselines:ksp_ff", "the first of k shortest routes that fits; [k=5]", warm_up=_WITH_A_LIMIT),
+    "ff-ksp": _heuristic(
         "baselines:ff_ksp", "the lowest wavelength on any of k shortest routes; [k=5]", warm_up=_WITH_A_LIMIT
     ),
-    "ffd": Method("baselines:ffd", "longest demands first, each on the lowest wavelength", warm_up=_WITH_A_LIMIT),
-    "bfd": Method("baselines:bfd", "longest demands first, each where its route is shortest", warm_up=_WITH_A_LIMIT),
+    "ffd": _heuristic("baselines:ffd", "longest demands first, each on the lowest wavelength", warm_up=_WITH_A_LIMIT),
+    "bfd": _heuristic(
+        "baselines:bfd", "longest demands first, each where its route is shortest", warm_up=_WITH_A_LIMIT
+    ),
     "search": Method(
         "search:search",
         "ejection search, until the limit or the flow bound",
@@ -51,11 +60,12 @@ METHODS = {
         counts_work=True,
         spare_iterations=1_000_000,
         warm_up=WarmUp(100, then=("search:load_annealing",)),
+        objectives={LeastRejected.name: "rejection:search"},
     ),
-    "ilp": _solver_based("exact:ilp", "exact, on PuLP; [solver=HiGHS]", "exact:load_ilp"),
-    "cpsat": _solver_based("exact:cpsat", "exact, on CP-SAT", "exact:load_cpsat"),
+    "ilp": _solver_based("exact", "ilp", "exact, on PuLP; [solver=HiGHS]", "exact:load_ilp"),
+    "cpsat": _solver_based("exact", "cpsat", "exact, on CP-SAT", "exact:load_cpsat"),
     "auto": replace(
-        _solver_based("auto:auto", "bounds, search and CP-SAT alternately, until they meet; then short routes"),
+        _solver_based("auto", "auto", "bounds, search and CP-SAT alternately, until they meet; then short routes"),
         warm_up=WarmUp(0, then=("search:load_annealing", "exact:build_any_model")),
         shortens_routes=True,
     ),

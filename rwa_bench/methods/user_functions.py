@@ -16,8 +16,9 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
+from rwa_bench.instances.objectives import EVERY_OBJECTIVE
 from rwa_bench.instances.paths import links_between, links_of_path
-from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.results import Lightpath, Solution
 from rwa_bench.methods.method import Method, UserCode
 from rwa_bench.methods.run import Outcome, Run
@@ -65,6 +66,7 @@ def entry_for(function: Callable[..., Any], target: str) -> Method:
         target,
         takes_start=True,
         takes_target=True,
+        objectives=EVERY_OBJECTIVE,
         warm_up=None,
         starts_processes=True,
         user_code=_code_of(target.partition(":")[0]),
@@ -130,18 +132,18 @@ def _call(function: Callable[..., Any], instance: Instance, run: Run, parameters
 
 
 def as_solution(instance: Instance, returned: Iterable[Any]) -> Solution:
-    """From a (wavelength, route) per demand, where a route is link positions or node names."""
+    """From a (wavelength, route) per demand, where a route is link positions or node names. None rejects it."""
     try:
-        pairs = [(operator.index(wavelength), list(route)) for wavelength, route in returned]
-        if len(pairs) != len(instance.demands):
+        if len(pairs := list(returned)) != len(instance.demands):
             raise CheckError(f"{len(pairs)} lightpaths for {len(instance.demands)} demands")
         between = links_between(instance.network)
-        return [
-            Lightpath(wavelength, links_of_path(instance.network, between, demand, route))
-            if route and isinstance(route[0], str)
-            else Lightpath(wavelength, tuple(map(operator.index, route)))
-            for demand, (wavelength, route) in zip(instance.demands, pairs, strict=True)
-        ]
+
+        def lightpath(demand: Demand, wavelength: Any, steps: Iterable[Any]) -> Lightpath:
+            if (route := list(steps)) and isinstance(route[0], str):
+                return Lightpath(operator.index(wavelength), links_of_path(instance.network, between, demand, route))
+            return Lightpath(operator.index(wavelength), tuple(map(operator.index, route)))
+
+        return [None if pair is None else lightpath(d, *pair) for d, pair in zip(instance.demands, pairs, strict=True)]
     except InputError as error:
         raise CheckError(str(error)) from None
     except (TypeError, ValueError) as error:

@@ -160,7 +160,15 @@ class _RepeatedRuns:
 
     def _job(self, key: Key, request: Request, cpu_seconds: float | None = None) -> Job:
         kill_after = self._where.hung_after(request.time_limit, len(self._instances[key[0]].demands))
-        return Job(key, self._pickled[key[0]], self._specs[key[1]], request, kill_after, cpu_seconds)
+        return Job(
+            key,
+            self._pickled[key[0]],
+            self._instances[key[0]].objective,
+            self._specs[key[1]],
+            request,
+            kill_after,
+            cpu_seconds,
+        )
 
 
 def _was_timed(row: Row, choice: Choice, request: Request) -> bool:

@@ -16,7 +16,7 @@ from rwa_bench.runs.rows import Row, costs_of
 
 Cells = dict[tuple[str, str], list[Row]]
 
-_RUNS_TRACED, _MOST_TICKS = 5, 9
+_RUNS_TRACED, _AREA_OF_ALL_RUNS = 5, 70
 _GAP_AXIS = "mean gap to the lower bound (%)"
 
 
@@ -88,39 +88,34 @@ def _gap_on_x(axes: Any) -> None:
 
 
 def histograms(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:
-    """With more than three methods their bars are stacked, since side by side they would be hairlines."""
-    figure, grid = panels(len(facts))
-    is_stacked = len(palette.methods) > 3
-    breadth = 0.85 if is_stacked else 0.85 / len(palette.methods)
+    """A row per method, with a dot at each result whose area is the share of its runs that ended there."""
+    names = [label(method, 16) for method in palette.methods]
+    figure, grid = panels(len(facts), 0.65 + sum(0.13 * (1 + name.count("\n")) for name in names), is_y_shared=True)
     for axes, gap in zip(grid, facts, strict=True):
-        tops: Counter[int] = Counter()
-        for position, method in enumerate(palette.methods):
-            if runs := Counter(map(int, costs_of(cells.get((gap.instance, method), [])))):
-                offset = 0 if is_stacked else (position + 0.5) * breadth - 0.425
-                bottoms, colour = [tops[w] if is_stacked else 0 for w in runs], palette.colour(method)
-                style = {"color": colour, "edgecolor": colour, "linewidth": 0.3, "label": label(method, 40)}
-                axes.bar([w + offset for w in runs], list(runs.values()), breadth, bottoms, **style)
-                tops = tops + runs if is_stacked else tops | runs
-        if bound := int(gap.lower_bound or 0):
-            name, colour = ("proven optimum", "#dcf3e6") if gap.proven else ("lower bound", "#fbefcf")
-            axes.axvspan(bound - 0.5, bound + 0.5, color=colour, label=name, zorder=0)
-        lowest, highest, tallest = min(bound or min(tops), *tops), max(tops), max(tops.values())
-        axes.set_xticks(_whole_ticks(lowest, highest, _MOST_TICKS if highest < 100 else 6))
-        axes.set_yticks(_whole_ticks(0, tallest, 5))
-        axes.set(
-            title=label(gap.instance, 24),
-            xlabel=gap.objective.symbol,
-            ylabel="runs",
-            xlim=(lowest - 0.7, highest + 0.7),
-        )
+        for place, method in enumerate(palette.methods):
+            if runs := Counter(costs_of(cells.get((gap.instance, method), []))):
+                areas = [_AREA_OF_ALL_RUNS * count / runs.total() for count in runs.values()]
+                axes.scatter(list(runs), [place] * len(runs), areas, color=palette.colour(method), linewidths=0)
+        if gap.lower_bound is not None:
+            axes.axvline(float(gap.lower_bound), **_bound_style(gap))
+        axes.set_yticks(range(len(names)), names)
+        low, high = axes.dataLim.intervalx
+        room = max(0.08 * (high - low), 0.5 * gap.objective.step)
+        axes.set(xlim=(low - room, high + room), ylim=(len(names) - 0.4, -0.6))
+        axes.set(title=label(gap.instance, 24), xlabel=gap.objective.symbol)
+        axes.xaxis.set_major_locator(_cost_ticks(gap))
+        axes.grid(axis="y")
     add_legend(figure)
     return figure
 
 
-def _whole_ticks(lowest: int, highest: int, most: int) -> list[int]:
-    """Both ends, and evenly spaced numbers between them that crowd neither."""
-    step = max(1, math.ceil((highest - lowest) / (most - 1)))
-    return sorted({lowest, *range(lowest + step, highest - math.ceil(0.7 * step) + 1, step), highest})
+def _bound_style(gap: GapRow) -> dict[str, Any]:
+    name, dashes = ("proven optimum", "-") if gap.proven else ("lower bound", "--")
+    return {"color": "black", "linewidth": 0.8, "linestyle": dashes, "label": name, "zorder": 0.9}
+
+
+def _cost_ticks(gap: GapRow) -> MaxNLocator:
+    return MaxNLocator(5, integer=gap.objective.step >= 1, min_n_ticks=1)
 
 
 def traces(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:
@@ -142,10 +137,9 @@ def traces(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:
                 style = palette.style(method) | {"markevery": ends, "markersize": 3.5, "linewidth": 0.9, "alpha": 0.8}
                 axes.step(seconds, counts, where="post", **style)
         if gap.lower_bound is not None:
-            name, dashes = ("proven optimum", "-") if gap.proven else ("lower bound", "--")
-            axes.axhline(float(gap.lower_bound), color="black", linewidth=0.8, linestyle=dashes, label=name, zorder=0.9)
+            axes.axhline(float(gap.lower_bound), **_bound_style(gap))
         axes.set(title=label(gap.instance, 24), xlabel="seconds", ylabel=gap.objective.symbol)
         seconds_on_x(axes)
-        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+        axes.yaxis.set_major_locator(_cost_ticks(gap))
     add_legend(figure)
     return figure

@@ -55,12 +55,15 @@ def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:
     return figure
 
 
-def panels(count: int, height: float = 1.9) -> tuple[Figure, list[Any]]:
+def panels(count: int, height: float = 1.9, is_y_shared: bool = False) -> tuple[Figure, list[Any]]:
     """A grid three wide."""
     columns = min(count, 3)
     rows = -(-count // columns)
     figure = new_figure(height * rows + 0.3)
-    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    grid = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    for place, axes in enumerate(grid):
+        axes.tick_params(labelleft=not (is_y_shared and place % columns))
+    return figure, grid
 
 
 def label(text: str, letters: int = 30) -> str:

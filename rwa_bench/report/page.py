@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,11 +19,12 @@ from rwa_bench.campaign.seed_tests import gains
 from rwa_bench.campaign.shown_tables import gain_table, gap_table, summary_table
 from rwa_bench.campaign.tables import Tables
 from rwa_bench.instances.checking.claims import read_solution
-from rwa_bench.instances.explanations import explain_bound
+from rwa_bench.instances.explanations import explain_bound, explain_rejections
 from rwa_bench.instances.formats.safe_text import file_stem
 from rwa_bench.instances.formats.text import write_text
 from rwa_bench.methods.table import STRONGEST
 from rwa_bench.report import campaign_plots, distribution_plots, trend_plots
+from rwa_bench.report.blocking_plot import blocking_plot, blocking_series
 from rwa_bench.report.figures import Palette, publish, styled
 from rwa_bench.report.solution_plot import solution_plot
 from rwa_bench.runs.rows import DROPPED, REFERENCE, by_cell
@@ -79,6 +81,10 @@ def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
     """Those for which the campaign has anything to show."""
     gaps, cells, noun = tables.gaps, by_cell(folder.runs), tables.objective.noun
     palette = Palette([row.method for row in tables.summary.rows])
+    if series := dict(islice(blocking_series(gaps).items(), _MOST_PANELS)):
+        caption = "The rejected share of the offered value, as a mean over the seeds. No solution lies below the bound."
+        figure = blocking_plot(series, marked_cells(tables.caveats, "mean"), palette)
+        yield Plot("blocking", "Blocking against wavelengths", caption, figure)
     yield from _gap_plots(gaps, cells, marked_cells(tables.caveats, "mean"), palette)
     yield from _trend_plots(folder, tables, palette)
     if featured := _with_largest_gaps(gaps, _MOST_PANELS):
@@ -90,7 +96,7 @@ def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
             "profile", "Performance profile", caption, distribution_plots.profile_plot(folder.runs, gaps, palette)
         )
         yield _time_to_target_plot(folder, tables, palette)
-        caption = f"How many runs ended at each {noun}.{which}"
+        caption = f"A dot's area is the share of the method's runs that ended at that {noun}.{which}"
         yield Plot(
             "histograms", f"Distribution of {noun}", caption, campaign_plots.histograms(featured, cells, palette)
         )
@@ -157,9 +163,10 @@ def _solution_plot(folder: Folder, name: str, evidence: Evidence) -> Plot:
     solution = read_solution(instance, folder.solution_path(name, method))
     is_bundled = is_from_library(folder.rows.get((name, method, 1)))
     origin = "from the bundled library" if is_bundled else f"by {_AUTHORS.get(method, method)}"
+    proof = f"{instance.objective.symbol} ≥ {bound.value}, because {explain_bound(instance, bound)}" if bound else ""
     return Plot(
         f"solution-{file_stem(name)}",
         f"{name}: {instance.objective.stated(evidence.costs[method])}, {origin}",
-        f"{instance.objective.symbol} ≥ {bound.value}, because {explain_bound(instance, bound)}" if bound else "",
+        " ".join(filter(None, [proof, explain_rejections(instance, solution)])),
         solution_plot(instance, solution, bound),
     )

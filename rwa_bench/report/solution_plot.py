@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Demand, Instance
-from rwa_bench.instances.results import Bound, Solution, wavelength_count
+from rwa_bench.instances.results import Bound, Solution, served, wavelength_count
 from rwa_bench.instances.summary import peak_loads
 from rwa_bench.report.figures import fix_layout, label, new_figure
 from rwa_bench.report.point_names import name_points
@@ -22,16 +22,20 @@ _MOST_NAMED_NODES, _MOST_NODES_LAID_OUT_WELL = 40, 250
 
 
 def solution_plot(instance: Instance, solution: Solution, bound: Bound | None) -> Figure:
-    network, loads, wavelengths = instance.network, peak_loads(instance, solution), wavelength_count(solution)
-    users = Counter(link for lightpath in solution for link in lightpath.links)
+    network, loads, wavelengths = instance.network, peak_loads(instance, solution), max(wavelength_count(solution), 1)
+    users = Counter(link for lightpath in served(solution) for link in lightpath.links)
     # Among equally full links, one of the bottleneck that the text names.
-    weights = bound.certificate.weights if bound else [0] * len(loads)
+    weights = bound.certificate.link_weights if bound else Counter()
     busiest = max(range(len(loads)), key=lambda link: (loads[link], weights[link], users[link]))
     figure = new_figure(3.3)
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))
     position = _positions(network)
     _draw_network(left, network, position, loads, busiest, wavelengths)
-    on_busiest = [(d, w) for d, (w, links) in zip(instance.demands, solution, strict=True) if busiest in links]
+    on_busiest = [
+        (demand, each.wavelength)
+        for demand, each in zip(instance.demands, solution, strict=True)
+        if each and busiest in each.links
+    ]
     _draw_schedule(right, instance, on_busiest, wavelengths)
     right.set_title(label(f"busiest link: {network.shown_link(busiest)}", 36))
     fix_layout(figure)

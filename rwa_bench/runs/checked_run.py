@@ -9,7 +9,9 @@ from dataclasses import replace
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace
+from rwa_bench.instances.reading import with_wavelengths
+from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace, wavelengths_in_use
+from rwa_bench.instances.values import exact_cost
 from rwa_bench.methods import user_functions
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Outcome, Request, Run
@@ -38,13 +40,13 @@ def run_checked(
 ) -> Result:
     """A crash, a hang or an invalid solution gives the status `error`. A false bound raises `CheckError`."""
     check_request(instance, choice, request)
-    warm_up(choice, shortens := shortens_routes(choice, request))
+    warm_up(choice, instance.objective, shortens := shortens_routes(choice, request))
     method, request = choice.method, choice.limited(request)
     choice = _with_equal_time(instance, choice, request, stop)
     first_reported: dict[Cost, float] = {}
 
     def report(reported: Cost) -> None:
-        if (cost := int(reported)) not in first_reported:
+        if (cost := exact_cost(reported)) not in first_reported:
             is_gain = cost < min(first_reported, default=math.inf)
             first_reported[cost] = stopwatch.seconds
             if progress and is_gain:
@@ -79,16 +81,39 @@ def run_checked(
         outcome = outcome._replace(lightpaths=start)  # a method never returns less than it was given
     if fault := _fault_in(instance, outcome.lightpaths):
         return replace(timed, reason=fault)
-    trace = (*outcome.trace, *((at, cost) for cost, at in first_reported.items()))
-    return _conclude(instance, choice, outcome, replace(timed, trace=trace))
+    outcome = _fitted(instance, outcome)
+    # A method that had to be cut knows nothing of this objective, and will have reported its W.
+    reported = [(at, cost) for cost, at in first_reported.items() if not outcome.layers_cut]
+    return _conclude(instance, choice, outcome, replace(timed, trace=(*outcome.trace, *reported)))
+
+
+def as_asked(instance: Instance, wavelengths: int | None, reject: bool) -> tuple[Instance, int | None]:
+    """What the two options of `solve` mean: the instance, and the wavelengths at which to stop lowering W."""
+    if reject and wavelengths is None and instance.wavelengths is None:
+        raise InputError("--reject needs --wavelengths, the number on each fibre")
+    return (
+        (with_wavelengths(instance, wavelengths), None) if reject or instance.wavelengths else (instance, wavelengths)
+    )
+
+
+def _fitted(instance: Instance, outcome: Outcome) -> Outcome:
+    """For one whose solution has no clash."""
+    if not outcome.lightpaths:
+        return outcome
+    fitted = instance.fitted(outcome.lightpaths)
+    cut = len(wavelengths_in_use(outcome.lightpaths)) - len(wavelengths_in_use(fitted))
+    return outcome._replace(lightpaths=fitted, layers_cut=outcome.layers_cut + cut)
 
 
 def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Result) -> Result:
     """Check the bound against the valid solution, and give the status."""
-    lightpaths = outcome.lightpaths and instance.fitted(outcome.lightpaths)
     result = replace(
         timed,
-        lightpaths=lightpaths,
+        lightpaths=outcome.lightpaths,
+        rejected=instance.objective.rejected(outcome.lightpaths, instance.demand_values)
+        if outcome.lightpaths
+        else None,
+        layers_cut=outcome.layers_cut,
         bound=outcome.bound,
         iterations=outcome.iterations,
         work=outcome.work,
@@ -180,7 +205,8 @@ def _attempt(
 
 def _post_optimized(instance: Instance, outcome: Outcome, run: Run) -> Outcome:
     assert outcome.lightpaths
-    check_solution(instance, outcome.lightpaths)  # the kernels trust what they are given
+    check_solution(instance, outcome.lightpaths, any_wavelength=True)  # the kernels trust what they are given
+    outcome = _fitted(instance, outcome)
     # A program may use a little more than its share, so the rest of the limit is counted from now.
     rest = (1 - _SHARE_BEFORE_POST_OPTIMIZATION) * (run.time_limit or 0)
     budget = run.budget.at_least(rest) if outcome.usage else run.budget
@@ -192,7 +218,7 @@ def _post_optimized(instance: Instance, outcome: Outcome, run: Run) -> Outcome:
 def _fault_in(instance: Instance, solution: Solution | None) -> str | None:
     try:
         if solution is not None:
-            check_solution(instance, solution)
+            check_solution(instance, solution, any_wavelength=True)
     except CheckError as error:
         return f"invalid solution: {error}"
     return None

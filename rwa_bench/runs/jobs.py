@@ -15,6 +15,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from rwa_bench.instances.objectives import Objective
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Cost, Result
 from rwa_bench.methods import user_functions
@@ -70,6 +71,7 @@ class Job:
     """Instance, method and seed, as the row will have them."""
     instance: bytes
     """Pickled once for all its jobs."""
+    objective: Objective
     spec: MethodSpec
     request: Request
     """With the limits that hold for this run, whatever the method's own parameters say."""
@@ -113,7 +115,7 @@ def supervise(
     budget = Budget(_WARM_UP_SECONDS, stop)
     _close_if_grown(worker, job)
     try:
-        if worker.memo.get(job.spec) or worker.call(budget, f"{__name__}:prepare", job.spec):
+        if worker.memo.get(job.spec) or worker.call(budget, f"{__name__}:prepare", job.spec, job.objective):
             past = worker.memo.get(_Past) or _Past(worker.resident_bytes, job.key[:2], 0)
             largest = max(past.largest_instance, len(job.instance))
             worker.memo |= {job.spec: True, _Past: past._replace(last_cell=job.key[:2], largest_instance=largest)}
@@ -153,7 +155,15 @@ def run_once(
         return run_checked(instance, choice, request, interrupt, progress)
     check_request(instance, choice, request)
     key = instance.name, choice.label, request.seed
-    job = Job(key, pickle.dumps(instance), spec_of(choice), request, kill_after or math.inf, sends_progress=True)
+    job = Job(
+        key,
+        pickle.dumps(instance),
+        instance.objective,
+        spec_of(choice),
+        request,
+        kill_after or math.inf,
+        sends_progress=True,
+    )
     with closing(Worker()) as worker:
         return supervise(job, worker, progress=progress, interrupt=interrupt).result
 
@@ -188,10 +198,10 @@ def _instance(pickled: bytes) -> Instance:
     return _last_instance[pickled]
 
 
-def prepare(spec: MethodSpec) -> bool:
+def prepare(spec: MethodSpec, objective: Objective) -> bool:
     log_to_standard_error()
     choice, _ = _load(spec)
-    warm_up(choice, choice.method.shortens_routes)
+    warm_up(choice, objective, choice.method.shortens_routes)
     return True
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Cost, Result, Solution
-from rwa_bench.instances.summary import peak_loads
+from rwa_bench.instances.results import Cost, Result, Solution, served
+from rwa_bench.instances.summary import peak_loads, total_fewest_hops
 from rwa_bench.runtime.errors import printable
 
 REFERENCE = "reference"
@@ -45,6 +45,10 @@ class Row(NamedTuple):
     batch: int | None = None
     """Which of the commands that added to the campaign made this run, counted from 1."""
     solution_hash: str | None = None
+    rejected: Cost | None = None
+    layers_cut: int | None = None
+    fewest_hops: int | None = None
+    """Of the served demands, where those are not all."""
 
     @property
     def key(self) -> Key:
@@ -52,7 +56,7 @@ class Row(NamedTuple):
 
     @property
     def cost(self) -> Cost | None:
-        return self.wavelengths
+        return self.wavelengths if self.rejected is None else self.rejected
 
     @property
     def is_solved(self) -> bool:
@@ -86,11 +90,14 @@ def row_of(result: Result, instance: Instance | None = None) -> Row:
         result.late,
         result.work,
         result.repeat_with,
-        sum(len(lightpath.links) for lightpath in solution) if solution else None,
+        sum(len(lightpath.links) for lightpath in served(solution)) if solution else None,
         max(peak_loads(instance, solution)) if solution and instance else None,
         result.memory_mb and round(result.memory_mb, 1),
         result.seconds_to_best and round(result.seconds_to_best, 6),
         solution_hash=_hash_of(solution) if solution else None,
+        rejected=result.rejected,
+        layers_cut=result.layers_cut or None,
+        fewest_hops=total_fewest_hops(instance, solution) if instance and solution and result.rejected else None,
     )
 
 

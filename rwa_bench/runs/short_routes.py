@@ -33,14 +33,16 @@ def with_short_routes(instance: Instance, outcome: Outcome, run: Run) -> Outcome
 
     assert outcome.lightpaths
     wavelengths = wavelength_count(renumbered(outcome.lightpaths))
-    is_settled = wavelengths <= max(run.enough, outcome.bound.value if outcome.bound else 0)
+    is_settled = instance.cost(instance.fitted(outcome.lightpaths)) <= max(
+        run.enough, outcome.bound.value if outcome.bound else 0
+    )
     budget = run.budget if is_settled or not run.time_limit else run.budget.at_most(2 * SHARE * run.time_limit)
     if budget.remaining < _LEAST_SECONDS_PER_DEMAND * len(instance.demands):
         return outcome
     if run.enough:  # the kernels trust what they are given, and this may be a user's
         check_solution(instance, outcome.lightpaths)
-    start = from_solution(outcome.lightpaths)
-    shorter = shorten(problem_of(instance), start, max(wavelengths, run.enough), run.seed, budget)
+    problem, start = problem_of(instance), from_solution(outcome.lightpaths)
+    shorter = shorten(problem, start, max(wavelengths, run.enough, instance.wavelengths or 0), run.seed, budget)
     return outcome._replace(lightpaths=to_solution(shorter))
 
 

@@ -52,7 +52,7 @@ def test_it_says_when_a_method_beats_the_library(tmp_path, monkeypatch, caplog):
     instance = rwa.read_instance("polska-50")
     worse, weak = rwa.solve(instance, "gr").lightpaths, rwa.solve(instance, "search").bound
     weak = replace(weak, certificate=replace(weak.certificate, value=5))
-    entry = library_index()[instance.fingerprint]._replace(lower_bound=5, wavelengths=rwa.verify(instance, worse))
+    entry = library_index()[instance.fingerprint]._replace(lower_bound=5, cost=rwa.verify(instance, worse))
     monkeypatch.setattr(library, "library_index", lambda: {instance.fingerprint: entry})
     monkeypatch.setattr(library, "best_known", lambda _: (worse, weak))
     rwa.bench([instance], ["gr"], out=tmp_path, runs=1, report=False)
@@ -64,7 +64,7 @@ def test_it_says_when_a_method_beats_the_library(tmp_path, monkeypatch, caplog):
         assert "beats the best known bound of polska-50" in text
 
 
-@pytest.mark.parametrize("false", [{"lower_bound": 7, "wavelengths": 7}, {"lower_bound": 5, "wavelengths": 5}])
+@pytest.mark.parametrize("false", [{"lower_bound": 7, "cost": 7}, {"lower_bound": 5, "cost": 5}])
 def test_a_contradiction_is_no_record(tmp_path, monkeypatch, false):
     fingerprint = rwa.read_instance("polska-50").fingerprint
     monkeypatch.setattr(library, "library_index", lambda: {fingerprint: library_index()[fingerprint]._replace(**false)})

@@ -24,7 +24,7 @@ from rwa_bench.methods.table import METHODS
 from rwa_bench.models import routes
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import Formulation
-from rwa_bench.models.gap import Gap
+from rwa_bench.models.gap import OptimalityGap
 from rwa_bench.models.proving import over_all_routes
 from rwa_bench.models.solver import CP_SAT, PULP, Solver
 from rwa_bench.runtime.budget import Budget
@@ -100,7 +100,7 @@ def test_flows_keep_the_limit_and_lose_no_route(back_end, monkeypatch):
         instance = limited_instance(seed)
         problem = problem_of(instance)
         start = [rwa.Lightpath(k, allowed_routes(instance, d)[0]) for k, d in enumerate(instance.demands, 1)]
-        gap = Gap(problem, Solver(back_end), flow_bound(problem, Budget()), start, Budget(), 10**6)
+        gap = OptimalityGap(problem, Solver(back_end), flow_bound(problem, Budget()), start, Budget(), 10**6)
         while (lower := gap.bound.value) < max(w for w, _ in gap.solution):
             any(gap.bound.value > lower for _ in over_all_routes(gap, lower, 10, Formulation, 32))
         assert is_valid(instance, gap.solution)

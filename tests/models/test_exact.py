@@ -15,7 +15,7 @@ from rwa_bench.models.binary_model import SolverResult
 from rwa_bench.models.clauses import ClauseFormulation
 from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import Formulation
-from rwa_bench.models.routes import RouteEnumerator, RouteSet
+from rwa_bench.models.routes import RouteEnumerator, RouteSet, WavelengthRoom
 from rwa_bench.models.solver import CP_SAT, PULP, Solver
 from rwa_bench.runs.checked_run import run_checked
 from rwa_bench.runtime.budget import Budget
@@ -52,7 +52,9 @@ def test_the_formulation_is_feasible_at_the_optimum_and_not_below(back_end, kind
                 k: {
                     "routes": RouteSet(all_routes(instance.network, demand), []),
                     "arcs": RouteSet([], np.arange(len(problem.graph.head)).tolist()),
-                    "pruned": RouteEnumerator(problem, certified, wavelengths, Budget()).every(k),
+                    "pruned": RouteEnumerator(problem, WavelengthRoom(problem, certified, wavelengths), Budget()).every(
+                        k
+                    ),
                 }[form if seed % 3 or k % 2 else "routes"]
                 for k, demand in enumerate(instance.demands)
             }

@@ -93,7 +93,7 @@ def test_every_kind_is_in_every_rendering(cli):
     results, shown = cli.folder / "results", cli("report", "results").stdout
     found = write_tables(Folder.open(results)).caveats
     assert {caveat.kind for caveat in found} == EXPECTED.keys()
-    assert len(EXPECTED) == len(caveats._FINDERS) + 2  # the last finds three kinds
+    assert len(EXPECTED) + 1 == len(caveats._FINDERS) + 2  # the last finds three kinds; for 'cut', see below
     tables_of_page = html.unescape((results / "report.html").read_text(encoding="utf-8")).split("</table>")[1:]
     papers = [path.read_text() for path in (results / "tables").glob("*.tex")]
     assert min(len(tables_of_page), len(papers)) >= 2
@@ -122,3 +122,10 @@ def test_unseeded_runs_give_no_p_value_of_their_own(cli, tmp_path):
     CommandLine(tmp_path)("bench", "polska-50", "--program", "p=sh p.sh {plain}", *options)
     page = (tmp_path / "results" / "report.html").read_text(encoding="utf-8").partition("Are the gains real")[2]
     assert re.findall(r'data-h="(.*?)".*?>(.*?)<', page) == [("pairs", "10*"), ("saved", "1.00"), ("gain %", "14.3")]
+
+
+def test_a_solution_that_was_cut_is_in_every_rendering(tmp_path):
+    (tmp_path / "m.py").write_text("import rwa_bench\ndef f(i): return rwa_bench.solve('polska-50', 'gr').lightpaths")
+    shown = CommandLine(tmp_path)("bench", "polska-50", "--wavelengths", 3, "--methods", "m:f", "--runs", 1).stdout
+    files = [tmp_path / "results" / name for name in ("report.html", "tables/summary.tex", "tables/gaps.tex")]
+    assert all("(1 of 1 cut)" in text for text in (shown, *(file.read_text(encoding="utf-8") for file in files)))

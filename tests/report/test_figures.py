@@ -59,7 +59,7 @@ def test_every_legend_and_label_is_inside_its_figure_and_covers_no_other(folder)
     assert ({"gap-by-size", "gap-by-load"} <= names) == (len(folder.manifest.instances) > 1)
 
 
-def test_no_interval_reaches_below_zero_and_the_last_and_tallest_bars_have_labels(folder):
+def test_no_interval_reaches_below_zero_and_each_method_has_a_row_for_all_its_runs(folder):
     with styled():
         figures = {plot.name: plot.figure for plot in plots_of(folder, write_tables(folder))}
     bars = [
@@ -70,9 +70,8 @@ def test_no_interval_reaches_below_zero_and_the_last_and_tallest_bars_have_label
     ]
     assert min(segment[0, 0] for lines in bars for segment in lines.get_segments()) == 0
     for axes in figures["histograms"].axes:
-        bars = [bar for container in axes.containers for bar in container]
-        assert max(bar.get_y() + bar.get_height() for bar in bars) == axes.get_yticks()[-1]
-        assert round(max(bar.get_center()[0] for bar in bars)) == axes.get_xticks()[-1]
+        assert len(axes.collections) == len(folder.manifest.methods)
+        assert all(dots.get_sizes().sum() == pytest.approx(70) for dots in axes.collections)
 
 
 @pytest.mark.parametrize("name", ["geant-70", "janos-us-500", "cost266-1000"])

@@ -118,7 +118,7 @@ def test_the_summary_comes_first_and_detours_show(cli):
     assert (first["losses"], float(first["p_value"])) == ("5", 2 * 2 / 2**5)
 
 
-@pytest.mark.parametrize("name", ["campaign-1", "campaign-1.1"])
+@pytest.mark.parametrize("name", ["campaign-1", "campaign-1.1", "campaign-2"])
 def test_stored_folders_open_whole(tmp_path, name):
     folder = shutil.copytree(STORED / name, tmp_path / name)
     assert not any(caveat.is_warning for caveat in summarise(Folder.open(folder), report=False).caveats)

@@ -19,12 +19,15 @@ _WAY_OUT = (
 )
 
 
-def demand_layout(table: Table, columns: str | None, has_capacity: bool) -> Layout:
+def demand_layout(table: Table, columns: str | None, has_capacity: bool, may_reject: bool) -> Layout:
     by_position, named = parse_columns(columns, _OPTION, DEMAND_ROLES)
     if not has_capacity and ("traffic" in by_position or named.get("traffic")):
         raise InputError(f"{_OPTION} names a column of traffic; say how much one lightpath carries with --capacity")
     table = replace(table, rows=[row for row in table.rows if not _RULE.fullmatch("".join(row.cells)[:2000])])
-    wanted = [role for role in DEMAND_ROLES if has_capacity or role != "traffic"]
+    if not may_reject:  # the values are then one of the other columns
+        by_position.pop("value", None)
+        named.pop("value", None)
+    wanted = [role for role in DEMAND_ROLES if {"traffic": has_capacity, "value": may_reject}.get(role, True)]
     layout = _positional(table, by_position) if by_position else find_header(table, _OPTION, named, wanted)
     if layout is None:
         widest = max(table.rows[:10], key=lambda row: sum(map(bool, row.cells)), default=None)

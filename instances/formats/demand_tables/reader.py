@@ -9,6 +9,7 @@ from rwa_bench.instances.formats.demand_tables.dates import split_date
 from rwa_bench.instances.formats.demand_tables.doubtful_overlaps import bare_end_date_warning, overnight_warning
 from rwa_bench.instances.formats.demand_tables.layout import demand_layout
 from rwa_bench.instances.formats.demand_tables.time_units import time_units
+from rwa_bench.instances.formats.demand_tables.value_column import ValueColumn
 from rwa_bench.instances.formats.demand_tables.volumes import VolumeColumn
 from rwa_bench.instances.formats.demands.traffic_matrix import find_traffic_matrix, refuse_broken_matrix
 from rwa_bench.instances.formats.format import Format
@@ -34,7 +35,9 @@ def _read(source: Source, network: Network) -> DemandList:
     table, options = source.demand_table, source.options
     if not options.columns and not any(names_both_ends(row.cells) for row in table.rows[:50]):
         refuse_broken_matrix(table, network)
-    layout = demand_layout(table, options.take("columns"), options.capacity is not None)
+    layout = demand_layout(
+        table, options.take("columns"), options.capacity is not None, options.wavelengths is not None
+    )
     total = layout.rows.pop() if layout.rows and _is_total(layout.rows[-1], layout, network) else None
     reader, listed = _RowReader(table, layout, network, options), DemandList()
     refuse_beyond(MOST_LIGHTPATHS, len(layout.rows), "lightpaths", table.origin)
@@ -43,6 +46,8 @@ def _read(source: Source, network: Network) -> DemandList:
     for position, row in enumerate(layout.rows):
         try:
             demand, count = reader.read(row, position)
+            if reader.values:
+                listed.planning.values[demand.id] = reader.values.value(row.cell(layout.roles["value"]))
         except InputError:
             raise
         except ValueError as error:
@@ -54,6 +59,7 @@ def _read(source: Source, network: Network) -> DemandList:
                     listed.columns[heading][demand.id] = cell
     ignored, permanent = layout.ignored_note(), sum(demand.start is None for demand in listed.demands)
     uncounted = "count" in layout.roles and sum(not row.cell(layout.roles["count"]) for row in layout.rows)
+    unvalued = reader.values and sum(not row.cell(layout.roles["value"]) for row in layout.rows)
     short = table.delimiter == " " and sum(2 < len(row.cells) < len(layout.headings) for row in layout.rows)
     respelt = [f"{quoted(name)} as {quoted(node)}" for name, node in reader.names.respelt.items()]
     endless = sum(demand.start is not None and demand.end is None for demand in listed.demands)
@@ -62,6 +68,7 @@ def _read(source: Source, network: Network) -> DemandList:
         permanent and (ignored or "start" in layout.roles) and f"{permanent} row(s) have no times, so are permanent",
         0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count or traffic of 0",
         uncounted and f"{uncounted} row(s) have no count, so stand for one lightpath",
+        unvalued and f"{unvalued} row(s) have no value, so are worth 1",
         reader.units.assumed and f"took the starts to be in {quoted(reader.units.assumed)}, like the durations",
         short and f"{short} row(s) have fewer cells than the header, so their last columns were taken to be empty",
         total and f"skipped the total on line {total.line}",
@@ -83,7 +90,9 @@ def _read(source: Source, network: Network) -> DemandList:
 def _other_columns(layout: Layout) -> dict[int, str]:
     """Those that go back into the plan, each under a heading of its own."""
     headings: dict[int, str] = {}
-    for column in sorted({*layout.without_role(), layout.roles.get("traffic", -1)} - {-1})[:_MOST_OTHER_COLUMNS]:
+    for column in sorted(
+        {*layout.without_role(), *(layout.roles.get(role, -1) for role in ("traffic", "value"))} - {-1}
+    )[:_MOST_OTHER_COLUMNS]:
         heading = layout.heading(column)
         headings[column] = (
             heading if heading and heading not in headings.values() else f"{heading or 'column'} {column + 1}"
@@ -126,6 +135,8 @@ class _RowReader:
         options.take("date_order", if_=self._times.needs_date_order)
         self.units = time_units(table, layout)
         self.volumes = VolumeColumn(table, layout, options) if "traffic" in layout.roles else None
+        values = [self._cell(row, "value") for row in layout.rows] if "value" in layout.roles else []
+        self.values = ValueColumn(values, table.delimiter, options.take("decimal")) if values else None
         self._is_typed = table.delimiter == TYPED
 
     def doubtful_overlap(self, demands: list[Demand], closed: bool) -> str | None:

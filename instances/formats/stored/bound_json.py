@@ -1,36 +1,50 @@
-"""The format rwa-bound/1."""
+"""The formats rwa-bound/1, for W, and rwa-bound/2, for the rejected value."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.text import format_json, write_text
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Bound, Certificate, LayerWeights, OddCut, SolverProof
+from rwa_bench.instances.results import (
+    Bound,
+    Certificate,
+    Cost,
+    InstantPrices,
+    LayerWeights,
+    OddCut,
+    PriceCertificate,
+    SolverProof,
+)
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
-FORMAT = "rwa-bound/1"
+FORMATS = ("rwa-bound/1", "rwa-bound/2")
 
 
 def limit_record(instance: Instance) -> dict[str, Any]:
     """For the reader of a result. What is checked is the instance's own limit."""
-    return {key: value for key, value in (("max_hops", instance.max_hops), ("max_km", instance.max_km)) if value}
+    limits = {"max_hops": instance.max_hops, "max_km": instance.max_km, "available": instance.wavelengths}
+    return {key: value for key, value in limits.items() if value}
 
 
 def bound_record(instance: Instance, bound: Bound) -> dict[str, Any]:
     certificate = bound.certificate
     record: dict[str, Any] = {
-        "format": FORMAT,
+        "format": FORMATS[isinstance(certificate, PriceCertificate)],
         "instance": instance.name,
         **limit_record(instance),
         "lower_bound": bound.value,
         "kind": bound.kind,
         "checkable": bound.checkable,
-        "instant": certificate.instant,
-        "weights": certificate.weights,
     }
-    if certificate.cuts:
-        record["cuts"] = [cut._asdict() for cut in certificate.cuts]
+    if isinstance(certificate, PriceCertificate):
+        prices = [{key: own for key, own in each._asdict().items() if own != ()} for each in certificate.prices]
+        record |= {"scale": certificate.scale, "prices": prices}
+        record |= {"cuts": certificate.cuts} if certificate.cuts else {}
+    else:
+        record |= {"instant": certificate.instant, "weights": certificate.weights}
+        record |= {"cuts": [cut._asdict() for cut in certificate.cuts]} if certificate.cuts else {}
     if bound.proof:
         record["certified"] = certificate.value
         record["solver"] = bound.proof.solver
@@ -47,27 +61,46 @@ def write_bound(instance: Instance, bound: Bound, path: Path) -> None:
 
 def parse_bound(instance: Instance, document: object, place: object) -> Bound:
     """What the record claims. Nothing is checked here but its shape."""
-    record = fields.check_format(document, FORMAT, place)
-    value, kind = (fields.required(record, "lower_bound", int, place), fields.required(record, "kind", str, place))
+    record = fields.check_format(document, FORMATS[0], place, *FORMATS)
+    has_prices = record.get("format", FORMATS["prices" in record]) == FORMATS[1]
+    read_value = fields.required_cost if has_prices else partial(fields.required, kind=int)
+    value, kind = read_value(record, "lower_bound", place=place), fields.required(record, "kind", str, place)
     if kind not in ("flow", "odd-cut", "exact"):
         raise InputError(f"{place}: unknown kind of bound {quoted(kind)}")
     if kind == "exact" and fields.optional(record, "checkable", bool, place):
         raise CheckError("it states that it is checkable, but a solver's proof is not")
-    cuts = []
-    for entry in fields.optional(record, "cuts", list, place) or []:
-        cut = fields.expect(entry, dict, at := f"{place}, cuts")
-        nodes = tuple(fields.as_name(node, at) for node in fields.required(cut, "nodes", list, at))
-        cuts.append(OddCut(nodes, fields.present(cut, "weight", at)))
-    certificate = Certificate(
-        fields.required(record, "certified", int, place) if kind == "exact" else value,
-        fields.as_time(record.get("instant"), f"{place}, instant"),
-        tuple(fields.required(record, "weights", list, place)),
-        tuple(cuts),
-    )
+    certified = read_value(record, "certified", place=place) if kind == "exact" else value
+    certificate = _prices(record, certified, place) if has_prices else _weights(record, int(certified), place)
     return Bound(certificate, _proof(instance, record, value, place) if kind == "exact" else None)
 
 
-def _proof(instance: Instance, record: dict[str, Any], value: int, place: object) -> SolverProof:
+def _weights(record: dict[str, Any], value: int, place: object) -> Certificate:
+    cuts = []
+    for entry in fields.optional(record, "cuts", list, place) or []:
+        cut = fields.expect(entry, dict, at := f"{place}, cuts")
+        cuts.append(OddCut(_nodes(fields.present(cut, "nodes", at), at), fields.present(cut, "weight", at)))
+    instant = fields.as_time(record.get("instant"), f"{place}, instant")
+    return Certificate(value, instant, tuple(fields.required(record, "weights", list, place)), tuple(cuts))
+
+
+def _prices(record: dict[str, Any], value: Cost, place: object) -> PriceCertificate:
+    prices = []
+    for position, entry in enumerate(fields.required(record, "prices", list, place)):
+        priced = fields.expect(entry, dict, at := f"{place}, prices[{position}]")
+        links, cuts = (
+            tuple(fields.as_pair(pair, at) for pair in fields.optional(priced, key, list, at) or ())
+            for key in ("links", "cuts")
+        )
+        prices.append(InstantPrices(fields.as_time(priced.get("instant"), at), links, cuts))
+    insides = tuple(_nodes(nodes, f"{place}, cuts") for nodes in fields.optional(record, "cuts", list, place) or ())
+    return PriceCertificate(value, fields.required(record, "scale", int, place), tuple(prices), insides)
+
+
+def _nodes(value: object, place: str) -> tuple[str, ...]:
+    return tuple(fields.as_name(node, place) for node in fields.expect(value, list, place))
+
+
+def _proof(instance: Instance, record: dict[str, Any], value: Cost, place: object) -> SolverProof:
     if fields.required(record, "fingerprint", str, place) != instance.fingerprint:
         raise CheckError("the solver's proof was made for another instance")
     position = {demand.id: index for index, demand in enumerate(instance.demands)}

@@ -1,21 +1,24 @@
-"""The formats rwa-instance/1 and, for an instance with a reach limit, rwa-instance/2."""
+"""The formats rwa-instance/1; /2, with a reach limit; and /3, with a number of wavelengths or values."""
 
 from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances.formats import fields
+from rwa_bench.instances.formats.demand_list import Planning
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import format_json, write_text
 from rwa_bench.instances.lengths import great_circle_lengths
-from rwa_bench.instances.problem import Demand, Instance
+from rwa_bench.instances.problem import Demand, Instance, checked_wavelengths
 from rwa_bench.instances.reach import checked_limit
+from rwa_bench.instances.values import positive_value
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
-VERSION, LIMITED_VERSION = "rwa-instance/1", "rwa-instance/2"
-"""An older release refuses the second, where it would ignore a limit in the first."""
+VERSION, LIMITED_VERSION, PLANNING_VERSION = "rwa-instance/1", "rwa-instance/2", "rwa-instance/3"
+"""An instance has the oldest that holds it. An older release refuses a later one, and so cannot drop a key."""
+_PLANNING_KEYS, _PLANNING_KEYS_OF_DEMANDS = {"wavelengths", "period"}, {"value"}
 _KEYS = {
     "format",
     "name",
@@ -44,18 +47,19 @@ def _is_instance(source: Source) -> bool:
 
 def _read(source: Source) -> Draft:
     path = source.path
-    record = fields.check_format(source.record, VERSION, path, LIMITED_VERSION)
+    record = fields.check_format(source.record, VERSION, path, LIMITED_VERSION, PLANNING_VERSION)
+    is_planning = record.get("format") == PLANNING_VERSION
     draft = Draft(path, "instance JSON", name=fields.optional(record, "name", str, path) or path.stem)
     draft.directed = fields.optional(record, "directed", bool, path)
     draft.intervals = fields.optional(record, "intervals", str, path)
     draft.is_drawing = bool(fields.optional(record, "is_drawing", bool, path))
     draft.listing, draft.declares_nodes = "final", True
-    _note_unknown(draft, set(record), _KEYS, "")
+    _note_unknown(draft, set(record), _KEYS | _PLANNING_KEYS if is_planning else _KEYS, "")
     labels = fields.optional(record, "labels", dict, path) or {}
     coordinates = fields.optional(record, "coordinates", dict, path) or {}
     for position, value in enumerate(fields.required(record, "nodes", list, path)):
         node = fields.as_name(value, place := f"{path}, nodes[{position}]")
-        x, y = _pair(coordinates[node], place) if node in coordinates else (None, None)
+        x, y = fields.as_pair(coordinates[node], place) if node in coordinates else (None, None)
         draft.add_node(node, place, fields.optional(labels, node, str, f"{path}, labels"), x, y)
     links, lengths = fields.required(record, "links", list, path), fields.optional(record, "lengths", list, path)
     if lengths is not None and len(lengths) != len(links):
@@ -65,33 +69,48 @@ def _read(source: Source) -> Draft:
     except InputError as error:
         raise InputError(f"{path}: {str(error).replace('--max-', 'max_')}") from None
     for position, link in enumerate(links):
-        u, v = (fields.as_name(end, f"{path}, links[{position}]") for end in _pair(link, f"{path}, links[{position}]"))
+        u, v = (
+            fields.as_name(end, f"{path}, links[{position}]")
+            for end in fields.as_pair(link, f"{path}, links[{position}]")
+        )
         km = draft.length(lengths[position], "km", f"{path}, lengths[{position}]") if lengths else None
         draft.add_link(u, v, f"{path}, links[{position}]", km)
     demands = [] if record.get("demands") is None else fields.required(record, "demands", list, path)
     refuse_beyond(MOST_LIGHTPATHS, len(demands), "lightpaths", path)
     if "demands" in record:
         draft.demands = [_demand(value, k, f"{path}, demands[{k}]") for k, value in enumerate(demands)]
-        _note_unknown(draft, {key for demand in demands for key in demand}, set(Demand._fields), " of demands")
+        known = {*Demand._fields, *(_PLANNING_KEYS_OF_DEMANDS if is_planning else ())}
+        _note_unknown(draft, {key for demand in demands for key in demand}, known, " of demands")
+    if is_planning:
+        draft.planning = _planning(record, demands, draft)
     for heading in (columns := fields.optional(record, "columns", dict, path) or {}):
         cells = fields.required(columns, heading, dict, place := f"{path}, columns")
         draft.columns[heading] = {name: fields.expect(cell, str, f"{place}, {heading}") for name, cell in cells.items()}
     return draft
 
 
+def _planning(record: dict[str, Any], entries: list[dict[str, Any]], draft: Draft) -> Planning:
+    try:
+        planning = Planning(checked_wavelengths(record.get("wavelengths")))
+    except InputError as error:
+        raise InputError(f"{draft.path}: {str(error).removeprefix('--')}") from None
+    for position, (demand, entry) in enumerate(zip(draft.demands or (), entries, strict=True)):
+        try:
+            if entry.get("value") is not None:
+                planning.values[demand.id] = positive_value(entry["value"])
+        except ValueError as error:
+            raise InputError(f"{draft.path}, demands[{position}]: {error}") from None
+    return planning
+
+
 def _note_unknown(draft: Draft, keys: set[str], known: set[str], where: str) -> None:
     """A misspelt key would silently change the problem: 'Start' would make a demand permanent."""
     for key in sorted(keys - known):
-        near = suggestion(key, known - keys)
+        is_later = key in _PLANNING_KEYS | _PLANNING_KEYS_OF_DEMANDS
+        near = f", which counts in the format {PLANNING_VERSION}" if is_later else suggestion(key, known - keys)
         if key.strip().casefold() in known or key in ("duration", "count"):
             raise InputError(f"{draft.path}: unknown key {quoted(key)}{where}{near}")
         draft.warn(f"ignored the key {quoted(key)}{where}{near}")
-
-
-def _pair(value: object, place: str) -> tuple[Any, Any]:
-    if not isinstance(value, list) or len(value) != 2:
-        raise InputError(f"{place}: expected a pair, not {quoted(value)}")
-    return value[0], value[1]
 
 
 def _demand(value: object, position: int, place: str) -> Demand:
@@ -114,13 +133,19 @@ def write_instance(instance: Instance, path: Path) -> None:
 def instance_text(instance: Instance) -> str:
     network = instance.network
     document: dict[str, Any] = {
-        "format": LIMITED_VERSION if instance.limit else VERSION,
+        "format": PLANNING_VERSION
+        if instance.wavelengths or instance.values
+        else LIMITED_VERSION
+        if instance.limit
+        else VERSION,
         "name": instance.name,
         "directed": network.directed,
         "intervals": instance.intervals,
         "nodes": network.nodes,
         "links": network.links,
     }
+    if instance.wavelengths:
+        document["wavelengths"] = instance.wavelengths
     if instance.limit:
         document |= {"max_hops": instance.max_hops, "max_km": instance.max_km}
     if instance.limit or network.lengths:
@@ -132,7 +157,12 @@ def instance_text(instance: Instance) -> str:
     if network.is_drawing and great_circle_lengths(network.links, network.coordinates):
         document["is_drawing"] = True
     document["demands"] = [
-        {key: value for key, value in demand._asdict().items() if value is not None} for demand in instance.demands
+        {
+            key: fact
+            for key, fact in (*demand._asdict().items(), ("value", instance.values.get(demand.id)))
+            if fact is not None
+        }
+        for demand in instance.demands
     ]
     if instance.columns:
         document["columns"] = {heading: dict(cells) for heading, cells in instance.columns.items()}

@@ -1,16 +1,20 @@
 """Instances and solutions as plain numbers, which a program reads with scanf. docs/programs.md has the layout."""
 
 import re
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from rwa_bench.instances.formats.demand_list import Planning
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, MOST_LINKS, MOST_NODES, refuse_beyond
 from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.lengths import shown_km
-from rwa_bench.instances.problem import Demand, Instance
+from rwa_bench.instances.problem import Demand, Instance, checked_wavelengths
 from rwa_bench.instances.reach import checked_limit
+from rwa_bench.instances.values import positive_value
 from rwa_bench.runtime.errors import InputError, quoted
 
 _HEADER = re.compile(r"\s*(\d{1,9}) (\d{1,9}) (\d{1,9}) ([01]) (\d{1,9}) ([\d.]{1,30}) *\n")
@@ -32,12 +36,21 @@ def plain_instance_text(instance: Instance) -> str:
         first = 0 if demand.start is None else rank[demand.start]
         last = max(len(times) - 1, 0) if demand.end is None else rank[demand.end] - end_offset
         lines.append(f"{number[demand.source]} {number[demand.target]} {first} {last}")
+    if instance.wavelengths:
+        lines.append(f"{instance.wavelengths} 0")
+        lines += [f"{Decimal(value):f} 0 0" for value in instance.demand_values]
     return "\n".join(lines) + "\n"
 
 
 def _is_plain_instance(source: Source) -> bool:
     header = source.is_plain_text and _HEADER.match(source.text[:200])
-    return bool(header and source.text.strip().count("\n") == int(header[2]) + int(header[3]) and int(header[3]))
+    return bool(header and int(header[3]) and source.text.strip().count("\n") in _line_counts(header))
+
+
+def _line_counts(header: re.Match[str]) -> tuple[int, int]:
+    """After the first: without the facts of planning, and with them."""
+    links, demands = int(header[2]), int(header[3])
+    return links + demands, links + 2 * demands + 1
 
 
 def _read(source: Source) -> Draft:
@@ -49,7 +62,7 @@ def _read(source: Source) -> Draft:
         refuse_beyond(limit, count, what, path)
     refuse_beyond(MOST_LIGHTPATHS, demands, "lightpaths", path)
     rows = [(number, line.split()) for number, line in enumerate(source.text.split("\n"), 1) if line.strip()][1:]
-    if len(rows) != links + demands:
+    if len(rows) not in _line_counts(header):
         raise InputError(f"{path}: line 1 announces {links} links and {demands} demands, but {len(rows)} lines follow")
     draft = Draft(path, "plain instance", listing="final", declares_nodes=True, directed=header[4] == "1")
     draft.intervals, draft.demands = "closed", []
@@ -60,7 +73,7 @@ def _read(source: Source) -> Draft:
     has_lengths = draft.limit.km or any(cells[-1] != "0" for _, cells in rows[:links])
     for node in range(nodes):
         draft.add_node(str(node), str(path))
-    for position, (number, cells) in enumerate(rows):
+    for position, (number, cells) in enumerate(rows[: links + demands]):
         place, is_link = f"{path}, line {number}", position < links
         if len(cells) != (3 if is_link else 4) or not all(map(_WHOLE.fullmatch, cells[:2] if is_link else cells)):
             expected = "u v km" if is_link else "source target first last"
@@ -69,7 +82,25 @@ def _read(source: Source) -> Draft:
             draft.add_link(cells[0], cells[1], place, draft.length(cells[2], "km", place) if has_lengths else None)
         else:
             draft.demands.append(Demand(f"d{position - links}", cells[0], cells[1], int(cells[2]), int(cells[3])))
+    if later := rows[links + demands :]:
+        draft.planning = _planning(later, path)
     return draft
+
+
+def _planning(rows: list[tuple[int, list[str]]], path: Path) -> Planning:
+    planning = Planning()
+    for position, (number, cells) in enumerate(rows, -1):
+        try:
+            if position < 0 and len(cells) == 2 and all(map(_WHOLE.fullmatch, cells)):
+                planning.wavelengths = checked_wavelengths(int(cells[0]) or None)
+            elif position >= 0 and cells[1:] == ["0", "0"]:
+                planning.values[f"d{position}"] = positive_value(exact_number(cells[0]))
+            else:
+                expected = "WAVELENGTHS PERIOD" if position < 0 else "value wavelength hops link ..."
+                raise ValueError(f"expected '{expected}', not {quoted(' '.join(cells))}")
+        except ValueError as error:
+            raise InputError(f"{path}, line {number}: {error}") from None
+    return planning
 
 
 def is_plain_solution(text: str) -> bool:
@@ -84,7 +115,8 @@ def parse_plain_solution(text: str, path: Path) -> dict[str, Any]:
         if not all(map(_WHOLE.fullmatch, cells := line.split())):
             raise InputError(f"{path}, line {number}: expected 'wavelength link link ...', not {quoted(line.strip())}")
         if cells:
-            lightpaths.append({"wavelength": int(cells[0]), "links": [int(cell) for cell in cells[1:]]})
+            wavelength, *links = map(int, cells)
+            lightpaths.append({"wavelength": wavelength if wavelength or links else None, "links": links})
     return {"lightpaths": lightpaths}
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rwa_bench.instances.blocking import blocking_links
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.stored import table_reader, table_writer
 from rwa_bench.instances.formats.stored.bound_json import bound_record, limit_record, parse_bound
@@ -17,7 +18,8 @@ from rwa_bench.instances.results import Bound, Cost, Lightpath, Result, Solution
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import CheckError, quoted
 
-FORMAT = "rwa-solution/1"
+FORMATS = ("rwa-solution/1", "rwa-solution/2")
+"""The second is for an instance whose demands may be rejected."""
 
 
 class Claims(NamedTuple):
@@ -28,41 +30,46 @@ class Claims(NamedTuple):
     lower_bound: Cost | None
     status: str | None
     bound: Bound | None
+    rejected: Cost | None = None
 
 
 @collector_paused()
 def write_solution(instance: Instance, result: Result, path: Path) -> None:
     """As a table if the name ends in .csv or .xlsx, else as JSON."""
-    solution, network = result.lightpaths or (), instance.network
     if path.suffix.lower() in table_writer.SUFFIXES:
         return table_writer.write_table(instance, result, path)
+    blocking = blocking_links(instance, solution := result.lightpaths or ())
     document: dict[str, Any] = {
-        "format": FORMAT,
+        "format": FORMATS[instance.wavelengths is not None],
         "instance": instance.name,
         **limit_record(instance),
         "method": result.method,
         "seed": result.seed,
         "wavelengths": result.wavelengths,
+        instance.objective.name: result.cost,
         "lower_bound": result.lower_bound,
         "status": result.status,
         "reason": result.reason,
         "seconds": round(result.seconds, 6),
         "late": result.late,
         "iterations": result.iterations,
-        "trace": [(round(seconds, 6), width) for seconds, width in result.trace],
+        "trace": [(round(seconds, 6), cost) for seconds, cost in result.trace],
         "bound": result.bound and bound_record(instance, result.bound),
         "lightpaths": [
-            {
-                "demand": demand.id,
-                "wavelength": wavelength,
-                "path": nodes_along(network, demand.source, links),
-                "links": links,
-                **({"km": total_km(network.link_km, links)} if network.link_km else {}),
-            }
-            for demand, (wavelength, links) in zip(instance.demands, solution, strict=False)
+            _entry(instance.network, demand, lightpath, blocking.get(position))
+            for position, (demand, lightpath) in enumerate(zip(instance.demands, solution, strict=False))
         ],
     }
     return write_text(path, format_json(document))
+
+
+def _entry(network: Network, demand: Demand, lightpath: Lightpath | None, blocking: list[int] | None) -> dict[str, Any]:
+    if lightpath is None:
+        return {"demand": demand.id, "wavelength": None, "links": [], "blocked_at": blocking}
+    wavelength, links = lightpath
+    path, km = nodes_along(network, demand.source, links), network.link_km
+    entry = {"demand": demand.id, "wavelength": wavelength, "path": path, "links": links}
+    return entry | {"km": total_km(km, links)} if km else entry
 
 
 def read_document(instance: Instance, path: Path) -> Any:
@@ -82,7 +89,7 @@ def parse_document(instance: Instance, data: bytes, path: Path) -> Any:
 
 @collector_paused()
 def parse_solution(instance: Instance, document: object, path: Path) -> Claims:
-    record = fields.check_format(document, FORMAT, path)
+    record = fields.check_format(document, FORMATS[0], path, *FORMATS)
     entries = fields.required(record, "lightpaths", list, path)
     if len(entries) != len(instance.demands):
         named = {str(entry["demand"]) for entry in entries if isinstance(entry, dict) and "demand" in entry}
@@ -101,9 +108,10 @@ def parse_solution(instance: Instance, document: object, path: Path) -> Claims:
     return Claims(
         lightpaths,
         fields.optional(record, "wavelengths", int, path),
-        fields.optional(record, "lower_bound", int, path),
+        fields.optional_cost(record, "lower_bound", path),
         fields.optional(record, "status", str, path),
         None if record.get("bound") is None else parse_bound(instance, record["bound"], f"{path}, bound"),
+        fields.optional_cost(record, "rejected", path),
     )
 
 
@@ -113,10 +121,12 @@ def _names(values: list[Any], place: str) -> list[str]:
 
 def _lightpath(
     network: Network, between: dict[tuple[str, str], list[int]], demand: Demand, entry: object, place: str
-) -> Lightpath:
+) -> Lightpath | None:
     record = fields.expect(entry, dict, place)
     if (name := fields.as_name(record.get("demand", demand.id), place)) != demand.id:
         raise CheckError(f"a lightpath is for demand {quoted(name)}, where the instance has {quoted(demand.id)}")
+    if record.get("wavelength", 1) is None and not (record.get("links") or record.get("path")):
+        return None
     wavelength, path = (fields.present(record, "wavelength", place), fields.optional(record, "path", list, place))
     nodes = None if path is None else _names(path, f"{place}, path")
     if nodes is not None and record.get("links") is None:

@@ -3,6 +3,7 @@
 import csv
 import io
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,14 @@ from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.safe_text import from_csv_cell
 from rwa_bench.instances.formats.stored.table_writer import LIGHTPATHS, STEP, SUMMARY, demand_cells, path_cell
 from rwa_bench.instances.formats.tables.spreadsheets import read_sheets
+from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Demand, Instance, Time
 from rwa_bench.runtime.errors import CheckError, InputError, printable, quoted
 
 Record = dict[str, str]
 """A row's cells by heading."""
+_CLAIMS = ("wavelengths", "rejected", "lower_bound")
 
 
 def from_csv(instance: Instance, text: str, path: Path) -> dict[str, Any]:
@@ -37,7 +40,7 @@ def from_workbook(instance: Instance, data: bytes, path: Path) -> dict[str, Any]
         return [{heading: row.cell(k) for k, heading in enumerate(rows[0].cells)} for row in rows[1:]]
 
     summary = next(iter(records(SUMMARY)), {})
-    claims = {key: _whole(summary[key], key, path) for key in ("wavelengths", "lower_bound") if summary.get(key)}
+    claims = {key: _number(summary[key], key, path) for key in _CLAIMS if summary.get(key)}
     return _document(instance, records(LIGHTPATHS), path) | claims | {"status": summary.get("status")}
 
 
@@ -51,14 +54,24 @@ def _document(instance: Instance, records: list[Record], path: Path) -> dict[str
     if unknown := [record["demand"] for record in records if record["demand"] not in position]:
         raise CheckError(f"the instance has no demand {quoted(unknown[0])}")
     names = NodeNames(instance.network, None)
-    entries = []
+    entries: list[dict[str, Any]] = []
     for record in sorted(records, key=lambda record: position[record["demand"]]):
         demand = instance.demands[position[record["demand"]]]
         place = f"{path}, demand {quoted(demand.id)}"
         _check_demand(instance.network, demand, record)
+        if not any(record.get(column) for column in ("wavelength", "path", "links")):
+            entries.append({"demand": demand.id, "wavelength": None})
+            continue
         route = _route(instance.network, names, demand, record, place)
         entries.append({"demand": demand.id, "wavelength": _whole(record["wavelength"], "wavelength", place), **route})
     return {"lightpaths": entries}
+
+
+def _number(cell: str, what: str, place: object) -> int | Decimal:
+    try:
+        return exact_number(cell)
+    except ValueError:
+        raise InputError(f"{place}: the {what} {quoted(cell)} is not a number") from None
 
 
 def _whole(cell: str, what: str, place: object) -> int:

@@ -23,6 +23,7 @@ _SYNONYMS = {
     "date": "date day datum fecha bookingdate servicedate",
     "traffic": "traffic trafficvolume trafficdemand offeredtraffic bitrate datarate linerate rate bandwidth bw "
     "pathbandwidth throughput volume demandvalue capacity kbps mbps gbps tbps gbs gbits mbits",
+    "value": "value revenue profit",
     "fibres": "fibres fibers fibrecount fibercount nfibres nfibers numfibres numfibers numberoffibres numberoffibers "
     "nooffibres nooffibers fibrepairs fiberpairs fasern fibras multiplicity",
 }

@@ -1,0 +1,62 @@
+"""Where a solution blocks the demands that it rejects."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from functools import cache
+
+from rwa_bench.instances.paths import links_between
+from rwa_bench.instances.problem import Demand, Instance, Time
+from rwa_bench.instances.reach import Reachable
+from rwa_bench.instances.results import Solution
+
+
+def blocking_links(instance: Instance, solution: Solution) -> dict[int, list[int]]:
+    """For each rejected demand: on its shortest route, the links with the fewest wavelengths free for all its time.
+
+    There are none if one wavelength is free along that route, since then no link is to blame.
+    """
+    if not (rejected := [position for position, lightpath in enumerate(solution) if lightpath is None]):
+        return {}
+    network, available, bookings = instance.network, instance.wavelengths or 0, _Bookings(instance, solution)
+    routes_from, between = cache(Reachable(network, instance.limit).routes_from), links_between(network)
+    blocking = {}
+    for position in rejected:
+        demand = instance.demands[position]
+        step, taken = routes_from(demand.source)[demand.target], {}
+        while step.before:
+            parallel = tuple(between[step.before.node, step.node])
+            taken[parallel] = set.intersection(*(bookings.taken(link, demand) for link in parallel))
+            step = step.before
+        most = max(map(len, taken.values())) if len(set().union(*taken.values())) >= available else None
+        blocking[position] = [link for links in reversed(taken) if len(taken[links]) == most for link in links]
+    return blocking
+
+
+class _Bookings:
+    """The times at which each wavelength of each link is taken. Those of one never overlap."""
+
+    def __init__(self, instance: Instance, solution: Solution) -> None:
+        self._count_started = bisect_right if instance.intervals == "closed" else bisect_left
+        self._is_closed = instance.intervals == "closed"
+        self._permanent: dict[int, set[int]] = defaultdict(set)
+        self._times: dict[int, dict[int, tuple[list[Time], list[Time]]]] = defaultdict(dict)
+        for demand, lightpath in sorted(zip(instance.demands, solution, strict=True), key=lambda p: p[0].start or 0):
+            for link in lightpath.links if lightpath else ():
+                assert lightpath
+                if demand.start is None or demand.end is None:
+                    self._permanent[link].add(lightpath.wavelength)
+                else:
+                    starts, ends = self._times[link].setdefault(lightpath.wavelength, ([], []))
+                    starts.append(demand.start)
+                    ends.append(demand.end)
+
+    def taken(self, link: int, demand: Demand) -> set[int]:
+        """The wavelengths that are not free for all of its time."""
+        if demand.start is None or demand.end is None:
+            return self._permanent[link] | self._times[link].keys()
+        taken = set(self._permanent[link])
+        for wavelength, (starts, ends) in self._times[link].items():
+            started = self._count_started(starts, demand.end)
+            if started and (ends[started - 1] >= demand.start if self._is_closed else ends[started - 1] > demand.start):
+                taken.add(wavelength)
+        return taken

@@ -1,0 +1,88 @@
+"""What do prices on links prove of the rejected value? Shortest routes in unbounded integers; see docs/bounds.md."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate, groupby
+
+from rwa_bench.instances.checking.weighted_routes import WeightedRoutes, check_weights, odd_cut_links
+from rwa_bench.instances.problem import Demand, Instance, Time
+from rwa_bench.instances.results import Cost, PriceCertificate
+from rwa_bench.instances.values import common_unit, exact_cost
+from rwa_bench.runtime.errors import CheckError, quoted
+
+
+class _Sums:
+    """The prices of one link or cut, by the position of their instant."""
+
+    def __init__(self, prices: list[tuple[int, int]]) -> None:
+        self._positions = [position for position, _ in prices]
+        self._sums = [0, *accumulate(price for _, price in prices)]
+        self.total = self._sums[-1]
+
+    def within(self, first: int, stop: int) -> int:
+        return self._sums[bisect_left(self._positions, stop)] - self._sums[bisect_left(self._positions, first)]
+
+
+def certified_rejection(instance: Instance, certificate: PriceCertificate) -> Cost:
+    """The bound that follows from a certificate, whatever it claims."""
+    network, scale = instance.network, certificate.scale
+    if type(scale) is not int or scale < 1:
+        raise CheckError(f"the scale {quoted(scale)} is not a whole number from 1")
+    # The instants of the permanent demands alone come first.
+    priced = sorted(certificate.prices, key=lambda each: (each.instant is not None, each.instant or 0))
+    times = [each.instant for each in priced if each.instant is not None]
+    links = _sums([each.links for each in priced], len(network.links), "link")
+    cuts = _sums([each.cuts for each in priced], len(certificate.cuts), "cut")
+    crossing = [odd_cut_links(network, nodes) for nodes in certificate.cuts]
+    insides = [set(nodes) for nodes in certificate.cuts]
+    offered = sum(sums.total for sums in links.values())
+    offered += sum(sums.total * (len(crossing[cut]) - 1) for cut, sums in cuts.items())
+    alike = Counter(
+        (_instants_of(instance, demand, times, len(priced) - len(times)), demand.source, demand.target, value)
+        for demand, value in zip(instance.demands, instance.demand_values, strict=True)
+    )
+    routes, needed = WeightedRoutes(instance), Fraction(0)
+    for (first, stop), group in groupby(sorted(alike), key=lambda key: key[0]):
+        if first == stop:
+            continue
+        weights = [0] * len(network.links)
+        for link, sums in links.items():
+            weights[link] = sums.within(first, stop)
+        cut_prices = [(cut, price) for cut, sums in cuts.items() if (price := sums.within(first, stop))]
+        for cut, price in cut_prices:
+            for link in crossing[cut]:
+                weights[link] += price
+        for key in group:
+            _, source, target, value = key
+            rebate = sum(price for cut, price in cut_prices if (source in insides[cut]) != (target in insides[cut]))
+            worth = scale * (value if isinstance(value, int) else Fraction(value))
+            for distance, node in routes.nearest_first(source, weights):
+                if node == target or distance - rebate >= worth:
+                    needed += alike[key] * min(distance - rebate, worth)
+                    break
+    unit = common_unit(instance.demand_values)
+    units = math.ceil((needed - (instance.wavelengths or 0) * offered) / scale / Fraction(unit))
+    return exact_cost(max(units, 0) * Decimal(unit))
+
+
+def _sums(prices: list[tuple[tuple[int, int], ...]], count: int, what: str) -> dict[int, _Sums]:
+    """From each instant's (number, price) pairs."""
+    by_number: dict[int, list[tuple[int, int]]] = {}
+    for position, pairs in enumerate(prices):
+        check_weights(price for _, price in pairs)
+        for number, price in pairs:
+            if type(number) is not int or not 0 <= number < count:
+                raise CheckError(f"it prices the {what} {quoted(number)}, and there is none")
+            by_number.setdefault(number, []).append((position, price))
+    return {number: _Sums(own) for number, own in by_number.items()}
+
+
+def _instants_of(instance: Instance, demand: Demand, times: list[Time], timeless: int) -> tuple[int, int]:
+    """The range of the priced instants at which it is active."""
+    if demand.start is None or demand.end is None:
+        return 0, timeless + len(times)
+    stop = (bisect_right if instance.intervals == "closed" else bisect_left)(times, demand.end)
+    return timeless + bisect_left(times, demand.start), timeless + stop
