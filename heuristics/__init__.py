@@ -15,6 +15,7 @@ A *layer* is the set of demands on one wavelength. Two demands *overlap* if they
     cuts.py               the cuts that leave a demand no route
     known_sets.py         the routes and cuts that those two remember
     search/               the ejection search
+    rejection/            the search where demands may be rejected
     shortening/           shorter routes at the same W
     random_bits.py        random numbers within kernels
 """

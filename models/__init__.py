@@ -21,5 +21,6 @@ The exact method, from a solution and such a bound:
         write the model in binary variables, with flows or in clauses           formulation.py, clauses.py
         solve it in a child process                                             solver.py, then a *_back_end.py
 
+`rejection/` has both for the least rejected value.
 `binary_model.py` is what a solver is given, `whole_model.py` the model for export, and `simplex.py` runs the LPs.
 """

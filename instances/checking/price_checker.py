@@ -1,4 +1,4 @@
-"""What do prices on links prove of the rejected value? Shortest routes in unbounded integers; see docs/bounds.md."""
+"""What do prices on links prove of the rejected value? In unbounded integers; see docs/rejection.md."""
 
 import math
 from bisect import bisect_left, bisect_right

@@ -24,7 +24,7 @@ from rwa_bench.runtime.budget import Budget
 @dataclass(frozen=True)
 class LpParameters:
     penalty: float = 1.0
-    """What a lightpath too many adds to a price: so many typical values, over the root of layers × a demand's instants."""
+    """What a lightpath too many adds to a price: so many typical values, over √(layers × a demand's instants)."""
     updates_per_round: int = 2
     sweeps_per_update: int = 2
     """A round sweeps over the demands and updates the multipliers so often, and then looks for new routes."""
