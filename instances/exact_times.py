@@ -14,6 +14,8 @@ from rwa_bench.runtime.errors import quoted
 Time = int | Decimal
 """Exact, so that no rounding makes or hides an overlap."""
 Exact = int | Decimal | Fraction | None
+_EXACT = Context(prec=4000)
+"""Enough for sums and products of the longest numbers that are read."""
 
 
 def exact_value(time: Any) -> Exact:
@@ -52,3 +54,15 @@ def _decimal(time: Fraction, digits: int) -> Decimal:
     if not digits and abs(time) < sys.float_info.max:
         return Decimal(repr(float(time)))
     return Context(digits or sys.float_info.dig).divide(numerator, denominator)
+
+
+def add(start: Time, duration: Time) -> Time:
+    return start + duration if type(start) is type(duration) is int else _tidy(_EXACT.add(start, duration))
+
+
+def scaled(time: Time, factor: Time) -> Time:
+    return _tidy(_EXACT.multiply(time, factor))
+
+
+def _tidy(number: Decimal) -> Time:
+    return int(number) if number == number.to_integral_value() else number

@@ -1,12 +1,12 @@
 """From whatever the user points at to a checked instance, with notes on what was understood."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar, cast
 
 from rwa_bench.instances.formats import traffic
 from rwa_bench.instances.formats.demand_list import DemandList
-from rwa_bench.instances.formats.demand_tables.value_column import values_in
 from rwa_bench.instances.formats.draft import Draft, draft_of
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
@@ -14,11 +14,15 @@ from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.readers import format_of
 from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.formats.tables.columns import headed_as
+from rwa_bench.instances.formats.tables.numbers import NumberReader
 from rwa_bench.instances.network import Network, measured_for
 from rwa_bench.instances.problem import Demand, Instance, Intervals, checked_wavelengths, demand_faults
 from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
+from rwa_bench.instances.results import Cost
+from rwa_bench.instances.values import positive_value
 from rwa_bench.runtime.collector import collector_paused
-from rwa_bench.runtime.errors import InputError, listed, quoted
+from rwa_bench.runtime.errors import InputError, blamed_on, listed, quoted
 
 log = logging.getLogger("rwa_bench")
 
@@ -101,7 +105,7 @@ def read(given: Any, options: ReadOptions) -> Reading:
     )
     values = _of_copies(rows.planning.values, copies)
     if wavelengths and not (values or reader.is_guess):  # a table's reader has chosen its column already
-        values = values_in(columns, origin, options.decimal)
+        values = _values_in(columns, origin, options.decimal)
     try:
         instance = Instance(network, demands, intervals, name, *limit, columns, wavelengths, values)
     except InputError as error:
@@ -227,9 +231,24 @@ def with_wavelengths(instance: Instance, wavelengths: int | None) -> Instance:
     if checked_wavelengths(wavelengths) in (None, instance.wavelengths):
         return instance
     values = (
-        instance.values if instance.values or instance.wavelengths else values_in(instance.columns, instance.name, None)
+        instance.values
+        if instance.values or instance.wavelengths
+        else _values_in(instance.columns, instance.name, None)
     )
     return replace(instance, wavelengths=wavelengths, values=values)
+
+
+def _values_in(columns: Mapping[str, Mapping[str, str]], origin: object, decimal: str | None) -> dict[str, Cost]:
+    """By id, from the other columns of an instance that was read without a number of wavelengths."""
+    headings = [list(columns)[column] for column in headed_as("value", list(columns))]
+    if len(headings) > 1:
+        raise InputError(f"{origin}: both {quoted(headings[0])} and {quoted(headings[1])} could be the value")
+    cells = columns[headings[0]] if headings else {}
+    numbers, values = NumberReader(cells.values(), ";", decimal), {}  # ';' leaves the decimal mark open
+    for name, cell in cells.items():
+        with blamed_on(f"{origin}, demand {quoted(name)}"):
+            values[name] = positive_value(numbers.read(cell, "the value"))
+    return values
 
 
 def _measured(network: Network, draft: Draft, limit: ReachLimit) -> Network:

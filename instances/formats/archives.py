@@ -1,10 +1,8 @@
 """The files of a folder, zip or tar archive, one at a time. Nothing is unpacked to disk."""
 
 import io
-import lzma
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -13,17 +11,6 @@ from rwa_bench.instances.formats.limits import MOST_BYTES, MOST_MEMBERS, MOST_UN
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import read_bytes
 from rwa_bench.runtime.errors import InputError
-
-_DAMAGE = (
-    zipfile.BadZipFile,
-    tarfile.TarError,
-    zlib.error,
-    lzma.LZMAError,
-    OSError,
-    EOFError,
-    ValueError,
-    RuntimeError,
-)
 
 
 def members(source: Source) -> Iterator[tuple[Path, bytes]]:
@@ -35,13 +22,18 @@ def members(source: Source) -> Iterator[tuple[Path, bytes]]:
         return
     if not source.is_archive:
         raise InputError(f"{source.path}: not a folder, or a zip or tar archive")
+    unpacked = 0
     try:
-        for name, data in _zip_members(source) if source.data.startswith(b"PK") else _tar_members(source):
-            if not _is_hidden(name):
-                yield source.path / name.lstrip("/"), data
+        for count, (name, size, file) in enumerate(_packed(source.data), 1):
+            unpacked += size
+            refuse_beyond(MOST_MEMBERS, count, "files", source.path)
+            refuse_beyond(MOST_UNPACKED_BYTES, unpacked, "bytes when unpacked; give the unpacked folder", source.path)
+            refuse_beyond(MOST_BYTES, size, "bytes", f"{source.path}, {name}")
+            if file and not _is_hidden(name):
+                yield source.path / name.lstrip("/"), file.read(size)
     except InputError:
         raise
-    except _DAMAGE as error:
+    except Exception as error:  # each kind of compression has error types of its own
         raise InputError(f"{source.path}: not a readable archive ({error})") from None
 
 
@@ -49,30 +41,12 @@ def _is_hidden(name: str) -> bool:
     return any(part.startswith((".", "__MACOSX")) and part != ".." for part in PurePosixPath(name).parts)
 
 
-def _zip_members(source: Source) -> Iterator[tuple[str, bytes]]:
-    archive = zipfile.ZipFile(io.BytesIO(source.data))
-    files = [member for member in archive.infolist() if member.filename[-1:] not in ("", "/")]
-    # zipfile never gives more than a member's stated size.
-    _refuse_too_much(source, len(files), sum(member.file_size for member in files))
-    for member in files:
-        yield member.filename, _content(source, member.filename, member.file_size, archive.open(member))
-
-
-def _tar_members(source: Source) -> Iterator[tuple[str, bytes]]:
-    unpacked = 0
-    with tarfile.open(fileobj=io.BytesIO(source.data), mode="r|*") as archive:
-        for count, member in enumerate(archive, 1):
-            _refuse_too_much(source, count, unpacked := unpacked + member.size)
-            if member.isfile() and (file := archive.extractfile(member)):
-                yield member.name, _content(source, member.name, member.size, file)
-
-
-def _refuse_too_much(source: Source, files: int, unpacked: int) -> None:
-    refuse_beyond(MOST_MEMBERS, files, "files", source.path)
-    refuse_beyond(MOST_UNPACKED_BYTES, unpacked, "bytes when unpacked; give the unpacked folder", source.path)
-
-
-def _content(source: Source, name: str, size: int, file: IO[bytes]) -> bytes:
-    if size > MOST_BYTES:
-        raise InputError(f"{source.path}, {name}: larger than the limit of {MOST_BYTES // 2**20} MB")
-    return file.read(size)
+def _packed(data: bytes) -> Iterator[tuple[str, int, IO[bytes] | None]]:
+    """Each member's name, size and, if it is a file, content."""
+    if data.startswith(b"PK"):
+        for entry in (zipped := zipfile.ZipFile(io.BytesIO(data))).infolist():
+            yield entry.filename, entry.file_size, zipped.open(entry) if entry.filename[-1:] not in "/" else None
+        return
+    with tarfile.open(fileobj=io.BytesIO(data), mode="r|*") as archive:
+        for member in archive:
+            yield member.name, member.size, archive.extractfile(member) if member.isfile() else None

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.problem import Demand
 from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.instances.results import Cost
@@ -46,6 +47,7 @@ class DemandList:
         self.demands.append(demand)
         self.places.append(place)
         self.counts.append(count)
+        refuse_beyond(MOST_LIGHTPATHS, len(self.demands), "lightpaths", place)
 
     def add_fault(self, fault: str) -> None:
         """Reading goes on, so that all faults of a file are reported together."""

@@ -11,15 +11,17 @@ from typing import Any, Literal, NamedTuple
 
 from rwa_bench.instances.formats.demand_list import Planning
 from rwa_bench.instances.formats.limits import MOST_LINKS, MOST_NODES, refuse_beyond
-from rwa_bench.instances.formats.link_lengths import in_km, length_unit, names_length_unit
-from rwa_bench.instances.formats.tables.columns import counts_fibres
+from rwa_bench.instances.formats.link_lengths import in_km, length_unit, unit_among
+from rwa_bench.instances.formats.node_names import nodes_in_order
+from rwa_bench.instances.formats.tables.columns import plain, role_of
+from rwa_bench.instances.formats.tables.numbers import whole_number
 from rwa_bench.instances.formats.traffic import Traffic, parse_volume
 from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.network import Network, count_parts
 from rwa_bench.instances.problem import Demand
 from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.instances.unknown_nodes import UnknownNodes
-from rwa_bench.runtime.errors import InputError, first_few, listed, quoted
+from rwa_bench.runtime.errors import InputError, blamed_on, first_few, listed, quoted
 
 Listing = Literal["directions", "fibres", "final"]
 """How to take the link records of an undirected network.
@@ -60,6 +62,7 @@ class Draft:
     traffic: list[Traffic] = field(default_factory=list)
     """Demands that come as a volume, not as lightpaths."""
     traffic_unit: str | None = None
+    traffic_is_by_position: bool = False
     meta: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -72,6 +75,8 @@ class Draft:
     is_drawing: bool = False
     """Whether the coordinates are known not to be geographic."""
     records: list[LinkRecord] = field(default_factory=list)
+    length_unit: str = ""
+    """Where the graph's own attributes give it."""
     length_fault: str | None = None
     """Why the lengths that it states cannot be used. That matters only to a limit in km."""
     limit: ReachLimit = field(default_factory=ReachLimit)
@@ -103,13 +108,23 @@ class Draft:
         label, x, y = (next((known[key] for key in keys if known.get(key, "") != ""), None) for keys in _ATTRIBUTES)
         self.add_node(node, place, None if label is None else str(label), x, y)
 
+    def add_numbered_nodes(self, count: int) -> None:
+        refuse_beyond(MOST_NODES, count, "nodes", self.path)
+        self.nodes, self.declares_nodes = dict.fromkeys(map(str, range(count))), True
+
     def add_traffic(self, name: str, source: str, target: str, volume: str, place: str) -> None:
         self.traffic.append(Traffic(Demand(name, source, target), parse_volume(volume, place), place))
 
     def traffic_between(self, network: Network) -> list[Traffic]:
-        """For another network, whose ids may be other numbers: by the names of the nodes, where it knows them."""
+        """For another network, whose ids may be other numbers: by the nodes' names where it knows them all."""
         known = {*network.nodes, *network.labels.values()}
         names = self.labels if self.labels and known.issuperset(self.labels.values()) else {}
+        if self.traffic_is_by_position and not names:
+            order = nodes_in_order(network)
+            if len(self.nodes) not in (0, len(order)):
+                raise InputError(f"{self.path}: its traffic is for {len(self.nodes)} nodes, but there are {len(order)}")
+            names = dict(zip(self.nodes or map(str, range(len(order))), order, strict=True))
+            self.warn(f"its nodes were matched by position: {first_few(list(map(network.shown_node, order)), 4)}")
         return [
             Traffic(Demand(d.id, names.get(d.source, d.source), names.get(d.target, d.target)), volume, place)
             for d, volume, place in self.traffic
@@ -117,11 +132,11 @@ class Draft:
 
     def add_described_link(self, u: str, v: str, place: str, attributes: Mapping[Any, Any]) -> None:
         """With its length, and as many links as an attribute counts fibres."""
-        fibres, lengths = 1, {}
-        given_unit = next((str(value) for key, value in attributes.items() if names_length_unit(str(key))), "")
+        fibres, lengths = "", {}
+        given_unit = unit_among(attributes) or self.length_unit
         for key, value in attributes.items():
-            if counts_fibres(str(key)) and re.match(r"\s*[-\d]", str(value)):
-                fibres = parse_fibres(str(value), place)
+            if role_of(plain(str(key))) == "fibres" and re.match(r"\s*[-\d]", str(value)):
+                fibres = str(value)
             elif (unit := length_unit(str(key)[:100])) is not None:
                 lengths[key] = self.length(value, unit or given_unit, place)
             elif _MAY_LIMIT_WAVELENGTHS.search(str(key)[:100]):
@@ -130,7 +145,7 @@ class Draft:
             self.note_length_fault(
                 f"{place}: the attributes {first_few(list(map(quoted, lengths)), 3)} give different lengths"
             )
-        self.add_fibres(u, v, place, fibres, next(iter(stated), None))
+        self.add_link(u, v, place, next(iter(stated), None), fibres)
 
     def note_length_fault(self, fault: str) -> None:
         self.length_fault = self.length_fault or fault
@@ -142,16 +157,15 @@ class Draft:
             self.note_length_fault(f"{place}: the length: {error}")
             return None
 
-    def add_fibres(self, u: str, v: str, place: str, count: int, km: Km | None = None) -> None:
+    def add_link(self, u: str, v: str, place: str, km: Km | None = None, fibres: str = "") -> None:
+        with blamed_on(place):
+            count = whole_number(fibres, "the number of fibres") if fibres else 1
         for _ in range(count):
             self.records.append(LinkRecord(u, v, place, km))
             refuse_beyond(2 * MOST_LINKS, len(self.records), "link records", self.path)
         for node in () if self.declares_nodes else (u, v):
             if node not in self.nodes:
                 self.add_node(node, place)
-
-    def add_link(self, u: str, v: str, place: str, km: Km | None = None) -> None:
-        self.add_fibres(u, v, place, 1, km)
 
     def warn_if_complete(self) -> None:
         nodes = len(self.nodes)
@@ -171,18 +185,8 @@ class Draft:
         refuse_beyond(MOST_LINKS, len(links), "links", self.path)
         if parallel := len(links) - len({link if directed else frozenset(link) for link in links}):
             self.notes.append(f"{parallel} of the links run parallel to another, as separate fibres")
-        name = self.name or self.path.stem
-        network = Network(
-            list(self.nodes),
-            links,
-            directed,
-            name,
-            self.labels,
-            self.coordinates,
-            lengths,
-            self.aliases,
-            self.is_drawing,
-        )
+        described = self.labels, self.coordinates, lengths, self.aliases, self.is_drawing
+        network = Network(list(self.nodes), links, directed, self.name or self.path.stem, *described)
         if self.ignored_attributes:
             self.warn(f"ignored the links' attribute(s) {first_few(list(map(quoted, self.ignored_attributes)), 8)}")
         if not (self.declares_nodes or directed) and (parts := count_parts(network)) > 1:
@@ -221,10 +225,8 @@ class Draft:
                 position = next((k for k in islice(waiting, _PARALLEL_TRIED) if fibres[k].km == record.km), waiting[0])
                 waiting.remove(position)
                 stated = {km for km in (fibres[position].km, record.km) if km is not None}
-                fibres[position], uneven = (
-                    fibres[position]._replace(km=max(stated, default=None)),
-                    uneven + (len(stated) > 1),
-                )
+                fibres[position] = fibres[position]._replace(km=max(stated, default=None))
+                uneven += len(stated) > 1
             else:
                 unanswered[record.u, record.v].append(len(fibres))
                 fibres.append(record)
@@ -246,12 +248,6 @@ class Draft:
                 return records
             self.warn("no link is listed in both directions, so each was given a fibre each way")
         return [arc for record in records for arc in (record, record._replace(u=record.v, v=record.u))]
-
-
-def parse_fibres(text: str, place: str) -> int:
-    if not (whole := re.fullmatch(r"\s*([0-9]{1,6})([.,]0{1,2})?\s*", text)):
-        raise InputError(f"{place}: the number of fibres {quoted(text)} is not a whole number from 0")
-    return int(whole[1])
 
 
 def draft_of(network: Network) -> Draft:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from rwa_bench.instances.results import Cost
 from rwa_bench.instances.values import exact_cost
-from rwa_bench.runtime.errors import InputError, quoted, suggestion
+from rwa_bench.runtime.errors import InputError, blamed_on, quoted, suggestion
 
 Kind = TypeVar("Kind")
 
@@ -54,17 +54,9 @@ def as_time(value: object, place: object) -> int | Decimal | None:
     raise InputError(f"{place}: expected a number, not {quoted(value)}")
 
 
-def required_cost(record: dict[str, Any], key: str, place: object) -> Cost:
-    try:
-        return exact_cost(present(record, key, place))
-    except InputError:
-        raise
-    except ValueError as error:
-        raise InputError(f"{place}, {key}: {error}") from None
-
-
-def optional_cost(record: dict[str, Any], key: str, place: object) -> Cost | None:
-    return None if record.get(key) is None else required_cost(record, key, place)
+def as_cost(value: object, place: object) -> Cost | None:
+    with blamed_on(place):
+        return None if value is None else exact_cost(value)
 
 
 def as_pair(value: object, place: object) -> tuple[Any, Any]:

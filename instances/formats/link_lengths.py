@@ -1,10 +1,14 @@
 """A link's length, from a column or an attribute, in whichever of the usual units."""
 
 import re
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import lru_cache
+from typing import Any
 
 from rwa_bench.instances.formats.tables.columns import plain, unit_in
+from rwa_bench.instances.formats.tables.delimited import Row
+from rwa_bench.instances.formats.tables.numbers import split_unit
 from rwa_bench.instances.lengths import EXACT, Km, exact_km
 from rwa_bench.runtime.errors import quoted
 
@@ -14,10 +18,10 @@ _UNITS = {
     "mi|miles?": Decimal("1.609344"),
 }
 _HEADING = re.compile(
-    "(?:link|fib(?:er|re)|span|route|total)?(?:length|len|distance|dist|lange|laenge|distancia|longueur)(?:in)?"
+    "(?:link|fib(?:er|re)|span|cable|path|route|total)?(?:length|len|distance|dist|lange|laenge|distancia|longueur)(?:in)?"
     "(?P<unit>km|m|mi|miles|meters|metres)?|(?P<alone>km|kms|kilomet(?:er|re)s|miles)"
 )
-_WITH_UNIT = re.compile(r"(.*[\d.])\s*(km|m|mi|miles)", re.IGNORECASE)
+_TITLE_UNIT = re.compile(r"\b(km|kilomet(?:er|re)s?|met(?:er|re)s|miles)\b|(?:[(\[]|\bin )(m|mi|ft|feet)\b", re.I)
 
 
 @lru_cache(maxsize=256)
@@ -27,20 +31,25 @@ def length_unit(heading: str) -> str | None:
     return (match["unit"] or match["alone"] or unit_in(heading)) if match else None
 
 
-def names_length_unit(heading: str) -> bool:
-    return bool(re.fullmatch("(length|distance|dist)?units?", plain(heading)))
+def unit_among(attributes: Mapping[Any, Any]) -> str:
+    """From one such as 'length_unit'. A bare 'unit' may be that of something else."""
+    for key, value in attributes.items():
+        match = re.fullmatch("(length|distance|dist)?units?", plain(str(key)))
+        if match and (match[1] or _TITLE_UNIT.search(f"({value})"[:40])):
+            return str(value)
+    return ""
 
 
-def split_length(text: str) -> tuple[str, str]:
-    """The number and any unit of '80 km'."""
-    match = _WITH_UNIT.fullmatch(text[:500].strip())
-    return (match[1], match[2].lower()) if match else (text, "")
+def unit_in_titles(titles: Iterable[Row]) -> str:
+    """As in 'Distances (m)'; else km."""
+    stated = _TITLE_UNIT.search(" ".join(cell for row in titles for cell in row.cells[:50])[:5000])
+    return next(filter(None, stated.groups())).lower() if stated else "km"
 
 
 def in_km(value: object, unit: str) -> Km:
     """Raises ValueError."""
     if isinstance(value, str):
-        value, own_unit = split_length(value)
+        value, own_unit = split_unit(value)
         unit = own_unit or unit
     for pattern, factor in _UNITS.items():
         if re.fullmatch(pattern, unit.strip().lower()):

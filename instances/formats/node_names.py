@@ -56,3 +56,9 @@ class NodeNames:
         if name not in self._exact and node != name:
             self.respelt[name] = self._network.shown_node(node)
         return node
+
+
+def nodes_in_order(network: Network) -> list[str]:
+    """For a file that names them by position."""
+    is_numbered = all(node.isdecimal() and len(node) < 19 for node in network.nodes)
+    return sorted(network.nodes, key=int) if is_numbered else list(network.nodes)

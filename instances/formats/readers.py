@@ -1,8 +1,8 @@
 """The table of formats that are read. A new one is a file that defines a `Format`, and a line here."""
 
+import re
 from typing import Literal
 
-from rwa_bench.instances.formats import min_rwa
 from rwa_bench.instances.formats.demand_tables import reader as demand_table
 from rwa_bench.instances.formats.demands import gnpy_services, matrix_series, traffic_matrix
 from rwa_bench.instances.formats.format import Format
@@ -12,7 +12,7 @@ from rwa_bench.instances.formats.networks import (
     gnpy,
     graphml,
     matrices,
-    min_rwa_single,
+    min_rwa,
     net2plan,
     networkx_graph,
     node_link,
@@ -31,7 +31,7 @@ FORMATS = (
     topohub_networks.FORMAT,
     matrix_series.FORMAT,
     min_rwa.TRF,
-    min_rwa_single.JSON,
+    min_rwa.JSON,
     instance_json.FORMAT,
     gnpy.FORMAT,
     gnpy_services.FORMAT,
@@ -44,7 +44,7 @@ FORMATS = (
     gml.FORMAT,
     min_rwa.NET,
     plain.FORMAT,
-    min_rwa_single.TEXT,
+    min_rwa.TEXT,
     # Any text can be taken as a table, so a new format of text belongs above this line.
     traffic_matrix.FORMAT,
     demand_table.FORMAT,
@@ -63,6 +63,9 @@ _MISFITS = {
 def format_of(source: Source, wanted: Content, name: str | None, option: str) -> Format:
     """The format that the user named with `option`; else the first that has the content and recognises the source."""
     able = {each.name: each for each in FORMATS if _holds(each, wanted)}
+    if source.is_plain_text and re.match(r"\s*(strict\s+)?(di)?graph\b[^\n{\[]{0,200}\s{0,20}\{", source.text[:2000]):
+        formats = ", ".join(each for each in able if each != "networkx")
+        raise InputError(f"{source.path}: this is Graphviz DOT, which is not read. These formats are: {formats}")
     if name is None:
         # A sure test for the other kind of file is worth making: it can say what the user has given.
         tries_others = wanted == "network" or not (source.options.columns and source.is_table)

@@ -28,7 +28,9 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
     lines = []
     for row in rows:
         # Written with the default line end, so that a carriage return in a cell is quoted.
-        csv.writer(line := io.StringIO()).writerow(map(csv_cell, row))
+        cells = list(map(csv_cell, row))
+        looks_like_comment = "".join(cells[:1]).lstrip().startswith(("#", "//", "%"))
+        csv.writer(line := io.StringIO(), quoting=csv.QUOTE_ALL if looks_like_comment else 0).writerow(cells)
         lines.append(line.getvalue()[:-2] + "\n")
     return "".join(lines)
 

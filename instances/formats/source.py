@@ -9,9 +9,11 @@ from xml.etree.ElementTree import Element
 
 from rwa_bench.instances import bundled
 from rwa_bench.instances.formats import xml_documents
+from rwa_bench.instances.formats.limits import MOST_LINES, refuse_beyond
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.tables import spreadsheets
 from rwa_bench.instances.formats.tables.delimited import Table, parse_table, without_program_syntax
+from rwa_bench.instances.formats.tables.sheet import Sheet
 from rwa_bench.instances.formats.text import decode, has_byte_order_mark, parse_json, read_bytes
 from rwa_bench.runtime.errors import InputError, quoted
 
@@ -19,28 +21,24 @@ from rwa_bench.runtime.errors import InputError, quoted
 class Source:
     """`given` is a file, a bundled name, 'topohub:GROUP/NAME', a networkx graph or a pandas frame."""
 
-    def __init__(self, given: Any, options: ReadOptions) -> None:
-        self.given, self.options = given, options
+    def __init__(self, given: Any, options: ReadOptions, data: bytes | None = None) -> None:
+        """With `data`, the file has been read already."""
+        self.given, self.options, self._data = given, options, data
+        self.sheets: list[Sheet] = []
+        self._tables: dict[str, Table] = {}
         self.is_graph, self.is_frame = hasattr(given, "is_multigraph"), hasattr(given, "itertuples")
         is_name = isinstance(given, str | os.PathLike)
         if not (is_name or self.is_graph or self.is_frame):
             raise InputError(f"expected a file, a name, a graph or a frame, not {quoted(type(given).__name__)}")
-        self.is_topohub_name = is_name and str(given).startswith("topohub:")
+        self.is_topohub_name = is_name and data is None and str(given).startswith("topohub:")
         self.is_path = is_name and not self.is_topohub_name
-        self.is_folder = self.is_path and os.path.isdir(given) and str(given) not in bundled.instance_files()
+        is_folder = data is None and self.is_path and os.path.isdir(given)
+        self.is_folder = is_folder and str(given) not in bundled.instance_files()
         self.is_file = self.is_path and not self.is_folder
-        if self.is_file:
+        if self.is_file and data is None:
             self.path = bundled.locate(os.fspath(given))
         else:  # unless it is a folder, only for messages
             self.path = Path(given if is_name else "graph" if self.is_graph else "frame")
-
-    @classmethod
-    def in_memory(cls, path: Path, data: bytes, options: ReadOptions) -> "Source":
-        """A member of an archive."""
-        source = cls("topohub:", options)
-        source.given, source.path, source.data = path, path, data
-        source.is_topohub_name, source.is_path, source.is_file = False, True, True
-        return source
 
     @property
     def name(self) -> str:
@@ -51,7 +49,7 @@ class Source:
     def data(self) -> bytes:
         if not self.is_file:
             raise InputError(f"{self.path}: this format is read from a file")
-        return read_bytes(self.path)
+        return read_bytes(self.path) if self._data is None else self._data
 
     @cached_property
     def text(self) -> str:
@@ -68,10 +66,8 @@ class Source:
     def is_archive(self) -> bool:
         if not self.is_file or self.is_workbook:
             return False
-        return self.data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b", b"\xfd7zXZ")) or self.data[257:263] in (
-            b"ustar\0",
-            b"ustar ",
-        )
+        is_tar = self.data[257:263] in (b"ustar\0", b"ustar ")
+        return is_tar or self.data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b", b"\xfd7zXZ"))
 
     @property
     def is_text(self) -> bool:
@@ -111,17 +107,22 @@ class Source:
         return xml_documents.parse_xml(self.text, self.path)
 
     @cached_property
-    def link_table(self) -> Table:
-        if self.is_frame:
-            return spreadsheets.frame_table(self.given, "link frame")
-        if self.is_workbook:
-            return spreadsheets.read_workbook(self.data, self.path, self.options.take("link_sheet"), "links")
-        return parse_table(without_program_syntax(self.text), str(self.path))
+    def lines(self) -> list[tuple[str, list[str]]]:
+        """The place and the words of each that has any."""
+        refuse_beyond(MOST_LINES, self.text.count("\n"), "lines", self.path)
+        numbered = enumerate(self.text.split("\n"), 1)
+        return [(f"{self.path}, line {number}", words) for number, line in numbered if (words := line.split())]
 
-    @cached_property
-    def demand_table(self) -> Table:
+    def table(self, holding: spreadsheets.Holding) -> Table:
+        if holding in self._tables:
+            return self._tables[holding]
         if self.is_frame:
-            return spreadsheets.frame_table(self.given, "demand frame")
-        if self.is_workbook:
-            return spreadsheets.read_workbook(self.data, self.path, self.options.take("sheet"), "demands")
-        return parse_table(self.text, str(self.path))
+            table = spreadsheets.frame_table(self.given, f"{holding.removesuffix('s')} frame")
+        elif self.is_workbook:
+            asked = self.options.take("link_sheet" if holding == "links" else "sheet")
+            self.sheets = spreadsheets.read_sheets(self.data, self.path, asked)
+            table = spreadsheets.chosen_table(self.sheets, self.path, holding, asked)
+        else:  # a plan's ids may begin as comments do
+            text = without_program_syntax(self.text) if holding == "links" else self.text
+            table = parse_table(text, str(self.path), has_comments=holding != "plan")
+        return self._tables.setdefault(holding, table)

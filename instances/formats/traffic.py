@@ -11,14 +11,14 @@ from typing import NamedTuple
 from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS
 from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.tables.numbers import split_unit
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.problem import Demand
-from rwa_bench.runtime.errors import InputError, quoted
+from rwa_bench.runtime.errors import InputError, blamed_on, quoted
 
 Volume = int | Decimal
 _BITS_PER_SECOND = {"bit/s": 1, "kbit/s": 10**3, "Mbit/s": 10**6, "Gbit/s": 10**9, "Tbit/s": 10**12}
 _RATE = re.compile(r"([kmgt])(?:b|bit|bits)?|([kmgt]?)(?:bps|b/s|bits?/s(?:ec)?|bits?persec(?:ond)?)", re.IGNORECASE)
-_WITH_UNIT = re.compile(r"(.*[\d.])\s*([A-Za-z/]+)")
 _LEAST_BITS_PER_SECOND = 10**6
 
 
@@ -31,34 +31,27 @@ def rate_unit(text: str) -> str | None:
     return f"{prefix}bit/s"
 
 
-def split_unit(text: str) -> tuple[str, str | None]:
-    """The number and unit of '100 Gb/s'. Text without a known unit is returned whole."""
-    match = _WITH_UNIT.fullmatch(text[:500])
-    return (match[1], unit) if match and (unit := rate_unit(match[2])) else (text, None)
-
-
 class Capacity:
     """The traffic that one lightpath carries. Without a unit of its own, it is in that of the traffic."""
 
     def __init__(self, given: object, unit: str | None, origin: object, of_what: str = "the file's traffic") -> None:
-        number, own_unit = split_unit(str(given).strip())
+        number, written_unit = split_unit(str(given).strip())
+        own_unit = rate_unit(written_unit)
         try:
             self._amount = Fraction(exact_number(number))
         except ValueError:
             self._amount = Fraction(0)
-        if self._amount <= 0:
+        if self._amount <= 0 or (written_unit and not own_unit):
             raise InputError(f"--capacity must be a positive number, such as 100 or 100Gb/s, not {quoted(given)}")
         self._origin, self.unit = origin, own_unit or (unit and (rate_unit(unit) or unit))
         self._traffic_unit = unit and rate_unit(unit)
         if own_unit and not self._traffic_unit:
             stated = f"is in {quoted(unit)}" if unit else "states no unit"
             raise InputError(f"{origin}: {of_what} {stated}, so give --capacity as a plain number in that same unit")
-        self.warning = None
+        self._warnings = []
         if self.unit == "bit/s" and not own_unit and self._amount < _LEAST_BITS_PER_SECOND:
             self.unit = "Gbit/s"
-            self.warning = (
-                f"its traffic is in bit/s, but --capacity {number} is too small for that, so was taken as Gbit/s"
-            )
+            self._warnings.append(f"--capacity {number} is too small for its traffic's bit/s, so was taken as Gbit/s")
         carried = f"{number} {self.unit}" if self.unit else f"{number}, in the unit of {of_what}"
         self.note = f"one lightpath carries {carried}; traffic needs ceil(traffic / capacity) of them"
 
@@ -76,8 +69,7 @@ class Capacity:
 
     def describe_in(self, rows: DemandList) -> None:
         rows.notes.append(self.note)
-        if self.warning:
-            rows.warnings.append(self.warning)
+        rows.warnings += self._warnings
 
 
 class Traffic(NamedTuple):
@@ -87,12 +79,9 @@ class Traffic(NamedTuple):
 
 
 def parse_volume(text: str, place: str) -> Volume:
-    try:
-        volume = exact_number(text)
-    except ValueError as error:
-        raise InputError(f"{place}: the demand value {error}") from None
-    if volume < 0:
-        raise InputError(f"{place}: the demand value {quoted(text)} is negative")
+    with blamed_on(f"{place}: the demand value"):
+        if (volume := exact_number(text)) < 0:
+            raise ValueError(f"{quoted(text)} is negative")
     return volume
 
 

@@ -185,7 +185,7 @@ class Folder:
             path, self._stored_bounds[name] = self.solution_path(name, BOUND), None
             with suppress(InputError):
                 record = fields.expect(parse_json(read_text(path), path), dict, path)
-                self._stored_bounds[name] = fields.required_cost(record, "lower_bound", path)
+                self._stored_bounds[name] = fields.as_cost(fields.present(record, "lower_bound", path), path) or 0
         return self._stored_bounds[name]
 
     def save(self) -> None:

@@ -190,5 +190,5 @@ def _entry(value: object, place: str) -> InstanceEntry:
         fields.required(record, "demands", int, place),
         fields.required(record, "bundled", bool, place),
         fields.optional(record, "available", int, place),
-        fields.optional_cost(record, "offered", place),
+        fields.as_cost(record.get("offered"), f"{place}, offered"),
     )

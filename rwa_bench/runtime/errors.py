@@ -2,7 +2,8 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 
 FAULTS_SHOWN = 8
@@ -14,6 +15,15 @@ class InputError(ValueError):
 
 class CheckError(RuntimeError):
     """A solution is invalid, a certificate is false, or the two contradict each other."""
+
+
+@contextmanager
+def blamed_on(place: object) -> Iterator[None]:
+    """A ValueError within becomes bad input at this place."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def listed(faults: Sequence[str]) -> str:

@@ -266,7 +266,7 @@ def test_a_workbook_with_typed_cells(tmp_path):
 
 def test_a_formula_without_a_value_is_not_taken_for_an_empty_cell(tmp_path):
     path = save_workbook(tmp_path / "d.xlsx", [["From", "To", "Start", "End"], ["NA", 7, "=1+1", "=2+2"]])
-    with pytest.raises(InputError, match=r"line 4: start '=1\+1 \(never calculated"):
+    with pytest.raises(InputError, match=r"line 4: the cell C4 holds the error '#=1\+1 \(never calculated"):
         read_instance(path, network=NETWORK)
 
 

@@ -283,7 +283,7 @@ def test_min_rwa_files(write):
             "entities, which are not expanded",
         ),
         ('{"links": [], "links": []}', "given twice"),
-        ('{"format": "rwa-instance/3"}', "the format is 'rwa-instance/3'"),
+        ('{"format": "rwa-instance/9"}', "the format is 'rwa-instance/9'"),
         ("".join(f"n{k},n{k + 1}\n" for k in range(10_001)), "limit of 10,000 nodes"),
     ],
     ids=lambda value: str(value[:25]),

@@ -4,8 +4,8 @@ import datetime
 import re
 import zoneinfo
 from decimal import Decimal
-from typing import NamedTuple
 
+from rwa_bench.instances.exact_times import Time, add
 from rwa_bench.runtime.errors import quoted
 
 # Minutes east of UTC. Names with several meanings (CST, IST, BST) are left out.
@@ -36,17 +36,8 @@ _CLOCK = re.compile(
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d\d?):?(\d\d)?", re.I | re.A)
 
 
-class Clock(NamedTuple):
-    """Seconds from midnight, in UTC if a zone was given. The two parts stay apart so that no sum rounds."""
-
-    whole_minutes: int
-    """In seconds."""
-    seconds: Decimal
-    has_zone: bool
-
-
-def parse_clock(text: str, day: datetime.date | None = None) -> Clock:
-    """A zone's name needs the day."""
+def parse_clock(text: str, day: datetime.date | None = None) -> tuple[Time, bool]:
+    """The seconds from midnight, in UTC if it has a zone; and whether it has. A zone's name needs the day."""
     clock = _CLOCK.fullmatch(text.removesuffix(" Uhr"))
     if not clock:
         raise ValueError("it is not a number, a clock time (14:30) or a date with a time (2024-05-31 14:30)")
@@ -56,7 +47,7 @@ def parse_clock(text: str, day: datetime.date | None = None) -> Clock:
     if clock["half"]:
         hours = hours % 12 + (12 if clock["half"] in "pP" else 0)
     local = 3600 * hours + 60 * minutes
-    return Clock(local - _offset(clock["zone"], day, local + int(seconds)), seconds, bool(clock["zone"]))
+    return add(local - _offset(clock["zone"], day, local + int(seconds)), seconds), bool(clock["zone"])
 
 
 def _offset(zone: str, day: datetime.date | None, local: int) -> int:

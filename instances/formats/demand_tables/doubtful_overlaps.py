@@ -1,8 +1,10 @@
 """Times that were read as written, but whose writer may have meant demands to overlap that do not."""
 
 from bisect import bisect_left, bisect_right
+from functools import partial
 from itertools import accumulate
 
+from rwa_bench.instances.formats.demand_tables.dates import split_date
 from rwa_bench.instances.problem import Demand, Time
 from rwa_bench.runtime.errors import quoted
 
@@ -15,7 +17,7 @@ def overnight_warning(demands: list[Demand], closed: bool) -> str | None:
     """For clock times: a demand past midnight would meet an early one of the next day."""
     spans = _spans(demands)
     starts = [start for start, _, _ in spans]
-    longest = list(accumulate(spans, _ending_later))
+    longest = list(accumulate(spans, partial(max, key=lambda span: span[1])))
     for start, end, late in spans:
         begun = (bisect_right if closed else bisect_left)(starts, end - _DAY)
         if end > _DAY and begun and longest[begun - 1][1] > start - _DAY:
@@ -27,11 +29,13 @@ def overnight_warning(demands: list[Demand], closed: bool) -> str | None:
     return None
 
 
-def bare_end_date_warning(demands: list[Demand], with_bare_end: list[Demand], closed: bool) -> str | None:
+def bare_end_date_warning(demands: list[Demand], closed: bool) -> str | None:
     """An end date without a time is that day's start, where many would mean its end."""
     spans = _spans(demands)
     starts = [start for start, _, _ in spans]
-    for _, end, demand in _spans(with_bare_end):
+    for _, end, demand in spans:
+        if ":" in demand.shown_end or not (dated := split_date(demand.shown_end)) or dated[1]:
+            continue
         first = (bisect_right if closed else bisect_left)(starts, end)
         for start, _, other in spans[first : first + 2]:
             if start < end + _DAY and other is not demand:
@@ -40,10 +44,6 @@ def bare_end_date_warning(demands: list[Demand], with_bare_end: list[Demand], cl
                     f"not overlap {quoted(other.id)} from {other.shown_start}. If it lasts that day, add the time 24:00"
                 )
     return None
-
-
-def _ending_later(one: Span, other: Span) -> Span:
-    return other if other[1] > one[1] else one
 
 
 def _spans(demands: list[Demand]) -> list[Span]:

@@ -19,17 +19,14 @@ _DAY_HEADING = re.compile("(?<!up)date|day$|^tag$|^week(no|number)?$")
 _QUANTITY_HEADING = re.compile("bps|km|mile|price|cost|rate|band|cap|prio|length|dist|weight|vol|lat|lon|min|max")
 
 
-def refuse_ignored_times(table: Table, layout: Layout, sample: Row) -> None:
-    """`sample` is the first row."""
+def refuse_ignored_times(table: Table, layout: Layout, sample: Row, dismissed: set[int]) -> None:
+    """`sample` is the first row. The user has said to ignore the `dismissed` columns."""
     roles = layout.roles
     start = " ".join(filter(None, (sample.cell(roles.get(role)) for role in ("start_date", "date", "start"))))
     for column, cell in enumerate(sample.cells):
         heading = layout.heading(column)
-        if (
-            column not in roles.values()
-            and cell
-            and _completes(start if "start" in roles else None, plain(heading), cell)
-        ):
+        is_open = cell and column not in (*roles.values(), *dismissed)
+        if is_open and _completes(start if "start" in roles else None, plain(heading), cell):
             raise InputError(
                 f"{table.origin}: the column {quoted(heading or column + 1)} seems to hold times; give the roles, as "
                 f"in --columns date=HEADING,start=HEADING,end=HEADING, or ignore it with --columns date="

@@ -1,18 +1,21 @@
 """Which column of a demand table is which."""
 
 import re
-from dataclasses import replace
 
 from rwa_bench.instances.formats.demand_tables.ignored_times import refuse_ignored_times
-from rwa_bench.instances.formats.tables.columns import DEMAND_ROLES, Roles, names_both_ends, parse_columns, plain
-from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
-from rwa_bench.instances.formats.tables.header import Layout, find_header, without_titles
-from rwa_bench.instances.formats.tables.spreadsheets import TYPED
+from rwa_bench.instances.formats.tables.columns import (
+    DEMAND_ROLES,
+    Roles,
+    headed_as,
+    names_both_ends,
+    parse_columns,
+    plain,
+)
+from rwa_bench.instances.formats.tables.delimited import TYPED, Row, Table, is_number
+from rwa_bench.instances.formats.tables.header import Layout, find_header, without_rules, without_titles
 from rwa_bench.runtime.errors import InputError, quoted
 
 _OPTION = "--columns"
-_RULE = re.compile(r"[-=_:+]{3,}")
-"""The line under a header in Markdown, or in a database's output."""
 _WAY_OUT = (
     f"name the columns in order, as in {_OPTION} start,source,target,duration, "
     f"or by heading, as in {_OPTION} 'source=A end,target=Z end'"
@@ -23,7 +26,6 @@ def demand_layout(table: Table, columns: str | None, has_capacity: bool, may_rej
     by_position, named = parse_columns(columns, _OPTION, DEMAND_ROLES)
     if not has_capacity and ("traffic" in by_position or named.get("traffic")):
         raise InputError(f"{_OPTION} names a column of traffic; say how much one lightpath carries with --capacity")
-    table = replace(table, rows=[row for row in table.rows if not _RULE.fullmatch("".join(row.cells)[:2000])])
     if not may_reject:  # the values are then one of the other columns
         by_position.pop("value", None)
         named.pop("value", None)
@@ -39,7 +41,7 @@ def demand_layout(table: Table, columns: str | None, has_capacity: bool, may_rej
         raise InputError(f"{table.origin}: every row has more cells than the header; {_WAY_OUT}")
     has_end = "end" in roles or "duration" in roles
     if has_end and "start" not in roles:
-        raise InputError(f"{table.origin}: no column is the start; {_WAY_OUT}")
+        raise InputError(f"{table.origin}: no column is the start; {_WAY_OUT}, or ignore one: {_OPTION} duration=")
     if "start" in roles and not (has_end or by_position or "end" in named) and layout.without_role():
         raise InputError(
             f"{table.origin}: no column is the end or duration; name it, as in {_OPTION} end=HEADING, "
@@ -59,7 +61,8 @@ def demand_layout(table: Table, columns: str | None, has_capacity: bool, may_rej
         if has_capacity and "traffic" not in named:
             roles.setdefault("traffic", column)
     if not (by_position or {"start", "date"} & named.keys()):
-        refuse_ignored_times(table, layout, sample)
+        dismissed = {column for role in named if not named[role] for column in headed_as(role, layout.headings)}
+        refuse_ignored_times(table, layout, sample, dismissed)
     return layout
 
 
@@ -69,7 +72,7 @@ def _without_counts(table: Table, rows: list[Row]) -> list[Row]:
     if not (rest and all(map(str.isdecimal, first.cells)) and len(first.cells) < min(len(row.cells) for row in rest)):
         return rows
     if str(len(rest)) in first.cells:
-        table.skipped.append(f"took line {first.line} as a line of counts, since {len(rest)} demands follow")
+        table.warnings.append(f"took line {first.line} as a line of counts, since {len(rest)} demands follow")
         return rest
     if len(first.cells) == 1:
         raise InputError(
@@ -80,7 +83,7 @@ def _without_counts(table: Table, rows: list[Row]) -> list[Row]:
 
 def _positional(table: Table, roles: Roles) -> Layout:
     """A first row is a header if it is a known one, or has only words where the times or counts are."""
-    rows = _without_counts(table, without_titles(table))
+    rows = _without_counts(table, without_titles(without_rules(table)))
     first = rows[0] if rows else Row(0, [])
     numeric = [first.cell(roles[role]) for role in ("start", "end", "duration", "count") if role in roles]
     wordy = numeric and all(re.search(r"^\D", cell) and not re.search(r"\d\d|\.\d", cell) for cell in numeric)

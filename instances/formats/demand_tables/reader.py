@@ -3,27 +3,27 @@
 import re
 from decimal import Decimal
 
+from rwa_bench.instances.exact_times import add, scaled
 from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.demand_tables import times
 from rwa_bench.instances.formats.demand_tables.dates import split_date
 from rwa_bench.instances.formats.demand_tables.doubtful_overlaps import bare_end_date_warning, overnight_warning
 from rwa_bench.instances.formats.demand_tables.layout import demand_layout
 from rwa_bench.instances.formats.demand_tables.time_units import time_units
-from rwa_bench.instances.formats.demand_tables.value_column import ValueColumn
 from rwa_bench.instances.formats.demand_tables.volumes import VolumeColumn
-from rwa_bench.instances.formats.demands.traffic_matrix import find_traffic_matrix, refuse_broken_matrix
+from rwa_bench.instances.formats.demands.traffic_matrix import refuse_broken_matrix
 from rwa_bench.instances.formats.format import Format
-from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.tables.columns import headed_as, is_total, names_both_ends
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, commented_out
-from rwa_bench.instances.formats.tables.spreadsheets import TYPED
-from rwa_bench.instances.formats.text import exact_number
+from rwa_bench.instances.formats.tables.matrix import find_matrix
+from rwa_bench.instances.formats.tables.numbers import NumberReader, whole_number
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Demand, Time
+from rwa_bench.instances.values import positive_value
 from rwa_bench.runtime.errors import InputError, quoted
 
 _MIDNIGHT = re.compile(r"[ T]00:00(?::00)?")
@@ -32,22 +32,24 @@ _USUAL_UNITS = (1, 60, 3600, 86400)
 
 
 def _read(source: Source, network: Network) -> DemandList:
-    table, options = source.demand_table, source.options
+    table, options = source.table("demands"), source.options
     if not options.columns and not any(names_both_ends(row.cells) for row in table.rows[:50]):
         refuse_broken_matrix(table, network)
     layout = demand_layout(
         table, options.take("columns"), options.capacity is not None, options.wavelengths is not None
     )
     total = layout.rows.pop() if layout.rows and _is_total(layout.rows[-1], layout, network) else None
+    table.refuse_errors(layout.rows, layout.roles.values())
     reader, listed = _RowReader(table, layout, network, options), DemandList()
-    refuse_beyond(MOST_LIGHTPATHS, len(layout.rows), "lightpaths", table.origin)
     others = _other_columns(layout)
     listed.columns = {heading: {} for heading in others.values()}
     for position, row in enumerate(layout.rows):
         try:
             demand, count = reader.read(row, position)
             if reader.values:
-                listed.planning.values[demand.id] = reader.values.value(row.cell(layout.roles["value"]))
+                listed.planning.values[demand.id] = positive_value(
+                    reader.values.read(row.cell(layout.roles["value"]) or "1", "the value")
+                )
         except InputError:
             raise
         except ValueError as error:
@@ -74,7 +76,7 @@ def _read(source: Source, network: Network) -> DemandList:
         total and f"skipped the total on line {total.line}",
         respelt and f"read the node(s) {', '.join(respelt[:5])}",
         commented_out(table, layout),
-        *table.skipped,
+        *table.warnings,
         endless and f"{endless} row(s) have a start and no end, so last for ever",
         reader.doubtful_overlap(listed.demands, closed=options.intervals != "half-open"),
         _unused_traffic(layout),
@@ -90,9 +92,8 @@ def _read(source: Source, network: Network) -> DemandList:
 def _other_columns(layout: Layout) -> dict[int, str]:
     """Those that go back into the plan, each under a heading of its own."""
     headings: dict[int, str] = {}
-    for column in sorted(
-        {*layout.without_role(), *(layout.roles.get(role, -1) for role in ("traffic", "value"))} - {-1}
-    )[:_MOST_OTHER_COLUMNS]:
+    amounts = [column for role, column in layout.roles.items() if role in ("traffic", "value")]
+    for column in sorted([*layout.without_role(), *amounts])[:_MOST_OTHER_COLUMNS]:
         heading = layout.heading(column)
         headings[column] = (
             heading if heading and heading not in headings.values() else f"{heading or 'column'} {column + 1}"
@@ -101,15 +102,14 @@ def _other_columns(layout: Layout) -> dict[int, str]:
 
 
 def _unused_traffic(layout: Layout) -> str | None:
-    if "traffic" in layout.roles or not (
-        columns := set(headed_as("traffic", layout.headings)) & set(layout.without_role())
-    ):
+    columns = set(headed_as("traffic", layout.headings)) & set(layout.without_role())
+    if "traffic" in layout.roles or not columns:
         return None
     return f"{quoted(layout.heading(min(columns)))} looks like traffic, which counts only with --capacity"
 
 
 def _matrix_warning(table: Table, layout: Layout, network: Network) -> str | None:
-    matrix = None if layout.headings else find_traffic_matrix(table)
+    matrix = None if layout.headings else find_matrix(table)
     if matrix and len(matrix.rows) == len(network.nodes) and matrix.has_empty_diagonal:
         return "it looks like a traffic matrix, but --columns made each row a demand; for a matrix, leave that out"
     return None
@@ -129,6 +129,8 @@ class _RowReader:
         width = len(layout.headings) or min((len(row.cells) for row in layout.rows), default=0)
         self._width = max(width, max(layout.roles.values()) + 1) if table.delimiter in (",", " ") else None
         self._has_days = any(role.endswith("date") for role in layout.roles)
+        has_clock = not all(is_number(self._cell(row, "start") or "0") for row in layout.rows[:20])
+        self._duration_unit = layout.unit_of("duration", lambda cell: has_clock and times.unit_seconds(cell))
         cells = {self._time_cell(row, role) for row in layout.rows for role in ("start", "end", "duration")}
         self._times = times.TimeReader(sorted(cells), table.delimiter, options.decimal, options.date_order)
         options.take("decimal", if_=self._times.has_numbers)
@@ -136,20 +138,14 @@ class _RowReader:
         self.units = time_units(table, layout)
         self.volumes = VolumeColumn(table, layout, options) if "traffic" in layout.roles else None
         values = [self._cell(row, "value") for row in layout.rows] if "value" in layout.roles else []
-        self.values = ValueColumn(values, table.delimiter, options.take("decimal")) if values else None
-        self._is_typed = table.delimiter == TYPED
+        self.values = NumberReader(values, table.delimiter, options.take("decimal")) if values else None
 
     def doubtful_overlap(self, demands: list[Demand], closed: bool) -> str | None:
         if self._times.kind in (times.CLOCK, times.ZONED_CLOCK):
             return overnight_warning(demands, closed)
         if self._times.kind != times.DATE:
             return None
-        return bare_end_date_warning(demands, [d for d in demands if self._is_date_alone(d.end_text or "")], closed)
-
-    def _is_date_alone(self, text: str) -> bool:
-        """A workbook gives every date a time."""
-        text = text.removesuffix(" 00:00:00") if self._is_typed else text
-        return ":" not in text and " + " not in text and bool(dated := split_date(text)) and not (dated and dated[1])
+        return bare_end_date_warning(demands, closed)
 
     def read(self, row: Row, position: int) -> tuple[Demand, int]:
         if self._width and len(row.cells) > self._width:
@@ -159,18 +155,20 @@ class _RowReader:
             )
         source, target = (self._node(row, role) for role in ("source", "target"))
         (start, start_text), (end, end_text) = self._moment(row, "start"), self._moment(row, "end")
-        if duration := self._cell(row, "duration"):
+        if duration := self._time_cell(row, "duration"):
             if start is None:
                 raise ValueError(f"the duration {quoted(duration)} has no start")
             if end is None:
-                end, end_text = times.add(start, self._duration(duration)), start_text and f"{start_text} + {duration}"
+                end, end_text = add(start, self._duration(duration)), start_text and f"{start_text} + {duration}"
             elif not self._is_duration_of(end - start, duration):
                 raise ValueError(
                     f"the duration {quoted(duration)} does not lead from start to end; "
                     f"ignore its column with --columns duration="
                 )
         name = self._cell(row, "id") or f"d{position}"
-        count = self._count(row) * (self.volumes.lightpaths(row) if self.volumes else 1)
+        count = whole_number(self._cell(row, "count") or "1", "the count") * (
+            self.volumes.lightpaths(row) if self.volumes else 1
+        )
         return Demand(name, source, target, start, end, start_text, end_text), count
 
     def _cell(self, row: Row, role: str) -> str:
@@ -179,6 +177,8 @@ class _RowReader:
     def _time_cell(self, row: Row, role: str) -> str:
         """With the day, where that has a column of its own."""
         cell = self._cell(row, role)
+        if role == "duration" and is_number(cell) and self._duration_unit(row) != self._duration_unit(Row(0, [])):
+            return f"{cell} {self._duration_unit(row)}"
         if role == "duration" or not self._has_days:
             return cell
         day = self._cell(row, f"{role}_date") or self._cell(row, "date") or self._cell(row, "start_date")
@@ -200,7 +200,7 @@ class _RowReader:
         except ValueError as error:
             raise ValueError(f"{role} {quoted(cell)}: {error}") from None
         if self.units.are_mixed and self._times.has_plain_numbers:
-            value = times.scaled(value, self.units.seconds[role] or self.units.seconds["start"] or 1)
+            value = scaled(value, self.units.seconds[role] or self.units.seconds["start"] or 1)
         return value, None if cell == str(value) else cell
 
     def _duration(self, cell: str) -> Time:
@@ -216,22 +216,11 @@ class _RowReader:
     def _is_duration_of(self, span: Time, cell: str) -> bool:
         """Beside an end, which counts, a duration may lack its unit, and a fraction may be rounded."""
         if is_number(cell) and not (self._times.has_plain_numbers or self.units.seconds["duration"]):
-            meanings = [times.scaled(self._times.number(cell), unit) for unit in _USUAL_UNITS]
+            meanings = [scaled(self._times.number(cell), unit) for unit in _USUAL_UNITS]
         else:
             meanings = [self._duration(cell)]
         precision = 50 if re.search("[.,]", cell) else 10**9
         return any(abs(Decimal(span - duration)) * precision <= duration for duration in meanings)
-
-    def _count(self, row: Row) -> int:
-        cell = self._cell(row, "count") or "1"
-        try:
-            # Three zeros after the mark could as well be thousands.
-            count = -1 if re.search("[.,]000$", cell) else exact_number(cell.replace(",", "."))
-        except ValueError:
-            count = -1
-        if count < 0 or count != int(count):
-            raise ValueError(f"the count {quoted(cell)} is not a whole number from 0, written without separators")
-        return int(count)
 
 
 FORMAT = Format(

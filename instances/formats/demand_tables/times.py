@@ -8,20 +8,19 @@ import datetime
 import re
 from collections.abc import Collection
 from contextlib import suppress
-from decimal import Context, Decimal
+from decimal import Decimal
 from functools import lru_cache
 
-from rwa_bench.instances.formats.demand_tables.clocks import Clock, parse_clock
+from rwa_bench.instances.exact_times import Time, add, scaled
+from rwa_bench.instances.formats.demand_tables.clocks import parse_clock
 from rwa_bench.instances.formats.demand_tables.dates import common_order, day_of, split_date
 from rwa_bench.instances.formats.limits import MOST_DIGITS
 from rwa_bench.instances.formats.tables.numbers import NumberReader, looks_like_number
-from rwa_bench.instances.problem import Time
 from rwa_bench.runtime.errors import quoted
 
 NUMBER, CLOCK, ZONED_CLOCK = "a number", "a clock time", "a clock time with a zone"
 DATE, ZONED_DATE = "a date without a zone", "a date with a zone"
 
-_EXACT = Context(prec=8 * MOST_DIGITS)
 _UNITS = {
     **dict.fromkeys(["ms", "millisecond", "milliseconds"], Decimal("0.001")),
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], Decimal(1)),
@@ -39,18 +38,6 @@ _EPOCH = datetime.datetime(1970, 1, 1)
 
 def unit_seconds(unit: str) -> Decimal | None:
     return _UNITS.get(unit.casefold())
-
-
-def add(start: Time, duration: Time) -> Time:
-    return start + duration if type(start) is type(duration) is int else _tidy(_EXACT.add(start, duration))
-
-
-def scaled(time: Time, factor: Time) -> Time:
-    return _tidy(_EXACT.multiply(time, factor))
-
-
-def _tidy(number: Decimal) -> Time:
-    return int(number) if number == number.to_integral_value() else number
 
 
 class TimeReader:
@@ -96,10 +83,10 @@ class TimeReader:
             return NUMBER, self.number(cell)
         if dated := split_date(_spaced(cell)):
             day = day_of(dated[0], self._date_order)
-            clock, midnight = parse_clock(dated[1] or "0:00", day), (day - _EPOCH.date()).days * 86400
-            return ZONED_DATE if clock.has_zone else DATE, add(midnight, _seconds(clock))
-        clock = parse_clock(_spaced(cell))
-        return ZONED_CLOCK if clock.has_zone else CLOCK, _seconds(clock)
+            seconds, has_zone = parse_clock(dated[1] or "0:00", day)
+            return ZONED_DATE if has_zone else DATE, add((day - _EPOCH.date()).days * 86400, seconds)
+        seconds, has_zone = parse_clock(_spaced(cell))
+        return ZONED_CLOCK if has_zone else CLOCK, seconds
 
     def duration(self, cell: str, unit: Decimal | None) -> Time:
         """In the unit of the start. `unit` is the seconds that a plain number stands for, if known."""
@@ -114,7 +101,7 @@ class TimeReader:
         if clock := re.fullmatch(r"(?:(\d+) days?,? )?(\d+[:h]\d\d(?::\d\d(?:[.,]\d+)?)?)", cell):
             if unit and unit < 3600 and clock[2].count(":") == 1:
                 raise ValueError("under this heading it could be minutes and seconds; write it as in 0:05:30")
-            return add(86400 * int(clock[1] or 0), _seconds(parse_clock(clock[2])))
+            return add(86400 * int(clock[1] or 0), parse_clock(clock[2])[0])
         text = re.sub(r"^p(\d+d)?(t|$)", r"\1", cell.casefold())  # ISO 8601, as in PT1H30M
         parts = _AMOUNT.findall(text)
         if not _AMOUNTS.fullmatch(text) or not all(u in _UNITS for _, u in parts):
@@ -129,18 +116,19 @@ class TimeReader:
 
 
 @lru_cache(maxsize=1024)
-def kind_of(text: str) -> str | None:
-    """Of a time as it was written; None if it is none."""
+def meanings(text: str) -> dict[Time, str | None]:
+    """The times that a text alone may stand for, each with its kind."""
+    found = {}
     for order in ("dmy", "mdy", "ymd"):
         with suppress(ValueError):
-            (reader := TimeReader([text], ",", None, order)).moment(text)
-            return reader.kind
-    return None
+            time = (reader := TimeReader([text], ",", None, order)).moment(text)
+            found[time] = reader.kind
+    return found
+
+
+def kind_of(text: str) -> str | None:
+    return next(iter(meanings(text).values()), None)
 
 
 def _spaced(cell: str) -> str:
     return cell.replace("\xa0", " ").replace("\u202f", " ")
-
-
-def _seconds(clock: Clock) -> Time:
-    return add(clock.whole_minutes, clock.seconds)

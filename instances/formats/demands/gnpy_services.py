@@ -5,7 +5,6 @@ from typing import Any
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.format import Format
-from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.traffic import Capacity, parse_volume
 from rwa_bench.instances.network import Network
@@ -20,7 +19,6 @@ def _read(source: Source, network: Network) -> DemandList:
     record, rows, given = source.record, DemandList(), source.options.take("capacity")
     capacity = None if given is None else Capacity(given, "bit/s", source.path)
     requests = fields.required(record, "path-request", list, source.path)
-    refuse_beyond(MOST_LIGHTPATHS, len(requests), "lightpaths", source.path)
     known, one_way = {*network.nodes, *network.labels.values(), *network.aliases}, 0
     for position, value in enumerate(requests):
         request = fields.expect(value, dict, place := f"{source.path}, path-request[{position}]")

@@ -62,7 +62,7 @@ def _read(source: Source, network: Network) -> DemandList:
     capacities: dict[str | None, Capacity] = {}
     matrices, others, ignored = [], [], set()
     for path, data in members(source):
-        if not (draft := _sndlib_draft(Source.in_memory(path, data, source.options))):
+        if not (draft := _sndlib_draft(Source(path, source.options, data))):
             others.append(path.name)
             continue
         if draft.traffic_unit not in capacities:

@@ -1,5 +1,6 @@
 """Signs that a table is not one link a row. No list of nodes stands behind it, so these are refused."""
 
+from itertools import takewhile
 from statistics import median_low
 
 from rwa_bench.instances.formats.draft import Draft
@@ -8,7 +9,7 @@ from rwa_bench.instances.formats.link_tables.sections import declares
 from rwa_bench.instances.formats.node_names import loosely
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout
-from rwa_bench.runtime.errors import InputError, listed, quoted
+from rwa_bench.runtime.errors import InputError, quoted
 
 _IF_LINKS = "if every row is a link, put the header 'source target' above them"
 
@@ -17,22 +18,12 @@ def refuse_uneven(table: Table, rows: list[Row]) -> None:
     """Between spaces, a name with a space in it would shift the columns unseen."""
     if table.delimiter != " " or not rows:
         return
-    usual_width = median_low(len(row.cells) for row in rows)
-    if not (wide := [row for row in rows if len(row.cells) > usual_width]):
-        return
-
-    def words(row: Row) -> int:
-        return sum(not is_number(cell) for cell in row.cells)
-
-    usual_words = median_low(map(words, rows))
-    faults = [
-        f"{table.place(row)}: {quoted(' '.join(row.cells))} has more cells than the other rows; "
-        "put names with spaces in quotes"
-        for row in wide
-        if words(row) > usual_words
-    ]
-    if faults:
-        raise InputError(listed(faults))
+    words = [sum(not is_number(cell) for cell in row.cells) for row in rows]
+    usual_width, usual_words = median_low(len(row.cells) for row in rows), median_low(words)
+    for row, count in zip(rows, words, strict=True):
+        if len(row.cells) > usual_width and count > usual_words:
+            cause = "has more cells than the other rows; put names with spaces in quotes"
+            raise InputError(f"{table.place(row)}: {quoted(' '.join(row.cells))} {cause}")
 
 
 def refuse_other_lists(table: Table, rows: list[Row]) -> None:
@@ -65,12 +56,26 @@ def refuse_second_table(table: Table, layout: Layout, counts: Counts | None) -> 
                 f"{table.place(rows[links])}: a second table begins after the {links} links that were announced, "
                 "perhaps of the nodes' coordinates; keep only the links in the file"
             )
+    if layout.headings and layout.rows and (above := _links_above(table, layout.rows[0].line)):
+        raise InputError(
+            f"{table.origin}: a second table has the header {quoted(' '.join(layout.headings))}, and the rows from "
+            f"line {above.line} look like links too; keep one table in the file"
+        )
     ends = layout.roles["source"], layout.roles["target"]
     for previous, row in zip([None, *layout.rows], layout.rows, strict=False):
         names = row.cell(ends[0]).casefold(), row.cell(ends[1]).casefold()
         is_header = row.cells == layout.headings or names in (("source", "target"), ("from", "to"))
         if is_header or (previous and _turns_to_words(previous, row)):
             raise InputError(f"{table.place(row)}: a second header; keep one table in the file")
+
+
+def _links_above(table: Table, line: int) -> Row | None:
+    """Titles and lists of nodes do not name one thing in their first column and in their second, as links do."""
+    above = [row for row in takewhile(lambda row: row.line < line, table.rows) if row.cell(0) and row.cell(1)]
+    firsts = {row.cells[0] for row in above}
+    linked = [row for row in above if row.cells[1] in firsts and row.cells[1] != row.cells[0]]
+    is_named = any(not is_number(row.cells[1]) for row in linked)
+    return linked[0] if len(linked) > 1 and (is_named or len(firsts) < len(above)) else None
 
 
 def _turns_to_words(previous: Row, row: Row) -> bool:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.node_names import without_float_form
 from rwa_bench.instances.formats.tables.columns import Roles, plain
-from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.instances.formats.tables.delimited import Row, Table, counts_up, is_number
 from rwa_bench.instances.network import Network, count_parts
-from rwa_bench.runtime.errors import InputError
+from rwa_bench.runtime.errors import InputError, quoted
 
 WAY_OUT = "name the ends with --link-columns source=HEADING,target=HEADING or, without a header, as in id,source,target"
 
@@ -21,8 +21,7 @@ class _Reading(NamedTuple):
     """Two columns taken as the ends. The least is the likeliest."""
 
     oddities: int
-    """Self-loops, repeated links, separate parts, gaps in the numbering, and ends that look like ids or weights."""
-    nodes: int
+    """Self-loops, repeated links, separate parts, gaps in the numbering, and ends that look like ids or ports."""
     ends: tuple[int, int]
     is_linked: bool
     """Whether some node is at both ends, or all hang together and are of one sort."""
@@ -31,26 +30,36 @@ class _Reading(NamedTuple):
 
 
 def guess_ends(table: Table, draft: Draft, headings: list[str], rows: list[Row]) -> Roles:
-    """The first two columns, unless those are ids or other things that do not look like the ends of links."""
+    """The first two columns, unless the first is an id or they link nothing; then a pair that plainly does."""
     columns = _columns_of_names(table, headings, rows)
-    first, second, *others = columns
-    chosen = usual = _reading(columns, first, second)
-    may_be_id = bool(others) and _may_be_id(columns[first], columns[second], columns[others[0]])
-    alternatives = [_reading(columns, second, others[0])] if may_be_id else []
-    if not any(reading.is_linked for reading in (usual, *alternatives)):
-        alternatives = [_reading(columns, *pair) for pair in list(combinations(columns, 2))[1:]]
-    alternative = min((reading for reading in alternatives if reading.is_possible), default=usual)
-    is_numbered = _counts_up(columns[first]) and alternative.links != usual.links
-    if alternative.oddities < usual.oddities:
-        chosen, (u, v) = alternative, alternative.ends
-        draft.warn(f"took the columns {u + 1} and {v + 1} as the ends; if they are not, {WAY_OUT}")
-    elif may_be_id and is_numbered and alternative.oddities == usual.oddities and len(rows) > 1:
-        raise InputError(f"{table.origin}: the first column could be link ids or nodes; {WAY_OUT}")
-    elif may_be_id and is_numbered and alternative.is_linked and len(alternative.links) > 1:
-        draft.warn(f"took the first two columns as the ends; if the first is an id, {WAY_OUT}")
-    if not chosen.is_possible and len({is_number(columns[end][0]) for end in chosen.ends}) > 1:
-        raise InputError(f"{table.origin}: no two columns look like the ends of links; {WAY_OUT}")
-    return {"source": chosen.ends[0], "target": chosen.ends[1]}
+    order, usual = list(columns), _reading(columns, *list(columns)[:2])
+    is_id = len(order) > 2 and _may_be_id(*(columns[k] for k in order[:3]))
+    is_numbered = is_id and counts_up(list(dict.fromkeys(columns[order[0]]))) and len(rows) > 1
+    pairs = list(combinations(order, 2))[1:] if usual.oddities or is_numbered or len(order) > 3 else []
+    is_row_number = is_numbered and is_number(columns[order[0]][0])
+    rivals = [_reading(columns, *pair) for pair in pairs if not (is_row_number and pair[0] == order[0])]
+    best, *others = sorted([usual, *(r for r in rivals if r.is_possible and (r.is_linked or r.ends[0] != order[0]))])
+    others = [each for each in others if each.links != best.links]
+    tied = [each.ends for each in others if each.oddities == best.oddities]
+    if best is usual:
+        is_alike = len({is_number(columns[end][0]) for end in usual.ends}) == 1
+        is_plain = not (tied and is_numbered) and (usual.is_possible or is_alike)
+    else:
+        is_plain = (is_id or not usual.is_linked) and (not tied or best.ends == tuple(order[1:3]))
+    # As in 'node port node port'.
+    is_plain &= not any(ends == (best.ends[0], best.ends[1] + 1) and ends[1] < order[-1] for ends in tied)
+    if not is_plain:
+        shown = "".join(f"\n  line {row.line}: {quoted(' '.join(row.cells))}" for row in rows[:3])
+        options = ", or ".join(_option(each.ends) for each in (best, *others[:1]))
+        raise InputError(f"{table.origin}: it is not plain which columns are the ends; say so, as in {options}{shown}")
+    if best is not usual or (is_numbered and others and others[0].is_linked and len(others[0].links) > 1):
+        draft.warn(f"took the ends as in {_option(best.ends)}; if they are other columns, say so in that way")
+    return {"source": best.ends[0], "target": best.ends[1]}
+
+
+def _option(ends: tuple[int, int]) -> str:
+    roles = {ends[0]: "source", ends[1]: "target"}
+    return "--link-columns " + ",".join(roles.get(column, "skip") for column in range(ends[1] + 1))
 
 
 def _columns_of_names(table: Table, headings: list[str], rows: list[Row]) -> dict[int, list[str]]:
@@ -72,12 +81,6 @@ def _may_be_id(ids: list[str], sources: list[str], targets: list[str]) -> bool:
     return is_paired or len(set(ids)) == len(ids)
 
 
-def _counts_up(column: list[str]) -> bool:
-    """1, 2, 3 or L0, L1, L2."""
-    stem, distinct = column[0].rstrip("0123456789"), dict.fromkeys(column)
-    return any(all(cell == f"{stem}{k}" for k, cell in enumerate(distinct, base)) for base in (0, 1))
-
-
 def _reading(columns: dict[int, list[str]], source: int, target: int) -> _Reading:
     records = list(zip(columns[source], columns[target], strict=True))
     sources, targets = set(columns[source]), set(columns[target])
@@ -89,12 +92,14 @@ def _reading(columns: dict[int, list[str]], source: int, target: int) -> _Readin
     strange = sum(not node or (is_number(node) and not node.isdecimal()) for node in nodes)
     is_constant = target > 1 and len(targets) == 1 < len(sources)
     oddities = len(records) - len(arcs) + parts - 1 + has_gaps + strange + (is_mixed + is_constant) * len(nodes)
-    # Only along a chain or ring is each node in turn the first end of one link.
-    if len(sources) == len(records) and _counts_up(columns[source]) and not _is_chain(records):
+    # A node has few ports. Only along a chain or ring is each node in turn the first end of one link.
+    oddities += bool(numbers) and len(columns) > 3 and not 1 / 2 < len(sources) / len(targets) < 2
+    ends = [source, target] if numbers and (target > 2 or target > source + 1) else [source]
+    if any(counts_up(columns[k]) for k in ends) and not _is_chain(records):
         oddities += 1 + len(records) // 3
     is_linked = bool(sources & targets) or (parts == 1 and not is_mixed)
     is_possible = not (is_mixed or "" in nodes) and len(arcs) >= len(records) / 2
-    return _Reading(oddities, len(nodes), (source, target), is_linked, is_possible, set(map(frozenset, arcs)))
+    return _Reading(oddities, (source, target), is_linked, is_possible, set(map(frozenset, arcs)))
 
 
 def _is_chain(records: list[tuple[str, str]]) -> bool:

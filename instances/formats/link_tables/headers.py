@@ -5,7 +5,7 @@ import re
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.link_tables.ends import WAY_OUT
 from rwa_bench.instances.formats.tables.columns import plain
-from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.instances.formats.tables.delimited import Row, Table, counts_up, is_number
 from rwa_bench.runtime.errors import InputError, quoted
 
 # Headings of the ends that could as well be nodes' names. They count only if no link uses them.
@@ -34,20 +34,16 @@ def split_unknown_header(table: Table, draft: Draft, rows: list[Row], is_told: b
     return [], rows
 
 
-def _counts_from_zero(cells: list[str]) -> bool:
-    return bool(cells) and cells == [str(k) for k in range(len(cells))]
-
-
 def _is_default_header(first: Row, second: Row) -> bool:
     """',0,1' above an index, or '0,1' above names."""
     if not first.cells[0]:
-        return _counts_from_zero(first.cells[1:]) and bool(second.cells[0])
-    return len(first.cells) > 1 and _counts_from_zero(first.cells) and not is_number(second.cells[0])
+        return first.cell(1) == "0" and counts_up(first.cells[1:]) and bool(second.cells[0])
+    return first.cells[:2] == ["0", "1"] and counts_up(first.cells) and not is_number(second.cells[0])
 
 
 def _may_be_default_header(first: Row, others: list[Row]) -> bool:
     """'0,1' above numbers is a link, but one in doubt if it is node 0's only one, or is repeated, or goes on '2'."""
-    if len(first.cells) < 2 or not _counts_from_zero(first.cells):
+    if first.cells[:2] != ["0", "1"] or not counts_up(first.cells):
         return False
     at_zero = [row.cells[:2] for row in others if "0" in row.cells[:2]]
     return not at_zero or ["0", "1"] in at_zero or len(first.cells) > 2

@@ -2,22 +2,21 @@
 
 import re
 import unicodedata
-from dataclasses import replace
 from functools import partial
 
-from rwa_bench.instances.formats.draft import Draft, parse_fibres
+from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.link_tables import checks
 from rwa_bench.instances.formats.link_tables.counts import Counts, apply_counts, compare_title, split_counts
 from rwa_bench.instances.formats.link_tables.ends import guess_ends
 from rwa_bench.instances.formats.link_tables.headers import split_unknown_header
-from rwa_bench.instances.formats.link_tables.length_column import lengths_in, with_length_if_headed
+from rwa_bench.instances.formats.link_tables.length_column import lengths_in, with_length_column
 from rwa_bench.instances.formats.link_tables.sections import without_node_list
 from rwa_bench.instances.formats.node_names import without_float_form
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.tables.columns import Roles, parse_columns, plain
-from rwa_bench.instances.formats.tables.delimited import Table, is_number
-from rwa_bench.instances.formats.tables.header import Layout, commented_out, find_header
+from rwa_bench.instances.formats.tables.delimited import Table, is_error, is_number
+from rwa_bench.instances.formats.tables.header import Layout, commented_out, find_header, without_rules
 from rwa_bench.instances.lengths import Km
 from rwa_bench.runtime.errors import InputError, listed, quoted
 
@@ -26,24 +25,16 @@ _NO_BEARING = re.compile(
     "length|dist|^km|km$|mile|delay|latency|cost|price|^name$|^link(name|id|no)?$|^port|note|comment"
 )
 """Headings of columns that cannot change W."""
-_FILLER = re.compile(r"[-=_:*\s]+|(-1\s*)+|END|EOF")
-"""A rule under a header, or the line that some programs end their list with."""
-
-
-def _without_fillers(source: Source) -> Table:
-    table = source.link_table
-    return replace(table, rows=[row for row in table.rows if not _FILLER.fullmatch(" ".join(row.cells)[:200])])
 
 
 def _has_known_columns(source: Source) -> bool:
     """Whether a header or the user says which columns are the ends."""
-    if not source.is_table:
-        return False
-    return bool(source.options.link_columns or find_header(_without_fillers(source), _OPTION, {}, _ROLES))
+    named = source.options.link_columns
+    return source.is_table and bool(named or find_header(source.table("links"), _OPTION, {}, _ROLES))
 
 
 def _read(source: Source, may_have_header: bool = True) -> Draft:
-    table, draft = _without_fillers(source), Draft(source.path, "link table")
+    table, draft = without_rules(source.table("links")), Draft(source.path, "link table")
     by_position, named = parse_columns(source.options.take("link_columns"), _OPTION, _ROLES)
     layout, counts = find_header(table, _OPTION, named, _ROLES) if may_have_header else None, None
     if layout is None and named:
@@ -53,11 +44,11 @@ def _read(source: Source, may_have_header: bool = True) -> Draft:
     elif layout.is_shifted and not named:
         layout = Layout({}, [], layout.rows)
     checks.refuse_uneven(table, layout.rows)
-    layout = layout._replace(
-        roles=by_position or layout.roles or guess_ends(table, draft, layout.headings, layout.rows)
-    )
+    roles = by_position or layout.roles or guess_ends(table, draft, layout.headings, layout.rows)
+    layout, is_limited = layout._replace(roles=roles), source.options.max_km is not None
     layout = layout if "fibres" in (*named, *by_position) else _with_fibres_if_counted(layout)
-    layout = layout if "length" in (*named, *by_position) else with_length_if_headed(table, draft, layout)
+    layout = layout if "length" in (*named, *by_position) else with_length_column(table, draft, layout, is_limited)
+    table.refuse_errors(layout.rows, (column for role, column in layout.roles.items() if role not in ("id", "length")))
     checks.refuse_second_table(table, layout, counts)
     _add_links(table, draft, layout, lengths_in(table, draft, layout, source.options))
     checks.refuse_odd_nodes(draft)
@@ -66,9 +57,8 @@ def _read(source: Source, may_have_header: bool = True) -> Draft:
     elif layout.rows and "fibres" not in layout.roles:
         compare_title(table, draft, layout.rows[0])
     if "fibres" in layout.roles:
-        draft.notes.append(
-            f"the column {quoted(layout.heading(layout.roles['fibres']) or 'fibres')} counts each row's fibres"
-        )
+        heading = layout.heading(layout.roles["fibres"]) or "fibres"
+        draft.notes.append(f"the column {quoted(heading)} counts each row's fibres")
     if ignored := layout.ignored_note():
         is_harmless = all(_NO_BEARING.search(plain(layout.heading(column))) for column in layout.without_role())
         (draft.notes if is_harmless else draft.warnings).append(ignored)
@@ -85,7 +75,8 @@ def _with_fibres_if_counted(layout: Layout) -> Layout:
     ]
     roles = {role: column for role, column in layout.roles.items() if role != "fibres"}
     column = layout.roles.get("fibres", counting[0] if len(counting) == 1 else None)
-    if column is not None and column not in roles.values() and any(is_number(row.cell(column)) for row in layout.rows):
+    cells = (row.cell(column) for row in layout.rows)
+    if column is not None and column not in roles.values() and any(is_number(cell) or is_error(cell) for cell in cells):
         roles["fibres"] = column
     return layout._replace(roles=roles)
 
@@ -112,8 +103,7 @@ def _add_links(table: Table, draft: Draft, layout: Layout, lengths: list[Km | No
         u, v = node(row.cell(layout.roles["source"])), node(row.cell(layout.roles["target"]))
         if not (u and v):
             faults.append(f"{table.place(row)}: a link needs two nodes, not {quoted(' '.join(row.cells))}")
-        fibres = row.cell(layout.roles.get("fibres"))
-        draft.add_fibres(u, v, table.place(row), parse_fibres(fibres, table.place(row)) if fibres else 1, km)
+        draft.add_link(u, v, table.place(row), km, row.cell(layout.roles.get("fibres")))
     if faults:
         raise InputError(listed(faults))
 

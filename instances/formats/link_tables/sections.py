@@ -1,6 +1,7 @@
 """Link tables that list their nodes too: in a section of their own, or in rows marked by a keyword."""
 
 import re
+from itertools import takewhile
 
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.tables.delimited import Row, Table
@@ -15,7 +16,7 @@ _MOST_OTHER_KEYWORDS = 3
 
 def without_node_list(table: Table, draft: Draft, keep_keyword: bool) -> list[Row]:
     """The rows of links, and whatever else is not a node's own row."""
-    rows = _marked_links(table, draft, keep_keyword) or _links_section(table)
+    rows = _marked_links(table, draft, keep_keyword) or _links_section(table) or _after_names(table.rows)
     if rows is None:
         return table.rows
     if skipped := len(table.rows) - len(rows):
@@ -56,6 +57,14 @@ def _links_section(table: Table) -> list[Row] | None:
     listed = [row for row in table.rows if nodes < row.line < divider]
     rows = [row for row in table.rows if row.line > divider]
     return rows if len(listed) > 1 and (nodes or declares(listed, rows)) else None
+
+
+def _after_names(rows: list[Row]) -> list[Row] | None:
+    """The rows after a list of nodes that has one on each line."""
+    names = [row.cells[0] for row in takewhile(lambda row: len(row.cells) == 1, rows)]
+    links = rows[len(names) :]
+    is_list = len(names) > 2 and names[0] in {cell for row in links for cell in row.cells[:2]}
+    return links if is_list and len({*names}) == len(names) and {row.cells[0] for row in links} <= {*names} else None
 
 
 def declares(listed: list[Row], links: list[Row]) -> bool:

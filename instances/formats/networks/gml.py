@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_NESTING, refuse_beyond
+from rwa_bench.instances.formats.link_lengths import unit_among
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.runtime.errors import InputError, quoted
 
@@ -34,7 +35,7 @@ def _read(source: Source) -> Draft:
         raise InputError(f"{path}: expected one GML graph, not {len(graphs)}")
     directed = graphs[0].values.get("directed") == "1"
     draft = Draft(path, "GML", listing="directions" if directed else "fibres", declares_nodes=True)
-    draft.directed = directed
+    draft.directed, draft.length_unit = directed, unit_among(graphs[0].values)
     for block in graphs[0].blocks:
         place, values = f"{path}, line {block.line}", block.values
         for key in {"node": ["id"], "edge": ["source", "target"]}.get(block.key, []):

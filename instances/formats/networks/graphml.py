@@ -1,7 +1,10 @@
 """GraphML."""
 
+from xml.etree.ElementTree import Element
+
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
+from rwa_bench.instances.formats.link_lengths import unit_among
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.xml_documents import xml_value
 from rwa_bench.runtime.errors import InputError
@@ -25,19 +28,18 @@ def _read(source: Source) -> Draft:
     names = {key.get("id"): key.get("attr.name", "") for key in root.iter("key")}
     edge_keys = [key for key in root.iter("key") if key.get("for") == "edge" and key.find("default") is not None]
     defaults = {key.get("attr.name", ""): key.findtext("default", "") for key in edge_keys}
+
+    def attributes(element: Element) -> dict[str, str]:
+        return {names.get(d.get("key")) or d.get("key", ""): (d.text or "").strip() for d in element.findall("data")}
+
+    draft.length_unit = unit_among(attributes(graphs[0]))
     for number, node in enumerate(root.iter("node"), 1):
-        described = {"label": node.findtext("data//NodeLabel", "").strip()}
-        for data in node.findall("data"):
-            described[names.get(data.get("key")) or data.get("key", "")] = (data.text or "").strip()
+        described = {"label": node.findtext("data//NodeLabel", "").strip()} | attributes(node)
         draft.add_described_node(xml_value(node, "id", place := f"{path}, node {number}"), place, described)
     for number, (edge, is_one_way) in enumerate(zip(edges, one_way, strict=True), 1):
         u, v = (xml_value(edge, end, f"{path}, edge {number}") for end in ("source", "target"))
-        described = {
-            names.get(data.get("key")) or data.get("key", ""): data.text or "" for data in edge.findall("data")
-        }
-        draft.add_described_link(u, v, f"{path}, edge {number}", defaults | described)
-        if draft.directed and not is_one_way:
-            draft.add_described_link(v, u, f"{path}, edge {number}", defaults | described)
+        for ends in [(u, v), (v, u)] if draft.directed and not is_one_way else [(u, v)]:
+            draft.add_described_link(*ends, f"{path}, edge {number}", defaults | attributes(edge))
     return draft
 
 

@@ -17,7 +17,7 @@ def _is_net2plan(source: Source) -> bool:
 
 def _read(source: Source) -> Draft:
     root, path = source.xml, source.path
-    draft = Draft(path, "Net2Plan", declares_nodes=True, is_drawing=True)
+    draft = Draft(path, "Net2Plan", declares_nodes=True, is_drawing=True, traffic_is_by_position=True)
     for position, node in enumerate([*root.iterfind("node"), *root.iterfind("physicalTopology/node")]):
         is_old = root.find("physicalTopology") is not None
         name = str(position) if is_old else xml_value(node, "id", f"{path}, node {position + 1}")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
+from rwa_bench.instances.formats.link_lengths import unit_among
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.runtime.errors import InputError
 
@@ -12,7 +13,9 @@ def _read(source: Source) -> Draft:
     if not source.is_graph:
         raise InputError(f"{source.path}: not a networkx graph")
     graph = source.given
-    draft = Draft(Path("graph"), "networkx graph", str(graph.name), declares_nodes=True)
+    draft = Draft(
+        Path("graph"), "networkx graph", str(graph.name), declares_nodes=True, length_unit=unit_among(graph.graph)
+    )
     draft.directed, draft.listing = graph.is_directed(), "directions" if graph.is_directed() else "fibres"
     for node, attributes in graph.nodes(data=True):
         draft.add_described_node(str(node), "graph", attributes)

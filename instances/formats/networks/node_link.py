@@ -6,6 +6,7 @@ from typing import Any
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
+from rwa_bench.instances.formats.link_lengths import unit_among
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.runtime.errors import InputError, quoted
 
@@ -18,6 +19,7 @@ def read_node_link(record: dict[str, Any], path: Path) -> Draft:
     nodes, key = fields.optional(record, "nodes", list, path), "links" if "links" in record else "edges"
     draft = Draft(path, "node-link JSON", declares_nodes=nodes is not None)
     draft.directed = fields.optional(record, "directed", bool, path) or None
+    draft.length_unit = unit_among(record | (record["graph"] if isinstance(record.get("graph"), dict) else {}))
     if record.get("multigraph") is True and not draft.directed:
         draft.listing = "fibres"  # as networkx reads it
     for position, node in enumerate(nodes or []):

@@ -17,10 +17,7 @@ def _is_repetita(source: Source) -> bool:
 
 
 def _read(source: Source) -> Draft:
-    refuse_beyond(3 * MOST_LINKS, source.text.count("\n"), "lines", source.path)
-    numbered = enumerate(source.text.split("\n"), 1)
-    lines = [(f"{source.path}, line {number}", words) for number, line in numbered if (words := line.split())]
-    _, nodes, rest = _section(source, lines, "NODES", MOST_NODES)
+    _, nodes, rest = _section(source, source.lines, "NODES", MOST_NODES)
     headings, links, rest = _section(source, rest, "EDGES", 2 * MOST_LINKS)
     if rest:
         raise InputError(f"{rest[0][0]}: more lines than EDGES announces")

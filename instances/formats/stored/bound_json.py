@@ -1,6 +1,5 @@
 """The formats rwa-bound/1, for W, and rwa-bound/2, for the rejected value."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -63,13 +62,17 @@ def parse_bound(instance: Instance, document: object, place: object) -> Bound:
     """What the record claims. Nothing is checked here but its shape."""
     record = fields.check_format(document, FORMATS[0], place, *FORMATS)
     has_prices = record.get("format", FORMATS["prices" in record]) == FORMATS[1]
-    read_value = fields.required_cost if has_prices else partial(fields.required, kind=int)
-    value, kind = read_value(record, "lower_bound", place=place), fields.required(record, "kind", str, place)
+
+    def read_value(key: str) -> Cost:
+        value = fields.present(record, key, place) if has_prices else fields.required(record, key, int, place)
+        return fields.as_cost(value, f"{place}, {key}") or 0
+
+    value, kind = read_value("lower_bound"), fields.required(record, "kind", str, place)
     if kind not in ("flow", "odd-cut", "exact"):
         raise InputError(f"{place}: unknown kind of bound {quoted(kind)}")
     if kind == "exact" and fields.optional(record, "checkable", bool, place):
         raise CheckError("it states that it is checkable, but a solver's proof is not")
-    certified = read_value(record, "certified", place=place) if kind == "exact" else value
+    certified = read_value("certified") if kind == "exact" else value
     certificate = _prices(record, certified, place) if has_prices else _weights(record, int(certified), place)
     return Bound(certificate, _proof(instance, record, value, place) if kind == "exact" else None)
 

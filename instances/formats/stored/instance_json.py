@@ -4,17 +4,15 @@ from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances.formats import fields
-from rwa_bench.instances.formats.demand_list import Planning
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
-from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import format_json, write_text
 from rwa_bench.instances.lengths import great_circle_lengths
 from rwa_bench.instances.problem import Demand, Instance, checked_wavelengths
 from rwa_bench.instances.reach import checked_limit
 from rwa_bench.instances.values import positive_value
-from rwa_bench.runtime.errors import InputError, quoted, suggestion
+from rwa_bench.runtime.errors import InputError, blamed_on, quoted, suggestion
 
 VERSION, LIMITED_VERSION, PLANNING_VERSION = "rwa-instance/1", "rwa-instance/2", "rwa-instance/3"
 """An instance has the oldest that holds it. An older release refuses a later one, and so cannot drop a key."""
@@ -66,41 +64,32 @@ def _read(source: Source) -> Draft:
         raise InputError(f"{path}: {len(lengths)} lengths for {len(links)} links")
     try:
         draft.limit = checked_limit(record.get("max_hops"), record.get("max_km"))
-    except InputError as error:
-        raise InputError(f"{path}: {str(error).replace('--max-', 'max_')}") from None
+        draft.planning.wavelengths = checked_wavelengths(record.get("wavelengths") if is_planning else None)
+    except InputError as error:  # it speaks of options
+        raise InputError(f"{path}: {str(error).replace('--max-', 'max_').removeprefix('--')}") from None
     for position, link in enumerate(links):
-        u, v = (
-            fields.as_name(end, f"{path}, links[{position}]")
-            for end in fields.as_pair(link, f"{path}, links[{position}]")
-        )
+        place = f"{path}, links[{position}]"
+        u, v = (fields.as_name(end, place) for end in fields.as_pair(link, place))
         km = draft.length(lengths[position], "km", f"{path}, lengths[{position}]") if lengths else None
-        draft.add_link(u, v, f"{path}, links[{position}]", km)
+        draft.add_link(u, v, place, km)
     demands = [] if record.get("demands") is None else fields.required(record, "demands", list, path)
-    refuse_beyond(MOST_LIGHTPATHS, len(demands), "lightpaths", path)
     if "demands" in record:
         draft.demands = [_demand(value, k, f"{path}, demands[{k}]") for k, value in enumerate(demands)]
         known = {*Demand._fields, *(_PLANNING_KEYS_OF_DEMANDS if is_planning else ())}
         _note_unknown(draft, {key for demand in demands for key in demand}, known, " of demands")
     if is_planning:
-        draft.planning = _planning(record, demands, draft)
+        _add_planning(draft, demands)
     for heading in (columns := fields.optional(record, "columns", dict, path) or {}):
         cells = fields.required(columns, heading, dict, place := f"{path}, columns")
         draft.columns[heading] = {name: fields.expect(cell, str, f"{place}, {heading}") for name, cell in cells.items()}
     return draft
 
 
-def _planning(record: dict[str, Any], entries: list[dict[str, Any]], draft: Draft) -> Planning:
-    try:
-        planning = Planning(checked_wavelengths(record.get("wavelengths")))
-    except InputError as error:
-        raise InputError(f"{draft.path}: {str(error).removeprefix('--')}") from None
+def _add_planning(draft: Draft, entries: list[dict[str, Any]]) -> None:
     for position, (demand, entry) in enumerate(zip(draft.demands or (), entries, strict=True)):
-        try:
-            if entry.get("value") is not None:
-                planning.values[demand.id] = positive_value(entry["value"])
-        except ValueError as error:
-            raise InputError(f"{draft.path}, demands[{position}]: {error}") from None
-    return planning
+        if entry.get("value") is not None:
+            with blamed_on(f"{draft.path}, demands[{position}]"):
+                draft.planning.values[demand.id] = positive_value(entry["value"])
 
 
 def _note_unknown(draft: Draft, keys: set[str], known: set[str], where: str) -> None:
@@ -131,13 +120,9 @@ def write_instance(instance: Instance, path: Path) -> None:
 
 
 def instance_text(instance: Instance) -> str:
-    network = instance.network
+    network, is_planning = instance.network, instance.wavelengths or instance.values
     document: dict[str, Any] = {
-        "format": PLANNING_VERSION
-        if instance.wavelengths or instance.values
-        else LIMITED_VERSION
-        if instance.limit
-        else VERSION,
+        "format": PLANNING_VERSION if is_planning else LIMITED_VERSION if instance.limit else VERSION,
         "name": instance.name,
         "directed": network.directed,
         "intervals": instance.intervals,

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 from rwa_bench.instances.blocking import blocking_links
 from rwa_bench.instances.formats import fields
+from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.stored import table_reader, table_writer
 from rwa_bench.instances.formats.stored.bound_json import bound_record, limit_record, parse_bound
 from rwa_bench.instances.formats.stored.plain import is_plain_solution, parse_plain_solution
-from rwa_bench.instances.formats.tables.spreadsheets import is_workbook
-from rwa_bench.instances.formats.text import decode, format_json, parse_json, read_bytes, write_text
+from rwa_bench.instances.formats.text import format_json, parse_json, read_bytes, write_text
 from rwa_bench.instances.lengths import total_km
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.paths import links_between, links_of_path, nodes_along
@@ -79,12 +80,11 @@ def read_document(instance: Instance, path: Path) -> Any:
 @collector_paused()
 def parse_document(instance: Instance, data: bytes, path: Path) -> Any:
     """A solution or certificate as a JSON document. A table or plain numbers are put into that shape."""
-    if is_workbook(data):
-        return table_reader.from_workbook(instance, data, path)
-    text = decode(data, path)
+    source = Source(path, ReadOptions(), data)
+    text = "" if source.is_workbook else source.text
     if text.lstrip().startswith(("{", "[")):
         return parse_json(text, path)
-    return parse_plain_solution(text, path) if is_plain_solution(text) else table_reader.from_csv(instance, text, path)
+    return parse_plain_solution(source) if is_plain_solution(text) else table_reader.read_plan(instance, source)
 
 
 @collector_paused()
@@ -93,12 +93,9 @@ def parse_solution(instance: Instance, document: object, path: Path) -> Claims:
     entries = fields.required(record, "lightpaths", list, path)
     if len(entries) != len(instance.demands):
         named = {str(entry["demand"]) for entry in entries if isinstance(entry, dict) and "demand" in entry}
-        is_anonymous = entries and not named
-        missing = (
-            []
-            if is_anonymous
-            else [f": {quoted(demand.id)} has none" for demand in instance.demands if demand.id not in named]
-        )
+        missing = [
+            f": {quoted(d.id)} has none" for d in instance.demands if d.id not in named and (named or not entries)
+        ]
         raise CheckError(f"{len(entries)} lightpaths for {len(instance.demands)} demands{''.join(missing[:1])}")
     between = links_between(instance.network)
     lightpaths = [
@@ -108,15 +105,11 @@ def parse_solution(instance: Instance, document: object, path: Path) -> Claims:
     return Claims(
         lightpaths,
         fields.optional(record, "wavelengths", int, path),
-        fields.optional_cost(record, "lower_bound", path),
+        fields.as_cost(record.get("lower_bound"), f"{path}, lower_bound"),
         fields.optional(record, "status", str, path),
         None if record.get("bound") is None else parse_bound(instance, record["bound"], f"{path}, bound"),
-        fields.optional_cost(record, "rejected", path),
+        fields.as_cost(record.get("rejected"), f"{path}, rejected"),
     )
-
-
-def _names(values: list[Any], place: str) -> list[str]:
-    return values if set(map(type, values)) == {str} else [fields.as_name(value, place) for value in values]
 
 
 def _lightpath(
@@ -128,7 +121,7 @@ def _lightpath(
     if record.get("wavelength", 1) is None and not (record.get("links") or record.get("path")):
         return None
     wavelength, path = (fields.present(record, "wavelength", place), fields.optional(record, "path", list, place))
-    nodes = None if path is None else _names(path, f"{place}, path")
+    nodes = None if path is None else [fields.as_name(node, place) for node in path]
     if nodes is not None and record.get("links") is None:
         return Lightpath(wavelength, links_of_path(network, between, demand, nodes))
     links = tuple(fields.required(record, "links", list, place))

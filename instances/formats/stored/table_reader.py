@@ -1,89 +1,68 @@
-"""Read a solution's table back. People sort and edit it, so each row is held to the demand that it names."""
+"""Read a plan back. People sort and edit it, so each row is held to the demand that it names."""
 
-import csv
-import io
-from contextlib import suppress
-from decimal import Decimal
-from pathlib import Path
+import re
+from collections import defaultdict
 from typing import Any
 
-from rwa_bench.instances.formats.demand_tables.times import DATE, ZONED_DATE, TimeReader, kind_of
-from rwa_bench.instances.formats.node_names import NodeNames
+from rwa_bench.instances.formats.demand_tables.times import DATE, ZONED_DATE, kind_of, meanings
+from rwa_bench.instances.formats.node_names import NodeNames, loosely
 from rwa_bench.instances.formats.safe_text import from_csv_cell
-from rwa_bench.instances.formats.stored.table_writer import LIGHTPATHS, STEP, SUMMARY, demand_cells, path_cell
-from rwa_bench.instances.formats.tables.spreadsheets import read_sheets
+from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.formats.stored.table_writer import STEP, SUMMARY, demand_cells, path_cell
+from rwa_bench.instances.formats.tables.columns import PLAN_KEYS, PLAN_ROLES, is_total
+from rwa_bench.instances.formats.tables.delimited import is_comment
+from rwa_bench.instances.formats.tables.header import find_header
+from rwa_bench.instances.formats.tables.numbers import whole_number
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.network import Network
-from rwa_bench.instances.problem import Demand, Instance, Time
-from rwa_bench.runtime.errors import CheckError, InputError, printable, quoted
+from rwa_bench.instances.problem import Demand, Instance
+from rwa_bench.runtime.errors import CheckError, InputError, blamed_on, printable, quoted
 
 Record = dict[str, str]
-"""A row's cells by heading."""
+"""A row's cells by role."""
 _CLAIMS = ("wavelengths", "rejected", "lower_bound")
 
 
-def from_csv(instance: Instance, text: str, path: Path) -> dict[str, Any]:
+def read_plan(instance: Instance, source: Source) -> dict[str, Any]:
     """The table in the shape of a solution's JSON document."""
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    try:
-        rows = list(csv.DictReader(io.StringIO(text), delimiter=delimiter))
-    except csv.Error:
-        rows = []
-    return _document(instance, [{key: from_csv_cell(str(row[key] or "")) for key in row} for row in rows], path)
-
-
-def from_workbook(instance: Instance, data: bytes, path: Path) -> dict[str, Any]:
-    tables, _ = read_sheets(data, path, None)
-
-    def records(title: str) -> list[Record]:
-        rows = tables[title].rows if title in tables else []
-        return [{heading: row.cell(k) for k, heading in enumerate(rows[0].cells)} for row in rows[1:]]
-
-    summary = next(iter(records(SUMMARY)), {})
-    claims = {key: _number(summary[key], key, path) for key in _CLAIMS if summary.get(key)}
-    return _document(instance, records(LIGHTPATHS), path) | claims | {"status": summary.get("status")}
-
-
-def _document(instance: Instance, records: list[Record], path: Path) -> dict[str, Any]:
-    if not (records and {"demand", "wavelength"} <= records[0].keys() and {"links", "path"} & records[0].keys()):
+    table = source.table("plan")
+    layout = find_header(table, "its heading", {}, PLAN_ROLES, PLAN_KEYS)
+    if not (layout and {"links", "path"} & layout.roles.keys()):
         raise InputError(
-            f"{path}: neither JSON, nor lines of 'wavelength link link ...', nor a table with the columns demand, "
-            "wavelength, and links or path"
+            f"{source.path}: neither JSON, nor lines of 'wavelength link link ...', nor a table with the columns "
+            "demand, wavelength, and links or path"
         )
-    position = {demand.id: place for place, demand in enumerate(instance.demands)}
-    if unknown := [record["demand"] for record in records if record["demand"] not in position]:
-        raise CheckError(f"the instance has no demand {quoted(unknown[0])}")
-    names = NodeNames(instance.network, None)
-    entries: list[dict[str, Any]] = []
-    for record in sorted(records, key=lambda record: position[record["demand"]]):
-        demand = instance.demands[position[record["demand"]]]
-        place = f"{path}, demand {quoted(demand.id)}"
+    table.refuse_errors(layout.rows, layout.roles.values())
+    unseen: dict[str, list[int]] = defaultdict(list)
+    for position, demand in enumerate(instance.demands):
+        unseen[_as_typed(demand.id)].append(position)
+    names, entries = NodeNames(instance.network, None), []
+    for row in layout.rows:
+        record = {role: row.cell(column) for role, column in layout.roles.items()}
+        if not (alike := unseen.get(_as_typed(name := from_csv_cell(record["id"])))):
+            if is_comment(row.cells[0]) or is_total(next(filter(None, row.cells))):
+                continue
+            raise CheckError(f"the instance has no demand {quoted(name)}")
+        position = min(alike, key=lambda position: instance.demands[position].id.strip() != name)
+        if len(alike) > 1:
+            alike.remove(position)
+        demand = instance.demands[position]
         _check_demand(instance.network, demand, record)
-        if not any(record.get(column) for column in ("wavelength", "path", "links")):
-            entries.append({"demand": demand.id, "wavelength": None})
-            continue
-        route = _route(instance.network, names, demand, record, place)
-        entries.append({"demand": demand.id, "wavelength": _whole(record["wavelength"], "wavelength", place), **route})
-    return {"lightpaths": entries}
+        with blamed_on(f"{table.place(row)}, demand {quoted(demand.id)}"):
+            entries.append((position, _entry(instance.network, names, demand, record)))
+    return {"lightpaths": [entry for _, entry in sorted(entries, key=lambda pair: pair[0])], **_summary(source)}
 
 
-def _number(cell: str, what: str, place: object) -> int | Decimal:
-    try:
-        return exact_number(cell)
-    except ValueError:
-        raise InputError(f"{place}: the {what} {quoted(cell)} is not a number") from None
+def _summary(source: Source) -> dict[str, Any]:
+    rows = [cells for sheet in source.sheets if sheet.title == SUMMARY for cells in sheet.cells.values()]
+    stated = dict(zip(*rows[:2], strict=False)) if len(rows) > 1 else {}
+    with blamed_on(f"{source.path}, sheet {quoted(SUMMARY)}"):
+        return {key: exact_number(stated[key]) for key in _CLAIMS if stated.get(key)} | {"status": stated.get("status")}
 
 
-def _whole(cell: str, what: str, place: object) -> int:
-    try:
-        return int(cell)
-    except ValueError:
-        raise InputError(f"{place}: the {what} {quoted(cell)} is not a whole number") from None
-
-
-def _is_alike(cell: str, written: str) -> bool:
-    """A workbook keeps neither control characters nor outer spaces."""
-    return cell == written or printable(cell).strip() == printable(written).strip()
+def _as_typed(text: str) -> str:
+    """Without what a table loses or gains: spaces, control characters, and the apostrophe before a formula."""
+    return loosely(printable(re.sub(r"[\s'\u200b\ufeff]", "", text)))
 
 
 def _check_demand(network: Network, demand: Demand, record: Record) -> None:
@@ -93,33 +72,26 @@ def _check_demand(network: Network, demand: Demand, record: Record) -> None:
     dates = {"start": {demand.start} if is_dated else set(), "end": {demand.end} if is_dated else set()}
     for column, value in demand_cells(network, demand).items():
         written = "" if value is None else str(value)
-        if _is_alike(cell := record.get(column, written), written):
+        cell = record.get(column, written)
+        if cell == written or _as_typed(cell) in map(_as_typed, (written, ids.get(column, written))):
             continue
-        if not (cell == ids[column] if column in ids else _meanings(cell) & (_meanings(written) | dates[column])):
+        if column in ids or not meanings(cell).keys() & {*meanings(written), *dates[column]}:
             contrast = f"{quoted(cell)} here, but {quoted(written)} in the instance"
             raise CheckError(f"demand {quoted(demand.id)}: its {column} is {contrast}")
 
 
-def _meanings(cell: str) -> set[Time]:
-    """The times that it may stand for. A spreadsheet program respells those in a CSV file that it saves."""
-    times = set()
-    for order in ("dmy", "mdy"):
-        with suppress(ValueError):
-            times.add(TimeReader([cell], ",", None, order).moment(cell))
-    return times
-
-
-def _route(network: Network, names: NodeNames, demand: Demand, record: Record, place: str) -> dict[str, Any]:
-    shown = record.get("path", "")
-    if not (links := [_whole(link, "link", place) for link in record.get("links", "").split()]):
-        try:
-            return {"path": [names.resolve(name.strip()) for name in shown.split(STEP.strip())]}
-        except ValueError as error:
-            raise InputError(f"{place}: {error}") from None
+def _entry(network: Network, names: NodeNames, demand: Demand, record: Record) -> dict[str, Any]:
+    """Raises ValueError."""
+    shown, links = record.get("path", ""), [whole_number(link, "the link") for link in record.get("links", "").split()]
+    if not (record["wavelength"] or shown or links):
+        return {"demand": demand.id, "wavelength": None}
+    entry = {"demand": demand.id, "wavelength": whole_number(record["wavelength"], "the wavelength")}
+    if not links:
+        return entry | {"path": [names.resolve(name.strip()) for name in from_csv_cell(shown).split(STEP.strip())]}
     exist = all(0 <= link < len(network.links) for link in links)
-    if shown and exist and not _is_alike(shown, path_cell(network, demand, tuple(links))):
+    if shown and exist and _as_typed(shown) != _as_typed(path_cell(network, demand, tuple(links))):
         raise CheckError(
             f"demand {quoted(demand.id)}: its path and its links are different routes. Links are numbered by the "
             "network's file; empty that cell to have the path count"
         )
-    return {"links": links}
+    return entry | {"links": links}

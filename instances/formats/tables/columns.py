@@ -24,6 +24,10 @@ _SYNONYMS = {
     "traffic": "traffic trafficvolume trafficdemand offeredtraffic bitrate datarate linerate rate bandwidth bw "
     "pathbandwidth throughput volume demandvalue capacity kbps mbps gbps tbps gbs gbits mbits",
     "value": "value revenue profit",
+    "wavelength": "wavelength",
+    "path": "path",
+    "links": "links",
+    "length": "km",
     "fibres": "fibres fibers fibrecount fibercount nfibres nfibers numfibres numfibers numberoffibres numberoffibers "
     "nooffibres nooffibers fibrepairs fiberpairs fasern fibras multiplicity",
 }
@@ -41,7 +45,10 @@ _SUFFIXES = {
 _UNIT = re.compile(
     r"\s*[(\[]([^)\]]*)[)\]]\s*$|[_ ](?:in[_ ])?(ms|s|secs?|seconds|min|mins|minutes|h|hrs?|hours|days)$"
 )
-DEMAND_ROLES = (*(role for role in _SYNONYMS if role != "fibres"), "start_date", "end_date")
+ENDS, PLAN_KEYS = ("source", "target"), ("id", "wavelength")
+"""The two roles by which a header is known: of demands or links, and of a plan."""
+PLAN_ROLES = (*PLAN_KEYS, "path", "links", *ENDS, "start", "end")
+DEMAND_ROLES = ("id", *ENDS, "start", "end", "duration", "date", "start_date", "end_date", "count", "traffic", "value")
 _TOTAL = re.compile("(grand)?totals?|sum|summe|gesamt")
 
 
@@ -60,16 +67,12 @@ def is_total(name: str) -> bool:
     return bool(_TOTAL.fullmatch(plain(name)))
 
 
-def counts_fibres(heading: str) -> bool:
-    return _ROLE_OF.get(plain(heading)) == "fibres"
-
-
 def headed_as(role: str, headings: Sequence[str]) -> list[int]:
     """The columns whose headings suggest the role."""
     return _candidates(headings).get(role, [])
 
 
-def _role(word: str) -> str | None:
+def role_of(word: str) -> str | None:
     for role, suffixes in _SUFFIXES.items():
         if _ROLE_OF.get(re.sub(f"({suffixes})$", "", word)) == role:
             return role
@@ -80,7 +83,7 @@ def _candidates(headings: Sequence[str]) -> dict[str, list[int]]:
     words = [plain(heading) for heading in headings]
     found: dict[str, list[int]] = {}
     for column, word in enumerate(words):
-        if role := _role(word):
+        if role := role_of(word):
             found.setdefault(role, []).append(column)
     named_ends = "source" in found and "target" in found
     for column, word in enumerate(words):
@@ -99,8 +102,12 @@ def _candidates(headings: Sequence[str]) -> dict[str, list[int]]:
     return found
 
 
-def names_both_ends(headings: Sequence[str]) -> bool:
-    return len(headings) < 500 and {"source", "target"} <= _candidates(headings).keys()
+def names_both_ends(headings: Sequence[str], keys: tuple[str, str] = ENDS) -> bool:
+    return len(headings) < 500 and {*keys} <= _candidates(headings).keys()
+
+
+def is_known_header(headings: Sequence[str]) -> bool:
+    return names_both_ends(headings) or names_both_ends(headings, PLAN_KEYS)
 
 
 def roles_of(headings: Sequence[str], place: str, option: str, named: dict[str, str], wanted: Sequence[str]) -> Roles:
@@ -112,11 +119,13 @@ def roles_of(headings: Sequence[str], place: str, option: str, named: dict[str, 
             raise InputError(f"{place}: no single column is headed {quoted(name)}{suggestion(name, headings)}")
         if name:
             roles[role] = folded.index(name.casefold())
-    taken = set(roles.values())
+    taken, is_plan = set(roles.values()), {"demand", "wavelength"} <= {*folded}
     for role, found in _candidates(headings).items():
         columns = [column for column in found if column not in taken]
-        exact = [column for column in columns if role == "id" and folded[column] == role]
-        if role in wanted and role not in named and columns:
+        # A plan has our own headings, and after them any of the user's.
+        own = {"id": "demand"}.get(role, role) if is_plan else "id"
+        exact = [column for column in columns if folded[column] == own]
+        if role in wanted and role not in (*named, "length") and columns:  # lengths have more forms of heading
             if len(exact or columns) > 1:
                 first, second = (headings[column] for column in columns[:2])
                 way_out = f"choose with {option} '{role}={first}'"
@@ -138,13 +147,7 @@ def parse_columns(text: str | None, option: str, wanted: Sequence[str]) -> tuple
         word, is_pair, heading = (part.strip() for part in item.partition("="))
         if word in ("", "-", "_", "skip", "ignore"):
             continue
-        role = (
-            word
-            if word in wanted
-            else "length"
-            if word == "km"
-            else _role(plain(word)) or _FROM_TO.get(plain(word), ("",))[0]
-        )
+        role = word if word in wanted else role_of(plain(word)) or _FROM_TO.get(plain(word), ("",))[0]
         if role not in wanted or role in by_position or role in by_heading:
             raise InputError(f"{option}: {quoted(word)} is repeated or is none of {', '.join(wanted)}, -")
         if is_pair:

@@ -4,20 +4,24 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from rwa_bench.instances.formats.limits import MOST_COLUMNS, MOST_LIGHTPATHS, refuse_beyond
-from rwa_bench.instances.formats.tables.columns import names_both_ends
-from rwa_bench.runtime.errors import InputError
+from rwa_bench.instances.formats.limits import MOST_COLUMNS, MOST_LINES, refuse_beyond
+from rwa_bench.instances.formats.tables.columns import is_known_header, names_both_ends
+from rwa_bench.runtime.errors import InputError, quoted
 
+TYPED = "typed"
+"""In place of a delimiter: numbers were stored as numbers, so their point is a decimal point."""
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_LINES = 200
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eE][+-]?\d+)?")
 _CODE_FENCE = re.compile(r"^ {0,3}(```|~~~)[\w-]{0,20}[ \t]{0,20}$", re.MULTILINE)
-_COMMENT = re.compile(r"#|//|%(\s|%|$)")
+_ERROR = re.compile(r"#[A-Z][A-Z/0_]+[!?]|#N/[AD]|#NV|#=.* \(never calculated\)", re.DOTALL)
+_COMMENT = re.compile(rf"(?!({_ERROR.pattern})([\s,;|]|$))(#|//|%(\s|%|$))")
 
 
 class Row(NamedTuple):
@@ -37,11 +41,34 @@ class Table:
     rows: list[Row]
     delimiter: str = ""
     comments: list[Row] = field(default_factory=list)
-    skipped: list[str] = field(default_factory=list)
-    """Warnings of rows that were taken for something else than data."""
+    warnings: list[str] = field(default_factory=list)
 
     def place(self, row: Row) -> str:
         return f"{self.origin}, line {row.line}"
+
+    def add(self, row: Row, is_commented_out: bool = False) -> None:
+        refuse_beyond(MOST_COLUMNS, len(row.cells), "columns", self.place(row))
+        is_remark = is_commented_out or (len(row.cells) == 1 and is_comment(row.cells[0]))
+        (self.comments if is_remark else self.rows).append(row)
+
+    def refuse_errors(self, rows: Iterable[Row], columns: Iterable[int] | None = None) -> None:
+        """Those of a spreadsheet, in the cells that count."""
+        wanted = None if columns is None else sorted(columns)
+        for row in rows:
+            for column in range(len(row.cells)) if wanted is None else wanted:
+                if is_error(cell := row.cell(column)):
+                    from openpyxl.utils import get_column_letter
+
+                    name = f"{get_column_letter(column + 1)}{row.line}"
+                    raise InputError(f"{self.place(row)}: the cell {name} holds the error {quoted(cell)}")
+
+
+def is_error(cell: str) -> bool:
+    return cell[:1] == "#" and bool(_ERROR.fullmatch(cell))
+
+
+def is_comment(text: str) -> bool:
+    return bool(_COMMENT.match(text))
 
 
 def is_number(cell: str) -> bool:
@@ -51,6 +78,12 @@ def is_number(cell: str) -> bool:
 def rough_value(number: str) -> float:
     """Of a cell that `is_number`, where only its size matters."""
     return float(number.replace(",", "."))
+
+
+def counts_up(cells: list[str]) -> bool:
+    """1, 2, 3 or L0, L1, L2."""
+    stem = "".join(cells[:1]).rstrip("0123456789")
+    return bool(cells) and any(all(cell == f"{stem}{k}" for k, cell in enumerate(cells, base)) for base in (0, 1))
 
 
 def trimmed(cells: list[str]) -> list[str]:
@@ -69,17 +102,16 @@ def without_program_syntax(text: str) -> str:
     return bare if ended > text.count("\n") / 3 else text
 
 
-def parse_table(text: str, origin: str) -> Table:
-    refuse_beyond(3 * MOST_LIGHTPATHS, text.count("\n"), "lines", origin)
+def parse_table(text: str, origin: str, has_comments: bool = True) -> Table:
+    refuse_beyond(MOST_LINES, text.count("\n"), "lines", origin)
     text = _CODE_FENCE.sub("", text)  # what is left of copying it from a chat or a README
     if announced := re.match(r'\s*"?sep=(.)"?[;,\t]*\n', text[:200], re.IGNORECASE):
         delimiter, text = announced[1], "\n" * announced[0].count("\n") + text[announced.end() :]
     else:
         delimiter = _delimiter(text)
     table = Table(origin, [], delimiter)
-    for row, is_comment in _split(text, delimiter, origin):
-        refuse_beyond(MOST_COLUMNS, len(row.cells), "columns", table.place(row))
-        (table.comments if is_comment else table.rows).append(row)
+    for row, is_remark in _split(text, delimiter, origin, has_comments):
+        table.add(row, is_remark)
     if delimiter == "\t" and len({line.count("\t") for line in text.split("\n")} - {0}) > 1:
         # Where tabs are doubled to align the columns, the rows are even only without the gaps.
         closed = [Row(line, [cell for cell in cells if cell]) for line, cells in table.rows]
@@ -98,15 +130,15 @@ def _all_ids_look_like_comments(table: Table) -> bool:
     return table.comments[0].line > header.line and all(not row.cell(1) for row in others)
 
 
-def _split(text: str, delimiter: str, origin: str) -> Iterator[tuple[Row, bool]]:
+def _split(text: str, delimiter: str, origin: str, has_comments: bool = True) -> Iterator[tuple[Row, bool]]:
     lines, number = io.StringIO(text), 0
     for line in lines:
         number += 1
-        first, is_comment = number, bool(_COMMENT.match(line.lstrip()))
+        first, is_remark = number, has_comments and is_comment(line.lstrip())
         if delimiter == " ":
             line = re.sub(r"[\t\xa0]", " ", line).strip()
-            line = line if is_comment or '"' in line else line.partition(" # ")[0]
-        if '"' not in line or is_comment:
+            line = line if is_remark or '"' in line else line.partition(" # ")[0]
+        if '"' not in line or is_remark:
             cells = line.split() if delimiter == " " else line.split(delimiter)
         else:
             try:
@@ -116,7 +148,7 @@ def _split(text: str, delimiter: str, origin: str) -> Iterator[tuple[Row, bool]]
             except csv.Error:
                 raise InputError(f"{origin}, line {first}: a quotation mark is not closed") from None
         if cells := trimmed(cells):
-            yield Row(first, cells), is_comment
+            yield Row(first, cells), is_remark
 
 
 def _from(line: str, lines: Iterator[str]) -> Iterator[str]:
@@ -131,13 +163,9 @@ def _delimiter(text: str) -> str:
     sample = "\n".join(islice((line for line in text[:2_000_000].split("\n") if line.strip()), _SAMPLE_LINES))
     parsed: dict[str, list[list[str]]] = {}
     for delimiter in _DELIMITERS:
-        parsed[delimiter] = rows = []
-        try:
-            for row, is_comment in _split(sample, delimiter, ""):
-                if not is_comment:
-                    rows.append(row.cells)
-        except InputError:
-            pass  # the sample may end inside a quoted cell
+        parsed[delimiter] = []
+        with suppress(InputError):  # the sample may end inside a quoted cell
+            parsed[delimiter].extend(row.cells for row, is_remark in _split(sample, delimiter, "") if not is_remark)
 
     def evenness(delimiter: str) -> float:
         widths = Counter(len(cells) for cells in parsed[delimiter] if len(cells) > 1)
@@ -146,7 +174,7 @@ def _delimiter(text: str) -> str:
         return even / max(1, len(parsed[delimiter]))
 
     for delimiter in _DELIMITERS[:-1]:
-        if any(map(names_both_ends, parsed[delimiter])) and evenness(delimiter) > 0.3:
+        if any(map(is_known_header, parsed[delimiter])) and evenness(delimiter) > 0.3:
             return delimiter
     if any(map(names_both_ends, parsed[" "][:1])) and evenness(" ") == 1 and '"' in sample:
         return " "

@@ -2,14 +2,17 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from rwa_bench.instances.formats.tables.columns import Roles, names_both_ends, roles_of
+from rwa_bench.instances.formats.tables.columns import ENDS, Roles, names_both_ends, plain, roles_of, unit_in
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.runtime.errors import InputError, quoted
 
 _MOST_TITLE_ROWS, _ROWS_SAMPLED = 50, 20
+_DATE = re.compile(r"\d+[-./:]\d[-./:\d ]*")
+_RULE = re.compile(r"[-=_:*+\s]+|(-1\s*)+|END|EOF")
 
 
 class Layout(NamedTuple):
@@ -31,21 +34,36 @@ class Layout(NamedTuple):
         filled = {column for row in self.rows for column, cell in enumerate(row.cells) if cell}
         return sorted(filled - {*self.roles.values()})
 
+    def unit_of(self, role: str, is_unit: Callable[[str], object]) -> Callable[[Row], str]:
+        """What a column of units says of each row, or else the heading."""
+        stated = unit_in(self.heading(self.roles.get(role)), folded=False)
+        for column in (k for k, heading in enumerate(self.headings) if plain(heading).endswith(("unit", "units"))):
+            if any(is_unit(row.cell(column)) for row in self.rows if row.cell(column)):
+                return lambda row: row.cell(column) or stated
+        return lambda row: stated
+
     def ignored_note(self) -> str | None:
         ignored = self.without_role()[:20]
         names = [quoted(self.heading(k)) if self.heading(k) else f"number {k + 1}" for k in ignored]
         return f"ignored the column(s) {', '.join(names)}" if names else None
 
 
-def find_header(table: Table, option: str, named: dict[str, str], wanted: Sequence[str]) -> Layout | None:
-    """The layout under the first row that names both ends, or that has the headings which the user named."""
-    headings = {heading.casefold() for heading in named.values() if heading}
+def without_rules(table: Table) -> Table:
+    """Without the rule under a header, or the line that some programs end their list with."""
+    return replace(table, rows=[row for row in table.rows if not _RULE.fullmatch(" ".join(row.cells)[:200])])
+
+
+def find_header(
+    table: Table, option: str, named: dict[str, str], wanted: Sequence[str], keys: tuple[str, str] = ENDS
+) -> Layout | None:
+    """The layout under the first row that names both key roles, or that has the headings which the user named."""
+    table, headings = without_rules(table), {heading.casefold() for heading in named.values() if heading}
 
     def is_header(row: Row) -> bool:
-        if {"source", "target"} & named.keys():
+        if {*keys} & named.keys():
             return bool(headings & {cell.casefold() for cell in row.cells}) and len(row.cells) > 1
         # 'From:, 2024-05-01, To:, 2024-05-31' is a title.
-        return names_both_ends(row.cells) and not any(re.fullmatch(r"\d+[-./:]\d[-./:\d ]*", c) for c in row.cells)
+        return names_both_ends(row.cells, keys) and not any(map(_DATE.fullmatch, row.cells))
 
     for line, cells in [*table.rows[:_MOST_TITLE_ROWS], *_commented_header(table)]:
         below = bisect_right(table.rows, line, key=lambda row: row.line)
@@ -56,19 +74,21 @@ def find_header(table: Table, option: str, named: dict[str, str], wanted: Sequen
         fits = table.delimiter != " " or not rows or len(header.cells) in widths or names_both_ends(cells[:2])
         if is_header(header) and fits and not (rows and is_header(rows[0]) and len(rows[0].cells) > len(cells)):
             roles, rows = roles_of(header.cells, table.place(header), option, named, wanted), table.rows[below:]
-            if missing := {"source", "target"} - roles.keys():
+            if missing := {*keys} - roles.keys():
                 raise InputError(f"{table.place(header)}: no column is the {min(missing)}; name it with {option}")
-            if not named and _is_data(header, roles, rows):
+            ends = roles[keys[0]], roles[keys[1]]
+            if not named and _is_data(header, ends, rows):
                 return None
-            _refuse_data_above(table, header, roles, rows)
-            return _with_units_row(Layout(roles, header.cells, rows))
+            _refuse_data_above(table, header, ends, rows)
+            return _with_units_row(Layout(roles, header.cells, rows), ends)
     return None
 
 
-def _with_units_row(layout: Layout) -> Layout:
-    """A row such as ',,h,min' under the header gives the units of its columns."""
-    first = layout.rows[0] if layout.rows else Row(0, ["0"])
-    has_ends = any(first.cell(layout.roles[end]).strip("-[]() ") for end in ("source", "target"))
+def _with_units_row(layout: Layout, ends: tuple[int, int]) -> Layout:
+    """A row such as ',,h,min' under the header gives the units of its columns. Merged headings reach into it."""
+    cells = layout.rows[0].cells if layout.rows else ["0"]
+    first = Row(0, ["" if cell == layout.heading(column) else cell for column, cell in enumerate(cells)])
+    has_ends = not any(first.cells) or any(first.cell(end).strip("-[]() ") for end in ends)
     if has_ends or any(re.search(r"\d", cell) or len(cell) > 20 for cell in first.cells):
         return layout
     units = [first.cell(column).strip("-[]() ") for column in range(len(layout.headings))]
@@ -90,17 +110,15 @@ def _whole_headings(words: list[str], widths: set[int]) -> list[str]:
     return headings
 
 
-def _is_data(header: Row, roles: Roles, rows: list[Row]) -> bool:
+def _is_data(header: Row, ends: tuple[int, int], rows: list[Row]) -> bool:
     """Nodes may be called 'Node1' and 'Node2', or 'Site A' and 'Site B'. Then other rows name them too."""
-    ends = roles["source"], roles["target"]
     names = {row.cell(end) for row in rows if row.cells != header.cells for end in ends}
     is_numbered = header.cell(ends[0])[-1] in "1Aa" and header.cell(ends[1])[-1] in "2Bb"
     return is_numbered and any(header.cell(end) in names for end in ends)
 
 
-def _refuse_data_above(table: Table, header: Row, roles: Roles, rows: list[Row]) -> None:
+def _refuse_data_above(table: Table, header: Row, ends: tuple[int, int], rows: list[Row]) -> None:
     """As after sorting a sheet together with its header."""
-    ends = roles["source"], roles["target"]
     names = {row.cell(end) for row in rows for end in ends} - {""}
     for row in table.rows[:_MOST_TITLE_ROWS]:
         looks_alike = len(row.cells) == len(header.cells) and any(row.cell(end) in names for end in ends)

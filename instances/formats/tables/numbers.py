@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from decimal import Decimal
 
 from rwa_bench.instances.formats.limits import MOST_DIGITS
 from rwa_bench.instances.formats.text import exact_number
+from rwa_bench.runtime.errors import quoted
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,' \xa0\u202f]*|[.,]\d+)(e[+-]?\d+)?", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' \xa0\u202f])\d{3}((?P=mark)\d{3})*", re.A)
@@ -22,8 +24,14 @@ class NumberReader:
     def __init__(self, cells: Collection[str], delimiter: str, decimal: str | None, any_scale: bool = False) -> None:
         self._decimal = decimal or _decimal_mark(list(filter(looks_like_number, cells)), delimiter, any_scale)
 
-    def read(self, cell: str) -> int | Decimal:
-        """Raises ValueError with the cause and the way out."""
+    def read(self, cell: str, what: str = "") -> int | Decimal:
+        """Raises ValueError with the cause and the way out, after `what` the cell is."""
+        try:
+            return self._read(cell)
+        except ValueError as error:
+            raise ValueError(f"{what} {quoted(cell)}: {error}" if what else error) from None
+
+    def _read(self, cell: str) -> int | Decimal:
         if not looks_like_number(cell):
             raise ValueError("it is not a number")
         if self._decimal is None and re.search("[.,]", cell):
@@ -52,3 +60,18 @@ def _decimal_mark(numbers: list[str], delimiter: str, any_scale: bool) -> str | 
     # If every cell is a number with the mark, a wrong reading would only scale them all alike.
     alike = any_scale and len(marked) == 1 and all(min(marked) in number or not number.strip("0") for number in numbers)
     return min(marked) if alike else None
+
+
+def whole_number(cell: str, what: str) -> int:
+    """Also as 2.0, but three zeros after the mark could as well be thousands. Raises ValueError."""
+    with suppress(ValueError):
+        number = exact_number(cell.strip().replace(",", "."))
+        if 0 <= number == int(number) and not re.search("[.,]000$", cell):
+            return int(number)
+    raise ValueError(f"{what} {quoted(cell)} is not a whole number from 0, written without separators")
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """The number and any unit of '80 km'."""
+    match = re.fullmatch(r"(.*[\d.])\s*([A-Za-z/]+)", text[:500].strip())
+    return (match[1], match[2]) if match else (text, "")

@@ -1,31 +1,28 @@
 """Workbooks and data frames as tables of text."""
 
-import datetime
 import io
 import logging
 import re
 import warnings
 import zipfile
-from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from rwa_bench.instances.formats.limits import MOST_COLUMNS, MOST_LIGHTPATHS, MOST_UNPACKED_BYTES, refuse_beyond
-from rwa_bench.instances.formats.tables.columns import names_both_ends
-from rwa_bench.instances.formats.tables.delimited import Row, Table, trimmed
-from rwa_bench.instances.formats.tables.other_workbooks import cell_values
+from rwa_bench.instances.formats.limits import MOST_UNPACKED_BYTES, refuse_beyond
+from rwa_bench.instances.formats.tables.columns import is_known_header
+from rwa_bench.instances.formats.tables.delimited import Table
+from rwa_bench.instances.formats.tables.ods import ods_sheets
+from rwa_bench.instances.formats.tables.sheet import Sheet, cell_text
+from rwa_bench.instances.formats.xml_documents import parse_xml
 from rwa_bench.runtime.errors import InputError, quoted
 
-log = logging.getLogger("rwa_bench")
-
-# For each content: the option that names its sheet, the titles that suggest it, and those that do less so.
+Holding = Literal["demands", "links", "plan"]
+# How to name its sheet, the titles that suggest it, those that do less so, and those of another content.
 _SHEETS = {
-    "demands": ("--sheet", "demand|booking|request", "traffic|service"),
-    "links": ("--link-sheet", "link|edge|topolog|fib", "network|adjacen"),
+    "demands": ("--sheet", "demand|booking|request|^lightpaths$", "traffic|service", "link|edge|topolog|fib"),
+    "links": ("--link-sheet", "link|edge|topolog|fib", "network|adjacen", "demand|booking|request"),
+    "plan": ("the title 'lightpaths'", "^lightpaths$", "plan|lightpath", "link|demand"),
 }
-
-TYPED = "typed"
-"""In place of a delimiter: numbers were stored as numbers, so their point is a decimal point."""
 
 
 def is_workbook(data: bytes) -> bool:
@@ -39,113 +36,53 @@ def is_workbook(data: bytes) -> bool:
     return bool({"[Content_Types].xml", "mimetype", "content.xml", "xl/workbook.xml"} & set(names))
 
 
-def read_workbook(data: bytes, path: Path, sheet: str | None, holding: str) -> Table:
-    """The named sheet; else the only one whose title or header fits what it should be `holding`."""
-    tables, titles = read_sheets(data, path, sheet)
-    return _choose_sheet(tables, path, holding, titles)
+def read_sheets(data: bytes, path: Path, only: str | None) -> list[Sheet]:
+    """All of them, though with `only` the others may be left empty."""
+    from rwa_bench.instances.formats.tables.excel import xls_sheets, xlsx_sheets  # their libraries load slowly
 
-
-def read_sheets(data: bytes, path: Path, sheet: str | None) -> tuple[dict[str, Table], list[str]]:
-    """The named sheet, or all, by title; and the titles of all."""
     try:
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist() if data.startswith(b"PK") else []
-        refuse_beyond(MOST_UNPACKED_BYTES, sum(member.file_size for member in members), "bytes when unpacked", path)
-        if not any(re.fullmatch(r"xl/workbook\w*\.xml", member.filename) for member in members):
-            return _other_sheets(data, path, sheet)
-        import openpyxl
-
+        if not data.startswith(b"PK"):
+            return list(xls_sheets(data))
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        refuse_beyond(MOST_UNPACKED_BYTES, sum(each.file_size for each in archive.infolist()), "bytes", "unpacked")
+        if "content.xml" in archive.namelist():
+            return list(ods_sheets(parse_xml(archive.read("content.xml").decode(), Path("content.xml"))))
         with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
-            )
-            tables = {
-                page.title: _read_sheet(page, formulas[page.title], f"{path}, sheet {quoted(page.title)}")
-                for page in values.worksheets
-                if sheet in (None, page.title)
-            }
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no error type of its own for a damaged file
+            return list(xlsx_sheets(data, only))
+    except Exception as error:  # the libraries have no error type of their own for a damaged file
         raise InputError(f"{path}: not a readable workbook ({error}); save it as xlsx or CSV") from None
-    return tables, values.sheetnames
 
 
-def _other_sheets(data: bytes, path: Path, sheet: str | None) -> tuple[dict[str, Table], list[str]]:
-    sheets, tables = cell_values(data, path), {}
-    for title in [title for title in sheets if sheet in (None, title)]:
-        table = tables[title] = Table(f"{path}, sheet {quoted(title)}", [], TYPED)
-        for line, values in sheets[title]:
-            refuse_beyond(3 * MOST_LIGHTPATHS, line, "rows", table.origin)
-            if texts := trimmed([_cell_text(value) for value in values]):
-                refuse_beyond(MOST_COLUMNS, len(texts), "columns", table.origin)
-                table.rows.append(Row(line, texts))
-    return tables, list(sheets)
+def chosen_table(sheets: list[Sheet], path: Path, holding: Holding, asked: str | None) -> Table:
+    """The sheet that was asked for; else the only one whose title or header fits, and a visible one first."""
+    option, best_title, good_title, other_title = _SHEETS[holding]
 
+    def titled(pattern: str, among: list[Sheet]) -> list[Sheet]:
+        return [sheet for sheet in among if re.search(pattern, sheet.title, re.IGNORECASE)]
 
-def _choose_sheet(tables: dict[str, Table], path: Path, holding: str, titles: list[str]) -> Table:
-    option, *hints = _SHEETS[holding]
-    filled = {title: table for title, table in tables.items() if any(len(row.cells) > 1 for row in table.rows)}
-    named, second_best = ([title for title in filled if re.search(hint, title, re.IGNORECASE)] for hint in hints)
-    headed = [title for title in filled if any(names_both_ends(row.cells) for row in filled[title].rows[:50])]
-    if (
-        len(
-            chosen := named
-            or (headed if len(headed) == 1 and not _is_links(headed[0], holding) else second_best or headed)
-            or list(filled)
-        )
-        != 1
-    ):
+    filled = [s for s in sheets if asked in (None, s.title) and any(len(cells) > 1 for cells in s.cells.values())]
+    foreign = [sheet for sheet in titled(other_title, filled) if not titled(best_title, [sheet])]
+    visible = [sheet for sheet in filled if not sheet.is_hidden]
+    pool = visible if any(sheet not in foreign for sheet in visible) else filled
+    headed = [sheet for sheet in pool if any(map(is_known_header, list(sheet.cells.values())[:50]))]
+    only_headed = headed if len(headed) == 1 and headed[0] not in foreign else []
+    chosen = titled(best_title, pool) or only_headed or titled(good_title, pool) or headed or pool
+    if len(chosen) != 1:
         cause = f"several sheets could hold the {holding}" if chosen else "no table was found"
-        raise InputError(f"{path}: {cause}; choose among {', '.join(map(quoted, titles))} with {option}")
-    if len(filled) > 1:
-        log.warning("%s: took the %s from the sheet %s; %s names another", path, holding, quoted(chosen[0]), option)
-    return filled[chosen[0]]
-
-
-def _is_links(title: str, holding: str) -> bool:
-    """Beside a matrix of traffic, the only sheet with a header may be that of the links."""
-    return holding == "demands" and bool(re.search(_SHEETS["links"][1], title, re.IGNORECASE))
-
-
-def _read_sheet(page: Any, formulas: Any, origin: str) -> Table:
-    """A formula that was never calculated stands as its text, so that it cannot pass for an empty cell."""
-    page.reset_dimensions()  # some writers state them wrongly
-    formulas.reset_dimensions()
-    table, written, line_written = Table(origin, [], TYPED), formulas.iter_rows(values_only=True), 0
-    for line, cells in enumerate(page.iter_rows(), 1):
-        refuse_beyond(3 * MOST_LIGHTPATHS, line, "rows", origin)
-        texts = [_cell_text(cell.value, cell.number_format or "") for cell in cells]
-        if blanks := [k for k, cell in enumerate(cells) if cell.value is None and cell.data_type == "n"]:
-            as_written, line_written = next(islice(written, line - line_written - 1, None)), line
-            for column in blanks:
-                texts[column] = f"{as_written[column]} (never calculated)" if as_written[column] else ""
-        if texts := trimmed(texts):
-            refuse_beyond(MOST_COLUMNS, len(texts), "columns", origin)
-            table.rows.append(Row(line, texts))
-    return table
-
-
-def _cell_text(value: Any, number_format: str = "") -> str:
-    if isinstance(value, datetime.datetime) and value.year <= 1900:
-        value -= datetime.datetime(1899, 12, 31)  # a clock time of 24:00 or later
-    if isinstance(value, datetime.timedelta):
-        minutes, rest = divmod(value, datetime.timedelta(minutes=1))
-        fraction = f".{rest.microseconds:06}" if rest.microseconds else ""
-        return f"{minutes // 60:02}:{minutes % 60:02}:{rest.seconds:02}{fraction}"
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, int) and re.fullmatch("0{2,20}", number_format):
-        return str(value).zfill(len(number_format))
-    return "" if value is None else str(value)
+        raise InputError(f"{path}: {cause}; choose among {', '.join(quoted(s.title) for s in sheets)} with {option}")
+    title = quoted(chosen[0].title)
+    if (len(filled) > 1 or chosen[0].is_hidden) and not asked and chosen[0].title != "lightpaths":
+        log = logging.getLogger("rwa_bench")
+        log.warning("%s: took the %s from the sheet %s; %s names another", path, holding, title, option)
+    return chosen[0].table(f"{path}, sheet {title}")
 
 
 def frame_table(frame: Any, origin: str) -> Table:
     """A pandas frame, with its column names as line 1. An index that has a name is a column too."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    cells = frame.astype(object).where(frame.notna(), None)
-    records = [list(frame.columns), *cells.itertuples(index=False, name=None)]
-    if list(frame.columns) == list(range(len(frame.columns))):
-        records[0] = []
-    rows = (Row(line, trimmed([_cell_text(value) for value in record])) for line, record in enumerate(records, 1))
-    return Table(origin, [row for row in rows if row.cells], TYPED)
+    cells, sheet = frame.astype(object).where(frame.notna(), None), Sheet(origin)
+    headings = [] if list(frame.columns) == list(range(len(frame.columns))) else list(frame.columns)
+    for line, record in enumerate([headings, *cells.itertuples(index=False, name=None)], 1):
+        sheet.add(line, [cell_text(value) for value in record])
+    return sheet.table(origin)
