@@ -20,7 +20,8 @@ def record_from_library(folder: Folder, instance: Instance, earlier: Solution | 
     if earlier and instance.cost(earlier) < instance.cost(solution):
         solution, reason = earlier, "from an earlier reference run"
     status: Status = "optimal" if bound.value == instance.cost(solution) else "feasible"
-    result = Result(instance.name, REFERENCE, 1, status, solution, bound, reason=reason)
+    rejected = instance.objective.rejected(solution, instance.demand_values)
+    result = Result(instance.name, REFERENCE, 1, status, solution, bound, reason=reason, rejected=rejected)
     folder.record(instance, row_of(result, instance), result)
     return True
 

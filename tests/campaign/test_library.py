@@ -70,3 +70,8 @@ def test_a_contradiction_is_no_record(tmp_path, monkeypatch, false):
     monkeypatch.setattr(library, "library_index", lambda: {fingerprint: library_index()[fingerprint]._replace(**false)})
     with pytest.raises(rwa.CheckError, match="against the bundled library: FALSE BOUND"):
         rwa.bench("polska-50", "search", out=tmp_path, runs=1, reference_time=0, report=False)
+
+
+def test_the_library_gives_the_rejected_value_where_that_is_minimised(tmp_path):
+    (gap,) = rwa.bench("geant-300-w6", "gr", runs=1, out=tmp_path / "study", report=False).itertuples()
+    assert 181 <= gap.lower_bound <= gap.best_known <= gap.rejected_best
