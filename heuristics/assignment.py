@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import INDEX, Array, Problem
+from rwa_bench.graphs.arrays import INDEX, Array, Demands, Problem
 from rwa_bench.instances.results import Cost, Lightpath, Solution, renumbered, served
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.compilation import inlined, kernel, view
@@ -33,7 +33,7 @@ class PackedAssignment(NamedTuple):
 
     @property
     def wavelengths(self) -> int:
-        """The number of layers; none of them is empty."""
+        """The number of layers; none above the highest pin is empty."""
         return int(self.layer.max(initial=-1)) + 1
 
 
@@ -46,22 +46,23 @@ def rejected_units(problem: Problem, packed: PackedAssignment) -> int:
 
 
 def new_assignment(problem: Problem) -> Assignment:
-    size = problem.size
-    return Assignment(
-        np.full(size, UNASSIGNED, np.int32), np.zeros(size, INDEX), np.empty((size, problem.nodes), INDEX)
-    )
+    """Of the pinned demands alone."""
+    layer, route = np.full(problem.size, UNASSIGNED, np.int32), np.empty((problem.size, problem.nodes), INDEX)
+    for demand, (wavelength, links) in problem.pins.items():
+        layer[demand], route[demand, : len(links)] = wavelength - 1, links
+    return Assignment(layer, problem.demands.pinned_hops.copy(), route)
 
 
-def pack(assignment: Assignment) -> PackedAssignment:
+def pack(assignment: Assignment, demands: Demands) -> PackedAssignment:
     assignment = assignment._replace(hops=assignment.hops * (assignment.layer != UNASSIGNED))
     links = np.empty(int(assignment.hops.sum()), INDEX)
     _copy_routes(assignment, links, True)
-    return PackedAssignment(_without_empty_layers(assignment.layer), assignment.hops, links)
+    return PackedAssignment(_without_empty_layers(assignment.layer, demands.fixed_layers), assignment.hops, links)
 
 
-def _without_empty_layers(layer: Array) -> Array:
+def _without_empty_layers(layer: Array, fixed: int) -> Array:
     is_used = np.bincount(layer - UNASSIGNED) > 0
-    is_used[0] = False
+    is_used[0], is_used[1 : fixed + 1] = False, True
     numbers: Array = (np.cumsum(is_used, dtype=np.int32) + UNASSIGNED)[layer - UNASSIGNED]
     return numbers
 
@@ -72,8 +73,9 @@ def unpack(packed: PackedAssignment, assignment: Assignment) -> Assignment:
     return assignment
 
 
-def from_solution(solution: Solution) -> PackedAssignment:
-    layer = np.array([each.wavelength - 1 if each else UNASSIGNED for each in renumbered(solution)], np.int32)
+def from_solution(problem: Problem, solution: Solution) -> PackedAssignment:
+    solution = renumbered(solution, problem.demands.fixed_layers)
+    layer = np.array([each.wavelength - 1 if each else UNASSIGNED for each in solution], np.int32)
     hops = np.array([len(each.links) if each else 0 for each in solution], INDEX)
     return PackedAssignment(
         layer, hops, np.fromiter(chain.from_iterable(each.links for each in served(solution)), INDEX)

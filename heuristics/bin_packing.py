@@ -15,7 +15,7 @@ from rwa_bench.heuristics.occupancy import (
     find_route,
     has_free_link,
     new_breadth_first,
-    occupancy_shape,
+    occupancy_by_layer,
     shortest_within,
     span_of,
     toggle_assigned,
@@ -41,7 +41,9 @@ def first_fit_decreasing(problem: Problem, tie_order: Array, budget: Budget) -> 
 def best_fit_decreasing(problem: Problem, tie_order: Array, budget: Budget) -> PackedAssignment | None:
     """None if the budget expires first. Raises `MemoryError` if the layers' tables would be too large."""
     items, assignment, bfs = _items(problem, tie_order, budget), new_assignment(problem), new_breadth_first(problem)
-    occupancy, in_use = np.zeros((0, *occupancy_shape(problem)), np.int64), np.zeros(1, np.int64)
+    if not all_layers_fit(problem, fixed := problem.demands.fixed_layers):
+        raise MemoryError
+    occupancy, in_use = occupancy_by_layer(problem, assignment, fixed, Budget()), np.array([fixed])
     candidate, done = np.zeros(problem.nodes, INDEX), 0
     for count in budget.slices(1024):
         if in_use[0] == len(occupancy):
@@ -51,8 +53,8 @@ def best_fit_decreasing(problem: Problem, tie_order: Array, budget: Budget) -> P
         part = items._replace(order=items.order[done : done + count])
         graphs = problem.graph, problem.reverse
         done += _best_fit(*graphs, problem.demands, part, assignment, occupancy, in_use, bfs, candidate)
-        if done == problem.size:
-            return pack(assignment)
+        if done == len(items.order):
+            return pack(assignment, problem.demands)
     return None
 
 
@@ -102,7 +104,7 @@ def _items(problem: Problem, tie_order: Array, budget: Budget) -> _Items:
     if problem.instance.max_km:  # the route with the fewest hops may be too long
         fewest = np.array([len(route) for route in shortest_within(problem, np.arange(problem.size), budget)])
         diameter = max(diameter, int(fewest.max()))
-    order = tie_order[np.argsort(-fewest[tie_order], kind="stable")].astype(INDEX)
+    order = problem.unpinned(tie_order[np.argsort(-fewest[tie_order], kind="stable")]).astype(INDEX)
     return _Items(order, fewest, max(diameter, math.isqrt(problem.graph.links)), problem.most_layers)
 
 

@@ -9,7 +9,7 @@ from rwa_bench.graphs.arrays import Array, Demands, Problem
 from rwa_bench.graphs.reach import keeps_limit, reach_of
 from rwa_bench.graphs.shortest_routes import RouteLists, k_shortest_routes
 from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, new_assignment, pack, set_route
-from rwa_bench.heuristics.occupancy import shortest_within
+from rwa_bench.heuristics.occupancy import Span, is_free, occupancy_by_layer, shortest_within, span_of, toggle_assigned
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.compilation import inlined, kernel
 
@@ -19,6 +19,8 @@ class _Layers(NamedTuple):
     """`[link, layer]`: the instant after its last demand. Demands come by start, so that is all there is to know."""
     route_free_from: Array
     """The same for one route."""
+    occupancy: Array
+    """In place of those two where pins or repetitions come out of that order. Else it has no layers."""
     in_use: Array
     """Its one element is W so far."""
     most: int
@@ -30,19 +32,25 @@ def first_fit(problem: Problem, order: Array, k: int, layer_first: bool, budget:
         return None
     if problem.instance.limit:
         routes = _within_reach(problem, routes, budget)
-    assignment, done = new_assignment(problem), 0
+    demands, assignment, order, done = problem.demands, new_assignment(problem), problem.unpinned(order), 0
+    room = 64 + demands.fixed_layers
     layers = _Layers(
-        np.zeros((problem.graph.links, 64), np.int32),
-        np.zeros(64, np.int32),
-        np.zeros(1, np.int64),
+        np.zeros((problem.graph.links, room), np.int32),
+        np.zeros(room, np.int32),
+        occupancy_by_layer(problem, assignment, room if problem.pins or demands.wraps else 0, Budget()),
+        np.array([demands.fixed_layers]),
         problem.most_layers,
     )
     for count in budget.slices(4096):
-        done += _assign(problem.demands, routes, layers, assignment, order[done : done + count], layer_first)
-        if done == problem.size:
-            return pack(assignment)
+        done += _assign(demands, routes, layers, assignment, order[done : done + count], layer_first)
+        if done == len(order):
+            return pack(assignment, demands)
         if (room := len(layers.route_free_from)) == layers.in_use[0]:
-            layers = _Layers(np.pad(layers.free_from, ((0, 0), (0, room))), np.zeros(2 * room, np.int32), *layers[2:])
+            layers = layers._replace(
+                free_from=np.pad(layers.free_from, ((0, 0), (0, room))),
+                route_free_from=np.zeros(2 * room, np.int32),
+                occupancy=np.concatenate([layers.occupancy, np.zeros_like(layers.occupancy)]),
+            )
     return None
 
 
@@ -71,7 +79,10 @@ def _assign(
         best_route, best_layer = routes.first_route[pair], in_use
         for route in range(routes.first_route[pair], routes.first_route[pair + 1]):
             links = routes.links[routes.first_link[route] : routes.first_link[route + 1]]
-            layer = _lowest_free_layer(layers, links, demands.first[demand], best_layer)
+            if len(layers.occupancy):
+                layer = _lowest_unoccupied_layer(layers.occupancy, links, span_of(demands, demand), best_layer)
+            else:
+                layer = _lowest_free_layer(layers, links, demands.first[demand], best_layer)
             if layer < best_layer:
                 best_route, best_layer = route, layer
                 if layer == 0 or not layer_first:
@@ -83,7 +94,20 @@ def _assign(
             layers.free_from[link, best_layer] = demands.last[demand] + 1
         set_route(assignment, demand, links)
         assignment.layer[demand], layers.in_use[0] = best_layer, max(in_use, best_layer + 1)
+        if len(layers.occupancy):
+            toggle_assigned(layers.occupancy, demands, assignment, demand)
     return len(chosen)
+
+
+@inlined
+def _lowest_unoccupied_layer(occupancy: Array, links: Array, span: Span, below: int) -> int:
+    for layer in range(below):
+        hop = 0
+        while hop < len(links) and is_free(occupancy[layer], span, links[hop]):
+            hop += 1
+        if hop == len(links):
+            return layer
+    return below
 
 
 @inlined

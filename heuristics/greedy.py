@@ -31,8 +31,8 @@ def greedy(problem: Problem, order: Array, budget: Budget, most_hops: int | None
     """Gr on the demands in this order, with routes of up to `most_hops`; None if the budget expires first."""
     assignment, bfs = new_assignment(problem), new_breadth_first(problem)
     occupancy = np.zeros(occupancy_shape(problem), np.int64)
-    waiting = order.astype(INDEX)
-    progress = np.array([0, 0, 0, problem.size], np.int64)
+    waiting, pinned = problem.unpinned(order).astype(INDEX), np.array(list(problem.pins), INDEX)
+    progress = np.array([-1, 0, len(waiting), 0], np.int64)  # as after a layer that took none
     for work in budget.slices(16384):
         if _sweep(
             problem.graph,
@@ -42,12 +42,13 @@ def greedy(problem: Problem, order: Array, budget: Budget, most_hops: int | None
             occupancy,
             bfs,
             waiting,
+            pinned,
             progress,
             most_hops or problem.nodes,
             problem.most_layers,
             work,
         ):
-            return pack(assignment)
+            return pack(assignment, problem.demands)
     return None
 
 
@@ -60,6 +61,7 @@ def _sweep(
     occupancy: Array,
     bfs: BreadthFirst,
     waiting: Array,
+    pinned: Array,
     progress: Array,
     most_hops: int,
     most_layers: int,
@@ -73,6 +75,9 @@ def _sweep(
                 return True
             layer, examined, put_aside, count = layer + 1, 0, 0, put_aside
             occupancy[:] = 0
+            for demand in pinned:
+                if assignment.layer[demand] == layer:
+                    toggle(occupancy, demands, demand, route_of(assignment, demand))
         demand, examined = waiting[examined], examined + 1
         source, target, span = demands.source[demand], demands.target[demand], span_of(demands, demand)
         can_arrive = has_free_link(reverse, occupancy, span, target)
@@ -81,7 +86,7 @@ def _sweep(
             hops = trace_route(graph, bfs.via, source, target, assignment.route[demand])
         if hops <= most_hops:
             assignment.layer[demand], assignment.hops[demand] = layer, hops
-            toggle(occupancy, span, route_of(assignment, demand))
+            toggle(occupancy, demands, demand, route_of(assignment, demand))
         else:
             waiting[put_aside], put_aside = demand, put_aside + 1
     progress[0], progress[1], progress[2], progress[3] = layer, examined, put_aside, count

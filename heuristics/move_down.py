@@ -84,6 +84,7 @@ def new_layered_assignment(
     )
     for part in budget.parts(size, 1024):
         _enter_all(layers, part.start, part.stop)
+    layers.arrival[list(problem.pins)] = 0  # so that they are examined first
     return layers
 
 
@@ -144,6 +145,8 @@ def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, top: int) -> in
         if hops:
             remaining = add_set(residual.known_routes, row, attempt.cuts.links[:hops])
             continue
+        if demands.pinned_hops[other]:
+            return 0
         attempt.moved[count] = other
         is_expelled = cannot_return(residual, attempt.cuts, moving, closed, other, route)
         if is_expelled and not _first_fit(layers, attempt, count, top, False):
@@ -202,8 +205,7 @@ def _toggle_ejected(layers: LayeredAssignment, attempt: Attempt, count: int) -> 
 
 @inlined
 def _toggle_planned(layers: LayeredAssignment, attempt: Attempt, row: int) -> None:
-    span = span_of(layers.demands, attempt.moved[row])
-    toggle(layers.occupancy[attempt.plan.layer[row]], span, route_of(attempt.plan, row))
+    toggle(layers.occupancy[attempt.plan.layer[row]], layers.demands, attempt.moved[row], route_of(attempt.plan, row))
 
 
 @inlined
@@ -265,7 +267,7 @@ def _commit(layers: LayeredAssignment, attempt: Attempt, count: int) -> None:
 @inlined
 def _leave(layers: LayeredAssignment, attempt: Attempt, demand: int) -> None:
     demands, layer = layers.demands, layers.assignment.layer[demand]
-    remove_from_layer(layers.overlap_index, demands, demand, layer)
+    remove_from_layer(layers.overlap_index, demand, layer)
     layers.layer_size[layer] -= 1
     first, last = demands.first[demand], demands.last[demand]
     for other in attempt.found[: list_overlapping(layers.overlap_index, demands, first, last, attempt.found)]:
@@ -274,7 +276,7 @@ def _leave(layers: LayeredAssignment, attempt: Attempt, demand: int) -> None:
 
 @inlined
 def _enter(layers: LayeredAssignment, demand: int, layer: int) -> None:
-    add_to_layer(layers.overlap_index, layers.demands, demand, layer)
+    add_to_layer(layers.overlap_index, demand, layer)
     layers.assignment.layer[demand] = layer
     layers.layer_size[layer] += 1
     layers.arrival[-1] += 1

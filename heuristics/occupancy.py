@@ -12,7 +12,8 @@ import numpy as np
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import trace_route
 from rwa_bench.graphs.reach import Reach, RouteLabels, can_arrive, extend, new_route_labels, reach_of
-from rwa_bench.heuristics.assignment import Assignment, route_of
+from rwa_bench.graphs.time_ranges import repetition, turns
+from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment, route_of
 from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
 from rwa_bench.runtime.compilation import inlined, kernel, signed
 
@@ -42,7 +43,7 @@ class BreadthFirst(NamedTuple):
 
 
 def occupancy_shape(problem: Problem) -> tuple[int, int]:
-    return (len(problem.instants) + 63) // 64, problem.graph.links
+    return (problem.demands.horizon + 63) // 64, problem.graph.links
 
 
 def all_layers_fit(problem: Problem, wavelengths: int) -> bool:
@@ -54,7 +55,7 @@ def all_layers_fit(problem: Problem, wavelengths: int) -> bool:
 def occupancy_by_layer(problem: Problem, assignment: Assignment, wavelengths: int, budget: Budget) -> Array:
     """The table `[layer, word, link]` of a solution. Demands are missing from it if the budget expires."""
     occupancy = np.zeros((wavelengths, *occupancy_shape(problem)), np.int64)
-    for part in budget.parts(problem.size, 1024):
+    for part in budget.parts(problem.size, 1024) if wavelengths else ():
         _occupy(occupancy, problem.demands, assignment, part.start, part.stop)
     return occupancy
 
@@ -62,7 +63,8 @@ def occupancy_by_layer(problem: Problem, assignment: Assignment, wavelengths: in
 @kernel
 def _occupy(occupancy: Array, demands: Demands, assignment: Assignment, first: int, stop: int) -> None:
     for demand in range(first, stop):
-        toggle_assigned(occupancy, demands, assignment, demand)
+        if assignment.layer[demand] != UNASSIGNED:
+            toggle_assigned(occupancy, demands, assignment, demand)
 
 
 def shortest_within(problem: Problem, chosen: Array, budget: Budget) -> Iterator[Array]:
@@ -103,7 +105,11 @@ def new_breadth_first(problem: Problem) -> BreadthFirst:
 
 @inlined
 def span_of(demands: Demands, demand: int) -> Span:
-    first, last = signed(demands.first[demand]), signed(demands.last[demand])
+    return _span(signed(demands.first[demand]), signed(demands.last[demand]))
+
+
+@inlined
+def _span(first: int, last: int) -> Span:
     first_bits, last_bits = -1 << (first & 63), ~(-2 << (last & 63))
     if first >> 6 == last >> 6:
         first_bits = last_bits = first_bits & last_bits
@@ -111,18 +117,21 @@ def span_of(demands: Demands, demand: int) -> Span:
 
 
 @inlined
-def toggle(occupancy: Array, span: Span, route: Array) -> None:
-    """Take a free route for a span, or give a taken one back."""
-    for word in range(span.first_word, span.last_word + 1):
-        bits = span.first_bits if word == span.first_word else span.last_bits if word == span.last_word else -1
-        for link in route:
-            occupancy[INDEX(word), link] ^= bits
+def toggle(occupancy: Array, demands: Demands, demand: int, route: Array) -> None:
+    """Take a free route for a demand's time, or give a taken one back."""
+    for turn in range(-turns(demands), turns(demands) + 1):
+        first, last = repetition(demands, demand, turn)
+        span = _span(first, last)
+        for word in range(span.first_word, span.last_word + 1 if first <= last else span.first_word):
+            bits = span.first_bits if word == span.first_word else span.last_bits if word == span.last_word else -1
+            for link in route:
+                occupancy[INDEX(word), link] ^= bits
 
 
 @inlined
 def toggle_assigned(by_layer: Array, demands: Demands, assignment: Assignment, demand: int) -> None:
     """Toggle a demand's route in its own layer."""
-    toggle(by_layer[assignment.layer[demand]], span_of(demands, demand), route_of(assignment, demand))
+    toggle(by_layer[assignment.layer[demand]], demands, demand, route_of(assignment, demand))
 
 
 @inlined

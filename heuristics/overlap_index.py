@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Problem
+from rwa_bench.graphs.time_ranges import next_active
 from rwa_bench.heuristics.assignment import Assignment, route_of
-from rwa_bench.runtime.compilation import inlined
+from rwa_bench.runtime.compilation import inlined, signed
 
 _END = -1
 
@@ -18,7 +19,9 @@ class OverlapIndex(NamedTuple):
     shift: int
     """An instant's block is `instant >> shift`."""
     first_entry: Array
+    """Those of demand d reach from `first_entry[d]` up to `first_entry[d + 1]`."""
     owner: Array
+    block: Array
     block_start: Array
     block_demands: Array
     """All demands that touch block b, from `block_start[b]` up to `block_start[b + 1]`."""
@@ -29,40 +32,35 @@ class OverlapIndex(NamedTuple):
 
 
 def new_overlap_index(problem: Problem, layers: int) -> OverlapIndex:
-    first, last = problem.demands.first.astype(np.int64), problem.demands.last.astype(np.int64)
-    shift = int(np.mean(last - first + 1)).bit_length()
-    blocks, touched = (len(problem.instants) >> shift) + 1, (last >> shift) - (first >> shift) + 1
-    first_entry = np.cumsum(touched) - touched
-    owner = np.repeat(np.arange(problem.size, dtype=INDEX), touched)
-    block = np.arange(len(owner)) - first_entry[owner] + (first >> shift)[owner]
+    demand, first, last = problem.demands.repetitions()
+    shift = int(np.mean(problem.demands.spans)).bit_length()
+    blocks, touched = (problem.demands.horizon >> shift) + 1, (last >> shift) - (first >> shift) + 1
+    block = np.arange(touched.sum()) + np.repeat((first >> shift) - np.cumsum(touched) + touched, touched)
+    owner = np.repeat(demand, touched)
+    is_new = np.append(True, (np.diff(block) != 0) | (np.diff(owner) != 0))  # two repetitions may share a block
+    owner, block = owner[is_new], block[is_new].astype(INDEX)
+    first_entry = np.searchsorted(owner, np.arange(problem.size + 1))
     order = np.argsort(block, kind="stable")
     block_start = np.searchsorted(block[order], np.arange(blocks + 1))
     older, newer = np.full((2, len(owner)), _END, np.int32)
     newest = np.full((blocks, layers), _END, np.int32)
-    return OverlapIndex(shift, first_entry, owner, block_start, owner[order], newest, older, newer)
+    return OverlapIndex(shift, first_entry, owner, block, block_start, owner[order], newest, older, newer)
 
 
 @inlined
-def overlaps(demands: Demands, demand: int, first: int, last: int) -> bool:
-    overlap: bool = (demands.first[demand] <= last) & (demands.last[demand] >= first)
-    return overlap
-
-
-@inlined
-def add_to_layer(overlap_index: OverlapIndex, demands: Demands, demand: int, layer: int) -> None:
-    entry = overlap_index.first_entry[demand]
-    for block in range(demands.first[demand] >> overlap_index.shift, (demands.last[demand] >> overlap_index.shift) + 1):
+def add_to_layer(overlap_index: OverlapIndex, demand: int, layer: int) -> None:
+    for entry in range(overlap_index.first_entry[demand], overlap_index.first_entry[signed(demand) + 1]):
+        block = overlap_index.block[entry]
         head = overlap_index.newest[block, layer]
         overlap_index.older[entry], overlap_index.newer[entry], overlap_index.newest[block, layer] = head, _END, entry
         if head != _END:
             overlap_index.newer[head] = entry
-        entry += 1
 
 
 @inlined
-def remove_from_layer(overlap_index: OverlapIndex, demands: Demands, demand: int, layer: int) -> None:
-    entry = overlap_index.first_entry[demand]
-    for block in range(demands.first[demand] >> overlap_index.shift, (demands.last[demand] >> overlap_index.shift) + 1):
+def remove_from_layer(overlap_index: OverlapIndex, demand: int, layer: int) -> None:
+    for entry in range(overlap_index.first_entry[demand], overlap_index.first_entry[signed(demand) + 1]):
+        block = overlap_index.block[entry]
         older, newer = overlap_index.older[entry], overlap_index.newer[entry]
         if older != _END:
             overlap_index.newer[older] = newer
@@ -70,14 +68,14 @@ def remove_from_layer(overlap_index: OverlapIndex, demands: Demands, demand: int
             overlap_index.older[newer] = older
         else:
             overlap_index.newest[block, layer] = older
-        entry += 1
 
 
 @inlined
 def _counts_in(overlap_index: OverlapIndex, demands: Demands, other: int, block: int, first: int, last: int) -> bool:
     """Does `other` overlap the range, and begin to do so in this block? That lists it just once."""
-    begins_here: bool = max(demands.first[other], first) >> overlap_index.shift == block
-    return begins_here & overlaps(demands, other, first, last)
+    begins = next_active(demands, other, signed(first))
+    counts: bool = (begins >> overlap_index.shift == block) & (begins <= last)
+    return counts
 
 
 @inlined

@@ -28,7 +28,8 @@ def post_optimize(
     if rejected:
         start = start._replace(layer=np.where(start.layer == UNASSIGNED, rejected, start.layer))
     layers = new_layered_assignment(problem, start, layer_count(problem, start), budget)
-    layers.layer_size[: rejected or 0] += 1  # these stay, even when they are empty
+    fixed = problem.demands.fixed_layers
+    layers.layer_size[: rejected or fixed] += 1  # these stay, even when they are empty
     layer, attempt = layers.assignment.layer, new_attempt(problem)
 
     def cost() -> Cost:
@@ -39,9 +40,9 @@ def post_optimize(
         )
 
     least, idle_passes = cost(), 0
-    while idle_passes < patience and least and not budget.expired:
+    while idle_passes < patience and least > (0 if rejected else fixed) and not budget.expired:
         idle_passes += 1
-        to_move = _one_pass(layers, highest)
+        to_move = problem.unpinned(_one_pass(layers, highest))
         if rejected:  # the most valuable first
             to_move = to_move[
                 np.argsort(np.where(layer[to_move] == rejected, -problem.values[to_move], -np.inf), kind="stable")
@@ -52,7 +53,7 @@ def post_optimize(
                 least, idle_passes = now, 0
                 report(least)
     layer[layer == rejected] = UNASSIGNED
-    return pack(layers.assignment)
+    return pack(layers.assignment, problem.demands)
 
 
 def layer_count(problem: Problem, start: PackedAssignment) -> int:

@@ -74,7 +74,7 @@ def cannot_return(residual: ResidualGraph, cuts: Cuts, moving: int, closed: int,
     if not blocking:
         return False
     first, last, are_open = signed(cuts.demands.first[other]), signed(cuts.demands.last[other]), 0
-    for shared in range(len(holder)):
+    for shared in range(len(holder)):  # it may miss an overlap across the period's end, which only forgoes a shortcut
         is_apart = ((holder[shared] & 0xFFFFFFFF) > last) | (holder[shared] >> 32 <= first)
         are_open |= containing[shared] & -np.int64(is_apart)
     return bool(blocking & ~are_open)

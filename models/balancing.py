@@ -31,6 +31,8 @@ class Balancer:
         self._problem = problem
         load, lengths = np.zeros((2, problem.graph.links), np.int64)
         route = np.empty((problem.size, problem.nodes), INDEX)
+        for demand, (_, links) in problem.pins.items():
+            route[demand, : len(links)] = links
         self.routing = Routing(np.zeros(problem.size, INDEX), route, load, lengths)
         self.router = new_router(problem)
         self.active = np.zeros(0, INDEX)
@@ -50,8 +52,7 @@ class Balancer:
 
     def move_to(self, instant: int, arriving: Array, ceiling: int, budget: Budget) -> None:
         """Drop the demands that are not active at this instant, and route the arriving ones."""
-        demands = self._problem.demands
-        stays = (demands.first[self.active] <= instant) & (demands.last[self.active] >= instant)
+        stays = self._problem.demands.are_active(self.active, instant)
         _unroute(self.routing, self.active[~stays])
         arriving = arriving[self.routing.hops[arriving] == 0].astype(INDEX)
         self.active = np.concatenate([self.active[stays], arriving])
@@ -121,7 +122,9 @@ def _reroute(
         for link in route[: routing.hops[demand]]:
             _add_load(routing, link, -1, ceiling, steepness)
         source, target = signed(demands.source[demand]), signed(demands.target[demand])
-        routing.hops[demand] = find_shortest(graph, source, target, routing.lengths, router, route)
+        routing.hops[demand] = demands.pinned_hops[demand]
+        if not routing.hops[demand]:
+            routing.hops[demand] = find_shortest(graph, source, target, routing.lengths, router, route)
         for link in route[: routing.hops[demand]]:
             _add_load(routing, link, 1, ceiling, steepness)
 

@@ -26,7 +26,8 @@ def flow_bound(problem: Problem, budget: Budget) -> WeightedBound:
     for instant in range(len(problem.instants)):
         if budget.expired:
             break
-        balancer.move_to(instant, by_start[arrivals[instant] : arrivals[instant + 1]], best.value, budget)
+        arriving = by_start[arrivals[instant] : arrivals[instant + 1]] if instant else problem.active(0)
+        balancer.move_to(instant, arriving, best.value, budget)
         if instant not in settled and not balancer.repair(best.value, budget):
             best = _settle(problem, balancer, best, budget)
     return with_smallest_weights(problem, best, budget)

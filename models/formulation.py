@@ -96,7 +96,8 @@ class Formulation:
     ) -> BinaryModel:
         """With a further variable for each demand that may be rejected. Their values are minimised, up to `most`."""
         demands = np.array(sorted(self._choices))
-        optional = np.arange(len(demands)) if must_be_served is None else np.flatnonzero(~must_be_served[demands])
+        is_pinned = self._problem.demands.pinned_hops > 0
+        optional = np.flatnonzero(~(is_pinned if must_be_served is None else is_pinned | must_be_served)[demands])
         costs, rejections = values[demands[optional]], sparse.eye_array(len(demands), format="csr")[:, optional]
         (assignment, _, _), *others = self._blocks()
         blocks = [(sparse.hstack([assignment, rejections]), 1, True), *_widened(others, len(optional))]
@@ -150,7 +151,8 @@ class Formulation:
 
     def _capacity_rows(self) -> Iterator[dict[int, int]]:
         """A row per link and maximal set of simultaneous demands that can use it."""
-        first, last = self._problem.demands.first[self._owner], self._problem.demands.last[self._owner]
+        demands = self._problem.demands
+        first, last = demands.first[self._owner], demands.last[self._owner] % demands.instants
         users = defaultdict(list)
         for position, option in enumerate(self._options):
             for link in self._held_alone(option):
@@ -159,7 +161,7 @@ class Formulation:
             options = np.array(listed)
             starts = np.unique(first[options])
             for instant in starts[np.unique(np.searchsorted(starts, last[options], side="right") - 1)]:
-                together = options[(first[options] <= instant) & (last[options] >= instant)]
+                together = options[demands.are_active(self._owner[options], instant)]
                 if self._owner[together[0]] != self._owner[together[-1]]:
                     yield dict.fromkeys(together.tolist(), 1)
 
@@ -217,29 +219,29 @@ class Formulation:
         """Break the symmetry: number the layers in the order in which a list of the demands first uses them.
 
         The list begins with demands that must all differ, and those are fixed. If one is rejected, its layer is just
-        one more that all the others may take.
+        one more that all the others may take. With pins, only the layers above the highest are so numbered.
         """
-        clique = self._forced_clique()[: self._wavelengths]
-        spans = self._problem.demands.last - self._problem.demands.first
-        rest = sorted(self._choices.keys() - set(clique), key=lambda d: (-int(spans[d]), d))
-        place = np.zeros(self._problem.size, np.int64)
-        place[[*clique, *rest]] = np.arange(len(self._choices))
+        problem, spans = self._problem, self._problem.demands.spans
+        clique = [] if problem.pins else self._forced_clique()[: self._wavelengths]
+        listed = [*clique, *sorted(self._choices.keys() - {*clique, *problem.pins}, key=lambda d: (-int(spans[d]), d))]
+        place, is_fixed = np.zeros(problem.size, np.int64), problem.demands.pinned_hops > 0
+        place[listed], is_fixed[clique] = problem.demands.fixed_layers + np.arange(len(listed)), True
+        place[list(problem.pins)] = [wavelength - 1 for wavelength, _ in problem.pins.values()]
         position, layer = place[self._owner][:, None], np.arange(self._wavelengths)
-        allowed: Array = np.where(position < len(clique), layer == position, layer <= position)
+        allowed: Array = np.where(is_fixed[self._owner][:, None], layer == position, layer <= position)
         return allowed
 
     def _forced_clique(self) -> list[int]:
         """The most demands that are active together and have one link in all their routes."""
-        first, last = self._problem.demands.first, self._problem.demands.last
-        forced = defaultdict(list)
+        demands, forced = self._problem.demands, defaultdict(list)
         for demand, (routes, _) in self._choices.items():
             for link, count in Counter(link for route in routes for link in route).items():
                 if count == len(routes):
                     forced[link].append(demand)
         cliques = (
-            users[(first[users] <= instant) & (last[users] >= instant)].tolist()
+            users[demands.are_active(users, instant)].tolist()
             for users in map(np.array, forced.values())
-            for instant in np.unique(first[users])
+            for instant in np.unique(demands.first[users])
         )
         return max(cliques, key=len, default=[])
 

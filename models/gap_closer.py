@@ -94,11 +94,12 @@ class GapCloser:
         if lower >= upper:
             return
         size = max(1, self._gap.peak / _SMALL_PEAK)
-        if self._has_few_routes:  # as on rings, where a layer is quick to price exactly
-            lp_price = 4.0
+        lp_price = 4.0 if self._has_few_routes else 6 * size
+        if self._gap.problem.pins:
+            pass  # the LP over whole layers takes them all to be alike
+        elif self._has_few_routes:  # as on rings, where a layer is quick to price exactly
             yield _Approach(over_whole_layers, lower, 1)
         else:
-            lp_price = 6 * size
             yield _Approach(over_whole_layers, lower, 2 * lp_price, 0.25)
         for wavelengths in sorted({upper - 1, lower}, reverse=True) if self._finding else ():
             yield _Approach(over_few_routes, wavelengths, lp_price, 0.1)

@@ -45,8 +45,9 @@ class LayerPricing:
         uses = np.zeros((len(owner), self._problem.graph.links), np.float32)
         for position, (_, route) in enumerate(self.options):
             uses[position, list(route)] = 1
-        first, last = self._problem.demands.first[owner], self._problem.demands.last[owner]
-        overlap = (first[:, None] <= last) & (last[:, None] >= first)
+        demands = self._problem.demands
+        holds_start = demands.are_active(owner, demands.first[owner][:, None])
+        overlap = holds_start | holds_start.T
         self._clashes = ((uses @ uses.T > 0) & overlap | (owner[:, None] == owner)).astype(np.int8)
 
     def heavy_layer(self, weights: Array, start: Layer, moves: int) -> Layer:

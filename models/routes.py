@@ -56,8 +56,7 @@ class WavelengthRoom:
         self._room = wavelengths * certified.offered - int(certified.needed[certified.instant])
 
     def limit(self, demand: int) -> tuple[Array, int]:
-        demands = self._problem.demands
-        is_counted = demands.first[demand] <= self._instant <= demands.last[demand]
+        is_counted = self._problem.demands.are_active(demand, self._instant)
         return self._weights if is_counted else np.zeros_like(self._weights), int(self._shortest[demand]) + self._room
 
     @cached_property
@@ -127,6 +126,8 @@ class RouteEnumerator:
 
     def _enumerate(self, demand: int, count: int) -> tuple[list[tuple[int, ...]], bool]:
         """Best first over partial simple routes. Returns up to `count` routes, and whether they are all."""
+        if pinned := self._problem.pins.get(demand):
+            return [pinned.links], True
         source, target = int(self._problem.demands.source[demand]), int(self._problem.demands.target[demand])
         (weights, heaviest), reach = self._room.limit(demand), self._reach
         # One key orders by weighted length, then by hops: no simple route has `nodes` hops.

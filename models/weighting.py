@@ -32,6 +32,8 @@ class WeightedBound:
     weighting: Weighting
     lengths: Array
     """Each link's own weight plus that of the cuts which it crosses."""
+    least: int
+    """W needs no weights to be this: 1, or the highest pin."""
 
     @property
     def instant(self) -> int:
@@ -39,7 +41,7 @@ class WeightedBound:
 
     @property
     def value(self) -> int:
-        return max(1, -(-int(self.needed.max()) // self.offered))
+        return max(self.least, -(-int(self.needed.max()) // self.offered))
 
     def certificate(self, problem: Problem) -> Certificate:
         nodes, weighting = problem.instance.network.nodes, self.weighting
@@ -77,7 +79,7 @@ def weighted_bound(problem: Problem, weighting: Weighting, budget: Budget, scale
         rebate += weight * separated(problem, inside, everyone)
     needed = problem.total_per_instant(distances(problem, everyone, lengths, budget) - rebate)
     whole = Weighting(links, [inside for inside, _ in cuts], [weight for _, weight in cuts])
-    return WeightedBound(needed, max(offered, 1), whole, lengths)
+    return WeightedBound(needed, max(offered, 1), whole, lengths, max(problem.demands.fixed_layers, 1))
 
 
 def with_smallest_weights(problem: Problem, best: WeightedBound, budget: Budget) -> WeightedBound:

@@ -39,5 +39,5 @@ def least_terms(problem: Problem, budget: Budget) -> int:
     wavelengths = problem.most_layers if problem.instance.wavelengths else wavelengths
     # A link's rows are the maximal sets among its own users, who are a share of all demands.
     share = min(1.0, routes * hops.mean() / problem.graph.links)
-    rows = 1 + share * (problem.demands.last - problem.demands.first)
+    rows = 1 + share * (problem.demands.spans - 1)
     return int(wavelengths * routes * ((hops + 1) * rows).sum())

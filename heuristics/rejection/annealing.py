@@ -117,13 +117,13 @@ class Annealing:
         assignment, rejected = unpack(start, search.assignment), np.flatnonzero(start.layer == UNASSIGNED)
         for demand, route in zip(rejected.tolist(), shortest_within(problem, rejected, Budget()), strict=True):
             assignment.route[demand, : len(route)], assignment.hops[demand] = route, len(route)
-        set_up(search, search.penalties.timeline.by_first)
+        set_up(search, search.penalties.timeline.by_start)
         self._status["unassigned"] = 0  # the queue is for those that were just ejected
         self._tally["rejected"] = self._tally["least_rejected"] = rejected_units(problem, start)
 
     def guide(self, guide: Guide) -> None:
         problem, parameters, values = self._problem, self._parameters, self._values
-        spans = problem.demands.last - problem.demands.first + 1.0
+        spans = problem.demands.spans
         per_hop = parameters.hop_price * values.mean() * spans / (spans.mean() * self._hops.mean())
         need = parameters.least_need * values.mean() + per_hop * self._hops + parameters.price_factor * guide.distance
         self._need = self._unit * np.minimum(need, values)
@@ -153,7 +153,7 @@ class Annealing:
 
     @property
     def best(self) -> PackedAssignment:
-        return pack(self._best)
+        return pack(self._best, self._problem.demands)
 
     def run(self, budget: Budget, enough: int, until: int, report: Callable[[int], None]) -> None:
         for work in budget.slices(16):
@@ -181,7 +181,7 @@ class Annealing:
 
 def _timed_prices(problem: Problem, guide: Guide, per_hop: Array, rate: float) -> TimedPrices:
     """`rate` makes whole prices of values."""
-    _, kind = np.unique(np.column_stack(problem.demands[1:]), axis=0, return_inverse=True)
+    _, kind = np.unique(np.column_stack(problem.demands[1:4]), axis=0, return_inverse=True)
     slots = min(kind.max() + 1, 1 + _CACHED_NUMBERS // (problem.nodes + problem.graph.links))
     return TimedPrices(
         guide.demands,

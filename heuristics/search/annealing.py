@@ -18,8 +18,8 @@ class Annealing:
         self._search, self._status, self._parameters = search, search.status[0], parameters
         self._period, self._cooled, self._held = period, -period, 0
         self._cycle = max(parameters.cycle_steps_per_demand * len(search.size), parameters.least_adjustments * period)
-        self._instants = search.demands.last - search.demands.first + 1.0
-        self._least_load = (search.hops @ self._instants) / (search.graph.links * (search.demands.last.max() + 1.0))
+        self._instants = search.demands.spans.astype(float)
+        self._least_load = (search.hops @ self._instants) / (search.graph.links * search.demands.instants)
         self._mean_hops = float(np.mean(search.hops))
         self._mean_fullness, self._log_link_price = float(fullness.mean()), np.zeros(search.graph.links)
         self._peak_first = PeakFirst(search, parameters.peak_first)

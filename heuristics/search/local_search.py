@@ -61,7 +61,7 @@ class LocalSearch:
                     self._layers_to_drop, status["unassigned"] = 1, 0
                     return False
             if status["unassigned"] == 0:
-                self.best, self.steps_to_best = pack(self._search.assignment), self.steps
+                self.best, self.steps_to_best = pack(self._search.assignment, self._search.demands), self.steps
                 was_easy = steps_since_drop < self._demand_count * self._parameters.easy_steps_per_demand
                 self._layers_to_drop = 2 * self._layers_to_drop if was_easy else max(1, self._layers_to_drop // 2)
                 return True
@@ -80,17 +80,17 @@ class LocalSearch:
         search.prices.busy[:] = 0
 
     def _drop_layers(self, lower_bound: int, budget: Budget) -> bool:
-        """Unassign the demands of the best solution's smallest layers. False if the budget expires first."""
+        """Empty the best solution's smallest layers above the pins. False if the budget expires first."""
         search, status, wavelengths = self._search, self._status, self.best.wavelengths
         self._layers_to_drop = min(self._layers_to_drop, wavelengths - lower_bound)
         layer = unpack(self.best, search.assignment).layer
-        kept = np.ones(wavelengths, bool)
-        kept[np.argsort(np.bincount(layer), kind="stable")[: self._layers_to_drop]] = False
+        kept, fixed = np.ones(wavelengths, bool), search.demands.fixed_layers
+        kept[fixed + np.argsort(np.bincount(layer)[fixed:], kind="stable")[: self._layers_to_drop]] = False
         layer[:] = np.where(kept, np.cumsum(kept) - 1, UNASSIGNED)[layer]
         status["wavelengths"], self._dropped_at = wavelengths - self._layers_to_drop, self.steps
         self._stage.begin_with_fewer_layers()
         search.overlap_index.newest[:] = -1  # empties every layer's list
-        by_start = search.penalties.timeline.by_first
+        by_start = search.penalties.timeline.by_start
         for part in budget.parts(len(by_start), 1024):
             set_up(search, by_start[part])
         if budget.expired:

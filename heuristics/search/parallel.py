@@ -63,13 +63,14 @@ class ParallelSearch:
 
     def run(self, budget: Budget, lower_bound: int, steps: int | None) -> None:
         """Search until W meets the lower bound, the budget expires, or each thread has made so many more steps."""
+        lower_bound = max(lower_bound, self._problem.demands.fixed_layers, 1)
         last = math.inf if steps is None else self.steps + steps
         with ThreadPoolExecutor(len(self._seeds)) as executor:
-            while self.best.wavelengths > max(lower_bound, 1) and self.steps < last and not budget.expired:
+            while self.best.wavelengths > lower_bound and self.steps < last and not budget.expired:
                 first, *others = self._threads = self._threads or self._new_threads()
                 period = PARAMETERS.steps_between_exchanges
                 until = int(min((self.steps // period + 1) * period, last))
-                advance = partial(self._advance, budget, max(lower_bound, 1), until)
+                advance = partial(self._advance, budget, lower_bound, until)
                 running = [executor.submit(advance, thread) for thread in others]
                 advance(first)
                 for future in running:

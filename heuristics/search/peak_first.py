@@ -64,7 +64,7 @@ class PeakFirst:
         change = np.bincount(first, times, last.max() + 2) - np.bincount(last + 1, times)
         peak, self._moves = np.argmax(np.cumsum(change)), self._moves + 1
         margin = self._moves * _GOLDEN_RATIO % 1 * np.mean(last - first + 1)  # spread evenly, up to a mean demand
-        is_near = (first <= peak + margin) & (last >= peak - margin)
+        is_near = (first <= peak + margin) & (last >= peak - margin) | (search.demands.pinned_hops > 0)
         if is_near.all() or not (search.assignment.layer[is_near] == UNASSIGNED).any():
             self._wait(self._parameters.free_steps_per_demand)
             return

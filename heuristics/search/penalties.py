@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.graphs.time_ranges import next_active
 from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment
 from rwa_bench.heuristics.overlap_index import OverlapIndex, list_overlapping
 from rwa_bench.heuristics.search.vectors import LANES, everywhere, store
@@ -22,8 +23,12 @@ from rwa_bench.runtime.compilation import inlined, kernel, signed
 # through it is counted twice.
 _HUB_DEGREE = 24
 
-_WINDOW = np.dtype([(name, np.int64) for name in ("first", "last", "shift", "weight", "count")], align=True)
-"""The range of instants, the bits dropped from each weight, and the weight and number of demands counted."""
+_PINNED = 0x8000
+"""The penalty for a link that any pinned demands hold."""
+
+_WINDOW = np.dtype([(name, np.int64) for name in ("first", "last", "shift", "weight", "count", "table")], align=True)
+"""The range of instants, the bits dropped from each weight, the weight and number of demands counted, and how often
+the table has been built."""
 
 
 class LinkPairs(NamedTuple):
@@ -36,8 +41,10 @@ class LinkPairs(NamedTuple):
 
 
 class Timeline(NamedTuple):
-    """The demands by first and by last instant, with where each instant begins in those orders."""
+    """The demands' repetitions by first and by last instant, with where each instant begins in those orders."""
 
+    by_start: Array
+    """Each demand once."""
     by_first: Array
     first_at: Array
     by_last: Array
@@ -47,7 +54,11 @@ class Timeline(NamedTuple):
 class Penalties(NamedTuple):
     table: Array
     """`[group, row, lane]`, where layer = 64 × group + lane."""
+    pins_on: Array
+    """`[layer, link]`: the pinned demands that are counted there."""
     window: Array
+    counted_in: Array
+    """Per demand: the number of the table, if it overlaps the window. Several repetitions may, and it counts once."""
     discounted_weight: Array
     """The weight with which each assigned demand is counted."""
     pair_rows: Array
@@ -83,13 +94,16 @@ def aligned_zeros(*shape: int) -> Array:
 
 
 def new_penalties(problem: Problem, pairs: LinkPairs, wavelengths: int) -> Penalties:
-    orders: list[Array] = []
-    for instant in (problem.demands.first, problem.demands.last):
-        order = np.argsort(instant, kind="stable").astype(INDEX)
-        orders += [order, np.searchsorted(instant[order], np.arange(len(problem.instants) + 1))]
+    demands = problem.demands
+    orders, (demand, *ends) = [np.argsort(demands.first, kind="stable").astype(INDEX)], demands.repetitions()
+    for instant in ends:
+        order = np.argsort(instant, kind="stable")
+        orders += [demand[order], np.searchsorted(instant[order], np.arange(demands.horizon + 1))]
     return Penalties(
         table=aligned_zeros(-(-wavelengths // LANES), pairs.rows),
-        window=np.zeros(1, _WINDOW),
+        pins_on=np.zeros((demands.fixed_layers, problem.graph.links), np.int32),
+        window=np.array([(0, 0, -1, 0, 0, 0)], _WINDOW),
+        counted_in=np.zeros(problem.size, np.int64),
         discounted_weight=np.zeros(problem.size, np.int32),
         pair_rows=np.empty((problem.size, problem.nodes), INDEX),
         pairs=pairs,
@@ -133,6 +147,27 @@ def count_penalty(penalties: Penalties, assignment: Assignment, demand: int, sig
     window["count"] += sign
 
 
+@inlined
+def _count_pin(penalties: Penalties, assignment: Assignment, demand: int, sign: int) -> None:
+    layer = assignment.layer[demand]
+    for link in assignment.route[demand, : assignment.hops[demand]]:
+        was_held = penalties.pins_on[layer, link] > 0
+        penalties.pins_on[layer, link] += sign
+        if was_held != (penalties.pins_on[layer, link] > 0):
+            penalties.table[layer >> 6, link, layer & 63] += np.uint16(sign * _PINNED)
+
+
+@inlined
+def _recount(penalties: Penalties, assignment: Assignment, demands: Demands, demand: int, overlaps: bool) -> None:
+    table = penalties.window[0]["table"]
+    if overlaps != (penalties.counted_in[demand] == table):
+        penalties.counted_in[demand] = table * overlaps
+        if demands.pinned_hops[demand]:
+            _count_pin(penalties, assignment, demand, 1 if overlaps else -1)
+        else:
+            count_penalty(penalties, assignment, demand, 1 if overlaps else -1)
+
+
 @kernel
 def move_window(
     penalties: Penalties,
@@ -150,18 +185,18 @@ def move_window(
     ending = timeline.last_at[window["first"]], timeline.last_at[first]
     changes = abs(starting[1] - starting[0]) + abs(ending[1] - ending[0])
     if shift == window["shift"] and changes <= timeline.first_at[last + 1] - timeline.last_at[first]:
-        # Overlapping = started by the last instant, less those ended before the first.
-        for other in timeline.by_first[min(starting) : max(starting)]:
-            count_penalty(penalties, assignment, other, 1 if starting[1] > starting[0] else -1)
-        for other in timeline.by_last[min(ending) : max(ending)]:
-            count_penalty(penalties, assignment, other, -1 if ending[1] > ending[0] else 1)
+        # Only those that start between the two last instants, or end between the two first, can have changed.
+        for changed in (timeline.by_first[min(starting) : max(starting)], timeline.by_last[min(ending) : max(ending)]):
+            for other in changed:
+                _recount(penalties, assignment, demands, other, next_active(demands, other, first) <= last)
     else:
         for group in range(len(penalties.table)):
             for row in range(penalties.pairs.rows):
                 store(penalties.table[group], row, everywhere(0))
-        window["shift"], window["weight"], window["count"] = shift, 0, 0
+        penalties.pins_on[:] = 0
+        window["shift"], window["weight"], window["count"], window["table"] = shift, 0, 0, window["table"] + 1
         for other in found[: list_overlapping(overlap_index, demands, first, last, found)]:
-            count_penalty(penalties, assignment, other, 1)
+            _recount(penalties, assignment, demands, other, True)
     window["first"], window["last"] = first, last
 
 

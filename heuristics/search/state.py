@@ -85,14 +85,14 @@ class SearchState(NamedTuple):
 
 
 def sizes(problem: Problem, hops: Array) -> Array:
-    size: Array = hops * (problem.demands.last - problem.demands.first + 1.0)
+    size: Array = hops * problem.demands.spans.astype(float)
     size /= size.mean()
     return size
 
 
 def new_search_state(problem: Problem, pairs: LinkPairs, hops: Array, wavelengths: int) -> SearchState:
     count, nodes, links = problem.size, problem.nodes, problem.graph.links
-    spans = problem.demands.last - problem.demands.first + 1.0
+    spans = problem.demands.spans
     prices = Prices(
         of_link=np.full(links, HOP_PRICE, np.int64),
         to_go=np.zeros((nodes, nodes), np.int32),

@@ -28,6 +28,8 @@ from rwa_bench.heuristics.search.state import SearchState
 from rwa_bench.heuristics.search.vectors import INFINITE, LANES
 from rwa_bench.runtime.compilation import inlined, kernel, signed, view
 
+HELD_BY_A_PIN = -1
+
 
 @kernel
 def set_up(search: SearchState, chosen: Array) -> None:
@@ -37,7 +39,7 @@ def set_up(search: SearchState, chosen: Array) -> None:
         if search.assignment.layer[demand] == UNASSIGNED:
             _enqueue(search, demand)
         else:
-            add_to_layer(search.overlap_index, search.demands, demand, search.assignment.layer[demand])
+            add_to_layer(search.overlap_index, demand, search.assignment.layer[demand])
 
 
 @kernel
@@ -64,11 +66,10 @@ def make_steps(search: SearchState, steps: int) -> None:
         query = _query_for(search, demand)
         layer = route_cheapest(search, demand, query, most_cost(search, demand))
         search.ejected_from[demand] = UNASSIGNED
-        if layer == UNASSIGNED:
+        if layer == UNASSIGNED or eject_clashing(search, demand, layer) == HELD_BY_A_PIN:
             _enqueue(search, demand)
             raise_weight(search, demand, status["waiting_increment"])
         else:
-            eject_clashing(search, demand, layer)
             assign(search, demand, layer, query, DETOUR_DISCOUNT)
 
 
@@ -208,7 +209,7 @@ def _set_first_labels(search: SearchState, demand: int, group: int, random: int)
 
 @inlined
 def eject_clashing(search: SearchState, demand: int, layer: int) -> int:
-    """Returns their number, and leaves them in `scratch.found`.
+    """Returns their number, and leaves them in `scratch.found`; or ejects none, and returns HELD_BY_A_PIN.
 
     The routes decide which demands are ejected, so the assignment is valid even if sums of penalties overflow.
     """
@@ -217,8 +218,12 @@ def eject_clashing(search: SearchState, demand: int, layer: int) -> int:
         search.overlap_index, search.demands, assignment, demand, layer, scratch.on_route, scratch.found
     )
     for other in scratch.found[:count]:
+        if search.demands.pinned_hops[other]:
+            note_link_pairs(search.penalties, search.graph, assignment, demand, search.demands.source[demand])
+            return HELD_BY_A_PIN
+    for other in scratch.found[:count]:
         count_penalty(search.penalties, assignment, other, -1)
-        remove_from_layer(search.overlap_index, search.demands, other, layer)
+        remove_from_layer(search.overlap_index, other, layer)
         assignment.layer[other] = UNASSIGNED
         _enqueue(search, other)
         raise_weight(search, other, status["increment"])
@@ -245,6 +250,6 @@ def assign(search: SearchState, demand: int, layer: int, query: RouteQuery, disc
     )
     search.penalties.discounted_weight[demand] = int(search.weight[demand] * search.discount[demand])
     search.assignment.layer[demand] = layer
-    add_to_layer(search.overlap_index, search.demands, demand, layer)
+    add_to_layer(search.overlap_index, demand, layer)
     note_link_pairs(search.penalties, search.graph, search.assignment, demand, query.source)
     count_penalty(search.penalties, search.assignment, demand, 1)

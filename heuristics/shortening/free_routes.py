@@ -8,6 +8,7 @@ from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import distances_to_targets
 from rwa_bench.graphs.heap import pop, push
 from rwa_bench.graphs.reach import Reach, RouteLabels, can_arrive, extend, new_route_labels, reach_of, write_route
+from rwa_bench.graphs.time_ranges import repetition, turns
 from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment
 from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
 from rwa_bench.runtime.compilation import inlined, kernel, signed, view
@@ -35,7 +36,7 @@ class FreeRoutes(NamedTuple):
 
 def most_layers(problem: Problem) -> int:
     """That fit in memory."""
-    return 64 * (MEMORY_LIMIT // 2 // (8 * problem.graph.links * len(problem.instants)))
+    return 64 * (MEMORY_LIMIT // 2 // (8 * problem.graph.links * problem.demands.horizon))
 
 
 def new_free_routes(problem: Problem, lengths: Array, layers: int, budget: Budget) -> FreeRoutes:
@@ -47,7 +48,7 @@ def new_free_routes(problem: Problem, lengths: Array, layers: int, budget: Budge
         lengths=lengths,
         to_go=distances_to_targets(problem, lengths, budget),
         layers=layers,
-        taken=np.zeros(((layers + 63) // 64, problem.graph.links, len(problem.instants)), np.int64),
+        taken=np.zeros(((layers + 63) // 64, problem.graph.links, problem.demands.horizon), np.int64),
         labels=new_route_labels(room),
         free=np.zeros(room, np.int64),
         reached=np.zeros(problem.nodes, np.int64),
@@ -61,10 +62,12 @@ def _during(routes: FreeRoutes, demand: int, group: int, link: int) -> Array:
 
 @inlined
 def toggle_route(routes: FreeRoutes, demand: int, layer: int, route: Array) -> None:
-    for link in route:
-        taken = _during(routes, demand, layer >> 6, link)
-        for instant in range(len(taken)):
-            taken[instant] ^= 1 << (layer & 63)
+    for turn in range(-turns(routes.demands), turns(routes.demands) + 1):
+        first, last = repetition(routes.demands, demand, turn)
+        for link in route:
+            taken = routes.taken[layer >> 6, link, first : max(last + 1, first)]
+            for instant in range(len(taken)):
+                taken[instant] ^= 1 << (layer & 63)
 
 
 @inlined

@@ -48,6 +48,7 @@ class Shortening(NamedTuple):
     routes: FreeRoutes
     assignment: Assignment
     excess: Array
+    """0 for a pinned demand, since it can lose none."""
     overlap_index: OverlapIndex
     undo: Undo
     random: Array
@@ -79,7 +80,7 @@ def enter_all(state: Shortening, first: int, stop: int) -> None:
         excess = -routes.to_go[routes.demands.target[demand], routes.demands.source[demand]]
         for link in route_of(state.assignment, demand):
             excess += routes.lengths[link]
-        _put(state, demand, signed(state.assignment.layer[demand]), excess)
+        _put(state, demand, signed(state.assignment.layer[demand]), 0 if routes.demands.pinned_hops[demand] else excess)
 
 
 @kernel
@@ -99,6 +100,8 @@ def make_moves(state: Shortening, moves: int, temperature: float) -> None:
             demand = random_below(state.random, len(state.excess))
             if state.excess[demand]:
                 break
+        if state.routes.demands.pinned_hops[demand]:
+            continue
         if not _move(state, demand, int(-temperature * np.log((next_random(state.random) + 1) / 2**31))):
             _undo(state)
 
@@ -127,6 +130,8 @@ def _move(state: Shortening, first: int, allowed_rise: int) -> bool:
             if clashing > _MOST_EJECTED:
                 return False
             for other in state.found[:clashing]:
+                if state.routes.demands.pinned_hops[other]:
+                    return False
                 spare += _eject(state, other)
         _put(state, demand, layer, excess)
         spare, done = spare - excess, done + 1
@@ -200,12 +205,12 @@ def _undo(state: Shortening) -> None:
 def _take_out(state: Shortening, demand: int) -> None:
     layer = signed(state.assignment.layer[demand])
     toggle_route(state.routes, demand, layer, route_of(state.assignment, demand))
-    remove_from_layer(state.overlap_index, state.routes.demands, demand, layer)
+    remove_from_layer(state.overlap_index, demand, layer)
     state.assignment.layer[demand] = UNASSIGNED
 
 
 @inlined
 def _put(state: Shortening, demand: int, layer: int, excess: int) -> None:
     toggle_route(state.routes, demand, layer, route_of(state.assignment, demand))
-    add_to_layer(state.overlap_index, state.routes.demands, demand, layer)
+    add_to_layer(state.overlap_index, demand, layer)
     state.assignment.layer[demand], state.excess[demand] = layer, excess

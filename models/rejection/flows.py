@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph
+from rwa_bench.graphs.arrays import Array, Demands, Graph
 from rwa_bench.graphs.distances import Router, measure_shortest
 from rwa_bench.models.rejection.resources import Resources
 from rwa_bench.runtime.compilation import inlined, kernel, signed, view
@@ -30,6 +30,18 @@ class Flows(NamedTuple):
 @view
 def _uses_of(flows: Flows, demand: int, column: int) -> Array:
     return flows.uses[demand, column, : flows.length[demand, column]]
+
+
+@view
+def _during(flows: Flows, demand: int, row: Array, turn: int) -> Array:
+    """Of a row over the instants: the demand's part in its first period, or in the next."""
+    shift = turn * len(row)
+    return row[max(signed(flows.demands.first[demand]) - shift, 0) : max(signed(flows.demands.last[demand]) - shift, 0)]
+
+
+@inlined
+def _periods(flows: Flows, demand: int) -> int:
+    return 2 if flows.demands.last[demand] > flows.demands.instants else 1
 
 
 @kernel
@@ -61,9 +73,10 @@ def _fullest(flow: Array) -> int:
 def _price(flows: Flows, demand: int, column: int) -> int:
     price = 0
     for resource in _uses_of(flows, demand, column):
-        row = flows.pressure[resource]
-        for instant in range(flows.demands.first[demand], flows.demands.last[demand]):
-            price += max(row[instant], 0)
+        for turn in range(_periods(flows, demand)):
+            row = _during(flows, demand, flows.pressure[resource], turn)
+            for instant in range(len(row)):
+                price += max(row[instant], 0)
     return price
 
 
@@ -96,9 +109,9 @@ def _change_in_price(flows: Flows, demand: int, uses: Array, sign: int, slack: i
     """The price of those resources whose tally has this sign, and their rows within `slack` of being tight."""
     price, tight = 0, 0
     for resource in uses:
-        if flows.tally[resource] * sign > 0:
-            row = flows.pressure[resource]
-            for instant in range(flows.demands.first[demand], flows.demands.last[demand]):
+        for turn in range(_periods(flows, demand) if flows.tally[resource] * sign > 0 else 0):
+            row = _during(flows, demand, flows.pressure[resource], turn)
+            for instant in range(len(row)):
                 price += max(row[instant], 0)
                 tight += row[instant] + slack > 0
     return price, tight
@@ -108,10 +121,10 @@ def _change_in_price(flows: Flows, demand: int, uses: Array, sign: int, slack: i
 def _add_load(flows: Flows, demand: int, uses: Array, flow: int) -> None:
     """By each resource's tally, which it clears."""
     for resource in uses:
-        step, row = flows.tally[resource] * flow, flows.pressure[resource]
-        flows.tally[resource] = 0
-        if step:
-            for instant in range(flows.demands.first[demand], flows.demands.last[demand]):
+        step, flows.tally[resource] = flows.tally[resource] * flow, 0
+        for turn in range(_periods(flows, demand) if step else 0):
+            row = _during(flows, demand, flows.pressure[resource], turn)
+            for instant in range(len(row)):
                 row[instant] += step
 
 
@@ -212,7 +225,8 @@ def feasible_rejection(flows: Flows, share: Array, chosen: Array) -> float:
         for column in range(flows.flow.shape[1]):
             kept = 1.0 if column else 0.0
             for resource in _uses_of(flows, demand, column if flows.flow[demand, column] else 0):
-                for instant in range(flows.demands.first[demand], flows.demands.last[demand]):
-                    kept = min(kept, share[resource, INDEX(instant)])
+                for turn in range(_periods(flows, demand)):
+                    for part in _during(flows, demand, share[resource], turn):
+                        kept = min(kept, part)
             rejected += (1 - kept) * flows.worth[demand] * flows.flow[demand, column]
     return rejected / flows.penalty

@@ -59,6 +59,7 @@ class PriceLp:
         self._penalty_per_worth = parameters.penalty / math.sqrt(max(spans.mean(), 1) * problem.most_layers)
         self._typical_worth = float(np.median(worth))
         penalty = self._penalty
+        self._capacity = resources.capacity[:, None] - (self.best.pinned if problem.pins else 0)
         self._multiplier = np.zeros_like(self.best.table)
         self._flows = Flows(
             demands,
@@ -66,7 +67,7 @@ class PriceLp:
             flow=np.zeros((problem.size, columns), np.int64),
             length=np.zeros((problem.size, columns), INDEX),
             uses=np.empty((problem.size, columns, room), INDEX),
-            pressure=self._multiplier - penalty * resources.capacity[:, None],
+            pressure=self._multiplier - penalty * self._capacity,
             penalty=penalty,
             tally=np.zeros(len(resources.capacity), np.int64),
         )
@@ -119,7 +120,7 @@ class PriceLp:
             self._typical_worth = float(wanted)
             flow = (flows.flow * (self._penalty / flows.penalty)).astype(np.int64)
             flow[self._priced, 0] = self._penalty - flow[self._priced, 1:].sum(axis=1)
-            pressure = self._multiplier - self._penalty * self.best.resources.capacity[:, None]
+            pressure = self._multiplier - self._penalty * self._capacity
             self._flows = flows._replace(flow=flow, penalty=self._penalty, pressure=pressure)
             add_all_loads(self._flows, self._priced)
 
@@ -146,7 +147,7 @@ class PriceLp:
         self.latest = prices
         if prices.least_rejected > self.best.least_rejected:
             self.best, self._gained_at = prices, self._rounds
-        capacity = resources.capacity[:, None]
-        share = capacity / np.maximum((flows.pressure - self._multiplier) / flows.penalty + capacity, capacity)
+        load = (flows.pressure - self._multiplier) / flows.penalty + self._capacity
+        share = self._capacity / np.maximum(load, np.maximum(self._capacity, 1e-9))
         self._ceiling_now = feasible_rejection(flows, share, self._priced)
         self._ceiling = min(self._ceiling, self._ceiling_now)

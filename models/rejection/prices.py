@@ -10,7 +10,7 @@ import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Demands, Problem
 from rwa_bench.instances.results import InstantPrices, PriceCertificate
-from rwa_bench.models.rejection.resources import Resources, among
+from rwa_bench.models.rejection.resources import Resources, among, pinned_use
 
 _DIGITS_OF_A_WORTH = 9
 
@@ -22,6 +22,8 @@ class Prices:
     instants: Array
     demands: Demands
     """Among those instants."""
+    pinned: Array
+    """`[resource, instant]`: the capacity that the pinned demands take."""
     scale: Decimal
     """The price that is worth a value of 1: a power of ten."""
     worth: Array
@@ -38,8 +40,10 @@ class Prices:
     @cached_property
     def sums(self) -> Array:
         """`[instant, resource]`: of the prices before that instant."""
-        sums = np.zeros((len(self.instants) + 1, len(self.table)), np.int64)
-        np.cumsum(self.table.T, axis=0, out=sums[1:])
+        count, horizon = len(self.instants), self.demands.horizon
+        sums = np.zeros((horizon + 1, len(self.table)), np.int64)
+        np.cumsum(self.table.T, axis=0, out=sums[1 : count + 1])
+        sums[count + 1 :] = sums[count] + sums[1 : horizon - count + 1]
         return sums
 
     def link_sums(self) -> Array:
@@ -53,9 +57,10 @@ class Prices:
     @property
     def least_rejected(self) -> int:
         """At the scale of the prices, and not rounded."""
-        totals, links = self.sums[-1].tolist(), self.problem.graph.links
+        totals, links = self.sums[len(self.instants)].tolist(), self.problem.graph.links
         capacities = self.resources.capacity.tolist()
-        offered = sum(total * capacities[k] * (1 if k < links else 2) for k, total in enumerate(totals))
+        paid = (self.table * self.pinned).sum(axis=1).tolist() if self.problem.pins else [0] * len(totals)
+        offered = sum((total * capacities[k] - paid[k]) * (1 if k < links else 2) for k, total in enumerate(totals))
         return int(np.minimum(self.distance, self.worth).sum()) - int(offered)
 
     def in_units(self, amount: float) -> Fraction:
@@ -90,4 +95,5 @@ def no_prices(problem: Problem, resources: Resources, instants: Array) -> Prices
     values, kind = np.unique(problem.values, return_inverse=True)
     worth = np.array([int(problem.value_of(units) * scale) for units in values])[kind]
     table, distance = np.zeros((len(resources.capacity), len(instants)), np.int64), np.zeros(problem.size, np.int64)
-    return Prices(problem, resources, instants, among(problem.demands, instants), scale, worth, table, distance)
+    demands, pinned = among(problem.demands, instants), pinned_use(problem, resources, instants)
+    return Prices(problem, resources, instants, demands, pinned, scale, worth, table, distance)

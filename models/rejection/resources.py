@@ -1,5 +1,6 @@
 """The rows of the flow LP with rejection: a *resource* is a link or an odd cut, and has a capacity at each instant."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -51,6 +52,26 @@ def priced_instants(problem: Problem, hops: Array, resources: int) -> Array:
 
 
 def among(demands: Demands, instants: Array) -> Demands:
-    """With the positions of these instants for their own. Here `last` is the one after it, so a range may be empty."""
-    first, stop = np.searchsorted(instants, demands.first), np.searchsorted(instants, demands.last, side="right")
-    return demands._replace(first=first.astype(INDEX), last=stop.astype(INDEX))
+    """With the positions of these instants for their own. Here `last` is the one after it, so a range may be empty.
+
+    That of a pinned demand is: it has nothing to choose, and only takes capacity away.
+    """
+    count, twice = len(instants), np.concatenate([instants, instants + demands.instants])
+    first, stop = np.searchsorted(twice, demands.first), np.searchsorted(twice, demands.last, side="right")
+    stop = np.where(demands.pinned_hops, first, stop)
+    turned = count * (first >= count) * demands.wraps
+    first, stop = (first - turned).astype(INDEX), (stop - turned).astype(INDEX)
+    return demands._replace(first=first, last=stop, instants=count, horizon=max(count, int(stop.max(initial=0))))
+
+
+def pinned_use(problem: Problem, resources: Resources, instants: Array) -> Array:
+    """`[resource, instant]`."""
+    use, links = np.zeros((len(resources.capacity), len(instants)), np.int64), problem.graph.links
+    for demand, (_, route) in problem.pins.items():
+        crossed = Counter(
+            cut for k in route for cut in resources.cut[resources.first_cut[k] : resources.first_cut[k + 1]]
+        )
+        active = problem.demands.are_active(demand, instants)
+        for resource, count in (*Counter(route).items(), *((links + cut, n // 2) for cut, n in crossed.items())):
+            use[resource] += count * active
+    return use

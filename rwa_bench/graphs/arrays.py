@@ -1,6 +1,6 @@
 """An instance as integer arrays, the form in which solvers read it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Instance, Time
-from rwa_bench.instances.results import Cost
+from rwa_bench.instances.results import Cost, Lightpath
 from rwa_bench.instances.values import common_unit, exact_cost
 from rwa_bench.runtime.collector import collector_paused
 
@@ -29,12 +29,44 @@ class Graph(NamedTuple):
 
 
 class Demands(NamedTuple):
-    """Each demand is active from instant `first` to instant `last`, both included."""
+    """Each demand is active from instant `first` to instant `last`, both included.
+
+    Where the schedule repeats, `last` may lie beyond the `instants`, and counts on into the next period. Tables over
+    time then reach to the `horizon`: a demand reads its own range, and writes each of its repetitions.
+    """
 
     source: Array
     target: Array
     first: Array
     last: Array
+    pinned_hops: Array
+    """0 unless it is pinned."""
+    instants: int
+    horizon: int
+    fixed_layers: int
+    """Those up to the highest pin. Only the layers above them are interchangeable."""
+
+    @property
+    def wraps(self) -> bool:
+        return self.horizon > self.instants
+
+    @property
+    def spans(self) -> Array:
+        """The number of each one's instants."""
+        spans: Array = self.last.astype(np.int64) - self.first + 1
+        return spans
+
+    def are_active(self, chosen: Any, instant: Any) -> Array:
+        first = self.first[chosen].astype(np.int64)
+        active: Array = (instant - first) % self.instants <= self.last[chosen] - first
+        return active
+
+    def repetitions(self) -> tuple[Array, Array, Array]:
+        """For each that meets the horizon, in the order of the demands: its demand, its first and its last instant."""
+        shifts = self.instants * np.arange(-self.wraps, self.wraps + 1)
+        first, last = (np.add.outer(instant.astype(np.int64), shifts).ravel() for instant in (self.first, self.last))
+        kept = np.flatnonzero((last >= 0) & (first < self.horizon))
+        return (kept // len(shifts)).astype(INDEX), np.maximum(first[kept], 0), np.minimum(last[kept], self.horizon - 1)
 
 
 @dataclass(frozen=True)
@@ -56,6 +88,7 @@ class Problem:
     values: Array
     """Whole numbers, in `value_unit`."""
     value_unit: Cost
+    pins: Mapping[int, Lightpath]
 
     @property
     def nodes(self) -> int:
@@ -72,27 +105,38 @@ class Problem:
     @property
     def most_layers(self) -> int:
         """Those that there are, or else as many as could ever be needed."""
-        return min(self.instance.wavelengths or self.size, self.size)
+        enough = self.demands.fixed_layers + self.size - len(self.pins)
+        return min(self.instance.wavelengths or enough, enough)
+
+    def unpinned(self, order: Array) -> Array:
+        free: Array = order[self.demands.pinned_hops[order] == 0]
+        return free
 
     def value_of(self, units: int) -> Cost:
         return exact_cost(int(units) * self.value_unit)
 
-    def only(self, chosen: Array) -> "Problem":
-        """These demands alone. Its `instance` still has all."""
-        demands = Demands(*(column[chosen] for column in self.demands))
-        return replace(self, demands=demands, start_rank=self.start_rank[chosen], values=self.values[chosen])
+    def only(self, is_kept: Array) -> "Problem":
+        """These demands alone, which include the pinned ones. Its `instance` still has all."""
+        columns = {name: column[is_kept] for name, column in self.demands._asdict().items() if np.ndim(column)}
+        position = np.cumsum(is_kept) - 1
+        return replace(
+            self,
+            demands=self.demands._replace(**columns),
+            start_rank=self.start_rank[is_kept],
+            values=self.values[is_kept],
+            pins={int(position[demand]): lightpath for demand, lightpath in self.pins.items()},
+        )
 
-    def active(self, first: int, last: int | None = None) -> Array:
-        """The demands active at an instant, or at any of a range of them."""
-        until = first if last is None else last
-        return np.flatnonzero((self.demands.first <= until) & (self.demands.last >= first))
+    def active(self, instant: int) -> Array:
+        return np.flatnonzero(self.demands.are_active(slice(None), instant))
 
     def total_per_instant(self, values: Array) -> Array:
         """For each instant, the sum of a value over its active demands."""
-        change = np.zeros(len(self.instants) + 1, values.dtype)
+        change = np.zeros(2 * len(self.instants) + 1, values.dtype)
         np.add.at(change, self.demands.first, values)
         np.subtract.at(change, self.demands.last + 1, values)
-        return np.cumsum(change[:-1])
+        total: Array = np.cumsum(change[:-1]).reshape(2, -1).sum(axis=0)
+        return total
 
 
 def problem_of(instance: Instance) -> Problem:
@@ -119,8 +163,13 @@ def _index(instance: Instance) -> Problem:
     if instance.values:
         unit = common_unit(instance.demand_values)
         values[:] = [int(value // unit) for value in instance.demand_values]
-    demands = Demands(source, target, first, last)
-    return Problem(instance, ends, graph, reverse, demands, instants, start_rank, values, unit)
+    pins: dict[int, Lightpath] = {}
+    pinned_hops = np.zeros(len(source), INDEX)
+    pinned_hops[list(pins)] = [len(lightpath.links) for lightpath in pins.values()]
+    horizon = max(int(last.max(initial=0)) + 1, len(instants))
+    fixed_layers = max((lightpath.wavelength for lightpath in pins.values()), default=0)
+    demands = Demands(source, target, first, last, pinned_hops, len(instants), horizon, fixed_layers)
+    return Problem(instance, ends, graph, reverse, demands, instants, start_rank, values, unit, pins)
 
 
 def _graph(network: Network, ends: Array) -> Graph:

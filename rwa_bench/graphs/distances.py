@@ -54,13 +54,17 @@ def new_router(problem: Problem) -> Router:
 
 
 def distances(problem: Problem, chosen: Array, lengths: Array, budget: Budget) -> Array:
-    """Each chosen demand's distance. It is left at 0 if the budget expires."""
+    """Each chosen demand's distance, or the length of its route if it is pinned. Left at 0 if the budget expires."""
     demands, router = problem.demands, new_router(problem)
     order = np.argsort(demands.source[chosen].astype(np.int64) * problem.nodes + demands.target[chosen])
     by_ends, found = chosen[order].astype(INDEX), np.zeros(len(chosen), np.int64)
     for part in budget.parts(len(chosen)):
         _measure(problem.graph, demands, by_ends[part], lengths, router, found[part])
     found[order] = found.copy()
+    if len(pinned := np.flatnonzero(demands.pinned_hops[chosen])):
+        links = [link for demand in chosen[pinned].tolist() for link in problem.pins[demand].links]
+        hops = demands.pinned_hops[chosen[pinned]].astype(np.int64)
+        found[pinned] = np.add.reduceat(lengths[links], np.cumsum(hops) - hops)
     return found
 
 

@@ -46,7 +46,7 @@ class ExactPart:
         self._take_better_solution()
         was_called = self._closer.call()
         if wavelength_count(self.gap.solution) < self._search.best.wavelengths:
-            self._search.adopt(from_solution(self.gap.solution))
+            self._search.adopt(from_solution(self.gap.problem, self.gap.solution))
         return was_called
 
     def _take_better_solution(self) -> None:

@@ -46,7 +46,7 @@ def gr_plus(
     instance: Instance, run: Run, *, layers: int | None = None, patience: int = 4, order: Order = "random"
 ) -> Outcome:
     problem = problem_of(instance)
-    start = from_solution(run.start) if run.start else _gr(instance, run, order)
+    start = from_solution(problem, run.start) if run.start else _gr(instance, run, order)
     if start is None:
         return Outcome(None)
     if not all_layers_fit(problem, layer_count(problem, start)):

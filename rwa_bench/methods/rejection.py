@@ -51,7 +51,7 @@ class _GuidedSearch:
 
     def __init__(self, problem: Problem, run: Run, focus: RejectionFocus) -> None:
         self._problem, self._run, self._focus = problem, run, focus
-        start = from_solution(run.start) if run.start else None
+        start = from_solution(problem, run.start) if run.start else None
         self.search = RejectionSearch(problem, start, run.seed, run.threads, run.budget, run.report)
         self.lp = PriceLp(problem, run.budget)
         if self.search.least_rejected:
@@ -110,7 +110,7 @@ def auto(instance: Instance, run: Run, *, focus: Literal["solution", "bound"] = 
         ):
             guided.make_round(ends[1], None)
         elif found := closer.call(lp.best, running.least_rejected):
-            running.offer(from_solution(found))
+            running.offer(from_solution(problem, found))
         last = ends
     bound = closer.bound(lp.best) if closer else Bound(lp.best.certificate())
     work = running.steps_to_best if bound.checkable else running.steps
@@ -136,7 +136,7 @@ def _exact(instance: Instance, run: Run, solver: Solver) -> Outcome:
     if not (start := run.start or gr(instance, run).lightpaths):
         return Outcome(None)
     solution = gr_plus(instance, replace(run, start=start, budget=budget.share(0.3))).lightpaths or start
-    rejected, lp = rejected_units(problem, from_solution(solution)), PriceLp(problem, budget)
+    rejected, lp = rejected_units(problem, from_solution(problem, solution)), PriceLp(problem, budget)
     lp.raise_bound(_FOCUS["bound"].first_lp_rounds, rejected, budget.share(0.3))
     closer, calls, gained_at = _closer(problem, solver, budget, None), 0, 0
     unaffected = None if budget.has_interfered else 0  # the calls before the clock had any effect
@@ -148,7 +148,7 @@ def _exact(instance: Instance, run: Run, solver: Solver) -> Outcome:
         unaffected = unaffected if budget.has_interfered else calls
         gained_at = calls if found or closer.proven > proven else gained_at
         if found:
-            solution, rejected = found, rejected_units(problem, from_solution(found))
+            solution, rejected = found, rejected_units(problem, from_solution(problem, found))
             run.report(problem.value_of(rejected))
     repeat_with = unaffected if unaffected is not None and gained_at <= unaffected else None
     return Outcome(solution, closer.bound(lp.best), calls, gained_at, repeat_with)

@@ -17,7 +17,7 @@ _BOUND_SHARE = 0.1
 
 def begin_search(instance: Instance, run: Run) -> ParallelSearch | None:
     """None if the budget expires before there is any solution."""
-    start = from_solution(run.start) if run.start else None
+    start = from_solution(problem_of(instance), run.start) if run.start else None
     return ParallelSearch.begin(problem_of(instance), start, run.seed, run.threads, run.budget, run.report)
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import renumbered, wavelength_count
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Outcome, Request, Run
 from rwa_bench.methods.table import GREEDY
@@ -32,7 +31,6 @@ def with_short_routes(instance: Instance, outcome: Outcome, run: Run) -> Outcome
         from rwa_bench.heuristics.shortening.annealing import shorten
 
     assert outcome.lightpaths
-    wavelengths = wavelength_count(renumbered(outcome.lightpaths))
     is_settled = instance.cost(instance.fitted(outcome.lightpaths)) <= max(
         run.enough, outcome.bound.value if outcome.bound else 0
     )
@@ -41,8 +39,9 @@ def with_short_routes(instance: Instance, outcome: Outcome, run: Run) -> Outcome
         return outcome
     if run.enough:  # the kernels trust what they are given, and this may be a user's
         check_solution(instance, outcome.lightpaths)
-    problem, start = problem_of(instance), from_solution(outcome.lightpaths)
-    shorter = shorten(problem, start, max(wavelengths, run.enough, instance.wavelengths or 0), run.seed, budget)
+    problem = problem_of(instance)
+    start = from_solution(problem, outcome.lightpaths)
+    shorter = shorten(problem, start, max(start.wavelengths, run.enough, instance.wavelengths or 0), run.seed, budget)
     return outcome._replace(lightpaths=to_solution(shorter))
 
 

@@ -32,7 +32,10 @@ def test_it_finds_the_optimum_of_tiny_instances(variant):
 def test_the_penalties_follow_the_time_window(seed):
     """After any steps, a link's cell holds the penalties of exactly the assigned demands that overlap the last one."""
     instance = random_instance(seed, nodes=(5, 7), demands=(60, 90), horizon=400)
-    problem, start = (problem_of(instance), from_solution(solve(instance, "search", iterations=2000).lightpaths))
+    problem, start = (
+        problem_of(instance),
+        from_solution(problem_of(instance), solve(instance, "search", iterations=2000).lightpaths),
+    )
     search = new_search_state(problem, new_link_pairs(problem), np.ones(problem.size, int), start.wavelengths)
     LocalSearch(search, start, seed).run(Budget(), 1, 50)
     for _ in range(20):
@@ -67,7 +70,10 @@ def test_annealing_and_solving_the_peak_first_find_the_optimum(make):
     )
     for seed in range(24):
         instance = make(seed)
-        problem, start = problem_of(instance), from_solution(solve(instance, "ksp-ff[k=1]").lightpaths)
+        problem, start = (
+            problem_of(instance),
+            from_solution(problem_of(instance), solve(instance, "ksp-ff[k=1]").lightpaths),
+        )
         state = new_search_state(problem, new_link_pairs(problem), np.ones(problem.size, int), start.wavelengths)
         search = LocalSearch(state, start, seed, hasty)
         while search.steps < 10_000 and search.best.wavelengths > 1:
