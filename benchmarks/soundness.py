@@ -22,10 +22,13 @@ from oracles import (
     is_valid,
     least_rejected,
     limited_instance,
+    optimum_around_pins,
+    planning_instance,
     planted_instance,
     random_instance,
     rejection_instance,
     tight_instance,
+    turned,
 )
 
 METHODS = ["search[iterations=200]", "ilp", "ilp[solver=cbc]", "cpsat", "auto"]
@@ -38,12 +41,16 @@ def main() -> None:
     parser.add_argument("--limits", action="store_true", help="with limits on hops, km or both")
     parser.add_argument("--planted", action="store_true", help="20 to 60 demands, in place of brute force")
     parser.add_argument("--rejection", action="store_true", help="with too few wavelengths, values and limits")
+    parser.add_argument("--planning", action="store_true", help="with pins and a period, for both objectives")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     arguments = parser.parse_args()
     tally: Counter[str] = Counter()
     for number in range(arguments.first, arguments.first + arguments.instances):
         if arguments.rejection:
             hold_to_least_rejected(number, tally)
+            continue
+        if arguments.planning:
+            hold_around_pins(number, tally)
             continue
         if arguments.planted:
             hold_to_planted(number, tally)
@@ -75,6 +82,19 @@ def hold_to_least_rejected(number: int, tally: Counter[str]) -> None:
         tally[f"bound of kind {argument_of(bound := rwa.bound(instance))}"] += 1
         tally["faults"] += bound.value > optimum
         hold_to(optimum, instance, number, tally)
+
+
+def hold_around_pins(number: int, tally: Counter[str]) -> None:
+    optimum = optimum_around_pins(instance := planning_instance(number))
+    tally[f"period: {bool(instance.period)}, pins: {bool(instance.pinned)}, minimising {instance.objective.name}"] += 1
+    per_arc = -1e-9 if number % 5 == 0 else routes._ROUTES_PER_ARC
+    with patch.multiple(routes, _ROUTES_PER_ARC=per_arc, _ROUTES_PER_ARC_UNDER_LIMIT=4 * per_arc):
+        tally[f"bound of kind {argument_of(bound := rwa.bound(instance))}"] += 1
+        tally["faults"] += bound.value > optimum
+        hold_to(optimum, instance, number, tally)
+        if instance.period:
+            result = rwa.solve(turned(instance, 1 + number % 7))
+            tally["faults"] += (result.status, result.cost) != ("optimal", optimum)
 
 
 def hold_to(optimum: Cost, instance: rwa.Instance, seed: int, tally: Counter[str]) -> None:

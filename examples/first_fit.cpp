@@ -17,7 +17,12 @@
 
 struct Arc { int head, link; long long mm; };  // whole millimetres add up exactly
 struct Demand { int source, target, first, last, wavelength; std::vector<int> route; };
+using Layers = std::vector<std::vector<const Demand*>>;
 struct Partial { int node; long long mm; std::vector<int> route; };
+// Under a period, first > last means that the demand wraps around its end.
+bool is_active(const Demand& d, int at) { return d.first <= d.last ? d.first <= at && at <= d.last : d.first <= at || at <= d.last; }
+bool overlap(const Demand& a, const Demand& b) { return is_active(a, b.first) || is_active(b, a.first); }
+
 int max_hops;  // 0 for no limit
 long long max_mm;
 
@@ -38,16 +43,15 @@ std::vector<int> free_route(const std::vector<std::vector<Arc>>& arcs, const std
     return {};
 }
 
-// Gives W; or 0 if a demand has no route even in an empty layer.
-int first_fit(const std::vector<std::vector<Arc>>& arcs, int links, const std::vector<Demand*>& order) {
-    std::vector<std::vector<const Demand*>> layers;
+// Around the pinned demands in `layers`. Gives W; or 0 if a demand has no route even in an empty layer.
+int first_fit(const std::vector<std::vector<Arc>>& arcs, int links, const std::vector<Demand*>& order, Layers layers) {
     for (Demand* d : order) {
         d->route.clear();
         for (size_t layer = 0; d->route.empty(); layer++) {
             if (layer == layers.size()) layers.emplace_back();
             std::vector<bool> taken(links);
             for (const Demand* other : layers[layer])
-                if (other->first <= d->last && d->first <= other->last)
+                if (overlap(*other, *d))
                     for (int link : other->route) taken[link] = true;
             d->route = free_route(arcs, taken, *d);
             d->wavelength = layer + 1;
@@ -87,17 +91,26 @@ int main(int argc, char** argv) {
     }
     std::vector<Demand> demands(count);
     std::vector<Demand*> order;
-    for (Demand& d : demands) {
+    for (Demand& d : demands)
         if (std::fscanf(file, "%d %d %d %d", &d.source, &d.target, &d.first, &d.last) != 4) return 2;
-        order.push_back(&d);
+    Layers pinned;
+    int available, period;  // it needs neither: a solution with too many wavelengths is cut to fit
+    bool has_more = std::fscanf(file, "%d %d", &available, &period) == 2;
+    for (Demand& d : demands) {
+        int hops = 0;
+        if (has_more && std::fscanf(file, "%*f %d %d", &d.wavelength, &hops) != 2) return 2;
+        for (int link; int(d.route.size()) < hops && std::fscanf(file, "%d", &link) == 1;) d.route.push_back(link);
+        if (!hops) { order.push_back(&d); continue; }
+        pinned.resize(std::max<size_t>(pinned.size(), d.wavelength));
+        pinned[d.wavelength - 1].push_back(&d);
     }
 
     std::mt19937 random(std::atoi(argv[2]));
     double time_limit = is_anytime ? std::atof(argv[4]) : 0;
-    int target = is_anytime ? std::atoi(argv[5]) : 0, best = count + 1, orders = 0;
+    int target = is_anytime ? std::atoi(argv[5]) : 0, best = count + pinned.size() + 1, orders = 0;
     do {
         std::shuffle(order.begin(), order.end(), random);
-        int wavelengths = first_fit(arcs, links, order);
+        int wavelengths = first_fit(arcs, links, order, pinned);
         if (!wavelengths) return 1;
         if (wavelengths < best) {
             write(is_anytime ? std::fopen(argv[3], "w") : stdout, demands);

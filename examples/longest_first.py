@@ -8,8 +8,13 @@ import networkx as nx
 def overlap(instance, a, b):
     if a.start is None or b.start is None:  # a permanent demand
         return True
-    start, end = max(a.start, b.start), min(a.end, b.end)
-    return start <= end if instance.intervals == "closed" else start < end
+    for one, other in ((a, b), (b, a)):
+        since, length = other.start - one.start, one.end - one.start
+        if period := instance.period:  # to the other's next repetition
+            since = (since % period + period) % period
+        if since >= 0 and (since <= length if instance.intervals == "closed" else since < length):
+            return True
+    return False
 
 
 def free_route(instance, graph, demand, taken):
@@ -32,11 +37,15 @@ def longest_first(instance, run):
     for link, (u, v) in enumerate(network.links):
         graph.add_edge(u, v, link, km=network.lengths and network.lengths[link])
 
-    demands = list(instance.demands)
+    lightpaths = {demand: instance.pinned[demand.id] for demand in instance.demands if demand.id in instance.pinned}
+    layers = [{} for _ in range(instance.highest_pin)]
+    for demand, (wavelength, route) in lightpaths.items():
+        layers[wavelength - 1][demand] = route
+
+    demands = [demand for demand in instance.demands if demand not in lightpaths]
     random.Random(run.seed).shuffle(demands)  # the seed breaks ties
     demands.sort(key=lambda demand: -nx.shortest_path_length(graph, demand.source, demand.target))
 
-    layers, lightpaths = [], {}
     for demand in demands:
         for wavelength, layer in enumerate([*layers, {}][: instance.wavelengths], 1):
             taken = {link for other, route in layer.items() if overlap(instance, demand, other) for link in route}

@@ -19,13 +19,16 @@ def blocking_links(instance: Instance, solution: Solution) -> dict[int, list[int
         return {}
     network, available, bookings = instance.network, instance.wavelengths or 0, _Bookings(instance, solution)
     routes_from, between = cache(Reachable(network, instance.limit).routes_from), links_between(network)
-    blocking = {}
+    blocking, occurrences = {}, defaultdict[int, list[Demand]](list)
+    for position, occurrence in instance.occurrences:
+        occurrences[position] += [] if solution[position] else [occurrence]
     for position in rejected:
         demand = instance.demands[position]
         step, taken = routes_from(demand.source)[demand.target], {}
         while step.before:
             parallel = tuple(between[step.before.node, step.node])
-            taken[parallel] = set.intersection(*(bookings.taken(link, demand) for link in parallel))
+            on_each = (set[int]().union(*(bookings.taken(k, each) for each in occurrences[position])) for k in parallel)
+            taken[parallel] = set.intersection(*on_each)
             step = step.before
         most = max(map(len, taken.values())) if len(set().union(*taken.values())) >= available else None
         blocking[position] = [link for links in reversed(taken) if len(taken[links]) == most for link in links]
@@ -40,7 +43,8 @@ class _Bookings:
         self._is_closed = instance.intervals == "closed"
         self._permanent: dict[int, set[int]] = defaultdict(set)
         self._times: dict[int, dict[int, tuple[list[Time], list[Time]]]] = defaultdict(dict)
-        for demand, lightpath in sorted(zip(instance.demands, solution, strict=True), key=lambda p: p[0].start or 0):
+        for position, demand in sorted(instance.occurrences, key=lambda occurrence: occurrence[1].start or 0):
+            lightpath = solution[position]
             for link in lightpath.links if lightpath else ():
                 assert lightpath
                 if demand.start is None or demand.end is None:

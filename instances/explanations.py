@@ -32,7 +32,8 @@ def explain_result(instance: Instance, result: Result, available: int | None = N
 
 def within_limit(instance: Instance) -> str:
     """What a bound or an optimum holds for."""
-    return instance.objective.condition + (f" within {instance.limit}" if instance.limit else "")
+    pins = f" around the {len(instance.pinned)} pinned lightpath(s)" if instance.pinned else ""
+    return instance.objective.condition + (f" within {instance.limit}" if instance.limit else "") + pins
 
 
 def explain_rejections(instance: Instance, solution: Solution) -> str | None:
@@ -137,10 +138,16 @@ def _bottleneck(instance: Instance, certificate: Certificate) -> str:
         places.append(f"the links {named}{more}" if len(heaviest) > 1 else f"the link {named}")
     for cut in certificate.cuts[:2]:
         places.append(f"the odd number of links around {first_few([network.shown_node(n) for n in cut.nodes], 3)}")
+    if certificate.value == instance.highest_pin:
+        return f"a lightpath in service has wavelength {certificate.value}"
     if not places or certificate.value == 1:
         return "any demand needs 1 wavelength"
     active = active_demands(instance, certificate.instant)
-    crossing = len(active) if certificate.cuts or instance.limit else _unable_to_avoid(network, weights, active)
+    crossing = (
+        len(active)
+        if certificate.cuts or instance.limit or instance.pinned
+        else _unable_to_avoid(network, weights, active)
+    )
     count = f"the {len(active)}" if crossing == len(active) else f"{crossing} of the {len(active)}"
     when = "permanent demands"
     if certificate.instant is not None:

@@ -36,6 +36,7 @@ def random_instance(
     days: int,
     name: str | None,
     limit: ReachLimit,
+    repeats: bool = False,
 ) -> Instance:
     """Demands between random pairs of connected nodes, in whole seconds. `load` is their mean number at a time."""
     if pattern not in PATTERNS:
@@ -55,13 +56,15 @@ def random_instance(
     listed = []
     for number, (source, target) in enumerate(_pairs_within(network, demands, rng, limit)):
         duration = max(1, round(mean + spread * (2 * rng.random() - 1)))
-        start = int(rng.random() * (horizon - duration + 1))
+        start = int(rng.random() * (horizon if repeats else horizon - duration + 1))
         if pattern == "working-hours" and rng.random() < _WORKING_SHARE:
             middle = _below(days, rng) * DAY + _WORKING_HOURS.inv_cdf(max(rng.random(), 1e-9))
-            start = min(max(0, round(middle - duration / 2)), horizon - duration)
+            start = round(middle - duration / 2)
+            start = start % horizon if repeats else min(max(0, start), horizon - duration)
         times = (None, None) if pattern == "permanent" else (start, start + duration)
         listed.append(Demand(f"d{number}", source, target, *times))
-    return Instance(network, listed, name=name or f"{network.name}-{demands}", max_hops=limit.hops, max_km=limit.km)
+    name, period = name or f"{network.name}-{demands}", horizon if repeats else None
+    return Instance(network, listed, name=name, max_hops=limit.hops, max_km=limit.km, period=period)
 
 
 def _below(limit: int, rng: random.Random) -> int:

@@ -31,7 +31,7 @@ def parse_list(text: str, option: str, kind: Callable[[str], Number]) -> list[Nu
 
 
 def name_in_set(
-    stem: str, demands: int, load: float | None, seed: int, pattern: str, days: int, limit: ReachLimit
+    stem: str, demands: int, load: float | None, seed: int, pattern: str, days: int, limit: ReachLimit, repeats: bool
 ) -> str:
     """All that was chosen is in the name, so that a later set in the same folder replaces none."""
     parts = [stem, str(demands)]
@@ -39,6 +39,8 @@ def name_in_set(
         parts.append(pattern)
     if days != 1:
         parts.append(f"days{days}")
+    if repeats:
+        parts.append("repeating")
     if load is not None:
         parts.append(f"load{load:.12g}")
     if limit:

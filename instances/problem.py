@@ -12,12 +12,13 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from rwa_bench.instances.exact_times import Time as Time
-from rwa_bench.instances.exact_times import as_decimals, exact_value
+from rwa_bench.instances.exact_times import add, as_decimals, exact_value
 from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.network import Network, measured_for
 from rwa_bench.instances.objectives import LeastRejected, LeastWavelengths, Objective
+from rwa_bench.instances.periods import following, parse_period, spans_in_period
 from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
-from rwa_bench.instances.results import Cost, Solution
+from rwa_bench.instances.results import Cost, Lightpath, Solution
 from rwa_bench.instances.unknown_nodes import UnknownNodes
 from rwa_bench.instances.values import checked_values, exact_cost
 from rwa_bench.runtime.errors import InputError, listed, quoted
@@ -28,6 +29,14 @@ FOR_EVER = "for ever"
 """The `end_text` of a demand that was given a start and no end."""
 _DAY = 86400
 _MOST_WAVELENGTHS = 1_000_000
+
+
+class PinError(InputError):
+    """Each fault comes with the ids of its demands, so that a reader can name their rows."""
+
+    def __init__(self, message: str, faults: Sequence[tuple[Sequence[str], str]] = ()) -> None:
+        super().__init__(message)
+        self.faults = faults
 
 
 class Demand(NamedTuple):
@@ -68,11 +77,17 @@ class Instance:
     """On each fibre. If it is given, the value of the rejected demands is to be least, and not W."""
     values: Mapping[str, Cost] = field(default_factory=dict, hash=False, repr=False)
     """By a demand's id, where that is not 1. They count only with `wavelengths`."""
+    period: Time | None = None
+    """After so long the schedule repeats."""
+    pinned: Mapping[str, Lightpath] = field(default_factory=dict, hash=False, repr=False)
+    """By a demand's id: the lightpaths in service, which every solution keeps."""
 
     def __post_init__(self) -> None:
         if self.intervals not in ("closed", "half-open"):
             raise InputError(f"intervals must be 'closed' or 'half-open', not {quoted(self.intervals)}")
-        object.__setattr__(self, "demands", _with_ends(_with_exact_times(self.demands)))
+        object.__setattr__(self, "period", None if self.period is None else parse_period(self.period)[0])
+        demands = tuple(past_the_period(demand, self.period) for demand in _with_exact_times(self.demands))
+        object.__setattr__(self, "demands", _with_ends(demands, self.period))
         limit = checked_limit(self.max_hops, self.max_km)
         network, note = measured_for(self.network, limit.km)
         if note:
@@ -89,6 +104,41 @@ class Instance:
         )
         if named := [f"demand {quoted(self.demands[index].id)}: {cause}" for index, cause in faults]:
             raise InputError(listed(named))
+        if self.pinned:
+            self._check_pins()
+
+    def _check_pins(self) -> None:
+        from rwa_bench.instances.checking.solution_checker import pin_faults  # which needs this module
+
+        try:
+            pinned = {name: Lightpath(wavelength, tuple(links)) for name, (wavelength, links) in self.pinned.items()}
+        except (TypeError, ValueError, AttributeError):
+            raise InputError("pinned must map a demand's id to its (wavelength, links)") from None
+        object.__setattr__(self, "pinned", pinned)
+        if faults := pin_faults(self):
+            raise PinError(listed([f"pinned {cause}" for _, cause in faults]), faults)
+
+    @property
+    def highest_pin(self) -> int:
+        return max((wavelength for wavelength, _ in self.pinned.values()), default=0)
+
+    @cached_property
+    def occurrences(self) -> Sequence[tuple[int, Demand]]:
+        """Each demand with its position; under a period, as its repetitions that meet the first one.
+
+        Two demands overlap exactly if some of their occurrences do.
+        """
+        if (period := self.period) is None:
+            return list(enumerate(self.demands))
+        return [
+            (position, demand._replace(start=start, end=end, start_text=demand.shown_start))
+            for position, demand in enumerate(self.demands)
+            for start, end in (
+                [(None, None)]
+                if demand.start is None or demand.end is None
+                else spans_in_period(demand.start, demand.end, period)
+            )
+        ]
 
     @property
     def limit(self) -> ReachLimit:
@@ -108,6 +158,10 @@ class Instance:
         return self.objective.cost(solution, self.demand_values)
 
     def fitted(self, solution: Solution) -> Solution:
+        """With pins, wavelengths are real channels, and none is renumbered."""
+        if self.pinned:
+            highest = self.wavelengths or math.inf
+            return [lightpath if lightpath and lightpath.wavelength <= highest else None for lightpath in solution]
         return self.objective.fitted(solution, self.demand_values)
 
     @cached_property
@@ -128,12 +182,15 @@ class Instance:
         demands: list[tuple[object, ...]] = [(d.source, d.target, exact(d.start), exact(d.end)) for d in self.demands]
         if self.wavelengths:
             demands = [(*demand, exact(value)) for demand, value in zip(demands, self.demand_values, strict=True)]
+        if self.pinned:
+            demands = [(*facts, self.pinned.get(d.id)) for facts, d in zip(demands, self.demands, strict=True)]
         lists = [sorted(each, key=str) if is_unordered else each for each in (network.nodes, network.links, demands)]
         content: list[object] = [network.directed, self.intervals, *lists]
         if self.limit:
             lengths = list(zip(network.links, map(exact, network.lengths or ()), strict=True)) if self.max_km else []
             content += [self.max_hops, exact(self.max_km), sorted(lengths) if is_unordered else lengths]
         content += [{"wavelengths": self.wavelengths}] if self.wavelengths else []
+        content += [{"period": exact(self.period)}] if self.period else []
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
     def shown_time(self, time: Time) -> str:
@@ -160,7 +217,15 @@ def _with_exact_times(demands: Iterable[Demand]) -> tuple[Demand, ...]:
     return tuple(demand._replace(start=next(times), end=next(times)) for demand in demands)
 
 
-def _with_ends(demands: tuple[Demand, ...]) -> tuple[Demand, ...]:
+def past_the_period(demand: Demand, period: Time | None) -> Demand:
+    """Where the schedule repeats, 22:00 to 06:00 ends on the next day. It is still shown as it was written."""
+    start, end = demand.start, demand.end
+    if period is None or start is None or end is None or not (_is_finite(start) and _is_finite(end)) or end >= start:
+        return demand
+    return demand._replace(end=following(end, start, period), end_text=demand.shown_end)
+
+
+def _with_ends(demands: tuple[Demand, ...], period: Time | None) -> tuple[Demand, ...]:
     """A demand with a start alone gets an end after all other times, so that no method needs a special case."""
     endless = [d.start is not None and (d.end is None or d.end_text == FOR_EVER) for d in demands]
     if not any(endless):
@@ -169,6 +234,7 @@ def _with_ends(demands: tuple[Demand, ...]) -> tuple[Demand, ...]:
         d.end for d, is_endless in zip(demands, endless, strict=True) if not is_endless
     ]
     end = math.floor(max((time for time in times if time is not None and _is_finite(time)), default=0)) + 1
+    end = math.ceil(add(end, period or 0))
     return tuple(
         d._replace(end=end, end_text=FOR_EVER) if is_endless else d
         for d, is_endless in zip(demands, endless, strict=True)
@@ -217,8 +283,8 @@ def _time_fault(demand: Demand, intervals: Intervals) -> str | None:
     if end < start:
         is_overnight = ":" in demand.shown_end and start - end < _DAY
         fault = f"its end {demand.shown_end} is before its start {demand.shown_start}"
-        way_out = "past midnight, give dates (or a column 'end date') or write 06:00 as 30:00"
-        return f"{fault}; {way_out}" if is_overnight else fault
+        way_out = "past midnight, give --period 24h if the day repeats; else dates, or write 06:00 as 30:00"
+        return f"{fault}; {way_out if is_overnight else 'if the schedule repeats, give --period'}"
     if end == start and intervals == "half-open":
         return f"it starts and ends at {demand.shown_start}, which is no time at all with half-open intervals"
     return None

@@ -1,12 +1,15 @@
 """From whatever the user points at to a checked instance, with notes on what was understood."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, TypeVar, cast
 
 from rwa_bench.instances.formats import traffic
 from rwa_bench.instances.formats.demand_list import DemandList
+from rwa_bench.instances.formats.demand_tables.times import NUMBER, kind_of
 from rwa_bench.instances.formats.draft import Draft, draft_of
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
@@ -17,7 +20,17 @@ from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.tables.columns import headed_as
 from rwa_bench.instances.formats.tables.numbers import NumberReader
 from rwa_bench.instances.network import Network, measured_for
-from rwa_bench.instances.problem import Demand, Instance, Intervals, checked_wavelengths, demand_faults
+from rwa_bench.instances.periods import parse_period
+from rwa_bench.instances.problem import (
+    Demand,
+    Instance,
+    Intervals,
+    PinError,
+    Time,
+    checked_wavelengths,
+    demand_faults,
+    past_the_period,
+)
 from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
 from rwa_bench.instances.results import Cost
 from rwa_bench.instances.values import positive_value
@@ -27,6 +40,8 @@ from rwa_bench.runtime.errors import InputError, blamed_on, listed, quoted
 log = logging.getLogger("rwa_bench")
 
 Fact = TypeVar("Fact")
+_MOST_PERIODS_PER_EXTENT, _LEAST_SECONDS_WITHOUT_UNIT = 50, 3600
+"""Beyond these, a period and the times are plainly not in one unit."""
 
 
 @dataclass(frozen=True)
@@ -93,11 +108,15 @@ def read(given: Any, options: ReadOptions) -> Reading:
     if not (options.node_names and reader.is_guess):  # else the reader has resolved them as it was told
         rows = _with_node_ids(rows, network)
     if rows.demands and not rows.is_two_way and traffic.is_two_way(options, network.directed):
+        if rows.planning.pinned:
+            raise InputError(f"{origin}: --two-way could drop a pinned lightpath; leave it out")
         rows = traffic.with_directions_shared(rows)
     intervals = _intervals(rows, options, origin)
     limit = _limit(options, rows)
     network = _measured(network, draft, limit)
     wavelengths = _wavelengths(options, rows, origin)
+    period = _period(options, rows, origin, is_table=reader.is_guess)
+    rows.demands = [past_the_period(demand, period) for demand in rows.demands] if period else rows.demands
     copies = _expand(rows, network, intervals, origin)
     demands, columns = (
         [demand for _, demand in copies],
@@ -107,7 +126,12 @@ def read(given: Any, options: ReadOptions) -> Reading:
     if wavelengths and not (values or reader.is_guess):  # a table's reader has chosen its column already
         values = _values_in(columns, origin, options.decimal)
     try:
-        instance = Instance(network, demands, intervals, name, *limit, columns, wavelengths, values)
+        instance = Instance(
+            network, demands, intervals, name, *limit, columns, wavelengths, values, period, rows.planning.pinned
+        )
+    except PinError as error:
+        place_of = {demand.id: place for demand, place in zip(rows.demands, rows.places, strict=True)}
+        raise InputError(listed([f"{_rows(ids, place_of)}: pinned {cause}" for ids, cause in error.faults])) from None
     except InputError as error:
         faults = _beyond_reach(rows, network, limit)
         raise InputError(listed(faults) if faults else f"{origin}: {error}") from None
@@ -135,6 +159,8 @@ def _network_draft(given: Any, options: ReadOptions, format_name: str | None) ->
     draft = reader.read_network(source)
     if draft.limit:
         draft.warn(f"its limit of {draft.limit} is not used, since it is only the network")
+    if draft.planning.period or draft.planning.pinned:
+        draft.warn("its period and pinned lightpaths are not used, since it is only the network")
     if draft.planning.wavelengths:
         draft.warn(f"its {draft.planning.wavelengths} wavelengths are not used, since it is only the network")
     return draft
@@ -226,6 +252,36 @@ def _wavelengths(options: ReadOptions, rows: DemandList, origin: str) -> int | N
     return asked or stated
 
 
+def _rows(ids: Sequence[str], place_of: dict[str, str]) -> str:
+    first, *others = (place_of[name] for name in ids)
+    return " and ".join([first, *(place.rpartition(", ")[2] for place in others)])
+
+
+def _period(options: ReadOptions, rows: DemandList, origin: str, is_table: bool) -> Time | None:
+    """In the unit of the demands' times, which is seconds for clock times and dates."""
+    stated, spans = rows.planning.period, [(d.start, d.end) for d in rows.demands if d.start is not None]
+    if (given := options.take("period", if_=bool(spans))) is None:
+        return stated
+    period, has_unit = parse_period(given)
+    if not spans:
+        return stated
+    is_clock = kind_of(next((d.start_text for d in rows.demands if d.start_text), "0")) != NUMBER
+    unit, extent = 1 if is_clock else rows.time_unit, max(abs(Decimal(time or 0)) for span in spans for time in span)
+    if has_unit and unit is None:
+        if is_table or extent * _MOST_PERIODS_PER_EXTENT < period:
+            raise InputError(f"{origin}: its times are plain numbers, so give --period as a number in their unit")
+        rows.warnings.append(f"its times were taken to be seconds, for --period {given}")
+    elif has_unit and unit:
+        if Fraction(exact := Decimal(period) / unit) != Fraction(period) / Fraction(unit):
+            raise InputError(f"{origin}: --period {given} is no exact decimal in the unit of its times")
+        period = exact
+    elif is_clock and period < _LEAST_SECONDS_WITHOUT_UNIT:
+        raise InputError(f"{origin}: beside clock times or dates, --period {given} needs a unit, as in 24h or 7d")
+    if stated not in (None, period):
+        rows.warnings.append(f"its own period of {stated} was replaced by {period}")
+    return period
+
+
 def with_wavelengths(instance: Instance, wavelengths: int | None) -> Instance:
     """As if it had been read with that option."""
     if checked_wavelengths(wavelengths) in (None, instance.wavelengths):
@@ -291,7 +347,7 @@ def _of_copies(by_row: dict[str, Fact], copies: list[tuple[str, Demand]]) -> dic
 
 
 def _touching(instance: Instance) -> str | None:
-    lasting = [demand for demand in instance.demands if demand.start != demand.end]
+    lasting = [demand for _, demand in instance.occurrences if demand.start != demand.end]
     ending = {demand.end: demand for demand in lasting}
     for demand in lasting:
         if earlier := ending.get(demand.start):

@@ -1,13 +1,13 @@
 """What an instance or a solution is like, in a few numbers."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from decimal import Decimal
 from itertools import accumulate, compress
 from typing import Any
 
 from rwa_bench.instances.lengths import total_km
-from rwa_bench.instances.problem import Demand, Instance, Intervals
+from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reach import PartialRoute, Reachable, ReachLimit
 from rwa_bench.instances.results import Solution
 
@@ -35,6 +35,8 @@ def summary(instance: Instance) -> dict[str, Any]:
             "wavelengths": instance.wavelengths,
             "offered": offered if isinstance(offered, int) else float(offered or 0),
         }
+    facts |= {"period": float(instance.period)} if instance.period else {}
+    facts |= {"pinned": len(instance.pinned), "highest_pin": instance.highest_pin} if instance.pinned else {}
     if not demands:
         return facts
     permanent = len(demands) - len(timed)
@@ -44,29 +46,31 @@ def summary(instance: Instance) -> dict[str, Any]:
         facts |= {"first_start": first.shown_start, "last_end": last.shown_end}
     return facts | {
         "permanent_demands": permanent,
-        "peak_simultaneous": peak_of(demands, instance.intervals),
+        "peak_simultaneous": peak_of(instance),
         "mean_simultaneous": round(mean_load(instance), 2),
         "fingerprint": instance.fingerprint,
     }
 
 
 def mean_load(instance: Instance) -> float:
-    """The mean number of simultaneous demands, from the first start to the last end."""
+    """The mean number of simultaneous demands, from the first start to the last end, or over the period."""
     timed = [(d.start, d.end) for d in instance.demands if d.start is not None and d.end is not None]
+    if period := instance.period:
+        return len(instance.demands) - len(timed) + sum(min(float(Decimal(e - s) / period), 1.0) for s, e in timed)
     if not timed or not (horizon := max(end for _, end in timed) - min(start for start, _ in timed)):
-        return float(peak_of(instance.demands, instance.intervals))
+        return float(peak_of(instance))
     return float(len(instance.demands) - len(timed) + Decimal(sum(end - start for start, end in timed)) / horizon)
 
 
-def peak_of(demands: Sequence[Demand], intervals: Intervals) -> int:
+def peak_of(instance: Instance) -> int:
     """The most demands that are active together."""
-    return max(accumulate(change for _, change in _starts_and_ends(demands, intervals)), default=0)
+    return max(accumulate(change for _, change in _starts_and_ends(instance)), default=0)
 
 
 def peak_loads(instance: Instance, solution: Solution) -> list[int]:
     """For each link, the most lightpaths on it at one time."""
     loads, peaks = [0] * len(instance.network.links), [0] * len(instance.network.links)
-    for demand, change in _starts_and_ends(instance.demands, instance.intervals):
+    for demand, change in _starts_and_ends(instance):
         for link in lightpath.links if (lightpath := solution[demand]) else ():
             loads[link] += change
             if loads[link] > peaks[link]:
@@ -74,13 +78,13 @@ def peak_loads(instance: Instance, solution: Solution) -> list[int]:
     return peaks
 
 
-def _starts_and_ends(demands: Sequence[Demand], intervals: Intervals) -> list[tuple[int, int]]:
+def _starts_and_ends(instance: Instance) -> list[tuple[int, int]]:
     """In order of time: a demand's position, and 1 for its start or -1 for its end."""
     # At equal times an end comes before a start only if intervals are half-open.
-    end_rank = -1 if intervals == "half-open" else 1
-    events = [(d.start, 0, k, 1) for k, d in enumerate(demands) if d.start is not None]
-    events += [(d.end, end_rank, k, -1) for k, d in enumerate(demands) if d.end is not None]
-    return [(k, 1) for k, d in enumerate(demands) if d.start is None] + [event[2:] for event in sorted(events)]
+    occurrences, end_rank = instance.occurrences, -1 if instance.intervals == "half-open" else 1
+    events = [(d.start, 0, k, 1) for k, d in occurrences if d.start is not None]
+    events += [(d.end, end_rank, k, -1) for k, d in occurrences if d.end is not None]
+    return [(k, 1) for k, d in occurrences if d.start is None] + [event[2:] for event in sorted(events)]
 
 
 def total_fewest_hops(instance: Instance, solution: Solution | None = None) -> int:

@@ -57,8 +57,12 @@ def tight_instance(seed, variant=None):
 def overlap(instance, a, b):
     if a.start is None or b.start is None:
         return True
-    latest_start, earliest_end = max(a.start, b.start), min(a.end, b.end)
-    return latest_start <= earliest_end if instance.intervals == "closed" else latest_start < earliest_end
+    turns = instance.period and 2 + int((abs(a.start - b.start) + a.end - a.start + b.end - b.start) / instance.period)
+    for shift in [k * instance.period for k in range(-turns, turns + 1)] if instance.period else [0]:
+        latest_start, earliest_end = max(a.start, b.start + shift), min(a.end, b.end + shift)
+        if latest_start <= earliest_end if instance.intervals == "closed" else latest_start < earliest_end:
+            return True
+    return False
 
 
 def graph_of(network, without=()):
@@ -153,6 +157,8 @@ def is_valid(instance, solution):
     assigned = [(demand, each) for demand, each in zip(instance.demands, solution, strict=True) if each]
     if any(w > instance.wavelengths for _, (w, _) in assigned) if instance.wavelengths else None in solution:
         return False
+    if any(each != instance.pinned.get(d.id, each) for d, each in zip(instance.demands, solution, strict=True)):
+        return False
     return all(tuple(links) in allowed_routes(instance, demand) for demand, (_, links) in assigned) and not any(
         w1 == w2 and set(links1) & set(links2) and overlap(instance, a, b)
         for (a, (w1, links1)), (b, (w2, links2)) in itertools.combinations(assigned, 2)
@@ -160,9 +166,9 @@ def is_valid(instance, solution):
 
 
 def possible_layers(instance):
-    """Every set of demands that can share one wavelength, as bits."""
-    demands = instance.demands
-    routes = [[set(route) for route in allowed_routes(instance, demand)] for demand in demands]
+    """Every set of demands that can share one wavelength, as bits. A pinned one has its own route."""
+    demands, pinned = instance.demands, instance.pinned
+    routes = [list(map(set, [pinned[d.id][1]] if d.id in pinned else allowed_routes(instance, d))) for d in demands]
 
     def can_share(members, chosen=()):
         if len(chosen) == len(members):
@@ -238,3 +244,45 @@ def flow_lp_rejection(instance):
     limits = [1] * len(instance.demands) + [instance.wavelengths] * (len(rows) - len(instance.demands))
     most = -optimize.linprog([-float(value_of(instance, d)) for d, _ in columns], rows, limits).fun
     return float(sum(value_of(instance, d) for d in instance.demands)) - most
+
+
+def planning_instance(seed):
+    """Any variant, with a period, pins or both; a third have too few wavelengths."""
+    rng = random.Random(f"planning {seed}")
+    instance = (limited_instance, tight_instance, crossing_instance, random_instance)[seed % 4](seed // 4)
+    has_period, has_pins = rng.choice([(True, False), (False, True), (True, True)])
+    if has_period:
+        period, demands = rng.choice([3, 5, 6, 8, Decimal("6.5")]), []
+        for d in instance.demands:
+            shift = rng.randrange(-9, 9)
+            demands.append(d if d.start is None else d._replace(start=d.start + shift, end=d.end + shift))
+        instance = replace(instance, demands=demands, period=period)
+    if rng.random() < 1 / 3:
+        values = {demand.id: rng.choice([1, 1, 2, 5]) for demand in instance.demands}
+        instance = replace(instance, wavelengths=rng.choice([1, 2, 2, 3]), values=values)
+    pinned, share = {}, rng.choice([0.3, 0.6, 1])
+    for demand in [d for d in instance.demands if has_pins and rng.random() < share]:
+        wavelength, route = rng.randint(1, instance.wavelengths or 3), rng.choice(allowed_routes(instance, demand))
+        beside = [r for d, (w, r) in pinned.items() if w == wavelength and overlap(instance, d, demand)]
+        if not set(route) & set().union(*beside):
+            pinned[demand] = wavelength, route
+    return replace(instance, pinned={d.id: lightpath for d, lightpath in pinned.items()}, name=f"planning-{seed}")
+
+
+def optimum_around_pins(instance):
+    """For either objective. Wavelength by wavelength, a layer holds exactly the demands that are pinned to it."""
+    demands, layers, covered = instance.demands, [0, *possible_layers(instance)], {0}
+    pins = [(1 << k, instance.pinned[d.id][0]) for k, d in enumerate(demands) if d.id in instance.pinned]
+    for wavelength in itertools.count(1):
+        own = [s for s in layers if all(bool(s & bit) == (w == wavelength) for bit, w in pins)]
+        covered = {done | layer for done in covered for layer in own}
+        if wavelength == instance.wavelengths:
+            return min(sum(value_of(instance, d) for k, d in enumerate(demands) if not s >> k & 1) for s in covered)
+        if not instance.wavelengths and (1 << len(demands)) - 1 in covered:
+            return wavelength
+    return None
+
+
+def turned(instance, by):
+    demands = [d if d.start is None else d._replace(start=d.start + by, end=d.end + by) for d in instance.demands]
+    return replace(instance, demands=demands)

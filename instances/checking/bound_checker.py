@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from rwa_bench.instances.checking.price_checker import certified_rejection
 from rwa_bench.instances.checking.weighted_routes import WeightedRoutes, check_weights, odd_cut_links
 from rwa_bench.instances.objectives import Objective
+from rwa_bench.instances.periods import within_period
 from rwa_bench.instances.problem import Demand, Instance, Time
 from rwa_bench.instances.results import Bound, Certificate, Cost, LayerWeights, PriceCertificate, SolverProof
 from rwa_bench.runtime.errors import CheckError
@@ -19,7 +20,9 @@ def check_bound(instance: Instance, bound: Bound, cost: Cost | None = None) -> N
         )
     if bound.proof and bound.proof.fingerprint != instance.fingerprint:
         raise CheckError("the solver's proof was made for another instance")
-    if bound.proof and bound.proof.value > (instance.objective.offered or len(bound.proof.demands)):
+    if bound.proof and bound.proof.value > (
+        instance.objective.offered or instance.highest_pin + len(bound.proof.demands)
+    ):
         raise CheckError(
             f"{len(bound.proof.demands)} demands cannot have {instance.objective.at_least(bound.proof.value)}"
         )
@@ -48,6 +51,8 @@ def check_consistent(name: str, objective: Objective, lower_bound: Cost, cost: C
 
 
 def active_demands(instance: Instance, instant: Time | None) -> list[Demand]:
+    instant = None if instant is None else within_period(instant, instance.period)
+
     def is_active(demand: Demand) -> bool:
         if demand.start is None or demand.end is None:
             return True
@@ -56,7 +61,7 @@ def active_demands(instance: Instance, instant: Time | None) -> list[Demand]:
         closed = instance.intervals == "closed"
         return demand.start <= instant and (instant <= demand.end if closed else instant < demand.end)
 
-    return [demand for demand in instance.demands if is_active(demand)]
+    return [instance.demands[position] for position, occurrence in instance.occurrences if is_active(occurrence)]
 
 
 def certified_value(instance: Instance, certificate: Certificate | PriceCertificate) -> Cost:
@@ -75,17 +80,18 @@ def _certified_wavelengths(instance: Instance, certificate: Certificate) -> int:
     if len(certificate.weights) != len(network.links):
         raise CheckError(f"{len(certificate.weights)} weights for {len(network.links)} links")
     check_weights((*certificate.weights, *(cut.weight for cut in certificate.cuts)))
-    pairs = Counter((d.source, d.target) for d in active_demands(instance, certificate.instant))
+    active = active_demands(instance, certificate.instant)
     lengths, needed, offered = list(certificate.weights), 0, sum(certificate.weights)
     for cut in certificate.cuts:
         inside = set(cut.nodes)
         crossing = odd_cut_links(network, cut.nodes)
         for link in crossing:
             lengths[link] += cut.weight
-        needed -= cut.weight * sum(n for (s, t), n in pairs.items() if (s in inside) != (t in inside))
+        needed -= cut.weight * sum((d.source in inside) != (d.target in inside) for d in active)
         offered += cut.weight * (len(crossing) - 1)
-    needed += _total_distance(instance, lengths, pairs)
-    return max(-(-needed // offered) if offered else 0, 1 if instance.demands else 0)
+    needed += sum(lengths[link] for d in active if d.id in instance.pinned for link in instance.pinned[d.id].links)
+    needed += _total_distance(instance, lengths, Counter(d[1:3] for d in active if d.id not in instance.pinned))
+    return max(-(-needed // offered) if offered else 0, 1 if instance.demands else 0, instance.highest_pin)
 
 
 def _total_distance(instance: Instance, weights: list[int], pairs: Counter[tuple[str, str]]) -> int:

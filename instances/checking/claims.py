@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rwa_bench.instances.checking.bound_checker import check_bound, check_consistent
-from rwa_bench.instances.checking.solution_checker import check_solution
+from rwa_bench.instances.checking.solution_checker import check_partial, check_solution
 from rwa_bench.instances.explanations import explain_rejections, within_limit
 from rwa_bench.instances.formats.stored import bound_json, solution_files
 from rwa_bench.instances.formats.stored.solution_files import Claims, parse_solution, read_document
@@ -99,11 +99,12 @@ def _extent(instance: Instance, bound: Bound) -> str:
     return f"{checked} is proven; {claimed} rests on the word of {bound.proof.solver} and was NOT checked"
 
 
-def read_solution(instance: Instance, path: Path) -> Solution:
+def read_solution(instance: Instance, path: Path, is_partial: bool = False) -> Solution:
     """A valid solution to work from, cut to the wavelengths that there are; anything else is bad input."""
     try:
-        lightpaths = parse_solution(instance, read_document(instance, path), path).lightpaths
-        check_solution(instance, lightpaths, any_wavelength=True)
+        lightpaths = parse_solution(instance, read_document(instance, path), path, is_partial).lightpaths
+        lightpaths = check_partial(instance, lightpaths) if is_partial else lightpaths
+        check_solution(instance, lightpaths, any_wavelength=True, is_partial=is_partial)
     except CheckError as error:
         raise InputError(f"{path}: not a valid solution of {instance.name}: {error}") from None
     return instance.fitted(lightpaths)

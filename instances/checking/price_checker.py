@@ -8,10 +8,14 @@ from fractions import Fraction
 from itertools import accumulate, groupby
 
 from rwa_bench.instances.checking.weighted_routes import WeightedRoutes, check_weights, odd_cut_links
+from rwa_bench.instances.periods import within_period
 from rwa_bench.instances.problem import Demand, Instance, Time
 from rwa_bench.instances.results import Cost, PriceCertificate
 from rwa_bench.instances.values import common_unit, exact_cost
 from rwa_bench.runtime.errors import CheckError, quoted
+
+Ranges = tuple[tuple[int, int], ...]
+"""Of the priced instants: each with its first, and the one after its last."""
 
 
 class _Sums:
@@ -22,8 +26,9 @@ class _Sums:
         self._sums = [0, *accumulate(price for _, price in prices)]
         self.total = self._sums[-1]
 
-    def within(self, first: int, stop: int) -> int:
-        return self._sums[bisect_left(self._positions, stop)] - self._sums[bisect_left(self._positions, first)]
+    def within(self, ranges: Ranges) -> int:
+        sums, positions = self._sums, self._positions
+        return sum(sums[bisect_left(positions, stop)] - sums[bisect_left(positions, first)] for first, stop in ranges)
 
 
 def certified_rejection(instance: Instance, certificate: PriceCertificate) -> Cost:
@@ -32,7 +37,10 @@ def certified_rejection(instance: Instance, certificate: PriceCertificate) -> Co
     if type(scale) is not int or scale < 1:
         raise CheckError(f"the scale {quoted(scale)} is not a whole number from 1")
     # The instants of the permanent demands alone come first.
-    priced = sorted(certificate.prices, key=lambda each: (each.instant is not None, each.instant or 0))
+    in_period = (
+        p._replace(instant=p.instant and within_period(p.instant, instance.period)) for p in certificate.prices
+    )
+    priced = sorted(in_period, key=lambda each: (each.instant is not None, each.instant or 0))
     times = [each.instant for each in priced if each.instant is not None]
     links = _sums([each.links for each in priced], len(network.links), "link")
     cuts = _sums([each.cuts for each in priced], len(certificate.cuts), "cut")
@@ -40,24 +48,30 @@ def certified_rejection(instance: Instance, certificate: PriceCertificate) -> Co
     insides = [set(nodes) for nodes in certificate.cuts]
     offered = sum(sums.total for sums in links.values())
     offered += sum(sums.total * (len(crossing[cut]) - 1) for cut, sums in cuts.items())
+    active: list[Ranges] = [()] * len(instance.demands)
+    for position, occurrence in instance.occurrences:
+        first, stop = _instants_of(instance, occurrence, times, len(priced) - len(times))
+        active[position] += ((first, stop),) if first < stop else ()
     alike = Counter(
-        (_instants_of(instance, demand, times, len(priced) - len(times)), demand.source, demand.target, value)
-        for demand, value in zip(instance.demands, instance.demand_values, strict=True)
+        (ranges, demand.source, demand.target, value, instance.pinned.get(demand.id, (0, ()))[1])
+        for ranges, demand, value in zip(active, instance.demands, instance.demand_values, strict=True)
+        if ranges
     )
     routes, needed = WeightedRoutes(instance), Fraction(0)
-    for (first, stop), group in groupby(sorted(alike), key=lambda key: key[0]):
-        if first == stop:
-            continue
+    for ranges, group in groupby(sorted(alike), key=lambda key: key[0]):
         weights = [0] * len(network.links)
         for link, sums in links.items():
-            weights[link] = sums.within(first, stop)
-        cut_prices = [(cut, price) for cut, sums in cuts.items() if (price := sums.within(first, stop))]
+            weights[link] = sums.within(ranges)
+        cut_prices = [(cut, price) for cut, sums in cuts.items() if (price := sums.within(ranges))]
         for cut, price in cut_prices:
             for link in crossing[cut]:
                 weights[link] += price
         for key in group:
-            _, source, target, value = key
+            _, source, target, value, pinned_route = key
             rebate = sum(price for cut, price in cut_prices if (source in insides[cut]) != (target in insides[cut]))
+            if pinned_route:
+                needed += alike[key] * (sum(weights[link] for link in pinned_route) - rebate)
+                continue
             worth = scale * (value if isinstance(value, int) else Fraction(value))
             for distance, node in routes.nearest_first(source, weights):
                 if node == target or distance - rebate >= worth:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import zip_longest
 
 from rwa_bench.instances.lengths import shown_km, total_km
 from rwa_bench.instances.network import Network
@@ -10,9 +11,15 @@ from rwa_bench.instances.results import Lightpath, Solution
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import CheckError, listed, quoted
 
+Fault = tuple[list[str], str]
+"""The ids of the demands, and the cause."""
+_HIGHEST_PIN = 10_000
+
 
 @collector_paused()
-def check_solution(instance: Instance, solution: Solution, any_wavelength: bool = False) -> None:
+def check_solution(
+    instance: Instance, solution: Solution, any_wavelength: bool = False, is_partial: bool = False
+) -> None:
     """Raise `CheckError`, saying what is wrong, unless the solution is valid.
 
     With `any_wavelength` it may use more than there are, since it is still to be cut.
@@ -22,13 +29,37 @@ def check_solution(instance: Instance, solution: Solution, any_wavelength: bool 
     faults = [
         f"demand {quoted(demand.id)}: {fault}"
         for demand, lightpath in zip(instance.demands, solution, strict=True)
-        if (fault := _fault(instance, demand, lightpath, any_wavelength))
+        if (lightpath or not is_partial) and (fault := _fault(instance, demand, lightpath, any_wavelength))
     ]
-    if faults := faults or list(_clashes(instance, solution)):
+    if faults := faults or [cause for _, cause in _clashes(instance, solution)]:
         raise CheckError(listed(faults))
 
 
+def check_partial(instance: Instance, solution: Solution) -> Solution:
+    """The same for one that may leave any demands out. Returns it with the pinned ones put in."""
+    if len(solution) > len(instance.demands):
+        raise CheckError(f"{len(solution)} lightpaths for {len(instance.demands)} demands")
+    filled = [each or instance.pinned.get(demand.id) for demand, each in zip_longest(instance.demands, solution)]
+    check_solution(instance, filled, any_wavelength=True, is_partial=True)
+    return filled
+
+
+def pin_faults(instance: Instance) -> list[Fault]:
+    ids = {demand.id for demand in instance.demands}
+    faults: list[Fault] = [([], f"demand {quoted(name)}: there is none") for name in instance.pinned if name not in ids]
+    solution = [instance.pinned.get(demand.id) for demand in instance.demands]
+    for demand, lightpath in zip(instance.demands, solution, strict=True):
+        fault = lightpath and _fault(instance, demand, lightpath, any_wavelength=False)
+        if lightpath and not fault and lightpath.wavelength > _HIGHEST_PIN:
+            fault = f"wavelength {lightpath.wavelength} is above the limit of {_HIGHEST_PIN:,}; number them from 1"
+        faults += [([demand.id], f"demand {quoted(demand.id)}: {fault}")] if fault else []
+    return faults or list(_clashes(instance, solution))
+
+
 def _fault(instance: Instance, demand: Demand, lightpath: Lightpath | None, any_wavelength: bool) -> str | None:
+    pinned = instance.pinned.get(demand.id)
+    if pinned and not (lightpath and (lightpath.wavelength, tuple(lightpath.links)) == pinned):
+        return f"it is pinned, and must keep wavelength {pinned.wavelength} and the links {list(pinned.links)}"
     if lightpath is None:
         return (
             None if instance.wavelengths else "it has no lightpath, and only an instance with --wavelengths allows that"
@@ -72,15 +103,17 @@ def _reach_fault(instance: Instance, links: tuple[int, ...]) -> str | None:
     return None
 
 
-def _clashes(instance: Instance, solution: Solution) -> Iterator[str]:
-    """Go through the demands by start, remembering who holds each link and wavelength the longest."""
-    demands = instance.demands
+def _clashes(instance: Instance, solution: Solution) -> Iterator[Fault]:
+    """Go through the occurrences by start, remembering who holds each link and wavelength the longest."""
     closed = instance.intervals == "closed"
+    repeating = " of the period, after which the schedule repeats" if instance.period else ""
     holders: dict[int, dict[int, Demand]] = defaultdict(dict)
-    starts = {index: demand.start for index, demand in enumerate(demands) if demand.start is not None}
-    permanent = [index for index in range(len(demands)) if index not in starts]
-    for index in permanent + sorted(starts, key=starts.__getitem__):
-        demand, (wavelength, links) = demands[index], solution[index] or (0, ())
+    permanent = [each for each in instance.occurrences if each[1].start is None]
+    timed = sorted(
+        (each for each in instance.occurrences if each[1].start is not None), key=lambda each: each[1].start or 0
+    )
+    for index, demand in permanent + timed:
+        wavelength, links = solution[index] or (0, ())
         holder_of, start = holders[wavelength], demand.start
         for link in links:
             holder = holder_of.get(link)
@@ -89,8 +122,11 @@ def _clashes(instance: Instance, solution: Solution) -> Iterator[str]:
             ):
                 when = "at all times" if start is None else f"at time {demand.shown_start}"
                 yield (
-                    f"demands {quoted(holder.id)} and {quoted(demand.id)} both use wavelength {wavelength} "
-                    f"on link {link} ({instance.network.shown_link(link)}) {when}"
+                    [holder.id, demand.id],
+                    (
+                        f"demands {quoted(holder.id)} and {quoted(demand.id)} both use wavelength {wavelength} "
+                        f"on link {link} ({instance.network.shown_link(link)}) {when}{repeating}"
+                    ),
                 )
                 if holder.end is None or (demand.end is not None and holder.end >= demand.end):
                     continue

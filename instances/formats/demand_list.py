@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, replace
 
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
-from rwa_bench.instances.problem import Demand
+from rwa_bench.instances.problem import Demand, Time
 from rwa_bench.instances.reach import ReachLimit
-from rwa_bench.instances.results import Cost
+from rwa_bench.instances.results import Cost, Lightpath
 
 
 @dataclass
@@ -14,6 +14,8 @@ class Planning:
 
     wavelengths: int | None = None
     values: dict[str, Cost] = field(default_factory=dict)
+    period: Time | None = None
+    pinned: dict[str, Lightpath] = field(default_factory=dict)
 
 
 @dataclass
@@ -36,6 +38,8 @@ class DemandList:
     """Where the file states them."""
     limit: ReachLimit = field(default_factory=ReachLimit)
     planning: Planning = field(default_factory=Planning)
+    time_unit: Time | None = None
+    """The seconds that a time of 1 stands for, where that is known."""
     is_two_way: bool = False
     """Whether the reader has seen to --two-way itself."""
 

@@ -38,6 +38,8 @@ class ReadOptions:
     max_km: float | str | Decimal | None = None
     wavelengths: int | None = None
     reject: bool | None = None
+    keep: bool | None = None
+    period: float | str | Decimal | None = None
     _taken: set[str] = field(default_factory=set, init=False, compare=False, repr=False)
 
     def take(self, name: str, if_: bool = True) -> Any:

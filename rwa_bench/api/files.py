@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal, overload
 
-from rwa_bench.api.types import File, Frame, Graph, InstanceLike, Kilometres, Lightpaths, NetworkLike
+from rwa_bench.api.types import File, Frame, Graph, InstanceLike, Kilometres, Lightpaths, NetworkLike, Period
 from rwa_bench.instances import generator, reading
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.claims import verify_file, verify_result
@@ -18,6 +18,7 @@ from rwa_bench.instances.formats.stored.instance_json import write_instance
 from rwa_bench.instances.formats.stored.solution_files import write_solution
 from rwa_bench.instances.instance_sets import MOST_INSTANCES, name_in_set
 from rwa_bench.instances.network import Network
+from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reach import checked_limit
 from rwa_bench.instances.results import Bound, Cost, Result
@@ -49,6 +50,8 @@ def read_instance(
     node_names: Literal["id", "label"] | None = None,
     wavelengths: int | None = None,
     reject: bool | None = None,
+    keep: bool | None = None,
+    period: Period | None = None,
 ) -> Instance:
     """Read a network with its demands. docs/own-data.md describes the formats.
 
@@ -76,6 +79,8 @@ def read_instance(
         node_names: How demands name nodes, where one node's id is another's label.
         wavelengths: On each fibre. The value of the rejected demands is then to be least, and not W.
         reject: May be given with `wavelengths`, as `solve` needs it; it changes nothing here.
+        keep: Whether the rows of a demand table that have a wavelength and a path are pinned to them.
+        period: The schedule repeats after so long: '24h', '7d', or a number in the unit of the times.
 
     Raises:
         InputError: The input cannot be used. The message names the file, the place and the cause.
@@ -129,6 +134,7 @@ def generate(
     max_hops: int | None = None,
     max_km: Kilometres | None = None,
     wavelengths: int | None = None,
+    period: Period | None = None,
 ) -> Instance: ...
 
 
@@ -145,6 +151,7 @@ def generate(
     max_hops: int | None = None,
     max_km: Kilometres | None = None,
     wavelengths: int | None = None,
+    period: Period | None = None,
 ) -> list[Instance]: ...
 
 
@@ -161,6 +168,7 @@ def generate(
     max_hops: int | None = None,
     max_km: Kilometres | None = None,
     wavelengths: int | None = None,
+    period: Period | None = None,
 ) -> Instance | list[Instance]: ...
 
 
@@ -176,6 +184,7 @@ def generate(
     max_hops: int | None = None,
     max_km: Kilometres | None = None,
     wavelengths: int | None = None,
+    period: Period | None = None,
 ) -> Instance | list[Instance]:
     """Make random demands between uniformly chosen pairs of nodes. The same arguments give the same instance.
 
@@ -190,11 +199,17 @@ def generate(
         max_hops: The most links that a route may have. A demand that has no such route gets other ends.
         max_km: The same in kilometres.
         wavelengths: On each fibre, so that the fewest demands are to be rejected.
+        period: The length of the `days`, as in '24h'. They then repeat, and have no quiet ends.
 
     Returns:
         An instance. If `demands`, `seed` or `load` is a list: one for each combination, with these in their names.
     """
     check_whole(days, "--days", most=100_000)
+    if repeats := period is not None and pattern != "permanent":
+        length = parse_period(period)[0]
+        if length % generator.DAY or length > 100_000 * generator.DAY or days not in (1, length // generator.DAY):
+            raise InputError(f"--period must be the length of the --days, as in 24h or 7d, not {quoted(period)}")
+        days = int(length // generator.DAY)
     limit = checked_limit(max_hops, max_km)
     is_set = any(isinstance(value, Iterable) for value in (demands, load, seed))
     sizes, loads, seeds = map(_as_list, (demands, load, seed))
@@ -206,8 +221,8 @@ def generate(
     for size, mean, number in itertools.product(sizes, loads, seeds):
         check_whole(number, "--seed", least=0)
         base = fixed or read_network(generator.random_network(str(network), number))
-        own_name = name_in_set(name or base.name, size, mean, number, pattern, days, limit) if is_set else name
-        instances.append(generator.random_instance(base, size, number, pattern, mean, days, own_name, limit))
+        own_name = name_in_set(name or base.name, size, mean, number, pattern, days, limit, repeats) if is_set else name
+        instances.append(generator.random_instance(base, size, number, pattern, mean, days, own_name, limit, repeats))
     instances = [reading.with_wavelengths(instance, wavelengths) for instance in instances]
     return instances if is_set else instances[0]
 

@@ -40,7 +40,8 @@ def solve(
         time_limit: In seconds, or as '90s', '10m' or '2h'. Without any limit, 'search' and the exact methods get 60 s.
         iterations: A limit on its work, under which it repeats exactly.
         threads: For 'search' and the exact methods.
-        start: A solution to improve: a result, a (wavelength, route) for each demand, or a file.
+        start: A solution to improve: a result, a (wavelength, route) for each demand, or a file. Demands that it
+            lacks are first placed around it by Gr.
         wavelengths: So many are there to be used. The run stops lowering W at that, and then shortens the routes. If
             the demands do not fit, the result has more.
         reject: Use no more than `wavelengths`, and reject the least value of demands that this needs.
@@ -59,7 +60,7 @@ def solve(
 
 def _as_start(instance: Instance, start: Result | Lightpaths | File | None) -> Solution | None:
     if isinstance(start, str | os.PathLike):
-        return read_solution(instance, Path(start))
+        return read_solution(instance, Path(start), is_partial=True)
     if not isinstance(start, Result):
         return None if start is None else as_solution(instance, start)
     if start.lightpaths is None:

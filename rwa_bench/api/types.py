@@ -26,6 +26,7 @@ File = str | os.PathLike[str]
 InstanceLike = Instance | File
 """An instance, its file, or the name of a bundled one."""
 NetworkLike = Network | File | Graph | Frame
+Period = float | Decimal | str
 Kilometres = float | Decimal | str
 Duration = float | str
 """Seconds, or text such as '90s', '10m' or '2h'."""

@@ -67,10 +67,17 @@ def generate(
         raise InputError("--reject needs --wavelengths, the number on each fibre")
     if not is_set:
         check_output(out, (), network)
-    of_network = replace(reading, intervals=None, max_hops=None, max_km=None, wavelengths=None, reject=None)
+    of_network = replace(
+        reading, intervals=None, max_hops=None, max_km=None, wavelengths=None, reject=None, period=None
+    )
     ignored = replace(of_network, directed=None).untaken() if network.startswith("random:") else []
     if pattern == "permanent":
-        given = {"--load": load is not None, "--days": days != 1, "--intervals": reading.intervals}
+        given = {
+            "--load": load is not None,
+            "--days": days != 1,
+            "--intervals": reading.intervals,
+            "--period": reading.period,
+        }
         ignored += [option for option, is_given in given.items() if is_given]
     warn_of_no_effect(ignored, "such instances")
     base = network if network.startswith("random:") else read_network(network, of_network)
@@ -85,6 +92,7 @@ def generate(
         max_hops=reading.max_hops,
         max_km=reading.max_km,
         wavelengths=reading.wavelengths,
+        period=reading.period,
     ):
         if isinstance(base, str) and reading.directed:
             instance = replace(instance, network=read_network(instance.network, ReadOptions(directed=True)))

@@ -87,6 +87,8 @@ _READING = {
         int | None, Option(metavar="N", help="On each fibre. The rejected value is then to be least, and not W.")
     ],
     "reject": Annotated[bool | None, Option("--reject", help="Reject demands to keep within --wavelengths.")],
+    "keep": Annotated[bool | None, Option("--keep", help="Pin the rows that have a wavelength and a path to them.")],
+    "period": _text("TIME", "The schedule repeats after so long: 24h, 7d, or a number in the unit of the times."),
 }
 
 

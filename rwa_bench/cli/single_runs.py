@@ -86,7 +86,8 @@ def solve(
             "--program": programs,
         }
         warn_of_no_effect([option for option, is_idle in given.items() if is_idle], choice.name)
-    request = Request(seed, limit, iterations, threads, read_solution(instance, start) if start else None, wavelengths)
+    begun = read_solution(instance, start, is_partial=True) if start else None
+    request = Request(seed, limit, iterations, threads, begun, wavelengths)
     warm_up(choice, instance.objective, shortens_routes(choice, request))
     with stopping_on_ctrl_c() as stop:
         with showing_cost(choice.label, instance.objective.symbol) as progress:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -155,7 +156,9 @@ def _index(instance: Instance) -> Problem:
     ends = np.array([(number[u], number[v]) for u, v in network.links], INDEX).reshape(-1, 2)
     source = np.array([number[demand.source] for demand in instance.demands], INDEX)
     target = np.array([number[demand.target] for demand in instance.demands], INDEX)
-    first, last, instants, start_rank = _instants(instance)
+    first, last, instants, start_rank = (
+        _instants_on_circle(instance, instance.period) if instance.period else _instants(instance)
+    )
     graph = _graph(network, ends)
     reverse = _graph(network, ends[:, ::-1]) if network.directed else graph
     unit: Cost = 1
@@ -163,7 +166,7 @@ def _index(instance: Instance) -> Problem:
     if instance.values:
         unit = common_unit(instance.demand_values)
         values[:] = [int(value // unit) for value in instance.demand_values]
-    pins: dict[int, Lightpath] = {}
+    pins = {k: instance.pinned[d.id] for k, d in enumerate(instance.demands) if d.id in instance.pinned}
     pinned_hops = np.zeros(len(source), INDEX)
     pinned_hops[list(pins)] = [len(lightpath.links) for lightpath in pins.values()]
     horizon = max(int(last.max(initial=0)) + 1, len(instants))
@@ -181,11 +184,19 @@ def _graph(network: Network, ends: Array) -> Graph:
     return Graph(first, tail[order], head[order], link[order], len(ends))
 
 
-def _instants(instance: Instance) -> tuple[Array, Array, Sequence[Time | None], Array]:
+_Timing = tuple[Array, Array, Sequence[Time | None], Array]
+"""Each demand's first and last instant, the instants' times, and the ranks of the starts."""
+
+
+def _one_instant(size: int) -> _Timing:
+    return np.zeros(size, INDEX), np.zeros(size, INDEX), [None], np.full(size, -1)
+
+
+def _instants(instance: Instance) -> _Timing:
     demands = instance.demands
     times = sorted({time for d in demands for time in (d.start, d.end) if time is not None})
     if not times:
-        return np.zeros(len(demands), INDEX), np.zeros(len(demands), INDEX), [None], np.full(len(demands), -1)
+        return _one_instant(len(demands))
     rank = {time: position for position, time in enumerate(times)}
     trim = instance.intervals == "half-open"
     start_rank = np.array([-1 if d.start is None else rank[d.start] for d in demands])
@@ -197,3 +208,27 @@ def _instants(instance: Instance) -> tuple[Array, Array, Sequence[Time | None], 
     first = np.searchsorted(instants, start).astype(INDEX)
     last = (np.searchsorted(instants, end, side="right") - 1).astype(INDEX)
     return first, last, [times[position] for position in instants], start_rank
+
+
+def _instants_on_circle(instance: Instance, period: Time) -> _Timing:
+    def exact(time: Time) -> int | Fraction:
+        return time if isinstance(time, int) else Fraction(time)
+
+    demands, length, timed = instance.demands, exact(period), {}
+    for position, demand in enumerate(demands):
+        if demand.start is not None and demand.end is not None and exact(demand.end) - exact(demand.start) < length:
+            timed[position] = exact(demand.start) % length, exact(demand.end) % length
+    if not timed:
+        return _one_instant(len(demands))
+    rank = {time: k for k, time in enumerate(sorted({time for ends in timed.values() for time in ends}))}
+    start, end = np.array([(rank[a], rank[b]) for a, b in timed.values()]).T
+    end = end + len(rank) * (end < start) - (instance.intervals == "half-open")
+    starts, starter = np.unique(start, return_index=True)
+    # As on a line, but the last start before an early end is the period's latest.
+    maximal = np.unique((np.searchsorted(starts, end % len(rank), side="right") - 1) % len(starts))
+    twice, count, chosen = np.append(starts[maximal], starts[maximal] + len(rank)), len(maximal), list(timed)
+    first, last, start_rank = np.zeros(len(demands), int), np.full(len(demands), count - 1), np.full(len(demands), -1)
+    first[chosen], last[chosen] = np.searchsorted(twice, start), np.searchsorted(twice, end, side="right") - 1
+    start_rank[chosen], turned = start, count * (first >= count)
+    instants = [demands[chosen[k]].start for k in starter[maximal].tolist()]
+    return (first - turned).astype(INDEX), (last - turned).astype(INDEX), instants, start_rank

@@ -33,8 +33,8 @@ def solution_plot(instance: Instance, solution: Solution, bound: Bound | None) -
     _draw_network(left, network, position, loads, busiest, wavelengths)
     on_busiest = [
         (demand, each.wavelength)
-        for demand, each in zip(instance.demands, solution, strict=True)
-        if each and busiest in each.links
+        for position, demand in instance.occurrences
+        if (each := solution[position]) and busiest in each.links
     ]
     _draw_schedule(right, instance, on_busiest, wavelengths)
     right.set_title(label(f"busiest link: {network.shown_link(busiest)}", 36))

@@ -23,6 +23,9 @@ class TimeAxis:
         self._origin = min((demand.start or 0 for demand in timed), default=0)
         self._span = max(((demand.end or 0) - self._origin for demand in timed), default=0) or 1
         self._example = next((d.start_text for d in timed if d.start_text), "") if timed else None
+        if instance.period:  # a lightpath past its end is drawn in two pieces, and dates are those of no one day
+            self._origin, self._span = 0, instance.period
+            self._example = "0:00" if split_date(self._example or "") else self._example
 
     def place(self, time: Any, otherwise: float) -> float:
         return otherwise if time is None else float((time - self._origin) / self._span)

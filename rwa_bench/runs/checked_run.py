@@ -7,15 +7,15 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from rwa_bench.instances.checking.bound_checker import check_bound
-from rwa_bench.instances.checking.solution_checker import check_solution
+from rwa_bench.instances.checking.solution_checker import check_partial, check_solution
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import with_wavelengths
-from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace, wavelengths_in_use
+from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace, renumbered, wavelengths_in_use
 from rwa_bench.instances.values import exact_cost
 from rwa_bench.methods import user_functions
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Outcome, Request, Run
-from rwa_bench.methods.table import POST_OPTIMIZATION, STRONGEST_BOUND
+from rwa_bench.methods.table import GREEDY, POST_OPTIMIZATION, STRONGEST_BOUND
 from rwa_bench.runs.short_routes import before_shortening, shortens_routes, with_short_routes
 from rwa_bench.runs.stopwatch import Stopwatch
 from rwa_bench.runs.warm_up import warm_up
@@ -56,7 +56,7 @@ def run_checked(
         from rwa_bench.graphs.arrays import problem_of
 
         problem_of(instance)  # this is part of reading
-    start = request.start and instance.fitted(request.start)
+    start = request.start and _completed(instance, request.start, request.seed)
     # A collection over the caller's whole heap can take longer than a short run, and is not its doing.
     with nullcontext() if method.starts_processes else collector_paused():
         stopwatch, budget = Stopwatch(method.starts_processes), Budget(_working_time(instance, request), stop)
@@ -157,8 +157,20 @@ def check_request(instance: Instance, choice: Choice, request: Request) -> None:
     if request.start is not None:
         if not choice.method.takes_start:
             raise InputError(f"{choice.name} builds its solution from nothing, so it takes no --start")
-        if fault := _fault_in(instance, request.start):
-            raise InputError(f"--start: {fault}")
+        try:
+            check_partial(instance, request.start)
+        except CheckError as error:
+            raise InputError(f"--start: invalid solution: {error}") from None
+
+
+def _completed(instance: Instance, start: Solution, seed: int) -> Solution:
+    """Gr places the demands that a start lacks, as if the others were pinned."""
+    start = instance.fitted(check_partial(instance, start))
+    if all(start) or instance.wavelengths:
+        return start
+    start = renumbered(start, instance.highest_pin)
+    pinned = {demand.id: lightpath for demand, lightpath in zip(instance.demands, start, strict=True) if lightpath}
+    return choose(GREEDY)(replace(instance, pinned=pinned), Run(seed, Budget())).lightpaths or ()
 
 
 def _with_equal_time(instance: Instance, choice: Choice, request: Request, stop: threading.Event | None) -> Choice:

@@ -24,7 +24,7 @@ def overnight_warning(demands: list[Demand], closed: bool) -> str | None:
             early = longest[begun - 1][2]
             return (
                 f"{quoted(late.id)} lasts until {late.shown_end}, so it would overlap {quoted(early.id)} "
-                "of the next day, and could clash with it if the day repeats. The times were read as one stretch"
+                "of the next day, and could clash with it if the day repeats. For that, give --period 24h"
             )
     return None
 

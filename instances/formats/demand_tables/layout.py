@@ -5,6 +5,7 @@ import re
 from rwa_bench.instances.formats.demand_tables.ignored_times import refuse_ignored_times
 from rwa_bench.instances.formats.tables.columns import (
     DEMAND_ROLES,
+    PIN_ROLES,
     Roles,
     headed_as,
     names_both_ends,
@@ -22,14 +23,15 @@ _WAY_OUT = (
 )
 
 
-def demand_layout(table: Table, columns: str | None, has_capacity: bool, may_reject: bool) -> Layout:
-    by_position, named = parse_columns(columns, _OPTION, DEMAND_ROLES)
+def demand_layout(table: Table, columns: str | None, has_capacity: bool, may_reject: bool, keeps: bool) -> Layout:
+    known = (*DEMAND_ROLES, *(PIN_ROLES if keeps else ()))
+    by_position, named = parse_columns(columns, _OPTION, known)
     if not has_capacity and ("traffic" in by_position or named.get("traffic")):
         raise InputError(f"{_OPTION} names a column of traffic; say how much one lightpath carries with --capacity")
     if not may_reject:  # the values are then one of the other columns
         by_position.pop("value", None)
         named.pop("value", None)
-    wanted = [role for role in DEMAND_ROLES if {"traffic": has_capacity, "value": may_reject}.get(role, True)]
+    wanted = [role for role in known if {"traffic": has_capacity, "value": may_reject}.get(role, True)]
     layout = _positional(table, by_position) if by_position else find_header(table, _OPTION, named, wanted)
     if layout is None:
         widest = max(table.rows[:10], key=lambda row: sum(map(bool, row.cells)), default=None)
@@ -56,7 +58,9 @@ def demand_layout(table: Table, columns: str | None, has_capacity: bool, may_rej
             f"{table.origin}: the column {quoted(layout.heading(day) or day + 1)} gives days, so the start "
             f"{quoted(start)} must be a clock time such as 08:00; or ignore that column with {_OPTION} date="
         )
-    if plain(layout.heading(roles.get("id"))) == "demand" and is_number(sample.cell(roles["id"])):
+    if keeps and not ("wavelength" in roles and {"path", "links"} & roles.keys()):
+        raise InputError(f"{table.origin}: --keep needs the columns 'wavelength', and 'path' or 'links', as a plan has")
+    if not keeps and plain(layout.heading(roles.get("id"))) == "demand" and is_number(sample.cell(roles["id"])):
         column = roles.pop("id")  # as likely a volume, so it is that or is reported as ignored
         if has_capacity and "traffic" not in named:
             roles.setdefault("traffic", column)

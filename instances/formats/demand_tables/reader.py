@@ -9,14 +9,16 @@ from rwa_bench.instances.formats.demand_tables import times
 from rwa_bench.instances.formats.demand_tables.dates import split_date
 from rwa_bench.instances.formats.demand_tables.doubtful_overlaps import bare_end_date_warning, overnight_warning
 from rwa_bench.instances.formats.demand_tables.layout import demand_layout
+from rwa_bench.instances.formats.demand_tables.pins import PinReader
 from rwa_bench.instances.formats.demand_tables.time_units import time_units
 from rwa_bench.instances.formats.demand_tables.volumes import VolumeColumn
 from rwa_bench.instances.formats.demands.traffic_matrix import refuse_broken_matrix
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
+from rwa_bench.instances.formats.safe_text import from_csv_cell
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.formats.tables.columns import headed_as, is_total, names_both_ends
+from rwa_bench.instances.formats.tables.columns import PIN_ROLES, headed_as, is_total, names_both_ends, plain
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, commented_out
 from rwa_bench.instances.formats.tables.matrix import find_matrix
@@ -27,7 +29,9 @@ from rwa_bench.instances.values import positive_value
 from rwa_bench.runtime.errors import InputError, quoted
 
 _MIDNIGHT = re.compile(r"[ T]00:00(?::00)?")
-_MOST_OTHER_COLUMNS = 200
+_MOST_OTHER_COLUMNS, _DAY = 200, 86_400
+_WORKED_OUT = ("hops", "km", "blockedat")
+"""A plan's columns that follow from its lightpaths."""
 _USUAL_UNITS = (1, 60, 3600, 86400)
 
 
@@ -36,16 +40,28 @@ def _read(source: Source, network: Network) -> DemandList:
     if not options.columns and not any(names_both_ends(row.cells) for row in table.rows[:50]):
         refuse_broken_matrix(table, network)
     layout = demand_layout(
-        table, options.take("columns"), options.capacity is not None, options.wavelengths is not None
+        table,
+        options.take("columns"),
+        options.capacity is not None,
+        options.wavelengths is not None,
+        bool(options.take("keep")),
     )
+    if options.keep:  # our own CSV guards text against being taken for a formula
+        layout.rows[:] = [Row(row.line, list(map(from_csv_cell, row.cells))) for row in layout.rows]
     total = layout.rows.pop() if layout.rows and _is_total(layout.rows[-1], layout, network) else None
     table.refuse_errors(layout.rows, layout.roles.values())
     reader, listed = _RowReader(table, layout, network, options), DemandList()
-    others = _other_columns(layout)
+    others, pins = _other_columns(layout), PinReader(network) if options.keep else None
+    if pins:  # the new plan has its own
+        others = {column: heading for column, heading in others.items() if plain(heading) not in _WORKED_OUT}
     listed.columns = {heading: {} for heading in others.values()}
     for position, row in enumerate(layout.rows):
         try:
             demand, count = reader.read(row, position)
+            if pins and (pin := pins.read(demand, {role: row.cell(layout.roles.get(role)) for role in PIN_ROLES})):
+                if count != 1 and not (reader.volumes and "count" not in layout.roles):
+                    raise ValueError(f"a pinned row is one lightpath, not {count}; give each its own row")
+                listed.planning.pinned[demand.id], count = pin, 1  # a plan repeats a volume on each of its lightpaths
             if reader.values:
                 listed.planning.values[demand.id] = positive_value(
                     reader.values.read(row.cell(layout.roles["value"]) or "1", "the value")
@@ -59,7 +75,11 @@ def _read(source: Source, network: Network) -> DemandList:
             for column, heading in others.items():
                 if cell := row.cell(column):
                     listed.columns[heading][demand.id] = cell
-    ignored, permanent = layout.ignored_note(), sum(demand.start is None for demand in listed.demands)
+    listed.time_unit = reader.time_unit
+    ignored, permanent = (
+        layout.ignored_note(_WORKED_OUT if pins else ()),
+        sum(demand.start is None for demand in listed.demands),
+    )
     uncounted = "count" in layout.roles and sum(not row.cell(layout.roles["count"]) for row in layout.rows)
     unvalued = reader.values and sum(not row.cell(layout.roles["value"]) for row in layout.rows)
     short = table.delimiter == " " and sum(2 < len(row.cells) < len(layout.headings) for row in layout.rows)
@@ -67,6 +87,7 @@ def _read(source: Source, network: Network) -> DemandList:
     endless = sum(demand.start is not None and demand.end is None for demand in listed.demands)
     warnings = [
         ignored,
+        not pins and headed_as("wavelength", layout.headings) and "its wavelengths and paths stay only with --keep",
         permanent and (ignored or "start" in layout.roles) and f"{permanent} row(s) have no times, so are permanent",
         0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count or traffic of 0",
         uncounted and f"{uncounted} row(s) have no count, so stand for one lightpath",
@@ -78,7 +99,7 @@ def _read(source: Source, network: Network) -> DemandList:
         commented_out(table, layout),
         *table.warnings,
         endless and f"{endless} row(s) have a start and no end, so last for ever",
-        reader.doubtful_overlap(listed.demands, closed=options.intervals != "half-open"),
+        reader.doubtful_overlap(listed.demands, options.intervals != "half-open"),
         _unused_traffic(layout),
         options.columns and _matrix_warning(table, layout, network),
     ]
@@ -128,6 +149,8 @@ class _RowReader:
         # A cell too many means that the others may have shifted. In a workbook they cannot.
         width = len(layout.headings) or min((len(row.cells) for row in layout.rows), default=0)
         self._width = max(width, max(layout.roles.values()) + 1) if table.delimiter in (",", " ") else None
+        self._repeats = options.period is not None
+        self._ids = {self._cell(row, "id") for row in layout.rows}
         self._has_days = any(role.endswith("date") for role in layout.roles)
         has_clock = not all(is_number(self._cell(row, "start") or "0") for row in layout.rows[:20])
         self._duration_unit = layout.unit_of("duration", lambda cell: has_clock and times.unit_seconds(cell))
@@ -140,8 +163,14 @@ class _RowReader:
         values = [self._cell(row, "value") for row in layout.rows] if "value" in layout.roles else []
         self.values = NumberReader(values, table.delimiter, options.take("decimal")) if values else None
 
+    @property
+    def time_unit(self) -> Time | None:
+        if self.units.are_mixed or not self._times.has_plain_numbers:
+            return 1
+        return self.units.seconds["start"] or self.units.seconds["end"]
+
     def doubtful_overlap(self, demands: list[Demand], closed: bool) -> str | None:
-        if self._times.kind in (times.CLOCK, times.ZONED_CLOCK):
+        if self._times.kind in (times.CLOCK, times.ZONED_CLOCK) and not self._repeats:
             return overnight_warning(demands, closed)
         if self._times.kind != times.DATE:
             return None
@@ -154,18 +183,27 @@ class _RowReader:
                 "put a value that holds a comma or space in quotes"
             )
         source, target = (self._node(row, role) for role in ("source", "target"))
-        (start, start_text), (end, end_text) = self._moment(row, "start"), self._moment(row, "end")
-        if duration := self._time_cell(row, "duration"):
+        start, start_text = self._moment(row, "start")
+        begun, plus, lasting = self._cell(row, "end").rpartition(" + ")  # as a plan shows a start and its duration
+        if plus and begun == start_text and not self._times.has_plain_numbers:
+            end, end_text, duration = None, None, lasting
+        else:
+            (end, end_text), duration = self._moment(row, "end"), self._time_cell(row, "duration")
+        if duration:
             if start is None:
                 raise ValueError(f"the duration {quoted(duration)} has no start")
             if end is None:
-                end, end_text = add(start, self._duration(duration)), start_text and f"{start_text} + {duration}"
-            elif not self._is_duration_of(end - start, duration):
+                unit = "" if self._times.has_plain_numbers or not is_number(duration) else self._duration_unit(row)
+                shown = f"{start_text} + {duration} {unit}".rstrip()
+                end, end_text = add(start, self._duration(duration)), start_text and shown
+            elif not self._is_duration_of(end - start + _DAY * (self._repeats and end < start), duration):
                 raise ValueError(
                     f"the duration {quoted(duration)} does not lead from start to end; "
                     f"ignore its column with --columns duration="
                 )
-        name = self._cell(row, "id") or f"d{position}"
+        while not (name := self._cell(row, "id")) and f"d{position}" in self._ids:
+            position += 1  # a row that was added to a plan must not take the id of another
+        self._ids.add(name := name or f"d{position}")
         count = whole_number(self._cell(row, "count") or "1", "the count") * (
             self.volumes.lightpaths(row) if self.volumes else 1
         )

@@ -20,6 +20,7 @@ from rwa_bench.instances.formats.networks import sndlib_native, sndlib_xml
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.traffic import Capacity, is_two_way
 from rwa_bench.instances.network import Network
+from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import Demand
 from rwa_bench.runtime.errors import InputError, first_few, quoted
 
@@ -30,6 +31,8 @@ _EPOCH = datetime.datetime(1970, 1, 1)
 _FILES_TRIED = 8
 
 Pair = tuple[str, str]
+_Run = tuple[int, Pair, int, int, str]
+"""Its start, its pair, which of the pair's lightpaths it is, its end, and its place."""
 
 
 class _Matrix(NamedTuple):
@@ -145,7 +148,7 @@ def _span(draft: Draft) -> tuple[int, int]:
 
 def _add_runs(matrices: list[_Matrix], pairs: list[Pair], rows: DemandList, source: Source) -> None:
     began: dict[int, list[_Matrix]] = {}  # for each pair, the matrix in which each of its lightpaths began
-    runs: list[tuple[int, Pair, int, int, str]] = []
+    runs: list[_Run] = []
 
     def keep_only(needed: dict[int, int], until: int) -> None:
         for pair, lightpaths in list(began.items()):
@@ -163,8 +166,22 @@ def _add_runs(matrices: list[_Matrix], pairs: list[Pair], rows: DemandList, sour
             lightpaths = began.setdefault(pair, [])
             lightpaths += [matrix] * (count - len(lightpaths))
     keep_only({}, matrices[-1].end)
+    span = matrices[0].start, matrices[-1].end
+    if source.options.period is not None and parse_period(source.options.period)[0] == span[1] - span[0]:
+        runs = _joined(runs, *span)
     for position, (start, (u, v), _, end, place) in enumerate(sorted(runs)):
         rows.add(Demand(f"d{position}", u, v, start, end, _shown(start), _shown(end)), place)
+
+
+def _joined(runs: list[_Run], begins: int, ends: int) -> list[_Run]:
+    """A lightpath of the last matrix goes on in the first, as the same pair's with the same number."""
+    early = {(pair, k): end for start, pair, k, end, _ in runs if start == begins and end < ends}
+    late = {(pair, k) for _, pair, k, end, _ in runs if end == ends} & early.keys()
+    return [
+        (start, pair, k, end + early[pair, k] - begins if end == ends and (pair, k) in late else end, place)
+        for start, pair, k, end, place in runs
+        if not (start == begins and (pair, k) in late)
+    ]
 
 
 def _shown(seconds: int) -> str:

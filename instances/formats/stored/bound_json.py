@@ -24,6 +24,7 @@ FORMATS = ("rwa-bound/1", "rwa-bound/2")
 def limit_record(instance: Instance) -> dict[str, Any]:
     """For the reader of a result. What is checked is the instance's own limit."""
     limits = {"max_hops": instance.max_hops, "max_km": instance.max_km, "available": instance.wavelengths}
+    limits |= {"period": instance.period, "pinned": len(instance.pinned)}
     return {key: value for key, value in limits.items() if value}
 
 

@@ -1,4 +1,4 @@
-"""The formats rwa-instance/1; /2, with a reach limit; and /3, with a number of wavelengths or values."""
+"""The formats rwa-instance/1; /2, with a reach limit; and /3, with wavelengths, values, a period or pins."""
 
 from pathlib import Path
 from typing import Any
@@ -9,14 +9,16 @@ from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import format_json, write_text
 from rwa_bench.instances.lengths import great_circle_lengths
+from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import Demand, Instance, checked_wavelengths
 from rwa_bench.instances.reach import checked_limit
+from rwa_bench.instances.results import Lightpath
 from rwa_bench.instances.values import positive_value
 from rwa_bench.runtime.errors import InputError, blamed_on, quoted, suggestion
 
 VERSION, LIMITED_VERSION, PLANNING_VERSION = "rwa-instance/1", "rwa-instance/2", "rwa-instance/3"
 """An instance has the oldest that holds it. An older release refuses a later one, and so cannot drop a key."""
-_PLANNING_KEYS, _PLANNING_KEYS_OF_DEMANDS = {"wavelengths", "period"}, {"value"}
+_PLANNING_KEYS, _PLANNING_KEYS_OF_DEMANDS = {"wavelengths", "period"}, {"value", "pinned"}
 _KEYS = {
     "format",
     "name",
@@ -65,6 +67,8 @@ def _read(source: Source) -> Draft:
     try:
         draft.limit = checked_limit(record.get("max_hops"), record.get("max_km"))
         draft.planning.wavelengths = checked_wavelengths(record.get("wavelengths") if is_planning else None)
+        period = fields.as_time(record.get("period") if is_planning else None, "period")
+        draft.planning.period = None if period is None else parse_period(period)[0]
     except InputError as error:  # it speaks of options
         raise InputError(f"{path}: {str(error).replace('--max-', 'max_').removeprefix('--')}") from None
     for position, link in enumerate(links):
@@ -90,6 +94,12 @@ def _add_planning(draft: Draft, entries: list[dict[str, Any]]) -> None:
         if entry.get("value") is not None:
             with blamed_on(f"{draft.path}, demands[{position}]"):
                 draft.planning.values[demand.id] = positive_value(entry["value"])
+        if (pin := fields.optional(entry, "pinned", dict, place := f"{draft.path}, demands[{position}]")) is not None:
+            wavelength, links = (
+                fields.required(pin, "wavelength", int, place),
+                fields.required(pin, "links", list, place),
+            )
+            draft.planning.pinned[demand.id] = Lightpath(wavelength, tuple(links))
 
 
 def _note_unknown(draft: Draft, keys: set[str], known: set[str], where: str) -> None:
@@ -120,7 +130,10 @@ def write_instance(instance: Instance, path: Path) -> None:
 
 
 def instance_text(instance: Instance) -> str:
-    network, is_planning = instance.network, instance.wavelengths or instance.values
+    network, is_planning = (
+        instance.network,
+        any((instance.wavelengths, instance.values, instance.period, instance.pinned)),
+    )
     document: dict[str, Any] = {
         "format": PLANNING_VERSION if is_planning else LIMITED_VERSION if instance.limit else VERSION,
         "name": instance.name,
@@ -131,6 +144,8 @@ def instance_text(instance: Instance) -> str:
     }
     if instance.wavelengths:
         document["wavelengths"] = instance.wavelengths
+    if instance.period:
+        document["period"] = instance.period
     if instance.limit:
         document |= {"max_hops": instance.max_hops, "max_km": instance.max_km}
     if instance.limit or network.lengths:
@@ -141,17 +156,16 @@ def instance_text(instance: Instance) -> str:
         document["coordinates"] = dict(network.coordinates)
     if network.is_drawing and great_circle_lengths(network.links, network.coordinates):
         document["is_drawing"] = True
-    document["demands"] = [
-        {
-            key: fact
-            for key, fact in (*demand._asdict().items(), ("value", instance.values.get(demand.id)))
-            if fact is not None
-        }
-        for demand in instance.demands
-    ]
+    document["demands"] = [_demand_record(instance, demand) for demand in instance.demands]
     if instance.columns:
         document["columns"] = {heading: dict(cells) for heading, cells in instance.columns.items()}
     return format_json(document)
+
+
+def _demand_record(instance: Instance, demand: Demand) -> dict[str, Any]:
+    pin = instance.pinned.get(demand.id)
+    facts = demand._asdict() | {"value": instance.values.get(demand.id), "pinned": pin and pin._asdict()}
+    return {key: fact for key, fact in facts.items() if fact is not None}
 
 
 FORMAT = Format("instance", "our own instance JSON", _is_instance, _read)

@@ -10,8 +10,10 @@ from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.lengths import shown_km
+from rwa_bench.instances.periods import parse_period, within_period
 from rwa_bench.instances.problem import Demand, Instance, checked_wavelengths
 from rwa_bench.instances.reach import checked_limit
+from rwa_bench.instances.results import Lightpath
 from rwa_bench.instances.values import positive_value
 from rwa_bench.runtime.errors import InputError, blamed_on, quoted
 
@@ -23,20 +25,24 @@ def plain_instance_text(instance: Instance) -> str:
     """Times become their ranks, with closed ranges. That keeps every overlap, whatever the times were."""
     network, demands = instance.network, instance.demands
     number = {node: position for position, node in enumerate(network.nodes)}
-    times = sorted({time for demand in demands for time in (demand.start, demand.end) if time is not None})
-    rank = {time: position for position, time in enumerate(times)}
+    spans = {k: each[3:5] for k, each in reversed(instance.occurrences)}  # of two, the one that starts in the period
+    times = sorted({within_period(t, instance.period) for span in spans.values() for t in span if t is not None})
+    rank, count = {time: position for position, time in enumerate(times)}, max(len(times), 1)
     end_offset = 1 if instance.intervals == "half-open" else 0
     limits = f"{instance.max_hops or 0} {shown_km(instance.max_km or 0)}"
     lines = [f"{len(network.nodes)} {len(network.links)} {len(demands)} {int(network.directed)} {limits}"]
     lengths = network.lengths or [0] * len(network.links)
     lines += [f"{number[u]} {number[v]} {shown_km(km)}" for (u, v), km in zip(network.links, lengths, strict=True)]
-    for demand in demands:
-        first = 0 if demand.start is None else rank[demand.start]
-        last = max(len(times) - 1, 0) if demand.end is None else rank[demand.end] - end_offset
+    for position, demand in enumerate(demands):
+        start, end = spans[position]
+        first = 0 if start is None else rank[start]
+        last = count - 1 if end is None else (rank[within_period(end, instance.period)] - end_offset) % count
         lines.append(f"{number[demand.source]} {number[demand.target]} {first} {last}")
-    if instance.wavelengths:
-        lines.append(f"{instance.wavelengths} 0")
-        lines += [f"{Decimal(value):f} 0 0" for value in instance.demand_values]
+    if instance.wavelengths or instance.period or instance.pinned:
+        lines.append(f"{instance.wavelengths or 0} {count if instance.period else 0}")
+        for demand, value in zip(demands, instance.demand_values, strict=True):
+            wavelength, links = instance.pinned.get(demand.id, (0, ()))
+            lines.append(" ".join(map(str, (f"{Decimal(value):f}", wavelength, len(links), *links))))
     return "\n".join(lines) + "\n"
 
 
@@ -84,8 +90,11 @@ def _planning(rows: list[tuple[str, list[str]]]) -> Planning:
         with blamed_on(place):
             if position < 0 and len(cells) == 2 and all(map(_WHOLE.fullmatch, cells)):
                 planning.wavelengths = checked_wavelengths(int(cells[0]) or None)
-            elif position >= 0 and cells[1:] == ["0", "0"]:
+                planning.period = parse_period(cells[1])[0] if int(cells[1]) else None
+            elif position >= 0 and cells[2:3] == [str(len(cells) - 3)] and all(map(_WHOLE.fullmatch, cells[1:])):
                 planning.values[f"d{position}"] = positive_value(exact_number(cells[0]))
+                if cells[1:] != ["0", "0"]:
+                    planning.pinned[f"d{position}"] = Lightpath(int(cells[1]), tuple(map(int, cells[3:])))
             else:
                 expected = "WAVELENGTHS PERIOD" if position < 0 else "value wavelength hops link ..."
                 raise ValueError(f"expected '{expected}', not {quoted(' '.join(cells))}")

@@ -88,9 +88,11 @@ def parse_document(instance: Instance, data: bytes, path: Path) -> Any:
 
 
 @collector_paused()
-def parse_solution(instance: Instance, document: object, path: Path) -> Claims:
+def parse_solution(instance: Instance, document: object, path: Path, is_partial: bool = False) -> Claims:
     record = fields.check_format(document, FORMATS[0], path, *FORMATS)
     entries = fields.required(record, "lightpaths", list, path)
+    if is_partial and len(entries) < len(instance.demands):
+        entries = _with_gaps(instance, entries, path)
     if len(entries) != len(instance.demands):
         named = {str(entry["demand"]) for entry in entries if isinstance(entry, dict) and "demand" in entry}
         missing = [
@@ -110,6 +112,19 @@ def parse_solution(instance: Instance, document: object, path: Path) -> Claims:
         None if record.get("bound") is None else parse_bound(instance, record["bound"], f"{path}, bound"),
         fields.as_cost(record.get("rejected"), f"{path}, rejected"),
     )
+
+
+def _with_gaps(instance: Instance, entries: list[Any], path: Path) -> list[Any]:
+    """An entry for every demand. Those without names are for the first ones."""
+    named = {
+        fields.as_name(fields.expect(entry, dict, path).get("demand", demand.id), path): entry
+        for demand, entry in zip(instance.demands, entries, strict=False)
+    }
+    if unknown := named.keys() - {demand.id for demand in instance.demands}:
+        raise CheckError(f"the instance has no demand {quoted(min(unknown))}")
+    if len(named) < len(entries):
+        raise CheckError("a demand has two lightpaths")
+    return [named.get(demand.id, {"wavelength": None}) for demand in instance.demands]
 
 
 def _lightpath(

@@ -49,7 +49,7 @@ def read_plan(instance: Instance, source: Source) -> dict[str, Any]:
         demand = instance.demands[position]
         _check_demand(instance.network, demand, record)
         with blamed_on(f"{table.place(row)}, demand {quoted(demand.id)}"):
-            entries.append((position, _entry(instance.network, names, demand, record)))
+            entries.append((position, lightpath_entry(instance.network, names, demand, record)))
     return {"lightpaths": [entry for _, entry in sorted(entries, key=lambda pair: pair[0])], **_summary(source)}
 
 
@@ -73,14 +73,15 @@ def _check_demand(network: Network, demand: Demand, record: Record) -> None:
     for column, value in demand_cells(network, demand).items():
         written = "" if value is None else str(value)
         cell = record.get(column, written)
-        if cell == written or _as_typed(cell) in map(_as_typed, (written, ids.get(column, written))):
+        without_unit = written.rpartition(" ")[0] if " + " in written else written  # as version 1.1 wrote a duration
+        if cell == written or _as_typed(cell) in map(_as_typed, (written, ids.get(column, without_unit))):
             continue
         if column in ids or not meanings(cell).keys() & {*meanings(written), *dates[column]}:
             contrast = f"{quoted(cell)} here, but {quoted(written)} in the instance"
             raise CheckError(f"demand {quoted(demand.id)}: its {column} is {contrast}")
 
 
-def _entry(network: Network, names: NodeNames, demand: Demand, record: Record) -> dict[str, Any]:
+def lightpath_entry(network: Network, names: NodeNames, demand: Demand, record: Record) -> dict[str, Any]:
     """Raises ValueError."""
     shown, links = record.get("path", ""), [whole_number(link, "the link") for link in record.get("links", "").split()]
     if not (record["wavelength"] or shown or links):

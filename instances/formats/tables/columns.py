@@ -47,7 +47,8 @@ _UNIT = re.compile(
 )
 ENDS, PLAN_KEYS = ("source", "target"), ("id", "wavelength")
 """The two roles by which a header is known: of demands or links, and of a plan."""
-PLAN_ROLES = (*PLAN_KEYS, "path", "links", *ENDS, "start", "end")
+PIN_ROLES = ("wavelength", "path", "links")
+PLAN_ROLES = ("id", *PIN_ROLES, *ENDS, "start", "end")
 DEMAND_ROLES = ("id", *ENDS, "start", "end", "duration", "date", "start_date", "end_date", "count", "traffic", "value")
 _TOTAL = re.compile("(grand)?totals?|sum|summe|gesamt")
 
