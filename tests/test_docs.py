@@ -34,6 +34,9 @@ def test_commands_and_examples(cli, page):
             program, *arguments = shlex.split(command)
             if program == "cp":
                 shutil.copy(*(cli.folder / argument for argument in arguments))
+            elif program == "cat":
+                added, _, file = (cli.folder / argument for argument in arguments)
+                file.write_bytes(file.read_bytes() + added.read_bytes())
             else:
                 output = cli(*arguments).stdout
                 assert all(line.removesuffix("...") in output for line in expected), output

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from rwa_bench.api.files import as_instance
@@ -61,8 +62,11 @@ def solve(
 def _as_start(instance: Instance, start: Result | Lightpaths | File | None) -> Solution | None:
     if isinstance(start, str | os.PathLike):
         return read_solution(instance, Path(start), is_partial=True)
+    if start is None:
+        return None
     if not isinstance(start, Result):
-        return None if start is None else as_solution(instance, start)
+        given = list(start) if isinstance(start, Iterable) else [start]
+        return as_solution(instance, [*given, *[None] * (len(instance.demands) - len(given))])
     if start.lightpaths is None:
         raise CheckError(f"the result has no solution: {start.reason}")
     return start.lightpaths

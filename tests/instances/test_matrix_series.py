@@ -96,3 +96,13 @@ def test_bench_takes_a_series_as_one_instance(cli, tmp_path):
         "day",
         "night",
     ]
+
+
+def test_a_repeating_day_joins_the_lightpaths_of_its_last_and_first_matrix(tmp_path):
+    folder = folder_of(tmp_path, [matrix(hour, [volume]) for hour, volume in enumerate([300, 100, 100, 200])])
+    demands = series(folder, period="4h").demands
+    assert [(d.shown_start[-5:], (d.end - d.start) // 3600) for d in demands] == [
+        ("00:00", 4),
+        ("00:00", 1),
+        ("03:00", 2),
+    ]
