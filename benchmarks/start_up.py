@@ -1,22 +1,34 @@
-"""A warm `solve polska-50` beside `import numba`, each in a new process, in turns."""
+"""A warm `solve polska-50` beside `import numba`; and from an empty cache, that and the demo beside another version."""
 
+import argparse
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from statistics import median
 
 from common import print_header, print_row
 
-COMMANDS = {"import numba": ["-c", "import numba"], "solve polska-50": ["-m", "rwa_bench", "solve", "polska-50"]}
+SOLVE, DEMO = ["-m", "rwa_bench", "solve", "polska-50"], ["-m", "rwa_bench", "bench"]
 
 
-def seconds(arguments: list[str]) -> float:
-    began = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-    return time.perf_counter() - began
+def seconds(arguments: list[str], python: str = sys.executable, is_cold: bool = False) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        environment, began = os.environ | ({"NUMBA_CACHE_DIR": folder} if is_cold else {}), time.perf_counter()
+        subprocess.run([python, *arguments], check=True, capture_output=True, cwd=folder, env=environment)
+        return time.perf_counter() - began
 
 
 if __name__ == "__main__":
-    _, *turns = ([seconds(arguments) for arguments in COMMANDS.values()] for _ in range(21))
-    print_header(*COMMANDS, "ratio")
-    print_row([*map(median, zip(*turns, strict=True)), median(ours / theirs for theirs, ours in turns)])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", help="the interpreter that has the other version")
+    if other := parser.parse_args().against:
+        print_header("from an empty cache", "this version", "the other", "ratio")
+        for name, command in (("solve polska-50", SOLVE), ("the demo", DEMO)):
+            ours, theirs = (seconds(command, python, is_cold=True) for python in (sys.executable, other))
+            print_row([name, ours, theirs, ours / theirs])
+    else:
+        _, *turns = ([seconds(arguments) for arguments in (["-c", "import numba"], SOLVE)] for _ in range(21))
+        print_header("import numba", "solve polska-50", "ratio")
+        print_row([*map(median, zip(*turns, strict=True)), median(ours / theirs for theirs, ours in turns)])

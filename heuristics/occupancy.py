@@ -12,7 +12,7 @@ import numpy as np
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import trace_route
 from rwa_bench.graphs.reach import Reach, RouteLabels, can_arrive, extend, new_route_labels, reach_of
-from rwa_bench.graphs.time_ranges import repetition, turns
+from rwa_bench.graphs.time_ranges import repetition, wraps
 from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment, route_of
 from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
 from rwa_bench.runtime.compilation import inlined, kernel, signed
@@ -119,13 +119,19 @@ def _span(first: int, last: int) -> Span:
 @inlined
 def toggle(occupancy: Array, demands: Demands, demand: int, route: Array) -> None:
     """Take a free route for a demand's time, or give a taken one back."""
-    for turn in range(-turns(demands), turns(demands) + 1):
+    _toggle_span(occupancy, span_of(demands, demand), route)
+    for turn in range(-1, 2 if wraps(demands) else -1, 2):
         first, last = repetition(demands, demand, turn)
-        span = _span(first, last)
-        for word in range(span.first_word, span.last_word + 1 if first <= last else span.first_word):
-            bits = span.first_bits if word == span.first_word else span.last_bits if word == span.last_word else -1
-            for link in route:
-                occupancy[INDEX(word), link] ^= bits
+        if first <= last:
+            _toggle_span(occupancy, _span(first, last), route)
+
+
+@inlined
+def _toggle_span(occupancy: Array, span: Span, route: Array) -> None:
+    for word in range(span.first_word, span.last_word + 1):
+        bits = span.first_bits if word == span.first_word else span.last_bits if word == span.last_word else -1
+        for link in route:
+            occupancy[INDEX(word), link] ^= bits
 
 
 @inlined

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Problem
-from rwa_bench.graphs.time_ranges import next_active
+from rwa_bench.graphs.time_ranges import next_active, wraps
 from rwa_bench.heuristics.assignment import Assignment, route_of
 from rwa_bench.runtime.compilation import inlined, signed
 
@@ -73,8 +73,11 @@ def remove_from_layer(overlap_index: OverlapIndex, demand: int, layer: int) -> N
 @inlined
 def _counts_in(overlap_index: OverlapIndex, demands: Demands, other: int, block: int, first: int, last: int) -> bool:
     """Does `other` overlap the range, and begin to do so in this block? That lists it just once."""
-    begins = next_active(demands, other, signed(first))
-    counts: bool = (begins >> overlap_index.shift == block) & (begins <= last)
+    if wraps(demands):
+        begins, lasts = next_active(demands, other, signed(first)), True
+    else:  # the same in fewer steps
+        begins, lasts = signed(max(demands.first[other], first)), demands.last[other] >= first
+    counts: bool = (begins >> overlap_index.shift == block) & (begins <= last) & lasts
     return counts
 
 

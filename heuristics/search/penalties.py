@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
-from rwa_bench.graphs.time_ranges import next_active
+from rwa_bench.graphs.time_ranges import next_active, wraps
 from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment
 from rwa_bench.heuristics.overlap_index import OverlapIndex, list_overlapping
 from rwa_bench.heuristics.search.vectors import LANES, everywhere, store
@@ -58,7 +58,7 @@ class Penalties(NamedTuple):
     """`[layer, link]`: the pinned demands that are counted there."""
     window: Array
     counted_in: Array
-    """Per demand: the number of the table, if it overlaps the window. Several repetitions may, and it counts once."""
+    """Where demands wrap: the number of the table, for each that overlaps the window."""
     discounted_weight: Array
     """The weight with which each assigned demand is counted."""
     pair_rows: Array
@@ -158,14 +158,18 @@ def _count_pin(penalties: Penalties, assignment: Assignment, demand: int, sign: 
 
 
 @inlined
-def _recount(penalties: Penalties, assignment: Assignment, demands: Demands, demand: int, overlaps: bool) -> None:
-    table = penalties.window[0]["table"]
-    if overlaps != (penalties.counted_in[demand] == table):
-        penalties.counted_in[demand] = table * overlaps
-        if demands.pinned_hops[demand]:
-            _count_pin(penalties, assignment, demand, 1 if overlaps else -1)
-        else:
-            count_penalty(penalties, assignment, demand, 1 if overlaps else -1)
+def _recount(penalties: Penalties, assignment: Assignment, demands: Demands, demand: int, sign: int) -> None:
+    """One of its repetitions has entered the window (sign 1) or left it (sign -1). It counts once, if any is inside."""
+    if wraps(demands):
+        window = penalties.window[0]
+        overlaps = next_active(demands, demand, window["first"]) <= window["last"]
+        if overlaps == (penalties.counted_in[demand] == window["table"]):
+            return
+        penalties.counted_in[demand], sign = window["table"] * overlaps, 1 if overlaps else -1
+    if demands.fixed_layers and demands.pinned_hops[demand]:
+        _count_pin(penalties, assignment, demand, sign)
+    else:
+        count_penalty(penalties, assignment, demand, sign)
 
 
 @kernel
@@ -184,11 +188,13 @@ def move_window(
     starting = timeline.first_at[window["last"] + 1], timeline.first_at[last + 1]
     ending = timeline.last_at[window["first"]], timeline.last_at[first]
     changes = abs(starting[1] - starting[0]) + abs(ending[1] - ending[0])
+    window["first"], window["last"] = first, last
     if shift == window["shift"] and changes <= timeline.first_at[last + 1] - timeline.last_at[first]:
-        # Only those that start between the two last instants, or end between the two first, can have changed.
-        for changed in (timeline.by_first[min(starting) : max(starting)], timeline.by_last[min(ending) : max(ending)]):
-            for other in changed:
-                _recount(penalties, assignment, demands, other, next_active(demands, other, first) <= last)
+        # Overlapping = started by the last instant, less those ended before the first.
+        for other in timeline.by_first[min(starting) : max(starting)]:
+            _recount(penalties, assignment, demands, other, 1 if starting[1] > starting[0] else -1)
+        for other in timeline.by_last[min(ending) : max(ending)]:
+            _recount(penalties, assignment, demands, other, -1 if ending[1] > ending[0] else 1)
     else:
         for group in range(len(penalties.table)):
             for row in range(penalties.pairs.rows):
@@ -196,8 +202,7 @@ def move_window(
         penalties.pins_on[:] = 0
         window["shift"], window["weight"], window["count"], window["table"] = shift, 0, 0, window["table"] + 1
         for other in found[: list_overlapping(overlap_index, demands, first, last, found)]:
-            _recount(penalties, assignment, demands, other, True)
-    window["first"], window["last"] = first, last
+            _recount(penalties, assignment, demands, other, 1)
 
 
 def discard_window(penalties: Penalties) -> None:

@@ -8,7 +8,7 @@ from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import distances_to_targets
 from rwa_bench.graphs.heap import pop, push
 from rwa_bench.graphs.reach import Reach, RouteLabels, can_arrive, extend, new_route_labels, reach_of, write_route
-from rwa_bench.graphs.time_ranges import repetition, turns
+from rwa_bench.graphs.time_ranges import repetition, wraps
 from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment
 from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
 from rwa_bench.runtime.compilation import inlined, kernel, signed, view
@@ -62,7 +62,7 @@ def _during(routes: FreeRoutes, demand: int, group: int, link: int) -> Array:
 
 @inlined
 def toggle_route(routes: FreeRoutes, demand: int, layer: int, route: Array) -> None:
-    for turn in range(-turns(routes.demands), turns(routes.demands) + 1):
+    for turn in range(-1, 2) if wraps(routes.demands) else range(1):
         first, last = repetition(routes.demands, demand, turn)
         for link in route:
             taken = routes.taken[layer >> 6, link, first : max(last + 1, first)]

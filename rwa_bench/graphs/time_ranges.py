@@ -5,9 +5,9 @@ from rwa_bench.runtime.compilation import inlined, signed
 
 
 @inlined
-def turns(demands: Demands) -> int:
-    """The repetitions that can meet the horizon are those from so many periods before to so many after."""
-    return int(demands.horizon > demands.instants)
+def wraps(demands: Demands) -> bool:
+    """If so, a demand's repetitions one period before and after may meet the horizon too."""
+    return demands.horizon > demands.instants
 
 
 @inlined

@@ -14,7 +14,9 @@ class WarmUp(NamedTuple):
 
     iterations: int | None = None
     then: tuple[str, ...] = ()
-    """Each a 'module:function' of the instance, which compiles kernels that such a run does not reach."""
+    """Each a 'module:function' of the instance, which compiles kernels that most runs reach and this one does not."""
+    rarely: tuple[str, ...] = ()
+    """The same for those that few runs reach. Only a campaign compiles them in advance."""
 
 
 _WHOLE_RUN = WarmUp()

@@ -22,14 +22,14 @@ def _solver_based(module: str, function: str, summary: str, load_solver: str | N
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,
         spare_iterations=8,
-        warm_up=WarmUp(0, then=("exact:build_any_model",)),
+        warm_up=WarmUp(0, rarely=("exact:build_any_model",)),
         load_solver=load_solver,
         starts_processes=True,
         objectives={LeastRejected.name: f"rejection:{function}"},
     )
 
 
-_WITH_A_LIMIT = WarmUp(then=("baselines:load_limited",))
+_WITH_A_LIMIT = WarmUp(rarely=("baselines:load_limited",))
 
 METHODS = {
     "gr": _heuristic("paper:gr", "the paper's greedy; [order=random|input]"),
@@ -59,14 +59,14 @@ METHODS = {
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,
         spare_iterations=1_000_000,
-        warm_up=WarmUp(100, then=("search:load_annealing",)),
+        warm_up=WarmUp(100, then=("search:load_steps",), rarely=("search:load_annealing",)),
         objectives={LeastRejected.name: "rejection:search"},
     ),
     "ilp": _solver_based("exact", "ilp", "exact, on PuLP; [solver=HiGHS]", "exact:load_ilp"),
     "cpsat": _solver_based("exact", "cpsat", "exact, on CP-SAT", "exact:load_cpsat"),
     "auto": replace(
         _solver_based("auto", "auto", "bounds, search and CP-SAT alternately, until they meet; then short routes"),
-        warm_up=WarmUp(0, then=("search:load_annealing", "exact:build_any_model")),
+        warm_up=WarmUp(0, then=("search:load_steps",), rarely=("search:load_annealing", "exact:build_any_model")),
         shortens_routes=True,
     ),
 }

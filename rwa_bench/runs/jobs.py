@@ -94,7 +94,6 @@ class _Past(NamedTuple):
     """What a worker has done so far."""
 
     bytes_after_warm_up: int
-    last_cell: tuple[str, str]
     largest_instance: int
     """In bytes."""
 
@@ -116,9 +115,9 @@ def supervise(
     _close_if_grown(worker, job)
     try:
         if worker.memo.get(job.spec) or worker.call(budget, f"{__name__}:prepare", job.spec, job.objective):
-            past = worker.memo.get(_Past) or _Past(worker.resident_bytes, job.key[:2], 0)
+            past = worker.memo.get(_Past) or _Past(worker.resident_bytes, 0)
             largest = max(past.largest_instance, len(job.instance))
-            worker.memo |= {job.spec: True, _Past: past._replace(last_cell=job.key[:2], largest_instance=largest)}
+            worker.memo |= {job.spec: True, _Past: past._replace(largest_instance=largest)}
             budget = Budget(job.kill_after, stop)
             done: Done | None = worker.call(budget, f"{__name__}:execute", job, progress=progress, interrupt=interrupt)
             if done:
@@ -129,15 +128,11 @@ def supervise(
 
 
 def _close_if_grown(worker: Worker, job: Job) -> None:
-    """What another instance or method has left in it would count in this run's memory.
-
-    A user's function would pay again for all that it loads on first use, so it needs a far larger instance as cause.
-    """
+    """What a far larger instance has left in it would count in this run's memory. Libraries would only load again."""
     past: _Past | None = worker.memo.get(_Past)
-    if past and past.last_cell != job.key[:2]:
-        may_go = not job.spec.is_users or past.largest_instance > 2 * len(job.instance)
-        if may_go and worker.resident_bytes > _MOST_GROWTH * past.bytes_after_warm_up:
-            worker.close()
+    is_smaller = past and past.largest_instance > 2 * len(job.instance)
+    if past and is_smaller and worker.resident_bytes > _MOST_GROWTH * past.bytes_after_warm_up:
+        worker.close()
 
 
 def run_once(
@@ -201,7 +196,7 @@ def _instance(pickled: bytes) -> Instance:
 def prepare(spec: MethodSpec, objective: Objective) -> bool:
     log_to_standard_error()
     choice, _ = _load(spec)
-    warm_up(choice, objective, choice.method.shortens_routes)
+    warm_up(choice, objective, choice.method.shortens_routes, is_supervised=True)
     return True
 
 

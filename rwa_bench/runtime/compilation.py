@@ -2,13 +2,12 @@
 
 import getpass
 import hashlib
-import logging
 import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,11 +16,17 @@ import numpy as np
 import platformdirs
 
 from rwa_bench.runtime import clock, numba_internals
+from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.sources import imported_modules, source_files
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", **numba_internals.WITHOUT_RUNTIME}
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    **numba_internals.WITHOUT_RUNTIME,
+    **numba_internals.QUICKLY_COMPILED,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -33,7 +38,9 @@ def kernel(function: Function) -> Function:
     folder = _cache_folder()
     with numba_internals.caching_in(folder):
         compiled = numba.njit(function, cache=folder is not None, **_OPTIONS)
-    numba_internals.load_lightly(compiled, clock.paused)
+    numba_internals.load_lightly(
+        compiled, clock.paused, partial(_compiling, f"{function.__module__}.{function.__name__}")
+    )
     return cast(Function, compiled)
 
 
@@ -54,17 +61,25 @@ def signed(index: int) -> int:
 
 
 @contextmanager
-def compiling_once(name: str) -> Iterator[bool]:
-    """Let one process at a time do a step until one has finished it. Gives whether that is still to come."""
-    folder = _cache_folder()
-    if folder is None or (done := folder / f"{name}.done").exists():
-        yield folder is None
-        return
+def _compiling(name: str) -> Iterator[None]:
+    """Only one process compiles a kernel, and the others wait to load it. Collecting would add a fifth to the time."""
     from filelock import FileLock
 
-    with FileLock(folder / "compiling.lock"):
-        yield True
-        done.touch()
+    with FileLock(f"{_cache_folder()}/{name}.lock"), collector_paused():
+        yield
+
+
+def has_cache() -> bool:
+    return _cache_folder() is not None
+
+
+def is_compiled(part: str) -> bool:
+    return bool((folder := _cache_folder()) and (folder / f"{part}.done").exists())
+
+
+def note_compiled(part: str) -> None:
+    if (folder := _cache_folder()) and not is_compiled(part):
+        (folder / f"{part}.done").touch()
 
 
 @cache
@@ -113,16 +128,3 @@ def kernel_sources() -> list[Path]:
         reached |= new
         waiting += new
     return [files[module] for module in sorted(reached)]
-
-
-@cache
-def _say_once(notice: str) -> None:
-    logging.getLogger("rwa_bench").info(notice)
-
-
-def _announce_compilation(module: str) -> None:
-    if module.startswith("rwa_bench."):
-        _say_once("compiling kernels; later runs reuse them")
-
-
-numba_internals.on_compilation(_announce_compilation)

@@ -4,19 +4,54 @@ An upgrade of numba can break any of it. tests/runtime/test_numba_internals.py t
 pyproject.toml has the newest version that was tried.
 """
 
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import cgutils, event
+from numba.core import cgutils, codegen, compiler
 from numba.cpython.unsafe import numbers
 
-WITHOUT_RUNTIME = {"_nrt": False, "no_cfunc_wrapper": True}
+
+class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Optimised once. numba's two earlier rounds are there to remove reference counting, and kernels have none."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        manager, builder = self._codegen._module_pass_manager()
+        manager.run(self._final_module, builder)
+
+
+class _PartLibrary(_KernelLibrary):
+    """Of a function that exists only within its callers. They optimise it and make its machine code."""
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for module, linkage in ((self._shared_module, "linkonce_odr"), (self._final_module, "available_externally")):
+            for function in module.functions:
+                if not function.is_declaration and function.linkage.name in ("external", "linkonce_odr"):
+                    function.linkage = linkage
+
+
+class _Compiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        state = self.state
+        library = _PartLibrary if state.flags.no_cpython_wrapper else _KernelLibrary
+        state.library = library(state.targetctx.codegen(), function.__qualname__)
+        state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+WITHOUT_RUNTIME: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
 """Options of `njit`: no reference counting, and so no allocation; no entry point for C."""
 ALWAYS_INLINED = {"forceinline": True, "no_cpython_wrapper": True}
 """Options of `njit`: LLVM inlines it into its callers, and Python cannot call it."""
+# Older versions, which have other pass managers, compile as they always do.
+QUICKLY_COMPILED = {"pipeline_class": _Compiler} if numba.version_info.short >= (0, 68) else {}
 
 trailing_zeros: Callable[[int], int] = numbers.trailing_zeros
 """In a kernel: the position of the lowest bit that is set."""
@@ -32,20 +67,32 @@ def caching_in(folder: Path | None) -> Iterator[None]:
         numba.config.CACHE_DIR = users_folder
 
 
-def load_lightly(dispatcher: Any, around: Callable[[], AbstractContextManager[None]]) -> None:
-    """Load or compile each version of a function within this context, and load it without preparing to compile.
+def load_lightly(
+    dispatcher: Any,
+    around: Callable[[], AbstractContextManager[object]],
+    while_compiling: Callable[[], AbstractContextManager[object]] = nullcontext,
+) -> None:
+    """Load or compile each version of a function within the first context, and compile it within the second too.
 
-    numba would first import all that it can compile, which takes about as long again as importing numba itself.
+    It is loaded without preparing to compile: numba would first import all that it can compile, which takes about as
+    long again as importing numba itself.
     """
-    cache, compile_for = dispatcher._cache, dispatcher._compile_for_args
+    cache, compile_for, call = dispatcher._cache, dispatcher._compile_for_args, threading.local()
 
     def load(signature: Any, context: Any) -> Any:
         with cache._guard_against_spurious_io_errors():
-            return cache._load_overload(signature, context)
+            found = cache._load_overload(signature, context)
+        if found is None and (contexts := vars(call).pop("contexts", None)):
+            contexts.enter_context(while_compiling())
+            return load(signature, context)  # another process may have finished it meanwhile
+        return found
 
     def load_or_compile(*arguments: Any) -> Any:
-        with around():
-            return compile_for(*arguments)
+        with around(), ExitStack() as call.contexts:
+            try:
+                return compile_for(*arguments)
+            finally:
+                vars(call).pop("contexts", None)
 
     dispatcher._compile_for_args = load_or_compile
     if dispatcher.stats.cache_path:
@@ -55,19 +102,6 @@ def load_lightly(dispatcher: Any, around: Callable[[], AbstractContextManager[No
 def users_cache_folder() -> str:
     """NUMBA_CACHE_DIR, or nothing."""
     return str(numba.config.CACHE_DIR)
-
-
-def on_compilation(notify: Callable[[str], None]) -> None:
-    """Call this with the module of each function that is about to be compiled."""
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, compilation: Any) -> None:
-            notify(compilation.data["dispatcher"].py_func.__module__)
-
-        def on_end(self, compilation: Any) -> None:
-            """numba requires this method."""
-
-    event.register("numba:compile", Listener())
 
 
 def llvm_function(builder: Any, signature: Any, name: str) -> Any:

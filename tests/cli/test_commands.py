@@ -176,14 +176,15 @@ def test_help_loads_no_heavy_library_and_gr_no_solver():
 def test_the_warm_up_leaves_no_kernel_to_compile_in_a_timed_run():
     """The kernels are in the cache, so one that the first warm-up would miss shows as one more to load."""
     script = """
-import contextlib, gc, numba, rwa_bench as r
+import gc, numba, rwa_bench as r
 from rwa_bench.methods.choice import choose
 from rwa_bench.runs.warm_up import warm_up
 from rwa_bench.runtime import compilation
-compilation.compiling_once = lambda name: contextlib.nullcontext(True)
+compilation.is_compiled = lambda part: False
+compilation.has_cache = lambda: False
 def loaded():
     return sum(len(o.overloads) for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher)
-warm_up(choose(method), shortening=method == 'auto')
+warm_up(choose(method), r.read_instance('polska-50').objective, method == 'auto', is_supervised=True)
 before = loaded()
 r.solve(r.read_instance("sparse200-500"), method, iterations=0)
 for name in ("above-bound-abilene-14", "above-bound-ring12-24"):

@@ -47,25 +47,31 @@ def test_intrinsics_reach_arrays_and_llvm():
     assert table[1, -1] == 65_535
 
 
-def test_the_cache_goes_where_we_say_and_compilation_is_heard(write, tmp_path):
+def test_the_cache_goes_where_we_say(write, tmp_path):
     spec = importlib.util.spec_from_file_location("tiny_kernel", write("tiny_kernel.py", "def one(): return 1"))
     spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
-    heard = []
-    numba_internals.on_compilation(heard.append)
     with numba_internals.caching_in(tmp_path / "cache"):
         one = numba.njit(module.one, cache=True)
     assert one() == 1
     assert list((tmp_path / "cache").rglob("*.nbi")), f"numba {numba.__version__} ignores caching_in"
-    assert heard == ["tiny_kernel"], f"numba {numba.__version__} no longer calls on_compilation"
 
 
 def test_loading_and_compiling_happen_within_our_context(write, tmp_path):
     spec = importlib.util.spec_from_file_location("small_kernel", write("small_kernel.py", "def two(x): return 2 * x"))
     spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
-    entered = []
+    entered, compiling = [], []
     for hits in (0, 1):
         with numba_internals.caching_in(tmp_path / "cache"):
             two = numba.njit(module.two, cache=True)
-        numba_internals.load_lightly(two, lambda: contextlib.nullcontext(entered.append(1)))
+        numba_internals.load_lightly(
+            two, lambda: contextlib.nullcontext(entered.append(1)), lambda: contextlib.nullcontext(compiling.append(1))
+        )
         assert (two(4), two(5)) == (8, 10)
         assert (len(entered), two.stats.cache_hits.total()) == (hits + 1, hits), "load_lightly no longer works"
+        assert compiling == [1]
+
+
+def test_kernels_and_their_parts_compile_in_one_round():
+    quickly = numba_internals.QUICKLY_COMPILED
+    double = numba.njit(lambda x: 2 * x, **numba_internals.ALWAYS_INLINED, **quickly)
+    assert compiled("QUICKLY_COMPILED", lambda x: double(x) + double(1), 4, **quickly) == 10
