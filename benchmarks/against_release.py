@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 
@@ -27,6 +28,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("python", help="the interpreter that has the other version")
     pythons, pipe = (sys.executable, parser.parse_args().python), subprocess.PIPE
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # the cores may differ in speed
     servers = [subprocess.Popen([python, "-P", "-c", SERVER], stdin=pipe, stdout=pipe, text=True) for python in pythons]
     print_header("method", "the same lightpaths", "times as long")
     for method in METHODS:

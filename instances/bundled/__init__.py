@@ -3,6 +3,7 @@
 import csv
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from rwa_bench.runtime.errors import InputError, suggestion
 
@@ -43,13 +44,20 @@ def locate(name: str) -> Path:
     raise InputError(f"{name}: no such file or bundled instance{suggestion(name, [*files, *SUITES])}")
 
 
-@cache
-def published_values() -> dict[str, tuple[int, int]]:
-    """By unordered fingerprint: the flow bound, and the W published in 2020, of each public min-RWA instance.
+class Published(NamedTuple):
+    """Of a public min-RWA instance. They are for reports alone."""
 
-    They are for reports alone. The solutions are SAS-ILS's, from the repository HUST-Smart/DNILS-RWA.
-    """
+    flow_bound: int
+    published_2020: int
+    """The W of SAS-ILS, from the repository HUST-Smart/DNILS-RWA."""
+    leaderboard_2022: int
+    """The best W of the SmartLab Challenge, from the copy of September 2022 in the repository ssfc/npbenchmark."""
+
+
+@cache
+def published_values() -> dict[str, Published]:
+    """By unordered fingerprint."""
     with (_FOLDER / "min_rwa_reference.csv").open(encoding="utf-8") as file:
         return {
-            row["fingerprint"]: (int(row["flow_bound"]), int(row["published_2020"])) for row in csv.DictReader(file)
+            row["fingerprint"]: Published(*(int(row[key]) for key in Published._fields)) for row in csv.DictReader(file)
         }

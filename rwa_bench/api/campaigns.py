@@ -17,7 +17,14 @@ from rwa_bench.campaign.targets import read_targets
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.programs import parse_programs
-from rwa_bench.runtime.settings import DEFAULT_REFERENCE_TIME, DEFAULT_RUNS, parse_limit, parse_seconds
+from rwa_bench.runtime.settings import (
+    DEFAULT_REFERENCE_TIME,
+    DEFAULT_RUNS,
+    FigureWidth,
+    checked_figure_width,
+    parse_limit,
+    parse_seconds,
+)
 
 
 def bench(
@@ -37,6 +44,7 @@ def bench(
     programs: Mapping[str, str] | None = None,
     unchanged: bool = False,
     wavelengths: int | Iterable[int] | None = None,
+    figure_width: FigureWidth = "page",
 ) -> pd.DataFrame:
     """Run every method on every instance with the seeds 1 to `runs`. The same call resumes, or adds to, a campaign.
 
@@ -53,6 +61,7 @@ def bench(
         scheduler: The address of a Dask cluster to run on.
         report: Whether to write report.html and its plots.
         redo: Replace the stored runs of those of your own methods that are named.
+        figure_width: 'column' makes the plots for one column of a two-column page.
         against: The method with which the summary compares the others. By default 'gr+', or the first.
         programs: Outside programs that `methods` may name, as in {'tabu': './tabu {plain} {seed}'}.
         unchanged: Do not repeat stored runs of your own methods to test that their code is the same.
@@ -78,6 +87,7 @@ def bench(
         redo=redo,
         unchanged=unchanged,
         against=against,
+        figure_width=checked_figure_width(figure_width),
     )
     if ended.interrupted:
         raise KeyboardInterrupt

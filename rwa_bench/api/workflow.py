@@ -17,6 +17,7 @@ from rwa_bench.report.latex import write_latex
 from rwa_bench.runs.rows import REFERENCE, Key, Row
 from rwa_bench.runs.warm_up import compile_for_campaign, load_solver
 from rwa_bench.runtime.errors import InputError
+from rwa_bench.runtime.settings import FigureWidth
 
 log = logging.getLogger("rwa_bench")
 
@@ -44,6 +45,7 @@ def run_campaign(
     redo: bool,
     unchanged: bool,
     against: str | None,
+    figure_width: FigureWidth = "page",
     progress: Progress = lambda done, total: None,
 ) -> CampaignOutcome:
     if not choices or not instances:
@@ -66,7 +68,9 @@ def run_campaign(
             run_missing(folder, by_name, choices, keys, where, progress)
         except KeyboardInterrupt:
             return CampaignOutcome(summarise(folder, report=False), [], interrupted=True)
-        return CampaignOutcome(summarise(folder, report), [folder.rows[key] for key in keys], interrupted=False)
+        return CampaignOutcome(
+            summarise(folder, report, figure_width=figure_width), [folder.rows[key] for key in keys], interrupted=False
+        )
 
 
 def check_available(choice: Choice) -> None:
@@ -77,13 +81,15 @@ def check_available(choice: Choice) -> None:
         load_solver(choice)
 
 
-def summarise(folder: Folder, report: bool = True, against: str | None = None) -> Tables:
+def summarise(
+    folder: Folder, report: bool = True, against: str | None = None, figure_width: FigureWidth = "page"
+) -> Tables:
     tables = write_tables(folder, against)
     write_latex(folder.path / "tables", tables)
     if report:
         from rwa_bench.report.page import write_report
 
-        write_report(folder, tables)
+        write_report(folder, tables, figure_width)
     return tables
 
 

@@ -37,7 +37,8 @@ _PLOTS = (
     "gap-by-*",
     "solution-*",
 )
-_SUMMARIES = ["gaps.csv", "summary.csv", "tables/gaps.tex", "tables/summary.tex", "report.html"]
+_SUMMARIES = ["gaps.csv", "summary.csv", "report.html"]
+_SUMMARIES += [f"tables/{table}.tex" for table in ("gaps", "summary", "comparison", "instances")]
 _SUMMARIES += [f"plots/{plot}.{kind}" for plot in _PLOTS for kind in ("svg", "pdf")]
 
 

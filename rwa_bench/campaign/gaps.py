@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, stdev
 from typing import NamedTuple
 
 from rwa_bench.campaign.caveats import Caveat, Cell
@@ -52,6 +52,8 @@ class GapRow(NamedTuple):
     rejected_mean: float | None = None
     rejected_worst: Cost | None = None
     blocking_pct: float | None = None
+    deviation: float | None = None
+    leaderboard_2022: int | None = None
     objective: Objective = LeastWavelengths()
     """No column."""
 
@@ -87,7 +89,7 @@ def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]
         hops = mean_of(row.hops for row in solved)
         fewest_hops = mean_of(shown.fewest_hops if row.fewest_hops is None else row.fewest_hops for row in solved)
         rejected = [row.rejected for row in solved if row.rejected is not None]
-        published_bound, published = shown.published or (None, None)
+        published_bound, published, leaderboard = shown.published or (None, None, None)
         table.append(
             GapRow(
                 instance=name,
@@ -121,6 +123,8 @@ def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]
                 rejected_mean=mean_of(map(float, rejected)),
                 rejected_worst=max(rejected, default=None),
                 blocking_pct=_percent(mean, float(objective.offered or 0)),
+                deviation=stdev(costs_of(solved)) if len(solved) > 1 else None,
+                leaderboard_2022=leaderboard,
                 objective=objective,
             )
         )

@@ -15,7 +15,20 @@ Medium = Literal["paper", "terminal", "page"]
 _MEDIA: tuple[Medium, ...] = ("paper", "terminal", "page")
 """By the room that they have."""
 
+_PUBLISHED = (
+    "2020: SAS-ILS, from HUST-Smart/DNILS-RWA. 2022: the SmartLab Challenge's leaderboard as copied that September in "
+    "ssfc/npbenchmark; it has no solutions to check, and later values may be better, so beating it is no record."
+)
+
 Record = TypeVar("Record")
+
+
+class Best(str):
+    """A cell that is set in bold."""
+
+
+class MethodHeading(str):
+    """A user's name above a column. It ends in a space, so that it is none of our own headings."""
 
 
 class Group(NamedTuple):
@@ -112,6 +125,7 @@ def gap_table(tables: Tables, medium: Medium) -> Table:
         _Column("demands", lambda gap: str(gap.demands), from_medium="page"),
         _Column("pub. bound", lambda gap: shown_number(gap.published_bound), from_medium="terminal"),
         _Column("pub. 2020", lambda gap: shown_number(gap.published_2020), from_medium="terminal"),
+        _Column("board 2022", lambda gap: shown_number(gap.leaderboard_2022), from_medium="terminal"),
     ]
     columns: list[_Column[GapRow]] = [
         _Column("method", lambda gap: gap.method, is_text=True),
@@ -137,11 +151,74 @@ def gap_table(tables: Tables, medium: Medium) -> Table:
         columns,
         lambda gap: _stars(caveats, [(gap.instance, gap.method)]),
         medium,
-        tables.objective.explanation,
+        _explanation(tables, with_published=medium != "paper"),
         caveats,
     )
     marked = [group._replace(is_proven=own[0].proven) for group, own in zip(table.groups, groups, strict=True)]
     return table._replace(groups=marked)
+
+
+def _explanation(tables: Tables, with_published: bool, *more: str) -> str:
+    is_public = with_published and any(gap.published_2020 for gap in tables.gaps)
+    return " ".join(filter(None, [tables.objective.explanation, *more, _PUBLISHED if is_public else ""]))
+
+
+def comparison_table(tables: Tables) -> Table:
+    """A row per instance, and a column per method."""
+    cells, methods = {gap.cell: gap for gap in tables.gaps}, [row.method for row in tables.summary.rows]
+    columns: list[_Column[GapRow]] = [
+        _Column("instance", lambda gap: gap.instance, is_text=True),
+        _Column("lower bound", lambda gap: shown_number(gap.lower_bound)),
+        _Column("best known", lambda gap: shown_number(gap.best_known)),
+        _Column("pub. 2020", lambda gap: shown_number(gap.published_2020)),
+        _Column("board 2022", lambda gap: shown_number(gap.leaderboard_2022)),
+    ]
+    instances = list({gap.instance: gap for gap in tables.gaps}.values())
+    how = f"Mean {tables.objective.noun} ± its standard deviation over the seeds; the least mean of a row is bold."
+    explanation = _explanation(tables, True, how)
+    table = _table(
+        [instances] if instances else [], [], columns, lambda gap: set(), "paper", explanation, tables.caveats
+    )
+    for first, row in zip(instances, table.groups[0].rows if instances else [], strict=True):
+        own = {method: cells.get((first.instance, method)) for method in methods}
+        # A mean that leaves out unsolved runs is no rival of one that does not.
+        least = min(
+            (gap.mean for gap in own.values() if gap and gap.mean is not None and not gap.unsolved), default=None
+        )
+        for method, gap in own.items():
+            text = "n/a"
+            if gap and gap.mean is not None:
+                spread = "" if gap.deviation is None else f" ± {gap.deviation:.1f}"
+                text = f"{gap.mean:.1f}{spread}" + "*" * ("mean" in _stars(tables.caveats, [gap.cell]))
+            row[MethodHeading(f"{method} ")] = Best(text) if gap and not gap.unsolved and gap.mean == least else text
+    return table
+
+
+def instance_table(tables: Tables) -> Table:
+    def of_shape(name: str) -> Callable[[GapRow], str]:
+        return lambda gap: shown_number(getattr(tables.evidence[gap.instance].shape, name, None) or None)
+
+    def fibres(gap: GapRow) -> str:
+        return "one-way" if getattr(tables.evidence[gap.instance].shape, "is_directed", False) else ""
+
+    columns: list[_Column[GapRow]] = [
+        _Column("instance", lambda gap: gap.instance, is_text=True),
+        _Column("nodes", of_shape("nodes")),
+        _Column("links", of_shape("links")),
+        _Column("fibres", fibres, is_text=True),
+        _Column("demands", lambda gap: str(gap.demands)),
+        _Column("peak", of_shape("peak")),
+        _Column("pinned", of_shape("pinned")),
+        _Column("period", of_shape("period")),
+        _Column("N", lambda gap: shown_number(gap.available)),
+        _Column("offered", lambda gap: shown_number(gap.objective.offered)),
+        _Column("reach", lambda gap: str(tables.evidence[gap.instance].limit or ""), is_text=True),
+        _Column("optimum", shown_optimum, is_text=True),
+    ]
+    instances = list({gap.instance: gap for gap in tables.gaps}.values())
+    explanation = f"The peak is the most simultaneous demands. The optimum is the least {tables.objective.noun}."
+    about_optima = [caveat for caveat in tables.caveats if not caveat.marks]
+    return _table([instances] if instances else [], [], columns, lambda gap: set(), "paper", explanation, about_optima)
 
 
 def gain_table(gains: Sequence[Gain], caveats: list[Caveat], medium: Medium) -> Table:

@@ -22,9 +22,16 @@ from rwa_bench.cli.options import (
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.methods.table import DEFAULT_METHODS, DEMO_METHODS
 from rwa_bench.runtime.errors import printable
-from rwa_bench.runtime.settings import DEFAULT_REFERENCE_TIME, DEFAULT_RUNS, parse_limit, parse_seconds
+from rwa_bench.runtime.settings import (
+    DEFAULT_REFERENCE_TIME,
+    DEFAULT_RUNS,
+    checked_figure_width,
+    parse_limit,
+    parse_seconds,
+)
 
 CampaignFolder = Annotated[Path, Argument(metavar="DIR", help="A campaign's folder.")]
+Width = Annotated[str, Option(metavar="page|column", help="Of the figures: both columns of a journal's page, or one.")]
 
 
 @reads_input()
@@ -65,6 +72,7 @@ def bench(
         Option("--unchanged", help="Do not repeat stored runs of your own methods to test that they are the same."),
     ] = False,
     report: Annotated[bool, Option(help="Whether to write report.html and its plots.")] = True,
+    figure_width: Width = "page",
     out: Annotated[Path, Option(metavar="DIR", help="The campaign's folder.")] = Path("results"),
     debug: Debug = False,
 ) -> None:
@@ -101,6 +109,7 @@ def bench(
             redo=redo,
             unchanged=unchanged,
             against=against,
+            figure_width=checked_figure_width(figure_width),
             progress=progress,
         )
     if ended.interrupted:
@@ -160,13 +169,13 @@ def check(
         print(printable(passing_line(replayed)))
 
 
-def report(folder: CampaignFolder, against: Against = None) -> None:
+def report(folder: CampaignFolder, against: Against = None, figure_width: Width = "page") -> None:
     """Rebuild the tables, report.html and the plots from a campaign's files. It runs no method."""
     from rwa_bench.api.workflow import summarise
     from rwa_bench.campaign.folder import Folder
     from rwa_bench.cli.terminal import print_tables
 
-    print_tables(summarise(Folder.open(folder), against=against))
+    print_tables(summarise(Folder.open(folder), against=against, figure_width=checked_figure_width(figure_width)))
     _say_written(folder, report=True)
 
 

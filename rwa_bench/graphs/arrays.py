@@ -58,9 +58,9 @@ class Demands(NamedTuple):
         return spans
 
     def are_active(self, chosen: Any, instant: Any) -> Array:
-        first = self.first[chosen].astype(np.int64)
-        active: Array = (instant - first) % self.instants <= self.last[chosen] - first
-        return active
+        last = self.last[chosen]
+        active: Array = (self.first[chosen] <= instant) & (last >= instant)
+        return active | (last >= instant + self.instants) if self.wraps else active
 
     def repetitions(self) -> tuple[Array, Array, Array]:
         """For each that meets the horizon, in the order of the demands: its demand, its first and its last instant."""

@@ -23,11 +23,11 @@ def blocking_series(gaps: list[GapRow]) -> dict[str, list[GapRow]]:
 
 
 def blocking_plot(series: dict[str, list[GapRow]], flawed: set[Cell], palette: Palette) -> Figure:
-    figure, grid = panels(len(series), 2.6 if len(series) < 3 else 1.9)
+    figure, grid = panels(len(series), 2.4 if len(series) < 3 else 1.9)
     for axes, (name, gaps) in zip(grid, series.items(), strict=True):
         for method in palette.methods:
             if own := [gap for gap in gaps if gap.method == method]:
-                style = palette.style(method) | {"markersize": 4, "linewidth": 1.1, "clip_on": False}
+                style = palette.style(method) | {"markersize": 4, "linewidth": 1.1}
                 axes.plot([gap.available for gap in own], [gap.blocking_pct for gap in own], **style)
                 ring_flawed(axes, [(gap.available, gap.blocking_pct) for gap in own if gap.cell in flawed])
         bounds = {

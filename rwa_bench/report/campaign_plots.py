@@ -11,7 +11,16 @@ from matplotlib.ticker import MaxNLocator
 from rwa_bench.campaign.caveats import Cell
 from rwa_bench.campaign.gaps import GapRow, shown_optimum
 from rwa_bench.campaign.statistics import margin
-from rwa_bench.report.figures import LEAST_SECONDS, Palette, add_legend, label, new_figure, panels, seconds_on_x
+from rwa_bench.report.figures import (
+    LEAST_SECONDS,
+    Palette,
+    add_legend,
+    is_narrow,
+    label,
+    new_figure,
+    panels,
+    seconds_on_x,
+)
 from rwa_bench.runs.rows import Row, costs_of
 
 Cells = dict[tuple[str, str], list[Row]]
@@ -61,7 +70,7 @@ def gap_spread_plot(gaps: list[GapRow], flawed: set[Cell], palette: Palette) -> 
         if own := [gap for gap in gaps if gap.method == method]:
             values = [gap.gap_pct or 0 for gap in own]
             heights = [place + 0.6 * (k * 0.618 % 1 - 0.5) for k in range(len(own))]  # spread, so that few hide others
-            axes.scatter(values, heights, s=7, color=palette.colour(method), alpha=0.7, linewidths=0)
+            axes.scatter(values, heights, s=7, color=palette.colour(method), alpha=0.7, linewidths=0, clip_on=False)
             axes.vlines(fmean(values), place - 0.42, place + 0.42, color="black", label="mean over the instances")
             ring_flawed(axes, [point for gap, *point in zip(own, values, heights, strict=True) if gap.cell in flawed])
     axes.set_yticks(range(len(names)), names)
@@ -80,7 +89,7 @@ def ring_flawed(axes: Any, points: list[Any]) -> None:
 def _gap_on_x(axes: Any) -> None:
     axes.use_sticky_edges = False
     highest = max(axes.get_xlim()[1], 1)
-    axes.set(xlim=(-0.015 * highest, highest), xlabel=_GAP_AXIS)
+    axes.set(xlim=(-0.015 * highest, highest), xlabel=label(_GAP_AXIS, 40))
     axes.axvline(0, color="black", linewidth=0.8, zorder=0.9)
     axes.spines.left.set_visible(False)
     axes.tick_params(axis="y", length=0)
@@ -90,7 +99,8 @@ def _gap_on_x(axes: Any) -> None:
 def histograms(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:
     """A row per method, with a dot at each result whose area is the share of its runs that ended there."""
     names = [label(method, 16) for method in palette.methods]
-    figure, grid = panels(len(facts), 0.65 + sum(0.13 * (1 + name.count("\n")) for name in names), is_y_shared=True)
+    lines = sum(1 + name.count("\n") for name in names) + max(label(gap.instance, 24).count("\n") for gap in facts)
+    figure, grid = panels(len(facts), 0.7 + 0.14 * lines, is_y_shared=True)
     for axes, gap in zip(grid, facts, strict=True):
         for place, method in enumerate(palette.methods):
             if runs := Counter(costs_of(cells.get((gap.instance, method), []))):
@@ -115,7 +125,7 @@ def _bound_style(gap: GapRow) -> dict[str, Any]:
 
 
 def _cost_ticks(gap: GapRow) -> MaxNLocator:
-    return MaxNLocator(5, integer=gap.objective.step >= 1, min_n_ticks=1)
+    return MaxNLocator(3 if is_narrow() else 5, integer=gap.objective.step >= 1, min_n_ticks=1)
 
 
 def traces(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:

@@ -1,6 +1,7 @@
-"""The look of all plots, and their files. A figure is as wide as a journal's page, and all its text lies inside it."""
+"""The look of all plots, and their files. A figure is as wide as a journal's page or column, with all its text."""
 
 import base64
+import hashlib
 import io
 import textwrap
 import warnings
@@ -15,16 +16,18 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
 from rwa_bench.instances.formats.text import write_bytes
+from rwa_bench.methods.table import METHODS
 from rwa_bench.runtime.errors import printable
+from rwa_bench.runtime.settings import FigureWidth
 
-PAGE_WIDTH = 7.16
-"""In inches: both columns of an IEEE page."""
+_WIDTHS = {"page": 7.13, "column": 3.48}
+"""In inches, as on an IEEE page."""
 LEAST_SECONDS = 1e-5
 """Where a shorter time is drawn, since a logarithmic axis has no 0."""
 
-# Okabe and Ito's colours, then some of Paul Tol's. Both sets stay distinct with colour blindness.
-_COLOURS = ("#E69F00", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7", "#555555", "#B8A900")
-_MORE_COLOURS = ("#332288", "#882255", "#44AA99", "#000000", "#AA4499")
+# Okabe and Ito's colours and Paul Tol's, which stay distinct with colour blindness. The two sets share none.
+_BUILT_IN_COLOURS = "#E69F00 #56B4E9 #009E73 #CC79A7 #AA4499 #999933 #B8A900 #0072B2 #D55E00 #555555 #000000".split()  # noqa: SIM905
+_OTHER_COLOURS = ("#332288", "#882255", "#EE3377", "#117733", "#CC3311", "#44AA99", "#8C6D31", "#6699CC", "#CC6677")
 _MARKERS = "osD^vPX*<>hp"
 _LONGEST_NAME = 120
 _STYLE: Any = {
@@ -43,21 +46,28 @@ _STYLE: Any = {
 
 
 @contextmanager
-def styled() -> Iterator[None]:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+def styled(width: FigureWidth = "page") -> Iterator[None]:
+    """Whatever the user's own settings of matplotlib are."""
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE | {"figure.figsize": (_WIDTHS[width], 3)})
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:
-    figure = Figure(figsize=(width, height), layout="constrained")
+def is_narrow() -> bool:
+    return bool(matplotlib.rcParams["figure.figsize"][0] <= _WIDTHS["column"])
+
+
+def new_figure(height: float, width: float | None = None) -> Figure:
+    figure = Figure(figsize=(width or matplotlib.rcParams["figure.figsize"][0], height), layout="constrained")
     FigureCanvasAgg(figure)  # so that text can be measured
     return figure
 
 
 def panels(count: int, height: float = 1.9, is_y_shared: bool = False) -> tuple[Figure, list[Any]]:
-    """A grid three wide."""
-    columns = min(count, 3)
+    """A grid three wide, or two in a column."""
+    columns = min(count, 2 if is_narrow() else 3)
     rows = -(-count // columns)
     figure = new_figure(height * rows + 0.3)
     grid = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
@@ -67,35 +77,47 @@ def panels(count: int, height: float = 1.9, is_y_shared: bool = False) -> tuple[
 
 
 def label(text: str, letters: int = 30) -> str:
-    """A user's name, on lines of so many letters. A legend would drop one that begins with an underscore."""
+    """A user's name, on lines of so many letters, or fewer in a column. A legend would drop one that begins with _."""
     shown = printable(text).replace("\n", " ")
     if len(shown) > _LONGEST_NAME:
         shown = f"{shown[: _LONGEST_NAME // 2]}…{shown[-_LONGEST_NAME // 2 :]}"
-    shown = textwrap.fill(shown, letters)
+    shown = textwrap.fill(shown, max(round(0.65 * letters), 4) if is_narrow() else letters)
     return f" {shown}" if shown.startswith("_") else shown
 
 
 class Palette:
-    """A method keeps its colour and marker in every plot."""
+    """A method's colour and marker follow from its name, so it keeps them from one campaign to the next.
+
+    Only if two names of one campaign have both alike does the later take the next marker.
+    """
 
     def __init__(self, methods: Sequence[str]) -> None:
-        self.methods = list(methods)
+        self.methods, self._looks = list(methods), dict[str, tuple[str, str]]()
+        for method in sorted(methods):
+            if method in METHODS:
+                number = list(METHODS).index(method)
+                colour = _BUILT_IN_COLOURS[number % len(_BUILT_IN_COLOURS)]
+            else:
+                number, place = divmod(
+                    int.from_bytes(hashlib.sha256(method.encode()).digest()[:8]), len(_OTHER_COLOURS)
+                )
+                colour = _OTHER_COLOURS[place]
+            looks = [(colour, _MARKERS[(number + k) % len(_MARKERS)]) for k in range(len(_MARKERS))]
+            self._looks[method] = next((look for look in looks if look not in self._looks.values()), looks[0])
 
     def colour(self, method: str) -> str:
-        colours = (*_COLOURS, *_MORE_COLOURS)
-        return colours[self.methods.index(method) % len(colours)]
-
-    def marker(self, method: str) -> str:
-        return _MARKERS[self.methods.index(method) % len(_MARKERS)]
+        return self._looks[method][0]
 
     def style(self, method: str) -> dict[str, Any]:
-        return {"color": self.colour(method), "marker": self.marker(method), "label": label(method, 40)}
+        """A point on an axis is drawn whole."""
+        colour, marker = self._looks[method]
+        return {"color": colour, "marker": marker, "label": label(method, 40), "clip_on": False}
 
 
 def seconds_on_x(axes: Any) -> None:
     """A logarithmic axis from one power of ten to another, with plain numbers."""
     axes.set(xscale="log")
-    locator = LogLocator(numticks=5)
+    locator = LogLocator(numticks=5 if axes.get_position().width * axes.figure.get_figwidth() > 1.4 else 3)
     low, high = axes.get_xlim()
     powers = [10.0**exponent for exponent in range(-6, 7)]
     axes.set_xlim(

@@ -1,4 +1,4 @@
-"""The summary and the gap table for a paper. They need the package booktabs and nothing else."""
+"""The tables for a paper. They need the package booktabs and nothing else."""
 
 import re
 import unicodedata
@@ -6,7 +6,15 @@ from collections.abc import Iterator
 from itertools import starmap
 from pathlib import Path
 
-from rwa_bench.campaign.shown_tables import Table, gap_table, summary_table
+from rwa_bench.campaign.shown_tables import (
+    Best,
+    MethodHeading,
+    Table,
+    comparison_table,
+    gap_table,
+    instance_table,
+    summary_table,
+)
 from rwa_bench.campaign.tables import Tables
 from rwa_bench.instances.formats.text import write_text
 
@@ -24,6 +32,7 @@ _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
     **{character: f"{{{character}}}" for character in "[]*-'"},
     **{letter: f"\\{name}{{}}" for letter, name in _LETTER_NAMES.items()},
     "×": r"$\times$",
+    "±": r"$\pm$",
     "–": "--",
 }
 _ACCENTS = dict(
@@ -31,13 +40,16 @@ _ACCENTS = dict(
 )
 _LINES_A_PAGE = 36
 """A tabular cannot run over a page, so a long table is several."""
-_LETTERS_OF_A_NAME = 16
+_METHODS_ABREAST = 6
+_LETTERS_OF_A_NAME, _LETTERS_OF_A_HEADING = 16, 11
 """A longer name is wrapped, so that the table fits the text's width."""
 
 
 def write_latex(folder: Path, tables: Tables) -> None:
     write_text(folder / "summary.tex", rendered(summary_table(tables, "paper")))
     write_text(folder / "gaps.tex", rendered(gap_table(tables, "paper")))
+    write_text(folder / "comparison.tex", rendered(comparison_table(tables)))
+    write_text(folder / "instances.tex", rendered(instance_table(tables)))
 
 
 def escaped(text: str) -> str:
@@ -76,29 +88,47 @@ def _breadth(character: str) -> float:
 
 
 def _figure(text: str) -> str:
-    return text.replace("<=", r"$\le$").replace("<", "$<$").replace("-", "$-$").replace("*", "$^*$")
+    return (
+        text.replace("<=", r"$\le$")
+        .replace("<", "$<$")
+        .replace("-", "$-$")
+        .replace("*", "$^*$")
+        .replace(" ± ", r"\,$\pm$\,")
+    )
 
 
 def rendered(table: Table) -> str:
+    """More methods than fit side by side go on in a further block."""
+    methods = [heading for heading in table.headings if isinstance(heading, MethodHeading)]
+    others, count = table.headings[: len(table.headings) - len(methods)], -(-len(methods) // _METHODS_ABREAST)
+    shares = [methods[len(methods) * k // count : len(methods) * (k + 1) // count] for k in range(count)] or [[]]
+    blocks = [block for share in shares for block in _blocks(table, [*others, *share])]
+    return _document(blocks, list(filter(None, [table.explanation, *table.notes])))
+
+
+def _blocks(table: Table, shown: list[str]) -> list[str]:
     def cell(heading: str, text: str) -> str:
-        return _name(text, _LETTERS_OF_A_NAME) if heading in table.text_headings else _figure(text)
+        if heading in table.text_headings:
+            return _name(text, _LETTERS_OF_A_NAME)
+        return f"\\textbf{{{_figure(text)}}}" if isinstance(text, Best) else _figure(text)
 
     pages: list[list[list[list[str]]]] = [[]]
     for group in table.groups:
-        rows = [[""] * len(group.facts) + list(starmap(cell, row.items())) for row in group.rows]
+        rows = [[""] * len(group.facts) + [cell(heading, row[heading]) for heading in shown] for row in group.rows]
         for part in _pages(rows):
             part[0][: len(group.facts)] = starmap(cell, group.facts.items())
             if pages[-1] and sum(_lines(row) for rows in (*pages[-1], part) for row in rows) > _LINES_A_PAGE:
                 pages.append([])
             pages[-1].append(part)
-    headings = [*table.fact_headings, *table.headings]
+    headings = [*table.fact_headings, *shown]
     columns = "".join("l" if heading in table.text_headings else "r" for heading in headings)
-    blocks = [_tabular(columns, list(map(_heading, headings)), page) for page in pages if page]
-    return _document(blocks, list(filter(None, [table.explanation, *table.notes])))
+    return [_tabular(columns, list(map(_heading, headings)), page) for page in pages if page]
 
 
 def _heading(text: str) -> str:
     """On two lines if it is wider than its figures would be."""
+    if isinstance(text, MethodHeading):
+        return _name(text.removesuffix(" "), _LETTERS_OF_A_HEADING).replace("[t]{@{}l", "[b]{@{}r")
     first, _, last = text.rpartition(" ")
     if len(text) <= 8 or not first:
         return escaped(text)

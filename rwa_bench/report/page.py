@@ -1,8 +1,8 @@
 """report.html: one file, with its plots inside."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,9 +25,10 @@ from rwa_bench.instances.formats.text import write_text
 from rwa_bench.methods.table import STRONGEST
 from rwa_bench.report import campaign_plots, distribution_plots, trend_plots
 from rwa_bench.report.blocking_plot import blocking_plot, blocking_series
-from rwa_bench.report.figures import Palette, publish, styled
+from rwa_bench.report.figures import Palette, is_narrow, publish, styled
 from rwa_bench.report.solution_plot import solution_plot
 from rwa_bench.runs.rows import DROPPED, REFERENCE, by_cell
+from rwa_bench.runtime.settings import FigureWidth
 
 # Plots of single instances are for reading, and each takes a while to draw.
 _MOST_PANELS, _MOST_SOLUTIONS = 12, 6
@@ -44,9 +45,9 @@ class Plot(NamedTuple):
     figure: Figure
 
 
-def write_report(folder: Folder, tables: Tables) -> None:
+def write_report(folder: Folder, tables: Tables, width: FigureWidth = "page") -> None:
     gaps, caveats, runs = tables.gaps, tables.caveats, folder.runs
-    with styled():
+    with styled(width):
         images = [(plot, publish(plot.figure, folder.path / "plots" / plot.name)) for plot in plots_of(folder, tables)]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -81,13 +82,14 @@ def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
     """Those for which the campaign has anything to show."""
     gaps, cells, noun = tables.gaps, by_cell(folder.runs), tables.objective.noun
     palette = Palette([row.method for row in tables.summary.rows])
-    if series := dict(islice(blocking_series(gaps).items(), _MOST_PANELS)):
+    most_panels = _MOST_PANELS // 2 if is_narrow() else _MOST_PANELS
+    if series := dict(islice(blocking_series(gaps).items(), most_panels)):
         caption = "The rejected share of the offered value, as a mean over the seeds. No solution lies below the bound."
         figure = blocking_plot(series, marked_cells(tables.caveats, "mean"), palette)
         yield Plot("blocking", "Blocking against wavelengths", caption, figure)
     yield from _gap_plots(gaps, cells, marked_cells(tables.caveats, "mean"), palette)
     yield from _trend_plots(folder, tables, palette)
-    if featured := _with_largest_gaps(gaps, _MOST_PANELS):
+    if featured := _with_largest_gaps(gaps, most_panels):
         is_part = len(featured) < len({gap.instance for gap in gaps if gap.mean is not None})
         which = f" Shown: the {len(featured)} instances with the largest gaps." if is_part else ""
         caption = f"The share of each method's runs that came within a given distance of the best known {noun}. "
@@ -96,17 +98,14 @@ def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
             "profile", "Performance profile", caption, distribution_plots.profile_plot(folder.runs, gaps, palette)
         )
         yield _time_to_target_plot(folder, tables, palette)
-        caption = f"A dot's area is the share of the method's runs that ended at that {noun}.{which}"
-        yield Plot(
-            "histograms", f"Distribution of {noun}", caption, campaign_plots.histograms(featured, cells, palette)
-        )
-        caption = f"The first five seeds of each method. A mark is the end of a run.{which}"
-        yield Plot(
-            "progress",
-            f"{noun[0].upper()}{noun[1:]} over time",
-            caption,
-            campaign_plots.traces(featured, cells, palette),
-        )
+        if any(gap.runs > 1 for gap in gaps):
+            caption = f"A dot's area is the share of the method's runs that ended at that {noun}.{which}"
+            figure = campaign_plots.histograms(featured, cells, palette)
+            yield Plot("histograms", f"Distribution of {noun}", caption, figure)
+        if any(len(row.improvements) > 1 for row in folder.runs):
+            caption = f"The first five seeds of each method. A mark is the end of a run.{which}"
+            figure = campaign_plots.traces(featured, cells, palette)
+            yield Plot("progress", f"{noun[0].upper()}{noun[1:]} over time", caption, figure)
     for gap in featured if len(featured) == len(tables.evidence) else _with_largest_gaps(gaps, _MOST_SOLUTIONS):
         if tables.evidence[gap.instance].costs:
             yield _solution_plot(folder, gap.instance, tables.evidence[gap.instance])
@@ -135,19 +134,36 @@ def _time_to_target_plot(folder: Folder, tables: Tables, palette: Palette) -> Pl
 
 def _trend_plots(folder: Folder, tables: Tables, palette: Palette) -> Iterator[Plot]:
     quality = trend_plots.quality_of(
-        tables.gaps, marked_cells(tables.caveats, "mean") | marked_cells(tables.caveats, "time")
+        tables.gaps, by_cell(folder.runs), marked_cells(tables.caveats, "mean") | marked_cells(tables.caveats, "time")
     )
     common = "Means over the instances on which each of these methods has a solution."
     if figure := trend_plots.quality_time_plot(tables.gaps, quality, palette):
         yield Plot("quality-time", "Quality against time", f"{common} Lower left is better.", figure)
-    for key, figure in trend_plots.parameter_plots(folder.manifest, quality):
-        yield Plot(f"gap-by-parameter-{file_stem(key)}", f"Gap against {key}", common, figure)
+    against = tables.summary.rows[0].against if tables.summary.rows else ""
+    for key, figure in trend_plots.parameter_plots(folder.manifest, quality, against):
+        caption = f"{common} The bars are 95% confidence intervals over the seeds."
+        yield Plot(f"gap-by-parameter-{file_stem(key)}", f"Gap against {key}", caption, figure)
     sizes = {gap.instance: float(gap.demands) for gap in tables.gaps}
     loads = {name: evidence.load for name, evidence in tables.evidence.items() if evidence.load and name in sizes}
+    networks = _by_network(tables)
     for name, axis, measure in (("size", "demands", sizes), ("load", "mean simultaneous demands", loads)):
-        if figure := trend_plots.instance_plot(measure, axis, quality, palette):
-            caption = f"Instances within a fifth of one {name} share a point. They may differ in other ways too."
+        measures = {title: {each: measure[each] for each in own if each in measure} for title, own in networks.items()}
+        if figure := trend_plots.instance_plot(measures, axis, quality, palette):
+            caption = f"Instances of one network within a fifth of one {name} share a point. They may differ otherwise."
             yield Plot(f"gap-by-{name}", f"Gap against {name}", caption, figure)
+
+
+def _by_network(tables: Tables) -> dict[str, list[str]]:
+    """The instances of each, under the beginning that their names share."""
+    alike, titled = defaultdict(list), {}
+    for name in dict.fromkeys(gap.instance for gap in tables.gaps):
+        if shape := tables.evidence[name].shape:
+            alike[shape.topology].append(name)
+    for names in alike.values():
+        words = zip(*(name.split("-") for name in names), strict=False)
+        stem = "-".join(each[0] for each in takewhile(lambda each: len(set(each)) == 1, words))
+        titled[stem if stem and stem not in titled else f"the network of {names[0]}"] = names
+    return titled
 
 
 def _with_largest_gaps(gaps: list[GapRow], count: int) -> list[GapRow]:

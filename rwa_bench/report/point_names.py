@@ -8,7 +8,7 @@ import numpy as np
 
 from rwa_bench.graphs.arrays import Array
 
-_FONT_SIZE = 6
+_FONT_SIZE = 7
 # In points.
 _CLEARANCE, _DISTANCES = 1.0, (2.5, 8, 14, 21, 30, 40)
 _DIRECTIONS = [

@@ -14,7 +14,7 @@ from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.results import Bound, Solution, served, wavelength_count
 from rwa_bench.instances.summary import peak_loads
-from rwa_bench.report.figures import fix_layout, label, new_figure
+from rwa_bench.report.figures import fix_layout, is_narrow, label, new_figure
 from rwa_bench.report.point_names import name_points
 from rwa_bench.report.time_axis import TimeAxis
 
@@ -27,8 +27,14 @@ def solution_plot(instance: Instance, solution: Solution, bound: Bound | None) -
     # Among equally full links, one of the bottleneck that the text names.
     weights = bound.certificate.link_weights if bound else Counter()
     busiest = max(range(len(loads)), key=lambda link: (loads[link], weights[link], users[link]))
-    figure = new_figure(3.3)
-    left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+    is_scheduled = any(demand.start is not None for _, demand in instance.occurrences)
+    figure = new_figure(4.6 if is_scheduled and is_narrow() else 3.3)
+    if not is_scheduled:
+        left, right = figure.subplots(), None
+    else:
+        left, right = (
+            figure.subplots(2, 1, height_ratios=(2, 1)) if is_narrow() else figure.subplots(1, 2, width_ratios=(3, 2))
+        )
     position = _positions(network)
     _draw_network(left, network, position, loads, busiest, wavelengths)
     on_busiest = [
@@ -36,10 +42,11 @@ def solution_plot(instance: Instance, solution: Solution, bound: Bound | None) -
         for position, demand in instance.occurrences
         if (each := solution[position]) and busiest in each.links
     ]
-    _draw_schedule(right, instance, on_busiest, wavelengths)
-    right.set_title(label(f"busiest link: {network.shown_link(busiest)}", 36))
+    if right:
+        _draw_schedule(right, instance, on_busiest, wavelengths)
+        right.set_title(label(f"busiest link: {network.shown_link(busiest)}", 60 if is_narrow() else 36))
     fix_layout(figure)
-    named = position if len(position) <= _MOST_NAMED_NODES else network.links[busiest]
+    named = position if len(position) <= _MOST_NAMED_NODES / (1 + is_narrow()) else network.links[busiest]
     names = [(label(network.shown_node(node)[:40], 20), position[node]) for node in named]
     lines = [np.array([position[u], position[v]]) for u, v in network.links if u in named or v in named]
     name_points(left, names, list(position.values()) if named is position else [place for _, place in names], lines)
@@ -68,7 +75,7 @@ def _draw_network(
     axes.scatter(*np.array(list(position.values())).T, s=10 if named else 3, color="black", zorder=3)
     axes.margins(0.09)
     axes.set_axis_off()
-    axes.set_title("peak load of each link; the busiest has a red edge")
+    axes.set_title(label("peak load of each link; the busiest has a red edge", 54))
     axes.figure.colorbar(fibres, ax=axes, shrink=0.8, ticks=MaxNLocator(integer=True), location="left", pad=0.02)
 
 

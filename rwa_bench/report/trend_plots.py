@@ -1,7 +1,7 @@
 """Plots of the mean gap over instances: against time, a swept parameter, size or load."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -11,13 +11,23 @@ from matplotlib.ticker import MaxNLocator
 from rwa_bench.campaign.caveats import Cell
 from rwa_bench.campaign.gaps import GapRow
 from rwa_bench.campaign.manifest import Manifest
+from rwa_bench.campaign.statistics import margin
 from rwa_bench.methods.notation import Written
-from rwa_bench.report.campaign_plots import ring_flawed
-from rwa_bench.report.figures import LEAST_SECONDS, Palette, add_legend, label, new_figure, seconds_on_x
+from rwa_bench.report.campaign_plots import Cells, ring_flawed
+from rwa_bench.report.figures import (
+    LEAST_SECONDS,
+    Palette,
+    add_legend,
+    is_narrow,
+    label,
+    new_figure,
+    panels,
+    seconds_on_x,
+)
 
 # Instances of the same nominal size or load differ a little from seed to seed.
 _ALIKE_WITHIN = 1.2
-_MOST_TICKS = 8
+_MOST_NETWORKS = 6
 
 
 class Quality(NamedTuple):
@@ -25,68 +35,95 @@ class Quality(NamedTuple):
 
     by_method: dict[str, dict[str, float]]
     """By method and instance, in per cent."""
+    by_seed: dict[str, dict[int, dict[str, float]]]
+    """The same for each run."""
     flawed: set[Cell]
     axis: str
 
+    def margin(self, method: str, instances: Collection[str]) -> float:
+        """Of the 95% interval of its mean over these, from the seeds that solved them all."""
+        whole = [own for own in self.by_seed[method].values() if own.keys() >= set(instances)]
+        return margin([fmean(own[name] for name in instances) for own in whole]) or 0.0
+
+    def common_instances(self, methods: list[str]) -> set[str]:
+        solved = [set(self.by_method[method]) for method in methods if method in self.by_method]
+        return set.intersection(*solved) if solved else set()
+
     def on_common_instances(self, methods: list[str]) -> dict[str, float]:
         """Each method's mean. Means over different instances would not compare."""
-        solved = [method for method in methods if method in self.by_method]
-        common = set.intersection(*(set(self.by_method[method]) for method in solved)) if solved else set()
+        solved, common = [method for method in methods if method in self.by_method], self.common_instances(methods)
         return {method: fmean(self.by_method[method][name] for name in common) for method in solved if common}
 
     def is_flawed(self, method: str) -> bool:
         return any(method == other for _, other in self.flawed)
 
 
-def quality_of(gaps: list[GapRow], flawed: set[Cell]) -> Quality:
+def quality_of(gaps: list[GapRow], cells: Cells, flawed: set[Cell]) -> Quality:
     has_bounds = all(gap.lower_bound is not None for gap in gaps if gap.mean is not None)
     by_method: dict[str, dict[str, float]] = defaultdict(dict)
+    by_seed: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
     for gap in gaps:
         if gap.mean is not None and (base := gap.lower_bound if has_bounds else gap.best_known) is not None:
             by_method[gap.method][gap.instance] = gap.objective.excess_percent(gap.mean, base) or 0.0
+            for row in cells[gap.cell]:
+                if row.cost is not None:
+                    by_seed[gap.method][row.seed][gap.instance] = gap.objective.excess_percent(row.cost, base) or 0.0
     axis = "mean gap to the bound (%)" if has_bounds else "mean gap to the best known (%)"
-    return Quality(dict(by_method), flawed, axis)
+    return Quality(dict(by_method), by_seed, flawed, axis)
 
 
 def quality_time_plot(gaps: list[GapRow], quality: Quality, palette: Palette) -> Figure | None:
     if not (means := quality.on_common_instances(palette.methods)):
         return None
-    common = set.intersection(*(set(quality.by_method[method]) for method in means))
+    common = quality.common_instances(list(means))
     figure, axes = _figure(quality)
     for method, mean in means.items():
         seconds = fmean(gap.seconds_to_best or 0 for gap in gaps if gap.method == method and gap.instance in common)
-        axes.plot(
-            max(seconds, LEAST_SECONDS), mean, linestyle="none", markersize=7, clip_on=False, **palette.style(method)
-        )
+        axes.plot(max(seconds, LEAST_SECONDS), mean, linestyle="none", markersize=7, **palette.style(method))
         ring_flawed(axes, [(max(seconds, LEAST_SECONDS), mean)] if quality.is_flawed(method) else [])
     axes.set_xlabel("mean seconds until a run had its result")
     seconds_on_x(axes)
     return _finished(figure, axes)
 
 
-def parameter_plots(manifest: Manifest, quality: Quality) -> Iterator[tuple[str, Figure]]:
+def parameter_plots(manifest: Manifest, quality: Quality, against: str) -> Iterator[tuple[str, Figure]]:
     """One for each parameter that takes several values, with a line for each setting of the others."""
     lines: dict[str, dict[str, dict[str, str]]] = defaultdict(lambda: defaultdict(dict))
     for method in quality.by_method:
         written = manifest.written(method)
         for key, value in written.parameters.items():
-            others = {other: text for other, text in written.parameters.items() if other != key}
-            lines[key][Written(written.name, others).text][value] = method
+            lines[key][_line_name(method, written, key)][value] = method
     for key, every_line in lines.items():
         swept = {name: line for name, line in every_line.items() if len(line) > 1}
-        if means := quality.on_common_instances([method for line in swept.values() for method in line.values()]):
-            yield key, _parameter_plot(key, swept, means, quality)
+        methods = [method for line in swept.values() for method in line.values()]
+        if methods and (means := quality.on_common_instances([*methods, against])):
+            yield key, _parameter_plot(key, swept, means, quality, None if against in methods else against)
 
 
-def _parameter_plot(key: str, lines: dict[str, dict[str, str]], means: dict[str, float], quality: Quality) -> Figure:
-    figure, axes = _figure(quality)
+def _line_name(method: str, written: Written, key: str) -> str:
+    """The user's name for it, where a sweep gave it one, without this parameter."""
+    stem, bracket, swept = method.rpartition("[")
+    given = {part.partition("=")[0] for part in swept.removesuffix("]").split(",")} if bracket else set()
+    name, shown = (stem, given) if key in given else (written.name, written.parameters.keys())
+    return Written(name, {k: value for k, value in written.parameters.items() if k in shown and k != key}).text
+
+
+def _parameter_plot(
+    key: str, lines: dict[str, dict[str, str]], means: dict[str, float], quality: Quality, against: str | None
+) -> Figure:
+    (figure, axes), common = _figure(quality), quality.common_instances(list(means))
+    if against in means:
+        look: Any = {"color": Palette([against]).colour(against), "linestyle": "--", "linewidth": 1}
+        axes.axhline(means[against], label=label(f"{against} (for comparison)", 40), **look)
     palette, values = Palette(list(lines)), list(dict.fromkeys(value for line in lines.values() for value in line))
     numbers = _as_numbers(values)
     place = numbers or {value: float(position) for position, value in enumerate(values)}
     for name, line in lines.items():
         points = sorted((place[value], means[method], method) for value, method in line.items())
-        style = palette.style(name) | {"markersize": 4, "linestyle": "-" if numbers else "none", "clip_on": False}
-        axes.plot([x for x, _, _ in points], [y for _, y, _ in points], **style)
+        style = palette.style(name) | {"markersize": 4, "linestyle": "-" if numbers else "none"}
+        heights, margins = [y for _, y, _ in points], [quality.margin(method, common) for _, _, method in points]
+        below = list(map(min, margins, heights))  # no true mean lies below the bound
+        axes.errorbar([x for x, _, _ in points], heights, [below, margins], capsize=2, elinewidth=0.8, **style)
         ring_flawed(axes, [(x, y) for x, y, method in points if quality.is_flawed(method)])
     if numbers:
         _numbers_on_x(axes, sorted(set(numbers.values())))
@@ -105,29 +142,41 @@ def _as_numbers(values: list[str]) -> dict[str, float] | None:
     return numbers if all(abs(number) < 1e15 for number in numbers.values()) else None
 
 
-def instance_plot(measure: Mapping[str, float], axis: str, quality: Quality, palette: Palette) -> Figure | None:
-    """Against a measure of the instances; None if they are all alike in it."""
+def instance_plot(
+    measures: Mapping[str, Mapping[str, float]], axis: str, quality: Quality, palette: Palette
+) -> Figure | None:
+    """Against a measure of the instances, with a panel for each network on which that varies. None if there is none."""
+    grouped = {network: groups for network, own in measures.items() if len(groups := _alike(own)) > 1}
+    if not grouped or not quality.by_method:
+        return None
+    figure, grid = panels(count := min(len(grouped), _MOST_NETWORKS), 2.3 if count < 3 else 1.9)
+    for axes, (network, groups) in zip(grid, grouped.items(), strict=False):
+        means = [fmean(measures[network][name] for name in group) for group in groups]
+        places = [float(round(mean)) if mean > 5 else round(mean, 1) for mean in means]
+        for method, own in quality.by_method.items():
+            whole = [(x, group) for x, group in zip(places, groups, strict=True) if own.keys() >= set(group)]
+            points = [(x, fmean(own[name] for name in group), group) for x, group in whole]
+            style = palette.style(method) | {"markersize": 4, "linewidth": 1.1}
+            axes.plot([x for x, _, _ in points], [y for _, y, _ in points], **style)
+            ring_flawed(axes, [(x, y) for x, y, group in points if any((n, method) in quality.flawed for n in group)])
+        _numbers_on_x(axes, places, 8 if count == 1 else 4)
+        axes.set(title=label(network, 24), xlabel=label(axis, 30), ylim=(0, max(1.0, 1.05 * axes.get_ylim()[1])))
+        axes.grid()
+    grid[0].set_ylabel(quality.axis)
+    add_legend(figure)
+    return figure
+
+
+def _alike(measure: Mapping[str, float]) -> list[list[str]]:
     groups: list[list[str]] = []
     for name in sorted(measure, key=measure.__getitem__):
         if not groups or measure[name] > _ALIKE_WITHIN * measure[groups[-1][0]]:
             groups.append([])
         groups[-1].append(name)
-    if len(groups) < 2 or not quality.by_method:
-        return None
-    figure, axes = _figure(quality)
-    places = [fmean(measure[name] for name in group) for group in groups]
-    for method, own in quality.by_method.items():
-        whole = [(x, group) for x, group in zip(places, groups, strict=True) if own.keys() >= set(group)]
-        points = [(x, fmean(own[name] for name in group), group) for x, group in whole]
-        style = palette.style(method) | {"markersize": 4, "linewidth": 1.1, "clip_on": False}
-        axes.plot([x for x, _, _ in points], [y for _, y, _ in points], **style)
-        ring_flawed(axes, [(x, y) for x, y, group in points if any((n, method) in quality.flawed for n in group)])
-    _numbers_on_x(axes, places)
-    axes.set_xlabel(axis)
-    return _finished(figure, axes)
+    return groups
 
 
-def _numbers_on_x(axes: Any, values: list[float]) -> None:
+def _numbers_on_x(axes: Any, values: list[float], most_ticks: int = 8) -> None:
     """Logarithmic if they span much. The values themselves are the ticks, if they are whole and do not crowd."""
     is_wide = values[0] > 0 and values[-1] > 20 * values[0]
     if is_wide:
@@ -135,15 +184,17 @@ def _numbers_on_x(axes: Any, values: list[float]) -> None:
         axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
         axes.minorticks_off()
     elif all(value == int(value) for value in values):
-        axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(most_ticks, integer=True))
     scaled = axes.xaxis.get_transform().transform(values)
-    is_roomy = len(values) > 1 and min(scaled[1:] - scaled[:-1]) > 0.06 * (scaled[-1] - scaled[0])
+    is_roomy = len(values) > 1 and min(scaled[1:] - scaled[:-1]) > (0.9 if is_narrow() else 0.5) / most_ticks * (
+        scaled[-1] - scaled[0]
+    )
     if is_roomy and all(len(f"{value:g}") <= 5 for value in values):
         axes.set_xticks(values, [f"{value:g}" for value in values])
 
 
 def _figure(quality: Quality) -> tuple[Figure, Any]:
-    figure = new_figure(2.7)
+    figure = new_figure(2.3 if is_narrow() else 2.7)
     axes = figure.subplots()
     axes.set_ylabel(quality.axis)
     axes.grid()

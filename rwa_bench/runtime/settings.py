@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import Literal
 
 from rwa_bench.runtime.errors import InputError, quoted
 
@@ -40,3 +41,12 @@ def is_late(seconds: float, time_limit: float | None) -> bool:
 def hung_after(time_limit: float | None, demands: int) -> float | None:
     """The seconds after which a run with this limit counts as hung. The margin covers checking its solution."""
     return time_limit and 1.5 * time_limit + 5 + demands / 2000
+
+
+FigureWidth = Literal["page", "column"]
+
+
+def checked_figure_width(width: str) -> FigureWidth:
+    if width not in ("page", "column"):
+        raise InputError(f"--figure-width must be page or column, not {quoted(width)}")
+    return "page" if width == "page" else "column"

@@ -57,7 +57,11 @@ def test_the_bundled_suites_never_change():
 
 
 def test_published_values_are_keyed_by_content(cases):
-    assert published_values()[read_instance(cases / "min-rwa" / "Z.4x25.100.trf").unordered_fingerprint] == (312, 315)
+    assert published_values()[read_instance(cases / "min-rwa" / "Z.4x25.100.trf").unordered_fingerprint] == (
+        312,
+        315,
+        315,
+    )
 
 
 def test_a_namesake_of_a_public_instance_has_no_published_values(write):

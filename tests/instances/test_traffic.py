@@ -278,4 +278,8 @@ def test_public_files(cases, monkeypatch, command, nodes, links, demands):
 
 @pytest.mark.parametrize("name", ["NSF-01.n14e42t284.txt", "NSF.1.json"])
 def test_min_rwa_in_one_file_is_matched_with_the_published_values(cases, name):
-    assert published_values()[rwa.read_instance(cases / "traffic" / "public" / name).unordered_fingerprint] == (22, 22)
+    assert published_values()[rwa.read_instance(cases / "traffic" / "public" / name).unordered_fingerprint] == (
+        22,
+        22,
+        22,
+    )

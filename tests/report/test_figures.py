@@ -39,12 +39,14 @@ def assert_apart(texts):
 
 
 @pytest.mark.slow
-def test_every_legend_and_label_is_inside_its_figure_and_covers_no_other(folder):
-    with styled():
+@pytest.mark.parametrize("width", ["page", "column"])
+def test_every_legend_and_label_is_inside_its_figure_and_covers_no_other(folder, width):
+    with styled(width):
         plots = list(plots_of(folder, write_tables(folder)))
         for plot in plots:
             fix_layout(figure := plot.figure)
             figure.draw_without_rendering()
+            assert min(text.get_fontsize() for text in figure.findobj(Text) if text.get_text()) >= 7, plot.name
             assert len(figure.legends) == (not plot.name.startswith("solution")), plot.name
             boxes = [artist.get_tightbbox() for artist in (*figure.legends, *figure.axes)]
             for box in boxes:
