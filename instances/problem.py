@@ -1,4 +1,4 @@
-"""Demands and instances. An `Instance` that exists can be solved."""
+"""An instance. An `Instance` that exists can be solved."""
 
 import hashlib
 import json
@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
+from rwa_bench.instances.checking.lightpath_rules import Fault, clashes, fault_of
+from rwa_bench.instances.demand import Demand as Demand
 from rwa_bench.instances.exact_times import Time as Time
 from rwa_bench.instances.exact_times import add, as_decimals, exact_value
 from rwa_bench.instances.lengths import Km
@@ -28,36 +30,15 @@ Intervals = Literal["closed", "half-open"]
 FOR_EVER = "for ever"
 """The `end_text` of a demand that was given a start and no end."""
 _DAY = 86400
-_MOST_WAVELENGTHS = 1_000_000
+_MOST_WAVELENGTHS, _HIGHEST_PIN = 1_000_000, 10_000
 
 
 class PinError(InputError):
     """Each fault comes with the ids of its demands, so that a reader can name their rows."""
 
-    def __init__(self, message: str, faults: Sequence[tuple[Sequence[str], str]] = ()) -> None:
+    def __init__(self, message: str, faults: Sequence[Fault] = ()) -> None:
         super().__init__(message)
         self.faults = faults
-
-
-class Demand(NamedTuple):
-    """One lightpath wanted from `start` to `end`; without an end, for ever; without times, always."""
-
-    id: str
-    source: str
-    target: str
-    start: Time | None = None
-    end: Time | None = None
-    start_text: str | None = None
-    """The start as the user wrote it, where that was not a plain number."""
-    end_text: str | None = None
-
-    @property
-    def shown_start(self) -> str:
-        return self.start_text or str(self.start)
-
-    @property
-    def shown_end(self) -> str:
-        return self.end_text or str(self.end)
 
 
 @dataclass(frozen=True)
@@ -108,15 +89,24 @@ class Instance:
             self._check_pins()
 
     def _check_pins(self) -> None:
-        from rwa_bench.instances.checking.solution_checker import pin_faults  # which needs this module
-
         try:
             pinned = {name: Lightpath(wavelength, tuple(links)) for name, (wavelength, links) in self.pinned.items()}
         except (TypeError, ValueError, AttributeError):
             raise InputError("pinned must map a demand's id to its (wavelength, links)") from None
         object.__setattr__(self, "pinned", pinned)
-        if faults := pin_faults(self):
+        ids, solution = {demand.id for demand in self.demands}, [pinned.get(demand.id) for demand in self.demands]
+        faults: list[Fault] = [([], f"demand {quoted(name)}: there is none") for name in pinned if name not in ids]
+        for demand, lightpath in zip(self.demands, solution, strict=True):
+            fault = lightpath and fault_of(self.network, self.limit, self.wavelengths, demand, lightpath)
+            if lightpath and not fault and lightpath.wavelength > _HIGHEST_PIN:
+                fault = f"wavelength {lightpath.wavelength} is above the limit of {_HIGHEST_PIN:,}; number them from 1"
+            faults += [([demand.id], f"demand {quoted(demand.id)}: {fault}")] if fault else []
+        if faults := faults or self.clashes(solution):
             raise PinError(listed([f"pinned {cause}" for _, cause in faults]), faults)
+
+    def clashes(self, solution: Solution) -> list[Fault]:
+        """Among lightpaths that are each sound."""
+        return list(clashes(self.network, self.occurrences, solution, self.intervals == "closed", bool(self.period)))
 
     @property
     def highest_pin(self) -> int:

@@ -70,8 +70,11 @@ def test_every_package_is_installed():
 
 def test_the_checkers_share_nothing_with_any_solver():
     imports = our_imports()
-    checkers = ("solution_checker", "bound_checker", "price_checker", "weighted_routes")
+    checkers = ("solution_checker", "bound_checker", "price_checker", "weighted_routes", "lightpath_rules")
     plain = {
+        "instances.demand",
+        "instances.periods",
+        "instances.reach",
         "runtime.errors",
         "runtime.collector",
         "instances.lengths",

@@ -112,6 +112,8 @@ def read_network(
     node_names: Literal["id", "label"] | None = None,
     wavelengths: int | None = None,
     reject: bool | None = None,
+    keep: bool | None = None,
+    period: Period | None = None,
 ) -> Network:
     """Read a network from a file, 'topohub:GROUP/NAME', a networkx graph or a pandas frame of links.
 

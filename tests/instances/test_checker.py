@@ -64,7 +64,7 @@ def test_it_agrees_with_comparing_every_pair(seed):
 @given(st.integers(0, 10**6))
 def test_demands_overlap_exactly_if_they_share_an_instant(seed):
     instance = random_instance(seed, demands=(1, 12), horizon=15)
-    _, _, first, last = problem_of(instance).demands
+    first, last = problem_of(instance).demands[2:4]
     for i, a in enumerate(instance.demands):
         for j, b in enumerate(instance.demands):
             assert (max(first[i], first[j]) <= min(last[i], last[j])) == overlap(instance, a, b)

@@ -108,7 +108,7 @@ def test_durations_and_split_dates(table, header, cells, seconds):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("NA;7;22:00;06:00", "line 2: its end 06:00 is before its start 22:00; past midnight, give dates"),
+        ("NA;7;22:00;06:00", "line 2: its end 06:00 is before its start 22:00; past midnight, give --period 24h"),
         ("NA;7;01/02/2024 8:00;01/03/2024 8:00", "line 2: start '01/02/2024 8:00': .*--date-order"),
         ("NA;7;24/05/30 8:00;24/05/31 8:00", "--date-order"),
         ("NA;7;31. Mai 2024;1. Juni 2024", "'Mai' is no month's English name"),
