@@ -217,8 +217,9 @@ def instance_table(tables: Tables) -> Table:
     ]
     instances = list({gap.instance: gap for gap in tables.gaps}.values())
     explanation = f"The peak is the most simultaneous demands. The optimum is the least {tables.objective.noun}."
-    about_optima = [caveat for caveat in tables.caveats if not caveat.marks]
-    return _table([instances] if instances else [], [], columns, lambda gap: set(), "paper", explanation, about_optima)
+    return _table(
+        [instances] if instances else [], [], columns, lambda gap: set(), "paper", explanation, tables.caveats
+    )
 
 
 def gain_table(gains: Sequence[Gain], caveats: list[Caveat], medium: Medium) -> Table:

@@ -134,6 +134,8 @@ def _call(function: Callable[..., Any], instance: Instance, run: Run, parameters
 def as_solution(instance: Instance, returned: Iterable[Any]) -> Solution:
     """From a (wavelength, route) per demand, where a route is link positions or node names. None rejects it."""
     try:
+        if isinstance(returned, str):
+            raise TypeError("it is text")
         if len(pairs := list(returned)) != len(instance.demands):
             raise CheckError(f"{len(pairs)} lightpaths for {len(instance.demands)} demands")
         between = links_between(instance.network)

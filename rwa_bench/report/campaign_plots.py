@@ -98,8 +98,9 @@ def _gap_on_x(axes: Any) -> None:
 
 def histograms(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:
     """A row per method, with a dot at each result whose area is the share of its runs that ended there."""
-    names = [label(method, 16) for method in palette.methods]
-    lines = sum(1 + name.count("\n") for name in names) + max(label(gap.instance, 24).count("\n") for gap in facts)
+    names = [label(method, 24) for method in palette.methods]
+    title_lines = max(label(gap.instance, 24).count("\n") for gap in facts)
+    lines = len(names) * (1 + max(name.count("\n") for name in names)) + title_lines
     figure, grid = panels(len(facts), 0.7 + 0.14 * lines, is_y_shared=True)
     for axes, gap in zip(grid, facts, strict=True):
         for place, method in enumerate(palette.methods):
