@@ -65,9 +65,11 @@ def new_figure(height: float, width: float | None = None) -> Figure:
     return figure
 
 
-def panels(count: int, height: float = 1.9, is_y_shared: bool = False) -> tuple[Figure, list[Any]]:
-    """A grid three wide, or two in a column."""
-    columns = min(count, 2 if is_narrow() else 3)
+def panels(
+    count: int, height: float = 1.9, is_y_shared: bool = False, has_wide_labels: bool = False
+) -> tuple[Figure, list[Any]]:
+    """A grid three wide, or two in a column. Wide labels take the place of one."""
+    columns = min(count, (2 if is_narrow() else 3) - has_wide_labels)
     rows = -(-count // columns)
     figure = new_figure(height * rows + 0.3)
     grid = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
