@@ -102,7 +102,7 @@ def histograms(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:
     title_lines = max(label(gap.instance, 24).count("\n") for gap in facts)
     lines = len(names) * (1 + max(name.count("\n") for name in names)) + title_lines
     is_wide = max(len(line) for name in names for line in name.split("\n")) > 10
-    figure, grid = panels(len(facts), 0.7 + 0.14 * lines, is_y_shared=True, has_wide_labels=is_wide)
+    figure, grid = panels(len(facts), 0.7 + 0.155 * lines, is_y_shared=True, has_wide_labels=is_wide)
     for axes, gap in zip(grid, facts, strict=True):
         for place, method in enumerate(palette.methods):
             if runs := Counter(costs_of(cells.get((gap.instance, method), []))):
