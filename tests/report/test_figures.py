@@ -34,7 +34,7 @@ def shown_ticks(axis):
 
 
 def assert_apart(texts):
-    for a, b in combinations([text for text in texts if text.get_text()], 2):
+    for a, b in combinations([text for text in texts if text.get_text() and text.get_visible()], 2):
         assert not a.get_window_extent().padded(-0.5).overlaps(b.get_window_extent()), (a, b)
 
 
