@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Demands, Problem
+from rwa_bench.graphs.time_ranges import wraps
 from rwa_bench.heuristics.cuts import Cuts, separating
 from rwa_bench.heuristics.known_sets import KnownSets, new_known_sets, row_of
 from rwa_bench.heuristics.occupancy import Span
@@ -74,7 +75,11 @@ def cannot_return(residual: ResidualGraph, cuts: Cuts, moving: int, closed: int,
     if not blocking:
         return False
     first, last, are_open = signed(cuts.demands.first[other]), signed(cuts.demands.last[other]), 0
-    for shared in range(len(holder)):  # it may miss an overlap across the period's end, which only forgoes a shortcut
-        is_apart = ((holder[shared] & 0xFFFFFFFF) > last) | (holder[shared] >> 32 <= first)
+    instants, repeats = cuts.demands.instants, wraps(cuts.demands)
+    for shared in range(len(holder)):
+        begins, stop = holder[shared] & 0xFFFFFFFF, holder[shared] >> 32
+        is_apart = (begins > last) | (stop <= first)
+        if repeats:
+            is_apart &= (stop == _FREE) | ((begins + instants > last) & (stop <= first + instants))
         are_open |= containing[shared] & -np.int64(is_apart)
     return bool(blocking & ~are_open)
