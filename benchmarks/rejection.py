@@ -11,17 +11,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from common import print_header, print_row, references, suite
+from common import lowest_w, print_header, print_row, references, suite
 
 import rwa_bench as rwa
-from rwa_bench.methods.choice import choose
-from rwa_bench.methods.run import Request
-from rwa_bench.runs.checked_run import run_checked
 
 
 def solved(instance: rwa.Instance, method: str, seconds: float) -> rwa.Result:
-    """Without the shortening of routes, so that its time is that to the proof."""
-    result = run_checked(instance, choose(method), Request(time_limit=seconds, wants_short_routes=False))
+    result = lowest_w(instance, method, seconds)
     assert result.lightpaths, result.reason
     return result
 

@@ -34,7 +34,7 @@ def within_period(time: Time, period: Time | None) -> Time:
 
 def following(end: Time, start: Time, period: Time) -> Time:
     """An end that was written before its start is the next such moment after it."""
-    return end if end >= start else add(start, within_period(add(end, scaled(start, -1)), period))
+    return add(start, within_period(add(end, scaled(start, -1)), period))
 
 
 def spans_in_period(start: Time, end: Time, period: Time) -> list[tuple[Time, Time] | tuple[None, None]]:

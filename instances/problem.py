@@ -67,7 +67,9 @@ class Instance:
         if self.intervals not in ("closed", "half-open"):
             raise InputError(f"intervals must be 'closed' or 'half-open', not {quoted(self.intervals)}")
         object.__setattr__(self, "period", None if self.period is None else parse_period(self.period)[0])
-        demands = tuple(past_the_period(demand, self.period) for demand in _with_exact_times(self.demands))
+        demands = _with_exact_times(self.demands)
+        if self.period:
+            demands = tuple(past_the_period(demand, self.period) for demand in demands)
         object.__setattr__(self, "demands", _with_ends(demands, self.period))
         limit = checked_limit(self.max_hops, self.max_km)
         network, note = measured_for(self.network, limit.km)
@@ -207,10 +209,10 @@ def _with_exact_times(demands: Iterable[Demand]) -> tuple[Demand, ...]:
     return tuple(demand._replace(start=next(times), end=next(times)) for demand in demands)
 
 
-def past_the_period(demand: Demand, period: Time | None) -> Demand:
+def past_the_period(demand: Demand, period: Time) -> Demand:
     """Where the schedule repeats, 22:00 to 06:00 ends on the next day. It is still shown as it was written."""
     start, end = demand.start, demand.end
-    if period is None or start is None or end is None or not (_is_finite(start) and _is_finite(end)) or end >= start:
+    if start is None or end is None or not (_is_finite(start) and _is_finite(end)) or end >= start:
         return demand
     return demand._replace(end=following(end, start, period), end_text=demand.shown_end)
 

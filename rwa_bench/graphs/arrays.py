@@ -170,8 +170,7 @@ def _index(instance: Instance) -> Problem:
     pinned_hops = np.zeros(len(source), INDEX)
     pinned_hops[list(pins)] = [len(lightpath.links) for lightpath in pins.values()]
     horizon = max(int(last.max(initial=0)) + 1, len(instants))
-    fixed_layers = max((lightpath.wavelength for lightpath in pins.values()), default=0)
-    demands = Demands(source, target, first, last, pinned_hops, len(instants), horizon, fixed_layers)
+    demands = Demands(source, target, first, last, pinned_hops, len(instants), horizon, instance.highest_pin)
     return Problem(instance, ends, graph, reverse, demands, instants, start_rank, values, unit, pins)
 
 
