@@ -26,8 +26,8 @@ if __name__ == "__main__":
     if other := parser.parse_args().against:
         print_header("from an empty cache", "this version", "the other", "ratio")
         for name, command in (("solve polska-50", SOLVE), ("the demo", DEMO)):
-            ours, theirs = (seconds(command, python, is_cold=True) for python in (sys.executable, other))
-            print_row([name, ours, theirs, ours / theirs])
+            turns = [[seconds(command, python, is_cold=True) for python in (sys.executable, other)] for _ in range(3)]
+            print_row([name, *map(median, zip(*turns, strict=True)), median(ours / theirs for ours, theirs in turns)])
     else:
         _, *turns = ([seconds(arguments) for arguments in (["-c", "import numba"], SOLVE)] for _ in range(21))
         print_header("import numba", "solve polska-50", "ratio")

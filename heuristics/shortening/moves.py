@@ -86,7 +86,8 @@ def enter_all(state: Shortening, first: int, stop: int) -> None:
 @kernel
 def descend(state: Shortening, chosen: Array) -> None:
     """Give each a shorter free route, if it has one."""
-    for demand in chosen:
+    for each in chosen:
+        demand = signed(each)  # as from the moves, so that what both call is compiled once
         layer, excess = signed(state.assignment.layer[demand]), state.excess[demand]
         _take_out(state, demand)
         better, less = find_shortest_free(state.routes, state.assignment, demand, excess - 1)

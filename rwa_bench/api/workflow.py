@@ -15,7 +15,7 @@ from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.programs import check_executable
 from rwa_bench.report.latex import write_latex
 from rwa_bench.runs.rows import REFERENCE, Key, Row
-from rwa_bench.runs.warm_up import compile_for_campaign, load_solver
+from rwa_bench.runs.warm_up import load_solver
 from rwa_bench.runtime.errors import InputError
 from rwa_bench.runtime.settings import FigureWidth
 
@@ -63,8 +63,6 @@ def run_campaign(
             keys += [(name, REFERENCE, 1)] if settings.reference_time else []
             keys += [(name, method, seed) for method in choices for seed in range(1, runs + 1)]
         try:
-            if not where.scheduler and not folder.rows.keys() >= set(keys):
-                compile_for_campaign(choices.values(), instances[0].objective)
             run_missing(folder, by_name, choices, keys, where, progress)
         except KeyboardInterrupt:
             return CampaignOutcome(summarise(folder, report=False), [], interrupted=True)

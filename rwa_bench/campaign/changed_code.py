@@ -44,7 +44,7 @@ def change_in_definition(manifest: Manifest, choice: Choice) -> str | None:
 
 def change_in_behaviour(folder: Folder, choice: Choice, where: Execution) -> str | None:
     """Repeat stored runs. Another result shows a change only if it comes twice: else the method does not repeat."""
-    with dispatching(1, where.scheduler) as dispatcher:
+    with dispatching(1, where.scheduler, [choice], folder.manifest.objective) as dispatcher:
         for stored in _runs_to_repeat(folder, choice):
             if stored.seconds > _SECONDS_WORTH_A_NOTICE:
                 logging.getLogger("rwa_bench").info("repeating a run of %s, to see that it is unchanged", choice.label)

@@ -1,15 +1,19 @@
 """Where jobs run: on this machine, or on a Dask cluster."""
 
+import os
 import queue
 import threading
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
 from typing import Any, Protocol, TypeVar
 
-from rwa_bench.runs.jobs import Done, Job, failed, supervise
+from rwa_bench.instances.objectives import Objective
+from rwa_bench.methods.choice import Choice
+from rwa_bench.runs.jobs import Done, Job, MethodSpec, failed, spec_of, start_early, supervise
+from rwa_bench.runs.warm_up import compile_for_campaign
 from rwa_bench.runtime.errors import CheckError, InputError
 from rwa_bench.runtime.worker import Worker
 
@@ -34,7 +38,7 @@ class _Workers:
         self._busy = self._most_busy = 0
 
     def run(self, job: Job, command: str, stop: threading.Event | None = None) -> Done:
-        use = command, job.key[1] if job.spec.is_users else job.spec.text.partition("[")[0]
+        use = command, job.key[1] if job.spec.is_users else _built_in_name(job.spec)
         with self._lock:
             fitting = [place for place, (served, _) in enumerate(self._idle) if served == use]
             worker = self._idle.pop(fitting[-1])[1] if fitting else Worker()
@@ -49,11 +53,21 @@ class _Workers:
                 if len(self._idle) > _IDLE_WORKERS_PER_JOB * self._most_busy:
                     self._idle.pop(0)[1].close()
 
+    def start(self, spec: MethodSpec, objective: Objective, command: str, stop: threading.Event) -> None:
+        """One for a built-in method, before its first run."""
+        start_early(worker := Worker(), spec, objective, stop)
+        with self._lock:
+            self._idle.append(((command, _built_in_name(spec)), worker))
+
     def close(self, command: str) -> None:
         with self._lock:
             for entry in [entry for entry in self._idle if entry[0][0] == command]:
                 self._idle.remove(entry)
                 entry[1].close()
+
+
+def _built_in_name(spec: MethodSpec) -> str:
+    return spec.text.partition("[")[0]
 
 
 _workers = _Workers()
@@ -72,6 +86,9 @@ class Pool(Protocol):
     def room(self) -> int:
         """How many jobs to have under way."""
 
+    def prepare(self, choices: Sequence[Choice], objective: Objective) -> None:
+        """Do on all cores what the methods' first runs would each wait for."""
+
     def submit(self, job: Job) -> Any:
         """A future of the job's `Done`."""
 
@@ -80,8 +97,20 @@ class Pool(Protocol):
 
 class _LocalPool:
     def __init__(self, jobs: int) -> None:
-        self.room, self._threads, self._stop = jobs, ThreadPoolExecutor(jobs), threading.Event()
+        self.room, self._threads, self._stop = (
+            jobs,
+            ThreadPoolExecutor(max(jobs, os.cpu_count() or 1)),
+            threading.Event(),
+        )
         self._command = uuid.uuid4().hex
+
+    def prepare(self, choices: Sequence[Choice], objective: Objective) -> None:
+        compile_for_campaign(choices, objective)
+        # A user's code is never loaded beside other code unless --jobs says so.
+        specs = {_built_in_name(spec): spec for spec in map(spec_of, choices) if not spec.is_users}
+        wait(
+            self._threads.submit(_workers.start, spec, objective, self._command, self._stop) for spec in specs.values()
+        )
 
     def submit(self, job: Job) -> Any:
         return self._threads.submit(_run, job, self._command, self._stop)
@@ -111,6 +140,9 @@ class _DaskPool:
             return max(2, 2 * int(sum(self._client.nthreads().values())))
         except Exception as error:
             raise InputError(f"--scheduler: lost the connection ({error}); the same command resumes") from None
+
+    def prepare(self, choices: Sequence[Choice], objective: Objective) -> None:
+        """Each machine does so at its first run."""
 
     def submit(self, job: Job) -> Any:
         return self._client.submit(_run, job, self._command, pure=False)
@@ -159,7 +191,11 @@ class Dispatcher:
 
 
 @contextmanager
-def dispatching(jobs: int, scheduler: str | None) -> Iterator[Dispatcher]:
+def dispatching(
+    jobs: int, scheduler: str | None, choices: Sequence[Choice], objective: Objective
+) -> Iterator[Dispatcher]:
+    """For runs of these methods."""
     pool: Pool = _DaskPool(scheduler) if scheduler else _LocalPool(jobs)
     with closing(pool):
+        pool.prepare(choices, objective)
         yield Dispatcher(pool)

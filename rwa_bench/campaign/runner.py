@@ -14,7 +14,7 @@ from rwa_bench.campaign.pools import dispatching
 from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Solution
-from rwa_bench.methods.choice import Choice
+from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import STRONGEST
 from rwa_bench.runs.jobs import Done, Job, MethodSpec, spec_of
@@ -95,8 +95,10 @@ def run_missing(
         (followers.setdefault(leader, []) if leader and leader in missing else ready).append(key)
     total = sum(method != REFERENCE for _, method, _ in keys)  # nobody asked for the reference runs
     finished, advised = total - sum(method != REFERENCE for _, method, _ in missing), set()
+    labels = dict.fromkeys(method for _, method, _ in missing)
+    methods = [choose(STRONGEST) if label == REFERENCE else choices[label] for label in labels]
     progress(finished, total)
-    with dispatching(where.jobs, where.scheduler) as dispatcher:
+    with dispatching(where.jobs, where.scheduler, methods, folder.manifest.objective) as dispatcher:
         for done in dispatcher.results(ready, jobs.make):
             row, choice = done.row, choices.get(done.row.method)
             show_traceback(done)

@@ -1,6 +1,5 @@
 """The usual baselines of the field, as methods. docs/methods.md says where we had to choose."""
 
-from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -12,7 +11,6 @@ from rwa_bench.heuristics.first_fit import first_fit
 from rwa_bench.heuristics.greedy import random_orders
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.run import Outcome, Run
-from rwa_bench.runtime.budget import Budget
 
 RouteCount = Annotated[int, range(1, 1001)]
 
@@ -36,11 +34,6 @@ def bfd(instance: Instance, run: Run) -> Outcome:
         return _outcome(best_fit_decreasing(problem, next(random_orders(problem.size, run.seed)), run.budget))
     except MemoryError:
         return Outcome(None, skipped="its tables would take too much memory; use ffd")
-
-
-def load_limited(instance: Instance) -> None:
-    """For the warm-up: a reach limit needs a kernel of its own."""
-    ksp_ff(replace(instance, max_hops=len(instance.network.nodes)), Run(1, Budget()))
 
 
 def _by_start(instance: Instance, run: Run, k: int, layer_first: bool) -> Outcome:

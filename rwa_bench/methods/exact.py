@@ -13,7 +13,6 @@ from rwa_bench.models.flow_bound import flow_bound
 from rwa_bench.models.formulation import MOST_TERMS
 from rwa_bench.models.gap import OptimalityGap
 from rwa_bench.models.gap_closer import GapCloser
-from rwa_bench.models.layer_lp import LayerLp
 from rwa_bench.models.routes import GiveUp
 from rwa_bench.models.solver import CP_SAT, PULP, Solver
 from rwa_bench.models.whole_model import least_terms, whole_model, whole_rejection_model
@@ -38,12 +37,6 @@ def load_ilp(solver: str = "HiGHS") -> None:
 
 def load_cpsat() -> None:
     Solver(CP_SAT).load(Budget())
-
-
-def build_any_model(instance: Instance) -> None:
-    """For the warm-up: building a model needs kernels of its own."""
-    exact_model(instance, len(instance.demands))
-    LayerLp(problem_of(instance), {0: [(0,)]}, 1, Budget()).add_heavy_layers()
 
 
 def why_too_large(instance: Instance, run: Run) -> str | None:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
+from rwa_bench.methods.kernel_groups import KernelGroup
+
 Seconds = Annotated[float, "seconds"]
 """The type of a parameter that users give as 90, 90s or 10m."""
 
@@ -13,10 +15,10 @@ class WarmUp(NamedTuple):
     """A short run on a tiny instance, which loads or compiles the kernels so that no run is timed with that."""
 
     iterations: int | None = None
-    then: tuple[str, ...] = ()
-    """Each a 'module:function' of the instance, which compiles kernels that most runs reach and this one does not."""
-    rarely: tuple[str, ...] = ()
-    """The same for those that few runs reach. Only a campaign compiles them in advance."""
+    kernels: tuple[KernelGroup, ...] = ()
+    """The large groups that most runs reach. Compiled apart from that run, they let two cores share the work."""
+    rarely: tuple[KernelGroup, ...] = ()
+    """Those that few runs reach. Only a campaign compiles them in advance."""
 
 
 _WHOLE_RUN = WarmUp()

@@ -80,7 +80,7 @@ def replay(
     instances = {name: folder.instance(name) for name in names}
     jobs = _RepeatedRuns(folder, instances, choices, where)
     waiting, fresh = deque(jobs.first_attempts(stored)), {}
-    with dispatching(where.jobs, where.scheduler) as dispatcher:
+    with dispatching(where.jobs, where.scheduler, list(choices.values()), folder.manifest.objective) as dispatcher:
         for done in dispatcher.results(waiting, lambda job: job):
             show_traceback(done)
             if again := jobs.second_attempt(done):

@@ -9,7 +9,7 @@ import pickle
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -114,10 +114,9 @@ def supervise(
     budget = Budget(_WARM_UP_SECONDS, stop)
     _close_if_grown(worker, job)
     try:
-        if worker.memo.get(job.spec) or worker.call(budget, f"{__name__}:prepare", job.spec, job.objective):
-            past = worker.memo.get(_Past) or _Past(worker.resident_bytes, 0)
-            largest = max(past.largest_instance, len(job.instance))
-            worker.memo |= {job.spec: True, _Past: past._replace(largest_instance=largest)}
+        if _is_prepared(worker, job.spec, job.objective, budget):
+            past = worker.memo[_Past]
+            worker.memo[_Past] = past._replace(largest_instance=max(past.largest_instance, len(job.instance)))
             budget = Budget(job.kill_after, stop)
             done: Done | None = worker.call(budget, f"{__name__}:execute", job, progress=progress, interrupt=interrupt)
             if done:
@@ -125,6 +124,20 @@ def supervise(
     except (WorkerError, InputError) as error:
         return failed(job, str(error), budget.elapsed)
     return failed(job, f"it hung, and was killed after {budget.elapsed:.0f} s", budget.elapsed)
+
+
+def start_early(worker: Worker, spec: MethodSpec, objective: Objective, stop: threading.Event) -> None:
+    """Whatever fails here fails again in the method's first run, which reports it."""
+    with suppress(WorkerError, InputError):
+        _is_prepared(worker, spec, objective, Budget(_WARM_UP_SECONDS, stop))
+
+
+def _is_prepared(worker: Worker, spec: MethodSpec, objective: Objective, budget: Budget) -> bool:
+    """Load and warm up the method, unless that has been done. False if the budget expires."""
+    if spec not in worker.memo and worker.call(budget, f"{__name__}:prepare", spec, objective):
+        worker.memo[spec] = True
+        worker.memo.setdefault(_Past, _Past(worker.resident_bytes, 0))
+    return spec in worker.memo
 
 
 def _close_if_grown(worker: Worker, job: Job) -> None:

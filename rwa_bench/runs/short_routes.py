@@ -4,11 +4,9 @@ from dataclasses import replace
 
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.problem import Instance
-from rwa_bench.methods.choice import Choice, choose
+from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.run import Outcome, Request, Run
-from rwa_bench.methods.table import GREEDY
 from rwa_bench.runtime import clock
-from rwa_bench.runtime.budget import Budget
 
 SHARE = 0.02
 """Of the time limit, kept for this step. It gets more only if W is settled early."""
@@ -43,9 +41,3 @@ def with_short_routes(instance: Instance, outcome: Outcome, run: Run) -> Outcome
     start = from_solution(problem, outcome.lightpaths)
     shorter = shorten(problem, start, max(start.wavelengths, run.enough, instance.wavelengths or 0), run.seed, budget)
     return outcome._replace(lightpaths=to_solution(shorter))
-
-
-def warm_up_shortening(instance: Instance) -> None:
-    """On an instance that has detours at its optimum."""
-    run = Run(1, Budget())
-    with_short_routes(instance, choose(GREEDY)(instance, run), run)

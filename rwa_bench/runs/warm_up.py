@@ -4,7 +4,7 @@ import logging
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from functools import cache
 from itertools import count
@@ -15,10 +15,11 @@ from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.objectives import Objective
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read_instance
+from rwa_bench.methods import kernel_groups
 from rwa_bench.methods.choice import Choice, choose, resolve
+from rwa_bench.methods.kernel_groups import KernelGroup
 from rwa_bench.methods.run import Run
 from rwa_bench.methods.table import POST_OPTIMIZATION
-from rwa_bench.runs.short_routes import warm_up_shortening
 from rwa_bench.runtime import clock
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.worker import Worker, WorkerError
@@ -26,19 +27,18 @@ from rwa_bench.runtime.worker import Worker, WorkerError
 # Its optimum is above its flow bound and its LP needs new columns, so every kernel runs.
 _INSTANCE = "above-bound-ring7-12"
 _WAVELENGTHS = 4
-_SHORTENING = "shortening"
 
 
 class Part(NamedTuple):
-    """Something to do on that instance, which reaches some kernels."""
+    """A call on that instance, which reaches some kernels."""
 
-    action: str
-    """A method's name for a short run of it, a 'module:function', or the shortening."""
+    function: Callable[..., None]
+    arguments: tuple[str, ...]
     wavelengths: int | None
 
     @property
     def name(self) -> str:
-        return f"{self.action.replace(':', '.')}-{self.wavelengths or 'w'}"
+        return "-".join([self.function.__name__, *self.arguments, str(self.wavelengths or "w")])
 
 
 _warmed_up: set[Part] = set()
@@ -46,27 +46,41 @@ _warmed_up: set[Part] = set()
 
 def warm_up(choice: Choice, objective: Objective, shortening: bool = False, is_supervised: bool = False) -> None:
     """Compiling stops a run's clock by itself, but to a supervisor it would look like a hang."""
-    if parts := [part for part in _parts(choice, objective, shortening, is_supervised) if part not in _warmed_up]:
+    groups, short_runs = _parts([choice], objective, shortening, is_supervised)
+    if not _warmed_up.issuperset(parts := groups + short_runs):
         with clock.paused():
             _compile(parts)
-            for part in parts:
-                if ":" not in part.action and part.action != _SHORTENING:  # for its imports, and its caches
-                    do_part(part)
+            for part in short_runs:  # for their imports, and their caches
+                do_part(part)
         _warmed_up.update(parts)
     load_solver(choice)
 
 
-def compile_for_campaign(choices: Iterable[Choice], objective: Objective) -> None:
+def compile_for_campaign(choices: Sequence[Choice], objective: Objective) -> None:
     """All at once, so that the methods share the cores."""
-    _compile([part for choice in choices for part in _parts(choice, objective, choice.method.shortens_routes, True)])
+    groups, short_runs = _parts(choices, objective, any(choice.method.shortens_routes for choice in choices), True)
+    _compile(groups + short_runs)
 
 
-def _parts(choice: Choice, objective: Objective, shortening: bool, with_rare: bool) -> list[Part]:
-    actions = [POST_OPTIMIZATION] if choice.post_optimized else []
-    if steps := choice.method.warm_up:
-        actions += [*steps.then, choice.name, *(steps.rarely if with_rare else ())]
+def _parts(
+    choices: Sequence[Choice], objective: Objective, shortening: bool, with_rare: bool
+) -> tuple[list[Part], list[Part]]:
+    """The groups of kernels, and then the methods' short runs, which compile the rest."""
+    post_optimization = [choose(POST_OPTIMIZATION)] if any(choice.post_optimized for choice in choices) else []
+    warm_ups = {each.name: each.method.warm_up for each in (*choices, *post_optimization) if each.method.warm_up}
+    groups: set[KernelGroup] = {kernel_groups.shortening} if shortening else set()
+    for each in warm_ups.values():
+        groups.update(each.kernels, each.rarely if with_rare else ())
     wavelengths = objective.available and _WAVELENGTHS
-    return [Part(action, wavelengths) for action in actions + [_SHORTENING] * shortening]
+    return (
+        [Part(group, (), wavelengths) for group in sorted(groups, key=kernel_groups.SLOWEST_FIRST.index)],
+        [Part(_short_run, (name,), wavelengths) for name in warm_ups],
+    )
+
+
+def _short_run(instance: Instance, method: str) -> None:
+    steps = (choice := choose(method)).method.warm_up
+    choice(instance, Run(1, Budget(), steps.iterations if steps else None))
 
 
 def _compile(parts: list[Part]) -> None:
@@ -75,7 +89,7 @@ def _compile(parts: list[Part]) -> None:
         return
     from rwa_bench.runtime.compilation import has_cache, is_compiled
 
-    waiting = deque(part for part in dict.fromkeys(parts) if not is_compiled(part.name))
+    waiting = deque(part for part in parts if not is_compiled(part.name))
     total, begun, stop = len(waiting), count(1), threading.Event()
 
     def take_parts(compile_one: Callable[[Part], object]) -> None:
@@ -110,14 +124,7 @@ def _compile(parts: list[Part]) -> None:
 def do_part(part: Part) -> None:
     from rwa_bench.runtime.compilation import note_compiled
 
-    instance = _instance(part.wavelengths)
-    if ":" in part.action:
-        resolve(part.action)(instance)
-    elif part.action == _SHORTENING:
-        warm_up_shortening(instance)
-    else:
-        steps = (choice := choose(part.action)).method.warm_up
-        choice(instance, Run(1, Budget(), steps.iterations if steps else None))
+    part.function(_instance(part.wavelengths), *part.arguments)
     note_compiled(part.name)
 
 
