@@ -105,12 +105,16 @@ class _LocalPool:
         self._command = uuid.uuid4().hex
 
     def prepare(self, choices: Sequence[Choice], objective: Objective) -> None:
-        compile_for_campaign(choices, objective)
         # A user's code is never loaded beside other code unless --jobs says so.
-        specs = {_built_in_name(spec): spec for spec in map(spec_of, choices) if not spec.is_users}
-        wait(
-            self._threads.submit(_workers.start, spec, objective, self._command, self._stop) for spec in specs.values()
-        )
+        waiting = deque({_built_in_name(spec): spec for spec in map(spec_of, choices) if not spec.is_users}.values())
+
+        def start_workers() -> None:
+            with suppress(IndexError):  # none is left
+                while not self._stop.is_set():
+                    _workers.start(waiting.popleft(), objective, self._command, self._stop)
+
+        compile_for_campaign(choices, objective, meanwhile=start_workers)
+        wait([self._threads.submit(start_workers) for _ in waiting.copy()])
 
     def submit(self, job: Job) -> Any:
         return self._threads.submit(_run, job, self._command, self._stop)

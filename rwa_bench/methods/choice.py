@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Annotated, Any, Literal
 
-from rwa_bench.instances.objectives import LeastWavelengths
+from rwa_bench.instances.objectives import LeastWavelengths, Objective
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods import programs, user_functions
 from rwa_bench.methods.method import Method, Program, Seconds
@@ -40,13 +40,15 @@ class Choice:
     """Limits of its own, which override the run's."""
 
     def __call__(self, instance: Instance, run: Run) -> Outcome:
-        objective, further = instance.objective.name, self.method.objectives
-        function: Callable[..., Outcome] = resolve(further.get(objective) or self.method.function)
-        if objective == LeastWavelengths.name or objective in further:
+        objective, function = instance.objective.name, self.function_for(instance.objective)
+        if objective == LeastWavelengths.name or objective in self.method.objectives:
             return function(instance, run, **self.parameters)
         # What it knows of W says nothing of this objective.
         plain = replace(run, start=None, report=lambda cost: None, target=None)
         return function(replace(instance, wavelengths=None), plain, **self.parameters)._replace(bound=None)
+
+    def function_for(self, objective: Objective) -> Callable[..., Outcome]:
+        return resolve(self.method.objectives.get(objective.name) or self.method.function)
 
     @property
     def gets_time_of(self) -> str | None:

@@ -34,7 +34,8 @@ def name_points(axes: Any, named: Sequence[tuple[str, Array]], others: Sequence[
         text = axes.text(*place, name, ha="center", va="center", size=_FONT_SIZE, bbox=backing, zorder=4)
         half = text.get_window_extent().size / scale / 2 + _CLEARANCE / 2
         centres = _centres(point, half)
-        crossed = (np.abs(on_lines - centres[:, None]) < half + 1).all(axis=2).sum(axis=1)
+        is_near_x, is_near_y = (np.abs(on_lines[:, k] - centres[:, k, None]) < half[k] + 1 for k in (0, 1))
+        crossed = (is_near_x & is_near_y).sum(axis=1)
         nuisance = np.arange(len(centres)) / len(_DIRECTIONS) + np.minimum(crossed, 6) / 2
         best = int(np.lexsort((nuisance, _covered(centres - half, centres + half, np.array(taken), frame)))[0])
         taken.append(np.array([centres[best] - half, centres[best] + half]))

@@ -26,7 +26,7 @@ from rwa_bench.runs.checked_run import check_request, run_checked
 from rwa_bench.runs.loaded_files import FileWatch
 from rwa_bench.runs.rows import Key, Row, row_of
 from rwa_bench.runs.user_files import FileHashes
-from rwa_bench.runs.warm_up import warm_up
+from rwa_bench.runs.warm_up import load_solver, warm_up
 from rwa_bench.runtime import usage
 from rwa_bench.runtime import worker as child
 from rwa_bench.runtime.budget import Budget
@@ -114,9 +114,10 @@ def supervise(
     budget = Budget(_WARM_UP_SECONDS, stop)
     _close_if_grown(worker, job)
     try:
-        if _is_prepared(worker, job.spec, job.objective, budget):
-            past = worker.memo[_Past]
-            worker.memo[_Past] = past._replace(largest_instance=max(past.largest_instance, len(job.instance)))
+        if worker.memo.get(job.spec) or worker.call(budget, f"{__name__}:prepare", job.spec, job.objective):
+            past = worker.memo.get(_Past) or _Past(worker.resident_bytes, 0)
+            largest = max(past.largest_instance, len(job.instance))
+            worker.memo |= {job.spec: True, _Past: past._replace(largest_instance=largest)}
             budget = Budget(job.kill_after, stop)
             done: Done | None = worker.call(budget, f"{__name__}:execute", job, progress=progress, interrupt=interrupt)
             if done:
@@ -129,15 +130,7 @@ def supervise(
 def start_early(worker: Worker, spec: MethodSpec, objective: Objective, stop: threading.Event) -> None:
     """Whatever fails here fails again in the method's first run, which reports it."""
     with suppress(WorkerError, InputError):
-        _is_prepared(worker, spec, objective, Budget(_WARM_UP_SECONDS, stop))
-
-
-def _is_prepared(worker: Worker, spec: MethodSpec, objective: Objective, budget: Budget) -> bool:
-    """Load and warm up the method, unless that has been done. False if the budget expires."""
-    if spec not in worker.memo and worker.call(budget, f"{__name__}:prepare", spec, objective):
-        worker.memo[spec] = True
-        worker.memo.setdefault(_Past, _Past(worker.resident_bytes, 0))
-    return spec in worker.memo
+        worker.call(Budget(_WARM_UP_SECONDS, stop), f"{__name__}:load_libraries", spec, objective)
 
 
 def _close_if_grown(worker: Worker, job: Job) -> None:
@@ -204,6 +197,13 @@ def _instance(pickled: bytes) -> Instance:
         _last_instance.clear()
         _last_instance[pickled] = pickle.loads(pickled)
     return _last_instance[pickled]
+
+
+def load_libraries(spec: MethodSpec, objective: Objective) -> None:
+    """It calls no kernel, since one that the worker had to compile would count in its runs' memory."""
+    choice, _ = _load(spec)
+    choice.function_for(objective)
+    load_solver(choice)
 
 
 def prepare(spec: MethodSpec, objective: Objective) -> bool:

@@ -56,10 +56,10 @@ def warm_up(choice: Choice, objective: Objective, shortening: bool = False, is_s
     load_solver(choice)
 
 
-def compile_for_campaign(choices: Sequence[Choice], objective: Objective) -> None:
-    """All at once, so that the methods share the cores."""
+def compile_for_campaign(choices: Sequence[Choice], objective: Objective, meanwhile: Callable[[], None]) -> None:
+    """All at once, so that the methods share the cores. If there is anything to compile, one does `meanwhile` first."""
     groups, short_runs = _parts(choices, objective, any(choice.method.shortens_routes for choice in choices), True)
-    _compile(groups + short_runs)
+    _compile(groups + short_runs, meanwhile)
 
 
 def _parts(
@@ -83,7 +83,7 @@ def _short_run(instance: Instance, method: str) -> None:
     choice(instance, Run(1, Budget(), steps.iterations if steps else None))
 
 
-def _compile(parts: list[Part]) -> None:
+def _compile(parts: list[Part], meanwhile: Callable[[], None] = lambda: None) -> None:
     """This process and a child each take the next part that no one has compiled yet."""
     if not parts:
         return
@@ -104,6 +104,7 @@ def _compile(parts: list[Part]) -> None:
             compile_one(part)
 
     def in_child() -> None:
+        meanwhile()
         # If it fails, its kernels are compiled where they are first called.
         with closing(Worker()) as worker, suppress(WorkerError):
             take_parts(lambda part: worker.call(Budget(None, stop), f"{__name__}:do_part", part))

@@ -46,7 +46,9 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a part of a kernel, which only kernels call, into each of its callers."""
-    return cast(Function, numba.njit(function, **numba_internals.ALWAYS_INLINED, **_OPTIONS))
+    compiled = numba.njit(function, **numba_internals.ALWAYS_INLINED, **_OPTIONS)
+    numba_internals.ignore_literals(compiled)
+    return cast(Function, compiled)
 
 
 def view(function: Function) -> Function:

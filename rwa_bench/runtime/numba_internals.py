@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import binding as llvm
 from numba.core import cgutils, codegen, compiler
 from numba.cpython.unsafe import numbers
 
@@ -22,8 +23,10 @@ class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        manager, builder = self._codegen._module_pass_manager()
-        manager.run(self._final_module, builder)
+        options = llvm.create_pipeline_tuning_options(speed_level=3)
+        options.loop_unrolling = False  # our loops are short, and their copies would take long to compile
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _PartLibrary(_KernelLibrary):
@@ -97,6 +100,14 @@ def load_lightly(
     dispatcher._compile_for_args = load_or_compile
     if dispatcher.stats.cache_path:
         cache.load_overload = load
+
+
+def ignore_literals(dispatcher: Any) -> None:
+    """numba would compile it again for each constant that it is called with. Once it is inlined, LLVM sees those."""
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, keywords: template_for(
+        tuple(map(numba.types.unliteral, arguments)), keywords
+    )
 
 
 def users_cache_folder() -> str:
