@@ -46,8 +46,7 @@ def guess_ends(table: Table, draft: Draft, headings: list[str], rows: list[Row])
         is_plain = not (tied and is_numbered) and (usual.is_possible or is_alike)
     else:
         is_plain = (is_id or not usual.is_linked) and (not tied or best.ends == tuple(order[1:3]))
-    # As in 'node port node port'.
-    is_plain &= not any(ends == (best.ends[0], best.ends[1] + 1) and ends[1] < order[-1] for ends in tied)
+    is_plain &= not ((best.ends[0], best.ends[1] + 1) in tied and _may_have_ports(columns, *best.ends))
     if not is_plain:
         shown = "".join(f"\n  line {row.line}: {quoted(' '.join(row.cells))}" for row in rows[:3])
         options = ", or ".join(_option(each.ends) for each in (best, *others[:1]))
@@ -79,6 +78,14 @@ def _may_be_id(ids: list[str], sources: list[str], targets: list[str]) -> bool:
     """Each row has its own, or rows come in pairs such as '7 a b' and '7 b a'."""
     is_paired = (ids[::2], sources[::2], targets[::2]) == (ids[1::2], targets[1::2], sources[1::2])
     return is_paired or len(set(ids)) == len(ids)
+
+
+def _may_have_ports(columns: dict[int, list[str]], node: int, port: int) -> bool:
+    """As in 'node port node port', where no port has two links."""
+    if not {port + 1, port + 2} <= columns.keys():
+        return False
+    ends = (list(zip(columns[a], columns[b], strict=True)) for a, b in ((node, port), (port + 1, port + 2)))
+    return all(len(set(ports)) == len(ports) for ports in ends)
 
 
 def _reading(columns: dict[int, list[str]], source: int, target: int) -> _Reading:
