@@ -31,10 +31,10 @@ from rwa_bench.heuristics.residual_graph import (
     ResidualGraph,
     cannot_return,
     new_residual_graph,
-    period_of,
     put_back,
     reset,
     take,
+    time_range_of,
 )
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.compilation import inlined, kernel
@@ -135,8 +135,8 @@ def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, top: int) -> in
     remaining, count = all_in(residual.known_routes, row), 1
     for position in range(len(overlapping) - 1, -1, -1):
         other = overlapping[position]
-        route, period = route_of(layers.assignment, other), period_of(demands, other)
-        left = remaining & ~take(residual, row, period, route)
+        route, time_range = route_of(layers.assignment, other), time_range_of(demands, other)
+        left = remaining & ~take(residual, row, time_range, route)
         if left:
             remaining = left
             continue
@@ -151,7 +151,7 @@ def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, top: int) -> in
         is_expelled = cannot_return(residual, attempt.cuts, moving, closed, other, route)
         if is_expelled and not _first_fit(layers, attempt, count, top, False):
             return 0
-        put_back(residual, period, route)
+        put_back(residual, time_range, route)
         count += 1
     return count
 

@@ -20,7 +20,7 @@ _FREE = 0
 
 class ResidualGraph(NamedTuple):
     holder: Array
-    """An occupancy of one word, read with `WHOLE_WORD`. Per link: the period of the first demand that took it."""
+    """An occupancy of one word, read with `WHOLE_WORD`. Per link: the time range of the first demand that took it."""
     known_routes: KnownSets
 
 
@@ -30,7 +30,7 @@ def new_residual_graph(problem: Problem) -> ResidualGraph:
 
 
 @inlined
-def period_of(demands: Demands, demand: int) -> int:
+def time_range_of(demands: Demands, demand: int) -> int:
     """Its range of instants, as one number above 0. No two demands on a link of a layer have the same."""
     return (signed(demands.last[demand]) + 1) << 32 | signed(demands.first[demand])
 
@@ -42,27 +42,27 @@ def reset(residual: ResidualGraph) -> None:
 
 
 @inlined
-def take(residual: ResidualGraph, row: int, period: int, route: Array) -> int:
+def take(residual: ResidualGraph, row: int, time_range: int, route: Array) -> int:
     """Remove another demand's links, and return the row's known routes that use any of them."""
     lost = 0
     for link in route:
         holder = residual.holder[0, link]
-        residual.holder[0, link] = period if holder == _FREE else holder
+        residual.holder[0, link] = time_range if holder == _FREE else holder
         lost |= residual.known_routes.containing[row, link]
     return lost
 
 
 @inlined
-def put_back(residual: ResidualGraph, period: int, route: Array) -> None:
+def put_back(residual: ResidualGraph, time_range: int, route: Array) -> None:
     for link in route:
         holder = residual.holder[0, link]
-        residual.holder[0, link] = _FREE if holder == period else holder
+        residual.holder[0, link] = _FREE if holder == time_range else holder
 
 
 @inlined
 def cannot_return(residual: ResidualGraph, cuts: Cuts, moving: int, closed: int, other: int, route: Array) -> bool:
     """Must `other` cross a cut that it has just closed, with no way over but the link that the moving demand needs?"""
-    row, period = row_of(cuts.known, moving), period_of(cuts.demands, other)
+    row, time_range = row_of(cuts.known, moving), time_range_of(cuts.demands, other)
     containing, holder, blocking, crossed = (
         cuts.known.containing[row],
         residual.holder[0],
@@ -70,7 +70,7 @@ def cannot_return(residual: ResidualGraph, cuts: Cuts, moving: int, closed: int,
         0,
     )
     for link in route:
-        own = containing[link] if holder[link] == period else 0
+        own = containing[link] if holder[link] == time_range else 0
         blocking, crossed = blocking & ~(crossed & own), crossed | own
     if not blocking:
         return False

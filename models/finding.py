@@ -1,11 +1,11 @@
-"""All demands of a period, over some of their routes. If that is feasible, it is a solution; else nothing follows."""
+"""All demands of an independent part, over some of their routes. If that is feasible, it is a solution; else nothing follows."""
 
 from functools import partial
 
 from rwa_bench.models.clauses import ClauseFormulation
 from rwa_bench.models.formulation import Formulation
 from rwa_bench.models.gap import Calls, OptimalityGap
-from rwa_bench.models.subsets import periods
+from rwa_bench.models.subsets import independent_parts
 
 FIRST_ROUTES = 3
 _MOST_DETOUR = 4
@@ -14,11 +14,11 @@ _MOST_DETOUR = 4
 def over_few_routes(gap: OptimalityGap, wavelengths: int, first_effort: float) -> Calls:
     """An infeasible model gets more routes, and an undecided one more effort."""
     enumerator = gap.enumerator(wavelengths)
-    for period in periods(gap.problem):
+    for part in independent_parts(gap.problem):
         routes, effort = FIRST_ROUTES, first_effort
-        while max(gap.layers_of(period)) > wavelengths:
+        while max(gap.layers_of(part)) > wavelengths:
             routes_of = partial(gap.best_routes, enumerator, count=routes)
-            status, found = gap.solve(Formulation, period, routes_of, wavelengths, effort)
+            status, found = gap.solve(Formulation, part, routes_of, wavelengths, effort)
             gap.keep(found)
             yield status != "unknown"
             if status == "infeasible" and routes > gap.problem.graph.links:
@@ -29,11 +29,11 @@ def over_few_routes(gap: OptimalityGap, wavelengths: int, first_effort: float) -
 def over_short_detours(gap: OptimalityGap, wavelengths: int, first_effort: float) -> Calls:
     """In clauses. An infeasible model gets the links of longer detours, and an undecided one more effort."""
     enumerator = gap.enumerator(wavelengths)
-    for period in periods(gap.problem):
+    for part in independent_parts(gap.problem):
         detour, effort = 1, first_effort
-        while max(gap.layers_of(period)) > wavelengths:
+        while max(gap.layers_of(part)) > wavelengths:
             routes_of = partial(enumerator.near_shortest, detour=detour)
-            solve = partial(gap.solve, ClauseFormulation, period, routes_of, wavelengths, effort)
+            solve = partial(gap.solve, ClauseFormulation, part, routes_of, wavelengths, effort)
             status, found = gap.within_reach(enumerator, solve)
             gap.keep(found)
             yield status != "unknown"

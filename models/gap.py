@@ -97,7 +97,7 @@ class OptimalityGap:
             enumerator.never_as_flow |= too_long
 
     def keep(self, found: Mapping[int, Lightpath]) -> None:
-        """New lightpaths for a whole period."""
+        """New lightpaths for a whole independent part."""
         solution = [found.get(demand, old) for demand, old in enumerate(self.solution)]
         self.solution = renumbered(solution, self.problem.demands.fixed_layers)
 

@@ -23,13 +23,13 @@ _MOST_DEMANDS, _MOST_OPTIONS, _MOST_ROUTES = 400, 2400, 16
 _EFFORT_PER_CALL = 0.5
 _MOST_DIVES, _MOST_UNDONE = 32, 12
 _MOST_KEPT = 16
-"""The periods whose LP is kept for further dives. Each takes some megabytes."""
+"""The parts whose LP is kept for further dives. Each takes some megabytes."""
 
 
 def over_whole_layers(gap: OptimalityGap, wavelengths: int, effort: float) -> Calls:
     enumerator = gap.enumerator(wavelengths)
     diving: list[tuple[LayerLp, Array, int]] = []
-    for demands, is_period in _subsets(gap):
+    for demands, is_whole_part in _subsets(gap):
         if len(gap.layers_of(demands)) <= wavelengths:
             continue
         count = min(_MOST_ROUTES, _MOST_OPTIONS // len(demands))
@@ -37,10 +37,10 @@ def over_whole_layers(gap: OptimalityGap, wavelengths: int, effort: float) -> Ca
         lp = LayerLp(gap.problem, routes, gap.solver.seed, gap.budget)
         yield from _generate(gap, lp, wavelengths)
         goal = _ceiling(lp)
-        if is_period and goal < len(gap.layers_of(demands)):
+        if is_whole_part and goal < len(gap.layers_of(demands)):
             yield from _dive(gap, lp, demands, goal)
         yield from _price_exactly(gap, lp, enumerator, wavelengths, effort)
-        if is_period and _ceiling(lp) < len(gap.layers_of(demands)) and len(diving) < _MOST_KEPT:
+        if is_whole_part and _ceiling(lp) < len(gap.layers_of(demands)) and len(diving) < _MOST_KEPT:
             diving.append((lp, demands, _ceiling(lp)))
     for _ in range(_MOST_DIVES):
         for lp, demands, goal in diving:
@@ -53,7 +53,7 @@ def _ceiling(lp: LayerLp) -> int:
 
 
 def _subsets(gap: OptimalityGap) -> Iterator[tuple[Array, bool]]:
-    """Each period that is small enough, and of the others the demands nearest each peak."""
+    """Each part that is small enough, and of the others the demands nearest each peak."""
     seen = set()
     for nearest in around_peaks(gap.problem, gap.certified, gap.budget):
         demands = np.sort(nearest[:_MOST_DEMANDS])
@@ -90,12 +90,12 @@ def _price_exactly(
         yield from _generate(gap, lp, wavelengths)
 
 
-def _dive(gap: OptimalityGap, lp: LayerLp, period: Array, first_goal: int) -> Calls:
+def _dive(gap: OptimalityGap, lp: LayerLp, part: Array, first_goal: int) -> Calls:
     """Fix one layer after another, each time solving the LP for the rest. One that puts it above the goal is undone."""
     found: dict[int, Lightpath] = {}
     undone: list[frozenset[int]] = []
     layers, goal = 0, first_goal
-    while len(found) < len(period) and goal < len(gap.layers_of(period)):
+    while len(found) < len(part) and goal < len(gap.layers_of(part)):
         layer = lp.fix_layer(undone)
         yield from _generate(gap, lp, goal - layers - 1)
         if layers + 1 + _ceiling(lp) > goal and len(undone) < _MOST_UNDONE:
@@ -106,7 +106,7 @@ def _dive(gap: OptimalityGap, lp: LayerLp, period: Array, first_goal: int) -> Ca
             layers += 1
             found |= {demand: Lightpath(layers, route) for demand, route in layer.items()}
             goal = max(goal, layers + _ceiling(lp))
-    is_better = len(found) == len(period) and layers < len(gap.layers_of(period))
+    is_better = len(found) == len(part) and layers < len(gap.layers_of(part))
     gap.keep(found if is_better else {})
     gap.effort, lp.effort = gap.effort + lp.effort, 0.0
     yield is_better

@@ -1,6 +1,6 @@
 """Some demands, over all their routes. If that is infeasible, it is a bound.
 
-If not, nothing follows, unless they were a whole period.
+If not, nothing follows, unless they were a whole independent part.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from rwa_bench.models.routes import GiveUp
 from rwa_bench.models.subsets import around_peaks
 
 _WHOLE_SHARE = 0.7
-"""A subset above this share of its period is replaced by the whole period."""
+"""A subset above this share of its part is replaced by the whole part."""
 
 
 def over_all_routes(

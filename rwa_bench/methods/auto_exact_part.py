@@ -50,6 +50,6 @@ class ExactPart:
         return was_called
 
     def _take_better_solution(self) -> None:
-        """One of equal W is declined: the gap's own may already fit some periods in fewer."""
+        """One of equal W is declined: the gap's own may already fit some parts of the horizon in fewer."""
         if self._search.best.wavelengths < wavelength_count(self.gap.solution):
             self.gap.solution = to_solution(self._search.best)

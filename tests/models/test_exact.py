@@ -153,7 +153,7 @@ def test_a_round_of_auto_stays_short_where_no_call_is_due_for_long(monkeypatch):
     assert max(asked) < 10**6
 
 
-def test_auto_gets_past_a_period_that_fits_to_the_one_that_does_not():
+def test_auto_gets_past_a_part_that_fits_to_the_one_that_does_not():
     ring = read_instance("above-bound-ring7-12")
     before = [d._replace(id=f"early {d.id}", start=d.start - 10**6, end=d.end - 10**6) for d in ring.demands]
     for missing in range(len(before)):
