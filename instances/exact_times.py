@@ -4,7 +4,7 @@ import math
 import numbers
 import sys
 from collections.abc import Sequence
-from decimal import Context, Decimal
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -14,8 +14,8 @@ from rwa_bench.runtime.errors import quoted
 Time = int | Decimal
 """Exact, so that no rounding makes or hides an overlap."""
 Exact = int | Decimal | Fraction | None
-_EXACT = Context(prec=4000)
-"""Enough for sums and products of the longest numbers that are read."""
+EXACT = Context(prec=MAX_PREC)
+"""Its sums and products are never rounded."""
 
 
 def exact_value(time: Any) -> Exact:
@@ -57,11 +57,11 @@ def _decimal(time: Fraction, digits: int) -> Decimal:
 
 
 def add(start: Time, duration: Time) -> Time:
-    return start + duration if type(start) is type(duration) is int else _tidy(_EXACT.add(start, duration))
+    return start + duration if type(start) is type(duration) is int else _tidy(EXACT.add(start, duration))
 
 
 def scaled(time: Time, factor: Time) -> Time:
-    return _tidy(_EXACT.multiply(time, factor))
+    return _tidy(EXACT.multiply(time, factor))
 
 
 def _tidy(number: Decimal) -> Time:

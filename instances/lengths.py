@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import MAX_PREC, Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 
-from rwa_bench.instances.exact_times import exact_value
+from rwa_bench.instances.exact_times import EXACT, exact_value
 from rwa_bench.runtime.errors import quoted
 
 Km = int | Decimal
-EXACT = Context(prec=MAX_PREC)
 MOST_KM = 10**9
 _MOST_DECIMALS = 400
 _DIGITS_OF_A_SUM = 18

@@ -8,21 +8,20 @@ from fractions import Fraction
 from rwa_bench.instances.exact_times import Time, add, scaled
 from rwa_bench.instances.values import exact_cost
 from rwa_bench.runtime.errors import InputError, quoted
-
-_SECONDS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400, "w": 604_800}
+from rwa_bench.runtime.time_units import unit_seconds
 
 
 def parse_period(given: object) -> tuple[Time, bool]:
     """Its length, and whether that is in seconds because it had a unit."""
-    with_unit = re.fullmatch(r"\s*([\d.]{1,30})\s*([a-z]{0,3})\s*", given.lower()) if isinstance(given, str) else None
+    written = re.fullmatch(r"\s*([\d.]{1,30})\s*([a-z]*)\s*", given.lower()) if isinstance(given, str) else None
+    unit = written[2] if written else ""
     try:
-        length = exact_cost(Decimal(with_unit[1]) if with_unit else given)
-        factor = _SECONDS[with_unit[2]] if with_unit and with_unit[2] else None
-    except (ValueError, ArithmeticError, KeyError):
+        length = scaled(exact_cost(Decimal(written[1]) if written else given), unit_seconds(unit or "s") or 0)
+    except (ValueError, ArithmeticError):
         length = 0
-    if length <= 0 or isinstance(given, bool):
+    if length <= 0:
         raise InputError(f"--period must be a positive length of time, such as 24h, 7d or 1440, not {quoted(given)}")
-    return scaled(length, factor or 1), factor is not None
+    return length, bool(unit)
 
 
 def within_period(time: Time, period: Time | None) -> Time:

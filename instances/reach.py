@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rwa_bench.instances.lengths import EXACT, Km, exact_km, shown_km
+from rwa_bench.instances.exact_times import EXACT
+from rwa_bench.instances.lengths import Km, exact_km, shown_km
 from rwa_bench.instances.network import Network
 from rwa_bench.runtime.errors import InputError, quoted
 from rwa_bench.runtime.settings import check_whole

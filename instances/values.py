@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from rwa_bench.instances.exact_times import exact_value
-from rwa_bench.instances.lengths import EXACT, decimals_of
+from rwa_bench.instances.exact_times import EXACT, exact_value
+from rwa_bench.instances.lengths import decimals_of
 from rwa_bench.instances.results import Cost
 from rwa_bench.runtime.errors import InputError, listed, quoted
 

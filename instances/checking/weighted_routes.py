@@ -4,7 +4,8 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from rwa_bench.instances.lengths import EXACT, Km
+from rwa_bench.instances.exact_times import EXACT
+from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Instance
 from rwa_bench.runtime.errors import CheckError, quoted

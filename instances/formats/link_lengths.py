@@ -6,10 +6,11 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
+from rwa_bench.instances.exact_times import EXACT
 from rwa_bench.instances.formats.tables.columns import plain, unit_in
 from rwa_bench.instances.formats.tables.delimited import Row
 from rwa_bench.instances.formats.tables.numbers import split_unit
-from rwa_bench.instances.lengths import EXACT, Km, exact_km
+from rwa_bench.instances.lengths import Km, exact_km
 from rwa_bench.runtime.errors import quoted
 
 _UNITS = {

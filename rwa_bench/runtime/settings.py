@@ -5,6 +5,7 @@ import re
 from typing import Literal
 
 from rwa_bench.runtime.errors import InputError, quoted
+from rwa_bench.runtime.time_units import unit_seconds
 
 DEFAULT_TIME_LIMIT = 60.0
 """For a method that would not end by itself, when it is given no limit."""
@@ -12,13 +13,11 @@ DEFAULT_BOUND_TIME = 10.0
 DEFAULT_REFERENCE_TIME = 10.0
 DEFAULT_RUNS = 5
 
-_UNITS = {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600}
-
 
 def parse_seconds(value: float | str, option: str, *, allow_zero: bool = False) -> float:
     """From seconds, or text such as 90s, 10m or 2h."""
-    parts = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(ms|s|min|m|h|)", str(value).strip().lower())
-    seconds = float(parts[1]) * _UNITS[parts[2]] if parts else math.nan
+    parts = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)", str(value).strip().lower())
+    seconds = float(parts[1]) * float(unit_seconds(parts[2] or "s") or math.nan) if parts else math.nan
     if not (0 < seconds < math.inf or (allow_zero and seconds == 0)):
         raise InputError(f"{option} must be a positive time such as 90, 90s, 10m or 2h, not {quoted(value)}")
     return seconds

@@ -27,6 +27,7 @@ from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Demand, Time
 from rwa_bench.instances.values import positive_value
 from rwa_bench.runtime.errors import InputError, quoted
+from rwa_bench.runtime.time_units import unit_seconds
 
 _MIDNIGHT = re.compile(r"[ T]00:00(?::00)?")
 _MOST_OTHER_COLUMNS, _DAY = 200, 86_400
@@ -153,7 +154,7 @@ class _RowReader:
         self._ids = {self._cell(row, "id") for row in layout.rows}
         self._has_days = any(role.endswith("date") for role in layout.roles)
         has_clock = not all(is_number(self._cell(row, "start") or "0") for row in layout.rows[:20])
-        self._duration_unit = layout.unit_of("duration", lambda cell: has_clock and times.unit_seconds(cell))
+        self._duration_unit = layout.unit_of("duration", lambda cell: has_clock and unit_seconds(cell))
         cells = {self._time_cell(row, role) for row in layout.rows for role in ("start", "end", "duration")}
         self._times = times.TimeReader(sorted(cells), table.delimiter, options.decimal, options.date_order)
         options.take("decimal", if_=self._times.has_numbers)

@@ -4,11 +4,11 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from rwa_bench.instances.formats.demand_tables.times import unit_seconds
 from rwa_bench.instances.formats.tables.columns import unit_in
 from rwa_bench.instances.formats.tables.delimited import Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout
 from rwa_bench.runtime.errors import InputError, quoted
+from rwa_bench.runtime.time_units import unit_seconds
 
 _COMPACT_DATE, _COMPACT_CLOCK = r"(19|20)\d\d[01]\d[0-3]\d([0-2]\d[0-5]\d(\d\d)?)?", re.compile(r"0\d[0-5]\d")
 # Numbers that are seldom in the unit of the durations beside them, and the one unit in which they are.

@@ -17,27 +17,15 @@ from rwa_bench.instances.formats.demand_tables.dates import common_order, day_of
 from rwa_bench.instances.formats.limits import MOST_DIGITS
 from rwa_bench.instances.formats.tables.numbers import NumberReader, looks_like_number
 from rwa_bench.runtime.errors import quoted
+from rwa_bench.runtime.time_units import unit_seconds
 
 NUMBER, CLOCK, ZONED_CLOCK = "a number", "a clock time", "a clock time with a zone"
 DATE, ZONED_DATE = "a date without a zone", "a date with a zone"
-
-_UNITS = {
-    **dict.fromkeys(["ms", "millisecond", "milliseconds"], Decimal("0.001")),
-    **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], Decimal(1)),
-    **dict.fromkeys(["m", "min", "mins", "minute", "minutes"], Decimal(60)),
-    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours", "std"], Decimal(3600)),
-    **dict.fromkeys(["d", "day", "days"], Decimal(86400)),
-    **dict.fromkeys(["week", "weeks"], Decimal(604800)),
-}
 
 _AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?)\s*([a-z]+)", re.I | re.A)
 _AMOUNTS = re.compile(rf"(?:{_AMOUNT.pattern},?\s*)+", re.I | re.A)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d)?", re.A)
 _EPOCH = datetime.datetime(1970, 1, 1)
-
-
-def unit_seconds(unit: str) -> Decimal | None:
-    return _UNITS.get(unit.casefold())
 
 
 class TimeReader:
@@ -103,12 +91,12 @@ class TimeReader:
                 raise ValueError("under this heading it could be minutes and seconds; write it as in 0:05:30")
             return add(86400 * int(clock[1] or 0), parse_clock(clock[2])[0])
         text = re.sub(r"^p(\d+d)?(t|$)", r"\1", cell.casefold())  # ISO 8601, as in PT1H30M
-        parts = _AMOUNT.findall(text)
-        if not _AMOUNTS.fullmatch(text) or not all(u in _UNITS for _, u in parts):
+        parts = [(amount, unit_seconds(name) or 0) for amount, name in _AMOUNT.findall(text)]
+        if not _AMOUNTS.fullmatch(text) or not all(seconds for _, seconds in parts):
             raise ValueError("it is not a duration such as 90m, 1.5h or 1:30")
         total: Time = 0
-        for amount, name in parts:
-            total = add(total, scaled(self.number(amount), _UNITS[name]))
+        for amount, seconds in parts:
+            total = add(total, scaled(self.number(amount), seconds))
         return total
 
     def number(self, cell: str) -> Time:

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from typing import Any
 
+from rwa_bench.instances.exact_times import EXACT
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.lengths import EXACT, Km
+from rwa_bench.instances.lengths import Km
 from rwa_bench.runtime.errors import InputError, quoted
 
 
