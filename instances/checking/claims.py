@@ -103,8 +103,10 @@ def read_solution(instance: Instance, path: Path, is_partial: bool = False) -> S
     """A valid solution to work from, cut to the wavelengths that there are; anything else is bad input."""
     try:
         lightpaths = parse_solution(instance, read_document(instance, path), path, is_partial).lightpaths
-        lightpaths = check_partial(instance, lightpaths) if is_partial else lightpaths
-        check_solution(instance, lightpaths, any_wavelength=True, is_partial=is_partial)
+        if is_partial:
+            lightpaths = check_partial(instance, lightpaths)
+        else:
+            check_solution(instance, lightpaths, any_wavelength=True)
     except CheckError as error:
         raise InputError(f"{path}: not a valid solution of {instance.name}: {error}") from None
     return instance.fitted(lightpaths)

@@ -82,9 +82,8 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
     for method in sorted(solved, key=lambda method: folder.least_cost(name, method) or 0):
         path, claimed = folder.solution_path(name, method), folder.least_cost(name, method) or 0
         try:
-            stored = folder.checked_solutions.get(
-                path, _cost_of_worse(objective, path, min(costs.values(), default=None))
-            )
+            if (stored := folder.checked_solutions.get(path)) is None:
+                stored = _cost_of_worse(objective, path, min(costs.values(), default=None))
             costs[method] = stored = _checked_cost(instance, path) if stored is None else stored
         except InputError as error:
             doubts.append(str(error))

@@ -111,7 +111,8 @@ def _parse(record: dict[str, str]) -> Row:
     )
     if row.status == "optimal" and row.lower_bound != row.cost:
         raise ValueError(f"'optimal' does not go with the result {row.cost} and the bound {row.lower_bound}")
-    if row.seed < 1 or (row.cost is not None and row.cost < (row.rejected is None)) or not 0 <= row.seconds < math.inf:
+    least_cost = 1 if row.rejected is None else 0
+    if row.seed < 1 or (row.cost is not None and row.cost < least_cost) or not 0 <= row.seconds < math.inf:
         raise ValueError("its seed and W must be at least 1, and its seconds and rejected value at least 0")
     improvements = row.improvements
     if row.seconds_to_best is None and row.wavelengths is not None:  # older versions have it in the trace

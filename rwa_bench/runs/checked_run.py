@@ -39,7 +39,7 @@ def run_checked(
     kill_after: float = math.inf,
 ) -> Result:
     """A crash, a hang or an invalid solution gives the status `error`. A false bound raises `CheckError`."""
-    check_request(instance, choice, request)
+    request = checked_request(instance, choice, request)
     warm_up(choice, instance.objective, shortens := shortens_routes(choice, request))
     method, request = choice.method, choice.limited(request)
     choice = _with_equal_time(instance, choice, request, stop)
@@ -151,21 +151,22 @@ def find_bound(instance: Instance, request: Request, stop: threading.Event | Non
     return result.bound
 
 
-def check_request(instance: Instance, choice: Choice, request: Request) -> None:
+def checked_request(instance: Instance, choice: Choice, request: Request) -> Request:
+    """Its start then has an entry for every demand, and fits the wavelengths that there are."""
     if not instance.demands:
         raise InputError(f"{instance.name}: it has no demands")
-    if request.start is not None:
-        if not choice.method.takes_start:
-            raise InputError(f"{choice.name} builds its solution from nothing, so it takes no --start")
-        try:
-            check_partial(instance, request.start)
-        except CheckError as error:
-            raise InputError(f"--start: invalid solution: {error}") from None
+    if request.start is None:
+        return request
+    if not choice.method.takes_start:
+        raise InputError(f"{choice.name} builds its solution from nothing, so it takes no --start")
+    try:
+        return replace(request, start=instance.fitted(check_partial(instance, request.start)))
+    except CheckError as error:
+        raise InputError(f"--start: invalid solution: {error}") from None
 
 
 def _completed(instance: Instance, start: Solution, seed: int) -> Solution:
     """Gr places the demands that a start lacks, as if the others were pinned."""
-    start = instance.fitted(check_partial(instance, start))
     if all(start) or instance.wavelengths:
         return start
     start = renumbered(start, instance.highest_pin)

@@ -1,4 +1,4 @@
-"""Solution files: the format rwa-solution/1, or a table that is read into its shape."""
+"""Solution files: the formats rwa-solution/1 and /2, or a table that is read into their shape."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
