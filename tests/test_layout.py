@@ -73,6 +73,7 @@ def test_the_checkers_share_nothing_with_any_solver():
     checkers = ("solution_checker", "bound_checker", "price_checker", "weighted_routes", "lightpath_rules")
     plain = {
         "instances.demand",
+        "instances.exact_times",
         "instances.periods",
         "instances.reach",
         "runtime.errors",

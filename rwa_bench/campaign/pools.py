@@ -108,13 +108,16 @@ class _LocalPool:
         # A user's code is never loaded beside other code unless --jobs says so.
         waiting = deque({_built_in_name(spec): spec for spec in map(spec_of, choices) if not spec.is_users}.values())
 
-        def start_workers() -> None:
-            with suppress(IndexError):  # none is left
-                while not self._stop.is_set():
-                    _workers.start(waiting.popleft(), objective, self._command, self._stop)
+        def start_next() -> bool:
+            try:
+                spec = waiting.popleft()
+            except IndexError:
+                return False
+            _workers.start(spec, objective, self._command, self._stop)
+            return True
 
-        compile_for_campaign(choices, objective, meanwhile=start_workers)
-        wait([self._threads.submit(start_workers) for _ in waiting.copy()])
+        compile_for_campaign(choices, objective, meanwhile=start_next)
+        wait([self._threads.submit(start_next) for _ in range(len(waiting))])
 
     def submit(self, job: Job) -> Any:
         return self._threads.submit(_run, job, self._command, self._stop)

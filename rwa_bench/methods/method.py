@@ -3,12 +3,21 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
-
-from rwa_bench.methods.kernel_groups import KernelGroup
+from typing import Annotated, Any, Literal, NamedTuple
 
 Seconds = Annotated[float, "seconds"]
 """The type of a parameter that users give as 90, 90s or 10m."""
+
+KernelGroup = Literal[
+    "search_steps",
+    "post_optimization",
+    "shortening",
+    "lower_bound",
+    "search_annealing",
+    "model_building",
+    "routes_within_reach",
+]
+"""The functions of `kernel_groups.py`. The slowest to compile come first, so that two processes end together."""
 
 
 class WarmUp(NamedTuple):

@@ -4,8 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from rwa_bench.instances.objectives import EVERY_OBJECTIVE, LeastRejected
-from rwa_bench.methods import kernel_groups as groups
-from rwa_bench.methods.method import Method, WarmUp
+from rwa_bench.methods.method import KernelGroup, Method, WarmUp
 from rwa_bench.runtime.settings import DEFAULT_TIME_LIMIT
 
 
@@ -23,15 +22,15 @@ def _solver_based(module: str, function: str, summary: str, load_solver: str | N
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,
         spare_iterations=8,
-        warm_up=WarmUp(0, (groups.post_optimization, groups.lower_bound), rarely=(groups.model_building,)),
+        warm_up=WarmUp(0, ("post_optimization", "lower_bound"), rarely=("model_building",)),
         load_solver=load_solver,
         starts_processes=True,
         objectives={LeastRejected.name: f"rejection:{function}"},
     )
 
 
-_WITH_A_LIMIT = WarmUp(rarely=(groups.routes_within_reach,))
-_OF_THE_SEARCH = groups.search_steps, groups.lower_bound
+_WITH_A_LIMIT = WarmUp(rarely=("routes_within_reach",))
+_OF_THE_SEARCH: tuple[KernelGroup, ...] = "search_steps", "lower_bound"
 
 METHODS = {
     "gr": _heuristic("paper:gr", "the paper's greedy; [order=random|input]"),
@@ -46,7 +45,7 @@ METHODS = {
         "paper:gr_plus",
         "Gr and the paper's post-optimization; [layers=I, patience=4, order=...]",
         takes_start=True,
-        warm_up=WarmUp(kernels=(groups.post_optimization,)),
+        warm_up=WarmUp(kernels=("post_optimization",)),
     ),
     "ksp-ff": _heuristic("baselines:ksp_ff", "the first of k shortest routes that fits; [k=5]", warm_up=_WITH_A_LIMIT),
     "ff-ksp": _heuristic(
@@ -64,14 +63,14 @@ METHODS = {
         default_time_limit=DEFAULT_TIME_LIMIT,
         counts_work=True,
         spare_iterations=1_000_000,
-        warm_up=WarmUp(100, _OF_THE_SEARCH, rarely=(groups.search_annealing,)),
+        warm_up=WarmUp(100, _OF_THE_SEARCH, rarely=("search_annealing",)),
         objectives={LeastRejected.name: "rejection:search"},
     ),
     "ilp": _solver_based("exact", "ilp", "exact, on PuLP; [solver=HiGHS]", "exact:load_ilp"),
     "cpsat": _solver_based("exact", "cpsat", "exact, on CP-SAT", "exact:load_cpsat"),
     "auto": replace(
         _solver_based("auto", "auto", "bounds, search and CP-SAT alternately, until they meet; then short routes"),
-        warm_up=WarmUp(0, _OF_THE_SEARCH, rarely=(groups.search_annealing, groups.model_building)),
+        warm_up=WarmUp(0, _OF_THE_SEARCH, rarely=("search_annealing", "model_building")),
         shortens_routes=True,
     ),
 }

@@ -8,16 +8,15 @@ from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from functools import cache
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from rwa_bench.instances.bundled import instance_files
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.objectives import Objective
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read_instance
-from rwa_bench.methods import kernel_groups
 from rwa_bench.methods.choice import Choice, choose, resolve
-from rwa_bench.methods.kernel_groups import KernelGroup
+from rwa_bench.methods.method import KernelGroup
 from rwa_bench.methods.run import Run
 from rwa_bench.methods.table import POST_OPTIMIZATION
 from rwa_bench.runtime import clock
@@ -32,13 +31,14 @@ _WAVELENGTHS = 4
 class Part(NamedTuple):
     """A call on that instance, which reaches some kernels."""
 
-    function: Callable[..., None]
-    arguments: tuple[str, ...]
+    function: Callable[[Instance, str], None]
+    subject: str
+    """A group of kernels, or a method."""
     wavelengths: int | None
 
     @property
     def name(self) -> str:
-        return "-".join([self.function.__name__, *self.arguments, str(self.wavelengths or "w")])
+        return f"{self.subject}-{self.wavelengths or 'w'}"
 
 
 _warmed_up: set[Part] = set()
@@ -56,8 +56,8 @@ def warm_up(choice: Choice, objective: Objective, shortening: bool = False, is_s
     load_solver(choice)
 
 
-def compile_for_campaign(choices: Sequence[Choice], objective: Objective, meanwhile: Callable[[], None]) -> None:
-    """All at once, so that the methods share the cores. If there is anything to compile, one does `meanwhile` first."""
+def compile_for_campaign(choices: Sequence[Choice], objective: Objective, meanwhile: Callable[[], bool]) -> None:
+    """All at once, so that the methods share the cores. The second core first calls `meanwhile` until it is False."""
     groups, short_runs = _parts(choices, objective, any(choice.method.shortens_routes for choice in choices), True)
     _compile(groups + short_runs, meanwhile)
 
@@ -68,14 +68,18 @@ def _parts(
     """The groups of kernels, and then the methods' short runs, which compile the rest."""
     post_optimization = [choose(POST_OPTIMIZATION)] if any(choice.post_optimized for choice in choices) else []
     warm_ups = {each.name: each.method.warm_up for each in (*choices, *post_optimization) if each.method.warm_up}
-    groups: set[KernelGroup] = {kernel_groups.shortening} if shortening else set()
+    groups: set[KernelGroup] = {"shortening"} if shortening else set()
     for each in warm_ups.values():
         groups.update(each.kernels, each.rarely if with_rare else ())
     wavelengths = objective.available and _WAVELENGTHS
     return (
-        [Part(group, (), wavelengths) for group in sorted(groups, key=kernel_groups.SLOWEST_FIRST.index)],
-        [Part(_short_run, (name,), wavelengths) for name in warm_ups],
+        [Part(_reach_group, group, wavelengths) for group in get_args(KernelGroup) if group in groups],
+        [Part(_short_run, name, wavelengths) for name in warm_ups],
     )
+
+
+def _reach_group(instance: Instance, group: str) -> None:
+    resolve(f"kernel_groups:{group}")(instance)
 
 
 def _short_run(instance: Instance, method: str) -> None:
@@ -83,7 +87,7 @@ def _short_run(instance: Instance, method: str) -> None:
     choice(instance, Run(1, Budget(), steps.iterations if steps else None))
 
 
-def _compile(parts: list[Part], meanwhile: Callable[[], None] = lambda: None) -> None:
+def _compile(parts: list[Part], meanwhile: Callable[[], bool] = lambda: False) -> None:
     """This process and a child each take the next part that no one has compiled yet."""
     if not parts:
         return
@@ -104,7 +108,8 @@ def _compile(parts: list[Part], meanwhile: Callable[[], None] = lambda: None) ->
             compile_one(part)
 
     def in_child() -> None:
-        meanwhile()
+        while not stop.is_set() and meanwhile():
+            pass
         # If it fails, its kernels are compiled where they are first called.
         with closing(Worker()) as worker, suppress(WorkerError):
             take_parts(lambda part: worker.call(Budget(None, stop), f"{__name__}:do_part", part))
@@ -125,7 +130,7 @@ def _compile(parts: list[Part], meanwhile: Callable[[], None] = lambda: None) ->
 def do_part(part: Part) -> None:
     from rwa_bench.runtime.compilation import note_compiled
 
-    part.function(_instance(part.wavelengths), *part.arguments)
+    part.function(_instance(part.wavelengths), part.subject)
     note_compiled(part.name)
 
 

@@ -75,3 +75,10 @@ def test_kernels_and_their_parts_compile_in_one_round():
     quickly = numba_internals.QUICKLY_COMPILED
     double = numba.njit(lambda x: 2 * x, **numba_internals.ALWAYS_INLINED, **quickly)
     assert compiled("QUICKLY_COMPILED", lambda x: double(x) + double(1), 4, **quickly) == 10
+
+
+def test_a_part_is_compiled_once_for_all_constants():
+    double = numba.njit(lambda x: 2 * x, **numba_internals.ALWAYS_INLINED)
+    numba_internals.ignore_literals(double)
+    assert compiled("ignore_literals", lambda x: double(x) + double(1) + double(2), 4) == 14
+    assert len(double.overloads) == 1
