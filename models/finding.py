@@ -1,4 +1,4 @@
-"""All demands of an independent part, over some of their routes. If that is feasible, it is a solution; else nothing follows."""
+"""A whole independent part, over some of its routes. If that is feasible, it is a solution; else nothing follows."""
 
 from functools import partial
 

@@ -48,3 +48,19 @@ def test_a_link_table_is_read_right_or_refused(
     with contextlib.suppress(InputError) if may_be_open else contextlib.nullcontext():
         network = read_network(write("links.txt", text.replace(" ", delimiter)))
         assert sorted(map(sorted, network.links)) == sorted(sorted(map(name, link)) for link in links)
+
+
+def test_weights_are_not_taken_for_ports_where_one_would_have_two_links(write):
+    rows = [
+        "1 2 3 4 4",
+        "1 8 5 5 3",
+        "2 3 4 1 3",
+        "2 6 3 3 3",
+        "3 4 2 5 2",
+        "4 5 3 2 2",
+        "5 6 4 3 4",
+        "6 7 3 2 5",
+        "7 8 3 5 2",
+    ]
+    network = read_network(write("links.txt", "\n".join(rows)))
+    assert list(network.links) == [tuple(row.split()[:2]) for row in rows]

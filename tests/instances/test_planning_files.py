@@ -40,6 +40,7 @@ def test_a_night_meets_the_next_morning(table, tmp_path, night):
     [
         ("start,end\na,b,22,6", 24, 24),
         ("start (h),end (h)\na,b,22,6", "1d", 24),
+        ("start (h),end (h)\na,b,22,6", "2 weeks", 336),
         ("start,end\na,b,2027-03-01 22:00,2027-03-02 06:00", "7d", 604_800),
         ("start,end,duration\na,b,22:00,06:00,8h", 86_400, 86_400),
     ],
@@ -55,6 +56,8 @@ def test_the_period_is_in_the_unit_of_the_times(table, text, period, length):
         ("x,a,b,22,6,,", {"period": "24h"}, "plain numbers, so give --period as a number"),
         ("x,a,b,22:00,06:00,,", {"period": 24}, "needs a unit"),
         ("x,a,b,1,2,,", {"period": "-1"}, "positive length of time"),
+        ("x,a,b,1,2,,", {"period": "3 years"}, "positive length of time"),
+        ("x,a,b,1,2,,", {"period": True}, "positive length of time"),
         ("x,a,b,1,2,1,a > b\ny,a,c,2,3,1,a > b > c", {"keep": True}, "line 2 and line 3: pinned demands 'x' and 'y'"),
         ("x,a,b,22,30,1,a > b\ny,a,b,5,9,1,a > b", {"keep": True, "period": 24}, "line 2 and line 3: .* repeats"),
         ("x,a,c,1,2,1,a > b", {"keep": True}, "line 2: pinned demand 'x': the route ends at 'b'"),
@@ -68,6 +71,25 @@ def test_the_period_is_in_the_unit_of_the_times(table, text, period, length):
 def test_refusals_name_the_rows_and_the_option(table, text, options, message):
     with pytest.raises(rwa.InputError, match=message):
         table(PINS + text, **options)
+
+
+def test_a_rejected_lightpath_of_a_volume_is_not_split_again(table, tmp_path, caplog):
+    old = table("id,source,target,traffic\nx,a,b,250\n", capacity=100, wavelengths=2)
+    rwa.save(path := tmp_path / "plan.csv", old, rwa.solve(old, "gr"))
+    path.write_text(path.read_text() + "order#7,b,c,,,,,,,,150\n")
+    new = rwa.read_instance(path, network=LINE, capacity=100, keep=True)
+    assert [demand.id for demand in new.demands] == ["x#1", "x#2", "x#3", "order#7#1", "order#7#2"]
+    assert len(new.pinned) == 2
+    assert "are each one lightpath" in caplog.text
+
+
+def test_a_plan_of_mixed_units_is_refused_with_a_way_out(table, tmp_path):
+    old = table("source,target,start (h),duration (min)\na,b,8,30\n")
+    rwa.save(path := tmp_path / "plan.csv", old, rwa.solve(old, "gr"))
+    with pytest.raises(rwa.InputError, match=r"line 2: .* different units, .* into the demand table"):
+        rwa.read_instance(path, network=LINE, keep=True)
+    kept = table("source,target,start (h),duration (min),wavelength,path\na,b,8,30,1,a > b\n", keep=True)
+    assert (kept.demands, kept.pinned) == (old.demands, {"d0": (1, (0,))})
 
 
 def test_a_pin_beyond_the_reach_is_refused(write):

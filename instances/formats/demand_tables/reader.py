@@ -56,6 +56,7 @@ def _read(source: Source, network: Network) -> DemandList:
     if pins:  # the new plan has its own
         others = {column: heading for column, heading in others.items() if plain(heading) not in _WORKED_OUT}
     listed.columns = {heading: {} for heading in others.values()}
+    unplaced: list[str] = []
     for position, row in enumerate(layout.rows):
         try:
             demand, count = reader.read(row, position)
@@ -63,6 +64,9 @@ def _read(source: Source, network: Network) -> DemandList:
                 if count != 1 and not (reader.volumes and "count" not in layout.roles):
                     raise ValueError(f"a pinned row is one lightpath, not {count}; give each its own row")
                 listed.planning.pinned[demand.id], count = pin, 1  # a plan repeats a volume on each of its lightpaths
+            elif pins and reader.volumes and _is_one_of_several(demand.id, count, layout):
+                count = 1
+                unplaced.append(demand.id)
             if reader.values:
                 listed.planning.values[demand.id] = positive_value(
                     reader.values.read(row.cell(layout.roles["value"]) or "1", "the value")
@@ -92,6 +96,7 @@ def _read(source: Source, network: Network) -> DemandList:
         permanent and (ignored or "start" in layout.roles) and f"{permanent} row(s) have no times, so are permanent",
         0 in listed.counts and f"{listed.counts.count(0)} row(s) have a count or traffic of 0",
         uncounted and f"{uncounted} row(s) have no count, so stand for one lightpath",
+        unplaced and f"{len(unplaced)} row(s) such as {quoted(unplaced[0])} are each one lightpath of their traffic",
         unvalued and f"{unvalued} row(s) have no value, so are worth 1",
         reader.units.assumed and f"took the starts to be in {quoted(reader.units.assumed)}, like the durations",
         short and f"{short} row(s) have fewer cells than the header, so their last columns were taken to be empty",
@@ -109,6 +114,12 @@ def _read(source: Source, network: Network) -> DemandList:
         reader.volumes.capacity.describe_in(listed)
     listed.hints["--capacity"] = ", since no column is known to hold traffic; name one with --columns traffic=HEADING"
     return listed
+
+
+def _is_one_of_several(name: str, count: int, layout: Layout) -> bool:
+    """Whether a row of a plan is one of the `count` lightpaths that its traffic has been split into already."""
+    copy = re.search(r"#([1-9]\d{0,8})$", name)
+    return bool(copy and int(copy[1]) <= count and "count" not in layout.roles and "hops" in layout.headings)
 
 
 def _other_columns(layout: Layout) -> dict[int, str]:
@@ -186,7 +197,12 @@ class _RowReader:
         source, target = (self._node(row, role) for role in ("source", "target"))
         start, start_text = self._moment(row, "start")
         begun, plus, lasting = self._cell(row, "end").rpartition(" + ")  # as a plan shows a start and its duration
-        if plus and begun == start_text and not self._times.has_plain_numbers:
+        if plus and begun == self._cell(row, "start") and self._times.has_plain_numbers:
+            raise ValueError(
+                "its start and duration were in different units, which a plan does not keep; "
+                "copy the plan's columns 'wavelength' and 'path' into the demand table, and give that"
+            )
+        if plus and begun == start_text:
             end, end_text, duration = None, None, lasting
         else:
             (end, end_text), duration = self._moment(row, "end"), self._time_cell(row, "duration")
