@@ -27,6 +27,8 @@ def print_tables(tables: "Tables") -> None:
         print(printable(summary.explanation))
     print()
     _print_table(gaps := gap_table(tables, "terminal"))
+    if gaps.explanation not in summary.explanation:
+        print(printable(gaps.explanation))
     for note in gaps.notes:  # they are those of both tables
         print(printable(note))
 

@@ -10,6 +10,8 @@ import pytest
 import rwa_bench as rwa
 from rwa_bench.campaign.folder import Folder
 from rwa_bench.campaign.tables import write_tables
+from rwa_bench.cli.terminal import print_tables
+from rwa_bench.instances.bundled import Published
 from rwa_bench.report.figures import Palette, styled
 from rwa_bench.report.page import plots_of
 
@@ -79,3 +81,16 @@ def test_a_method_looks_the_same_in_every_campaign():
     assert [one.style(name) for name in ("Ours", "search")] == [other.style(name) for name in ("Ours", "search")]
     crowd = Palette([f"k={k}" for k in range(30)])
     assert len({(look["color"], look["marker"]) for look in map(crowd.style, crowd.methods)}) == 30
+
+
+def test_a_published_value_is_shown_only_with_its_source_and_its_limits(tmp_path, monkeypatch, capsys):
+    network = rwa.Network("ab", ["ab", "ba"], directed=True)
+    instance = rwa.Instance(network, [rwa.Demand("x", "a", "b")], name="public")
+    values = {instance.unordered_fingerprint: Published(1, 4321, 1234)}
+    monkeypatch.setattr("rwa_bench.campaign.evidence.published_values", lambda: values)
+    rwa.bench(instance, "gr", runs=1, reference_time=0, out=tmp_path)
+    print_tables(write_tables(Folder.open(tmp_path)))
+    files = [(tmp_path / name).read_text("utf-8") for name in ("report.html", "tables/comparison.tex")]
+    for text in (capsys.readouterr().out, *files):
+        assert all(part in text for part in ("4321", "1234", "ssfc/npbenchmark", "no record"))
+    assert "1234" not in (tmp_path / "tables" / "gaps.tex").read_text("utf-8")
