@@ -27,7 +27,7 @@ def program_cost(runs: int = 300) -> tuple[float, float]:
         plain.write_text(plain_instance_text(rwa.read_instance("mesh29-500")))
         began = time.perf_counter()
         for seed in range(1, runs + 1):
-            subprocess.run([program, plain, str(seed)], stdout=subprocess.PIPE, check=True)
+            subprocess.run([program, plain, str(seed)], capture_output=True, check=True)
         middle = time.perf_counter()
         options = {"runs": runs, "reference_time": 0, "report": False, "out": Path(folder, "out")}
         rwa.bench("mesh29-500", "p", programs={"p": f"{program} {{plain}} {{seed}}"}, **options)

@@ -39,9 +39,9 @@ class Finished(NamedTuple):
 class _Reader(threading.Thread):
     """Empties a pipe, so that the program never waits for us, and keeps its last `most` bytes."""
 
-    def __init__(self, pipe: IO[bytes] | None, most: int) -> None:
+    def __init__(self, pipe: IO[bytes] | None, most: int, has_ended: threading.Event) -> None:
         super().__init__(daemon=True)
-        self._pipe, self._most = pipe, most
+        self._pipe, self._most, self._has_ended = pipe, most, has_ended
         self.data, self.total = bytearray(), 0
         self.start()
 
@@ -53,7 +53,7 @@ class _Reader(threading.Thread):
                 self.data += chunk
                 del self.data[: -self._most]
                 if len(chunk) < _SHORT_CHUNK:
-                    time.sleep(_PAUSE_AFTER_SHORT_CHUNK)
+                    self._has_ended.wait(_PAUSE_AFTER_SHORT_CHUNK)
 
 
 def run_program(
@@ -80,17 +80,19 @@ def run_program(
         process_group=0,  # so that its own `kill 0` spares us
     )
     ended_at: list[float] = []
+    has_ended = threading.Event()
 
     def wait() -> None:
         process.wait()
         ended_at.append(time.perf_counter())
+        has_ended.set()
 
     def is_flooding(seconds: float) -> bool:
         return (look_at_file(seconds) if look_at_file else output.total) > most_bytes
 
     waiter = threading.Thread(target=wait, daemon=True)
     waiter.start()
-    output, errors = _Reader(process.stdout, most_bytes), _Reader(process.stderr, most_bytes)
+    output, errors = (_Reader(pipe, most_bytes, has_ended) for pipe in (process.stdout, process.stderr))
     # A program that keeps to the limit by its own clock, which starts later, must not be signalled while it writes.
     signal_at = began + 1.01 * time_limit + 0.2 if time_limit else float("inf")
     ending: Ending = "by itself"
