@@ -11,9 +11,9 @@ from typing import Any
 from common import print_header, print_row, suite
 
 import rwa_bench as rwa
-from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.gaps import shown_optimum
-from rwa_bench.campaign.tables import write_tables
+from rwa_bench.campaign.storage.folder import Folder
+from rwa_bench.campaign.tables.all_tables import write_tables
+from rwa_bench.campaign.tables.gaps import shown_optimum
 from rwa_bench.report.campaign_plots import histograms
 from rwa_bench.report.figures import Palette, new_figure, publish, styled
 from rwa_bench.runs.rows import by_cell

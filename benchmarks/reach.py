@@ -10,7 +10,7 @@ from common import print_header, print_row, suite
 import rwa_bench as rwa
 from rwa_bench.instances.reach import Reachable, ReachLimit
 from rwa_bench.instances.summary import total_fewest_hops
-from rwa_bench.methods.search import begin_search
+from rwa_bench.methods.built_in.search import begin_search
 from rwa_bench.runtime.budget import Budget
 
 STEPS = 50_000

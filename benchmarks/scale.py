@@ -19,7 +19,7 @@ import rwa_bench as rwa
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.heuristics.search.parallel import ParallelSearch
 from rwa_bench.instances.checking.solution_checker import check_solution
-from rwa_bench.models.flow_bound import flow_bound
+from rwa_bench.models.bounds.flow_bound import flow_bound
 from rwa_bench.runtime.budget import Budget
 
 _SEARCH_STEPS_PER_DEMAND = 10

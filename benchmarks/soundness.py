@@ -12,7 +12,7 @@ from common import argument_of
 import rwa_bench as rwa
 from rwa_bench.instances.results import Cost
 from rwa_bench.instances.values import common_unit
-from rwa_bench.models import routes
+from rwa_bench.models.exact import routes
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from approaches import APPROACHES, alone

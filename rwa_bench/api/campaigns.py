@@ -9,14 +9,14 @@ import pandas as pd
 
 from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike
 from rwa_bench.api.workflow import run_campaign, warn_of_unsolved_and_late
-from rwa_bench.campaign.gaps import COLUMNS
-from rwa_bench.campaign.lineup import choose_all
-from rwa_bench.campaign.manifest import Settings
-from rwa_bench.campaign.runner import Execution
-from rwa_bench.campaign.targets import read_targets
+from rwa_bench.campaign.execution.lineup import choose_all
+from rwa_bench.campaign.execution.runner import Execution
+from rwa_bench.campaign.execution.targets import read_targets
+from rwa_bench.campaign.storage.manifest import Settings
+from rwa_bench.campaign.tables.gaps import COLUMNS
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.problem import Instance
-from rwa_bench.methods.programs import parse_programs
+from rwa_bench.methods.users.programs import parse_programs
 from rwa_bench.runtime.settings import (
     DEFAULT_REFERENCE_TIME,
     DEFAULT_RUNS,

@@ -22,7 +22,7 @@ from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reach import checked_limit
 from rwa_bench.instances.results import Bound, Cost, Result
-from rwa_bench.methods.user_functions import as_solution
+from rwa_bench.methods.users.user_functions import as_solution
 from rwa_bench.runtime.errors import InputError, quoted
 from rwa_bench.runtime.settings import check_whole
 

@@ -14,7 +14,7 @@ from rwa_bench.instances.results import Bound, Result, Solution
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import STRONGEST
-from rwa_bench.methods.user_functions import as_solution
+from rwa_bench.methods.users.user_functions import as_solution
 from rwa_bench.runs.checked_run import as_asked, find_bound, run_checked
 from rwa_bench.runtime.errors import CheckError
 from rwa_bench.runtime.settings import DEFAULT_BOUND_TIME, hung_after, parse_limit

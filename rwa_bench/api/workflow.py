@@ -5,14 +5,14 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
-from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.manifest import Settings
-from rwa_bench.campaign.opening import StoredRuns, open_campaign
-from rwa_bench.campaign.runner import Execution, Progress, run_missing
-from rwa_bench.campaign.tables import Tables, write_tables
+from rwa_bench.campaign.execution.opening import StoredRuns, open_campaign
+from rwa_bench.campaign.execution.runner import Execution, Progress, run_missing
+from rwa_bench.campaign.storage.folder import Folder
+from rwa_bench.campaign.storage.manifest import Settings
+from rwa_bench.campaign.tables.all_tables import Tables, write_tables
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.choice import Choice
-from rwa_bench.methods.programs import check_executable
+from rwa_bench.methods.users.programs import check_executable
 from rwa_bench.report.latex import write_latex
 from rwa_bench.runs.rows import REFERENCE, Key, Row
 from rwa_bench.runs.warm_up import load_solver

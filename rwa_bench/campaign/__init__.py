@@ -1,1 +1,1 @@
-"""Campaigns: many runs, their folder, their gap table and their regression check."""
+"""Campaigns: many runs. `storage/` keeps them, `execution/` makes them, and `tables/` says what they show."""

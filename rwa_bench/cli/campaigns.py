@@ -78,14 +78,14 @@ def bench(
 ) -> None:
     """Compare methods with the optimum. The same command resumes a campaign, or adds to it."""
     from rwa_bench.api.workflow import run_campaign, warn_of_unsolved_and_late
-    from rwa_bench.campaign.lineup import choose_all
-    from rwa_bench.campaign.manifest import Settings
-    from rwa_bench.campaign.runner import Execution
-    from rwa_bench.campaign.targets import read_targets
+    from rwa_bench.campaign.execution.lineup import choose_all
+    from rwa_bench.campaign.execution.runner import Execution
+    from rwa_bench.campaign.execution.targets import read_targets
+    from rwa_bench.campaign.storage.manifest import Settings
     from rwa_bench.cli.progress import showing_progress
     from rwa_bench.cli.terminal import print_tables
     from rwa_bench.instances.instance_sets import parse_list
-    from rwa_bench.methods.programs import parse_programs
+    from rwa_bench.methods.users.programs import parse_programs
 
     targets = targets or ["demo"]
     defaults = DEMO_METHODS if targets == ["demo"] else DEFAULT_METHODS
@@ -137,9 +137,9 @@ def check(
     It runs the functions and programs that the campaign names, so give it only a folder that you trust.
     """
     from rwa_bench.api.workflow import summarise
-    from rwa_bench.campaign.runner import Execution
+    from rwa_bench.campaign.execution.runner import Execution
     from rwa_bench.cli.progress import showing_progress
-    from rwa_bench.methods.programs import parse_programs
+    from rwa_bench.methods.users.programs import parse_programs
     from rwa_bench.regression.replay import BUNDLED, accept, replay
     from rwa_bench.regression.verdict import finding_lines, passing_line
 
@@ -172,7 +172,7 @@ def check(
 def report(folder: CampaignFolder, against: Against = None, figure_width: Width = "page") -> None:
     """Rebuild the tables, report.html and the plots from a campaign's files. It runs no method."""
     from rwa_bench.api.workflow import summarise
-    from rwa_bench.campaign.folder import Folder
+    from rwa_bench.campaign.storage.folder import Folder
     from rwa_bench.cli.terminal import print_tables
 
     print_tables(summarise(Folder.open(folder), against=against, figure_width=checked_figure_width(figure_width)))
@@ -185,7 +185,7 @@ def drop(
 ) -> None:
     """Remove methods and their runs from a campaign. Their bounds, and any best known solution, are kept."""
     from rwa_bench.api.workflow import summarise
-    from rwa_bench.campaign.dropping import drop_methods
+    from rwa_bench.campaign.storage.dropping import drop_methods
     from rwa_bench.cli.terminal import print_tables
 
     has_report = (folder / "report.html").exists()

@@ -159,7 +159,7 @@ def export(
     """Write the exact model, over all routes, for another solver."""
     from rwa_bench.instances.explanations import within_limit
     from rwa_bench.instances.reading import read_instance
-    from rwa_bench.methods.exact import export_model
+    from rwa_bench.methods.built_in.exact import export_model
 
     check_output(out, (), source, reading.network)
     instance = read_instance(source, reading)
@@ -182,8 +182,8 @@ def list_bundled(
     from rwa_bench.instances import bundled
     from rwa_bench.instances.formats.networks.topohub_networks import topohub_names
     from rwa_bench.instances.formats.readers import FORMATS
-    from rwa_bench.methods import user_functions
     from rwa_bench.methods.table import METHODS
+    from rwa_bench.methods.users import user_functions
 
     def indented(names: list[str]) -> str:
         return textwrap.fill(

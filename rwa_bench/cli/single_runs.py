@@ -61,8 +61,8 @@ def solve(
     from rwa_bench.instances.formats.stored import table_writer
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
-    from rwa_bench.methods.programs import check_executable, parse_programs
     from rwa_bench.methods.run import Request
+    from rwa_bench.methods.users.programs import check_executable, parse_programs
     from rwa_bench.runs.checked_run import as_asked
     from rwa_bench.runs.jobs import run_once
     from rwa_bench.runs.short_routes import shortens_routes

@@ -10,8 +10,8 @@ from rich.text import Text
 from rwa_bench.runtime.errors import printable
 
 if TYPE_CHECKING:
-    from rwa_bench.campaign.shown_tables import Table as ShownTable
-    from rwa_bench.campaign.tables import Tables
+    from rwa_bench.campaign.tables.all_tables import Tables
+    from rwa_bench.campaign.tables.shown_tables import Table as ShownTable
 
 
 def plain_console(stderr: bool = False) -> Console:
@@ -19,7 +19,7 @@ def plain_console(stderr: bool = False) -> Console:
 
 
 def print_tables(tables: "Tables") -> None:
-    from rwa_bench.campaign.shown_tables import gap_table, summary_table
+    from rwa_bench.campaign.tables.shown_tables import gap_table, summary_table
 
     summary = summary_table(tables, "terminal")
     _print_table(summary)

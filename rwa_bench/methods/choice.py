@@ -12,11 +12,11 @@ from typing import Annotated, Any, Literal
 
 from rwa_bench.instances.objectives import LeastWavelengths, Objective
 from rwa_bench.instances.problem import Instance
-from rwa_bench.methods import programs, user_functions
 from rwa_bench.methods.method import Method, Program, Seconds
 from rwa_bench.methods.notation import Written, expand_sweep, parse
 from rwa_bench.methods.run import Outcome, Request, Run
 from rwa_bench.methods.table import METHODS
+from rwa_bench.methods.users import programs, user_functions
 from rwa_bench.runtime import clock
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 from rwa_bench.runtime.settings import parse_seconds
@@ -85,7 +85,7 @@ def resolve(function: str | Callable[..., Any]) -> Callable[..., Any]:
 @cache
 def _imported(function: str) -> Callable[..., Any]:
     with clock.paused():
-        found: Callable[..., Any] = pkgutil.resolve_name(f"rwa_bench.methods.{function}")
+        found: Callable[..., Any] = pkgutil.resolve_name(f"rwa_bench.methods.built_in.{function}")
     return found
 
 

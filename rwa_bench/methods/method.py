@@ -58,7 +58,7 @@ class UserCode(NamedTuple):
 @dataclass(frozen=True)
 class Method:
     function: str | Callable[..., Any]
-    """`(instance, run, *, parameters) -> Outcome`; or 'module:function' under `rwa_bench.methods`, which is
+    """`(instance, run, *, parameters) -> Outcome`; or 'module:function' under `methods/built_in`, which is
     imported only when it is used."""
     summary: str
     takes_start: bool = False

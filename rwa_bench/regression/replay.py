@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean, median
 
-from rwa_bench.campaign.folder import RUNS, Folder, locked
-from rwa_bench.campaign.manifest import definition_of, machine, versions
-from rwa_bench.campaign.pools import dispatching
-from rwa_bench.campaign.runner import Execution, Progress, clock_decided, run_missing, show_traceback
+from rwa_bench.campaign.execution.pools import dispatching
+from rwa_bench.campaign.execution.runner import Execution, Progress, clock_decided, run_missing, show_traceback
+from rwa_bench.campaign.storage.folder import RUNS, Folder, locked
+from rwa_bench.campaign.storage.manifest import definition_of, machine, versions
 from rwa_bench.instances.objectives import Objective
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Cost

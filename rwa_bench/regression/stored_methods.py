@@ -4,10 +4,10 @@ import os
 import sys
 from dataclasses import replace
 
-from rwa_bench.campaign.folder import Folder
+from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.method import Program
-from rwa_bench.methods.programs import check_executable
+from rwa_bench.methods.users.programs import check_executable
 from rwa_bench.runtime.errors import InputError, quoted
 
 

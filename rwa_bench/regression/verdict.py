@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from rwa_bench.campaign.runner import how_to_repeat
+from rwa_bench.campaign.execution.runner import how_to_repeat
 from rwa_bench.regression.replay import Replay
 from rwa_bench.runs.rows import by_cell, costs_of
 

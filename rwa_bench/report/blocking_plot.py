@@ -5,9 +5,9 @@ from collections import defaultdict
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rwa_bench.campaign.caveats import Cell
-from rwa_bench.campaign.gaps import GapRow
-from rwa_bench.campaign.targets import without_wavelengths
+from rwa_bench.campaign.execution.targets import without_wavelengths
+from rwa_bench.campaign.tables.caveats import Cell
+from rwa_bench.campaign.tables.gaps import GapRow
 from rwa_bench.report.campaign_plots import ring_flawed
 from rwa_bench.report.figures import Palette, add_legend, label, panels
 

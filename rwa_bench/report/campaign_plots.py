@@ -8,9 +8,9 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rwa_bench.campaign.caveats import Cell
-from rwa_bench.campaign.gaps import GapRow, shown_optimum
-from rwa_bench.campaign.statistics import margin
+from rwa_bench.campaign.tables.caveats import Cell
+from rwa_bench.campaign.tables.gaps import GapRow, shown_optimum
+from rwa_bench.campaign.tables.statistics import margin
 from rwa_bench.report.figures import (
     LEAST_SECONDS,
     Palette,

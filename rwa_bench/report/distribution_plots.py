@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from rwa_bench.campaign.gaps import GapRow
+from rwa_bench.campaign.tables.gaps import GapRow
 from rwa_bench.instances.results import Cost
 from rwa_bench.report.figures import LEAST_SECONDS, Palette, add_legend, new_figure, seconds_on_x
 from rwa_bench.runs.rows import Row

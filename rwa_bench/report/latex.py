@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from itertools import starmap
 from pathlib import Path
 
-from rwa_bench.campaign.shown_tables import (
+from rwa_bench.campaign.tables.all_tables import Tables
+from rwa_bench.campaign.tables.shown_tables import (
     Best,
     MethodHeading,
     Table,
@@ -15,7 +16,6 @@ from rwa_bench.campaign.shown_tables import (
     instance_table,
     summary_table,
 )
-from rwa_bench.campaign.tables import Tables
 from rwa_bench.instances.formats.text import write_text
 
 _LETTER_NAMES = {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L"}

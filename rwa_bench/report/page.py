@@ -9,15 +9,15 @@ from typing import NamedTuple
 import jinja2
 from matplotlib.figure import Figure
 
-from rwa_bench.campaign.caveats import Cell, marked_cells
-from rwa_bench.campaign.evidence import Evidence
-from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.gaps import GapRow
-from rwa_bench.campaign.library import is_from_library
-from rwa_bench.campaign.protocol import limits_by_method, who_was_told_the_target
-from rwa_bench.campaign.seed_tests import gains
-from rwa_bench.campaign.shown_tables import gain_table, gap_table, summary_table
-from rwa_bench.campaign.tables import Tables
+from rwa_bench.campaign.storage.evidence import Evidence
+from rwa_bench.campaign.storage.folder import Folder
+from rwa_bench.campaign.storage.library import is_from_library
+from rwa_bench.campaign.tables.all_tables import Tables
+from rwa_bench.campaign.tables.caveats import Cell, marked_cells
+from rwa_bench.campaign.tables.gaps import GapRow
+from rwa_bench.campaign.tables.protocol import limits_by_method, who_was_told_the_target
+from rwa_bench.campaign.tables.seed_tests import gains
+from rwa_bench.campaign.tables.shown_tables import gain_table, gap_table, summary_table
 from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.explanations import explain_bound, explain_rejections
 from rwa_bench.instances.formats.safe_text import file_stem

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rwa_bench.campaign.caveats import Cell
-from rwa_bench.campaign.gaps import GapRow
-from rwa_bench.campaign.manifest import Manifest
-from rwa_bench.campaign.statistics import margin
+from rwa_bench.campaign.storage.manifest import Manifest
+from rwa_bench.campaign.tables.caveats import Cell
+from rwa_bench.campaign.tables.gaps import GapRow
+from rwa_bench.campaign.tables.statistics import margin
 from rwa_bench.methods.notation import Written
 from rwa_bench.report.campaign_plots import Cells, ring_flawed
 from rwa_bench.report.figures import (

@@ -12,10 +12,10 @@ from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import with_wavelengths
 from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace, renumbered, wavelengths_in_use
 from rwa_bench.instances.values import exact_cost
-from rwa_bench.methods import user_functions
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Outcome, Request, Run
 from rwa_bench.methods.table import GREEDY, POST_OPTIMIZATION, STRONGEST_BOUND
+from rwa_bench.methods.users import user_functions
 from rwa_bench.runs.short_routes import before_shortening, shortens_routes, with_short_routes
 from rwa_bench.runs.stopwatch import Stopwatch
 from rwa_bench.runs.warm_up import warm_up

@@ -18,10 +18,10 @@ from typing import NamedTuple
 from rwa_bench.instances.objectives import Objective
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Cost, Result
-from rwa_bench.methods import user_functions
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.method import Program
 from rwa_bench.methods.run import Request
+from rwa_bench.methods.users import user_functions
 from rwa_bench.runs.checked_run import checked_request, run_checked
 from rwa_bench.runs.loaded_files import FileWatch
 from rwa_bench.runs.rows import Key, Row, row_of

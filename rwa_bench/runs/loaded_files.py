@@ -1,6 +1,6 @@
 """In a run's process: note which of the user's files a method loads, be they modules, data or executables.
 
-This cannot be complete, since we do not see what other programs open. `campaign/changed_code.py` tests behaviour too.
+This cannot be complete, since we do not see what other programs open. So a campaign tests a method's behaviour too.
 """
 
 import itertools

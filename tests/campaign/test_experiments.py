@@ -10,10 +10,10 @@ from campaign_tools import QUICK, rewrite, table, widths
 
 import rwa_bench as rwa
 from rwa_bench import InputError
-from rwa_bench.campaign.dropping import drop_methods
-from rwa_bench.campaign.lineup import choose_all
-from rwa_bench.campaign.tables import write_tables
-from rwa_bench.methods.sent_functions import code_hash
+from rwa_bench.campaign.execution.lineup import choose_all
+from rwa_bench.campaign.storage.dropping import drop_methods
+from rwa_bench.campaign.tables.all_tables import write_tables
+from rwa_bench.methods.users.sent_functions import code_hash
 
 NOTEBOOK = """
 import sys, rwa_bench as rwa

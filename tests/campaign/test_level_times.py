@@ -14,8 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rwa_bench as rwa
-from rwa_bench.methods import solution_watch
-from rwa_bench.methods.solution_watch import SolutionWatch
+from rwa_bench.methods.users import solution_watch
+from rwa_bench.methods.users.solution_watch import SolutionWatch
 from rwa_bench.runs.rows import row_of
 from rwa_bench.runtime import usage
 

@@ -5,7 +5,7 @@ import pytest
 from campaign_tools import table
 
 import rwa_bench as rwa
-from rwa_bench.campaign import library
+from rwa_bench.campaign.storage import library
 from rwa_bench.instances.bundled import instance_files, suite_files
 from rwa_bench.instances.bundled.best_known import LIBRARY, best_known, library_index
 from rwa_bench.runtime.sources import imported_modules, source_files
@@ -30,7 +30,7 @@ def test_it_holds_nothing_else_and_most_of_the_hard_suite_is_proven():
 def test_no_solver_can_reach_it():
     imports = {module: imported_modules(path.read_text(encoding="utf-8")) for module, path in source_files().items()}
     users = [module for module, imported in imports.items() if best_known.__module__ in imported]
-    assert users == ["rwa_bench.campaign.library"]
+    assert users == ["rwa_bench.campaign.storage.library"]
 
 
 def test_bench_takes_it_for_a_copy_too_but_not_under_a_limit(tmp_path):

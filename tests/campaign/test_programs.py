@@ -17,7 +17,7 @@ import rwa_bench as rwa
 from rwa_bench import InputError
 from rwa_bench.instances.formats.stored.plain import plain_instance_text
 from rwa_bench.methods.choice import choose
-from rwa_bench.methods.programs import check_executable, parse_programs
+from rwa_bench.methods.users.programs import check_executable, parse_programs
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="runs shell scripts")]
 

@@ -11,7 +11,7 @@ import pytest
 from campaign_tools import is_working, table, wait_until
 
 from rwa_bench import CheckError, InputError, bench, generate, read_instance, verify
-from rwa_bench.campaign.folder import Folder, locked
+from rwa_bench.campaign.storage.folder import Folder, locked
 from rwa_bench.runs.rows import Row
 
 CAMPAIGN = ["bench", "mesh29-500", "polska-50", "--methods", "gr,rgr[iterations=3],gr+,search", "--runs", 8]

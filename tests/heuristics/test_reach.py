@@ -19,14 +19,14 @@ from rwa_bench.graphs import distances as distances_module
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.instances.checking.bound_checker import active_demands, certified_value
 from rwa_bench.instances.results import Certificate
-from rwa_bench.methods.exact import export_model
+from rwa_bench.methods.built_in.exact import export_model
 from rwa_bench.methods.table import METHODS
-from rwa_bench.models import routes
-from rwa_bench.models.flow_bound import flow_bound
-from rwa_bench.models.formulation import Formulation
-from rwa_bench.models.gap import OptimalityGap
-from rwa_bench.models.proving import over_all_routes
-from rwa_bench.models.solver import CP_SAT, PULP, Solver
+from rwa_bench.models.bounds.flow_bound import flow_bound
+from rwa_bench.models.exact import routes
+from rwa_bench.models.exact.formulation import Formulation
+from rwa_bench.models.exact.wavelengths.gap import OptimalityGap
+from rwa_bench.models.exact.wavelengths.proving import over_all_routes
+from rwa_bench.models.solvers.solver import CP_SAT, PULP, Solver
 from rwa_bench.runtime.budget import Budget
 
 seeds = st.integers(0, 10**6)

@@ -8,7 +8,7 @@ from oracles import brute_force, is_valid, limited_instance, planted_instance, p
 from scipy.optimize import linprog
 
 import rwa_bench as rwa
-from rwa_bench.models import routes
+from rwa_bench.models.exact import routes
 
 STORED = Path(__file__).parents[1] / "stored" / "layer-bound"
 

@@ -13,8 +13,8 @@ from rwa_bench import Bound, CheckError, Demand, Instance, Network, bound, read_
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.instances.checking.bound_checker import certified_value
 from rwa_bench.instances.results import Certificate, OddCut
-from rwa_bench.models.flow_bound import flow_bound
-from rwa_bench.models.odd_cuts import odd_cut_bound
+from rwa_bench.models.bounds.flow_bound import flow_bound
+from rwa_bench.models.bounds.odd_cuts import odd_cut_bound
 from rwa_bench.runtime.budget import Budget
 
 

@@ -8,15 +8,15 @@ from oracles import VARIANTS, all_routes, brute_force, is_valid, random_instance
 from rwa_bench import InputError, Instance, read_instance, solve
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.heuristics.search.parallel import ParallelSearch
+from rwa_bench.methods.built_in.exact import export_model
 from rwa_bench.methods.choice import choose
-from rwa_bench.methods.exact import export_model
 from rwa_bench.methods.run import Request, Run
-from rwa_bench.models.binary_model import SolverResult
-from rwa_bench.models.clauses import ClauseFormulation
-from rwa_bench.models.flow_bound import flow_bound
-from rwa_bench.models.formulation import Formulation
-from rwa_bench.models.routes import RouteEnumerator, RouteSet, WavelengthRoom
-from rwa_bench.models.solver import CP_SAT, PULP, Solver
+from rwa_bench.models.bounds.flow_bound import flow_bound
+from rwa_bench.models.exact.clauses import ClauseFormulation
+from rwa_bench.models.exact.formulation import Formulation
+from rwa_bench.models.exact.routes import RouteEnumerator, RouteSet, WavelengthRoom
+from rwa_bench.models.solvers.integer_model import SolverResult
+from rwa_bench.models.solvers.solver import CP_SAT, PULP, Solver
 from rwa_bench.runs.checked_run import run_checked
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.worker import Worker

@@ -14,10 +14,10 @@ import rwa_bench as rwa
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.instances.checking.bound_checker import certified_value
 from rwa_bench.instances.results import InstantPrices, PriceCertificate
-from rwa_bench.methods.exact import export_model
-from rwa_bench.models import routes
-from rwa_bench.models.rejection import resources
-from rwa_bench.models.rejection.price_lp import PriceLp
+from rwa_bench.methods.built_in.exact import export_model
+from rwa_bench.models.bounds.prices import resources
+from rwa_bench.models.bounds.prices.rejection_lp import RejectionLp
+from rwa_bench.models.exact import routes
 from rwa_bench.runtime.budget import Budget
 
 
@@ -37,7 +37,7 @@ def test_no_bound_exceeds_the_optimum_and_every_optimal_is_it(seed, monkeypatch)
 @pytest.mark.parametrize("seed", range(60))
 def test_the_certificate_is_as_high_as_a_plain_lp(seed):
     instance = rejection_instance(seed)
-    (lp := PriceLp(problem_of(instance), Budget())).raise_bound(1000, 10**15, Budget())
+    (lp := RejectionLp(problem_of(instance), Budget())).raise_bound(1000, 10**15, Budget())
     certificate, plain = lp.best.certificate(), flow_lp_rejection(instance)
     assert (
         0.999 * plain - 1e-6 <= certificate.value <= certified_value(instance, certificate) <= least_rejected(instance)

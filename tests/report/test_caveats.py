@@ -11,9 +11,9 @@ from campaign_tools import rewrite, table
 from conftest import CommandLine
 
 import rwa_bench as rwa
-from rwa_bench.campaign import caveats
-from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.tables import write_tables
+from rwa_bench.campaign.storage.folder import Folder
+from rwa_bench.campaign.tables import caveats
+from rwa_bench.campaign.tables.all_tables import write_tables
 from rwa_bench.report.latex import escaped
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="runs shell scripts")]

@@ -8,8 +8,8 @@ import pytest
 from matplotlib.text import Text
 
 import rwa_bench as rwa
-from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.tables import write_tables
+from rwa_bench.campaign.storage.folder import Folder
+from rwa_bench.campaign.tables.all_tables import write_tables
 from rwa_bench.report.figures import fix_layout, new_figure, styled
 from rwa_bench.report.page import plots_of
 from rwa_bench.report.solution_plot import solution_plot

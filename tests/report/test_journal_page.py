@@ -8,8 +8,8 @@ import matplotlib
 import pytest
 
 import rwa_bench as rwa
-from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.tables import write_tables
+from rwa_bench.campaign.storage.folder import Folder
+from rwa_bench.campaign.tables.all_tables import write_tables
 from rwa_bench.cli.terminal import print_tables
 from rwa_bench.instances.bundled import Published
 from rwa_bench.report.figures import Palette, styled
@@ -87,7 +87,7 @@ def test_a_published_value_is_shown_only_with_its_source_and_its_limits(tmp_path
     network = rwa.Network("ab", ["ab", "ba"], directed=True)
     instance = rwa.Instance(network, [rwa.Demand("x", "a", "b")], name="public")
     values = {instance.unordered_fingerprint: Published(1, 4321, 1234)}
-    monkeypatch.setattr("rwa_bench.campaign.evidence.published_values", lambda: values)
+    monkeypatch.setattr("rwa_bench.campaign.storage.evidence.published_values", lambda: values)
     rwa.bench(instance, "gr", runs=1, reference_time=0, out=tmp_path)
     print_tables(write_tables(Folder.open(tmp_path)))
     files = [(tmp_path / name).read_text("utf-8") for name in ("report.html", "tables/comparison.tex")]

@@ -13,10 +13,10 @@ from scipy import stats
 
 import rwa_bench as rwa
 from rwa_bench.api.workflow import summarise
-from rwa_bench.campaign.folder import Folder
-from rwa_bench.campaign.gaps import COLUMNS, GapRow
-from rwa_bench.campaign.statistics import holm, shift_p_value, signed_rank_p_value
-from rwa_bench.campaign.summary import summary_of
+from rwa_bench.campaign.storage.folder import Folder
+from rwa_bench.campaign.tables.gaps import COLUMNS, GapRow
+from rwa_bench.campaign.tables.statistics import holm, shift_p_value, signed_rank_p_value
+from rwa_bench.campaign.tables.summary import summary_of
 from rwa_bench.instances.summary import peak_loads, total_fewest_hops
 from rwa_bench.runs.rows import Row
 

@@ -4,7 +4,7 @@ from typing import get_args
 
 import pytest
 
-from rwa_bench.methods import kernel_groups
+from rwa_bench.methods.built_in import kernel_groups
 from rwa_bench.methods.method import KernelGroup
 
 
@@ -31,7 +31,7 @@ def test_every_group_of_kernels_has_its_function():
 def test_a_large_group_reaches_its_kernel_without_waiting_for_those_of_gr(group, kernel):
     script = f"""
 import pkgutil, rwa_bench
-from rwa_bench.methods import kernel_groups
+from rwa_bench.methods.built_in import kernel_groups
 kernel_groups.{group}(rwa_bench.read_instance("polska-50"))
 print(*(len(pkgutil.resolve_name("rwa_bench." + name).overloads) for name in ("{kernel}", "heuristics.greedy:_sweep")))
 """

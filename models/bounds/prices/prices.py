@@ -1,0 +1,99 @@
+"""Whole prices on the resources, and the bound and certificate that they give."""
+
+import math
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import Array, Demands, Problem
+from rwa_bench.instances.results import InstantPrices, PriceCertificate
+from rwa_bench.models.bounds.prices.resources import Resources, among, pinned_use
+
+_DIGITS_OF_A_WORTH = 9
+
+
+@dataclass(frozen=True)
+class Prices:
+    problem: Problem
+    resources: Resources
+    instants: Array
+    demands: Demands
+    """Among those instants."""
+    pinned: Array
+    """`[resource, instant]`: the capacity that the pinned demands take."""
+    scale: Decimal
+    """The price that is worth a value of 1: a power of ten."""
+    worth: Array
+    """Each demand's value at that scale, rounded down."""
+    table: Array
+    """`[resource, instant]`. A cut's price is for each of its links that a route takes without need."""
+    distance: Array
+    """No more than the price of each demand's cheapest route."""
+
+    def with_table(self, table: Array) -> "Prices":
+        """Its distances are 0, and still to be raised."""
+        return replace(self, table=table, distance=np.zeros_like(self.distance))
+
+    @cached_property
+    def sums(self) -> Array:
+        """`[instant, resource]`: of the prices before that instant."""
+        count, horizon = len(self.instants), self.demands.horizon
+        sums = np.zeros((horizon + 1, len(self.table)), np.int64)
+        np.cumsum(self.table.T, axis=0, out=sums[1 : count + 1])
+        sums[count + 1 :] = sums[count] + sums[1 : horizon - count + 1]
+        return sums
+
+    def link_sums(self) -> Array:
+        """The same for the links alone, each with the cuts that it crosses."""
+        resources, links = self.resources, self.problem.graph.links
+        sums = self.sums[:, :links].copy()
+        for link, cut in zip(np.repeat(np.arange(links), np.diff(resources.first_cut)), resources.cut, strict=True):
+            sums[:, link] += self.sums[:, links + cut]
+        return sums
+
+    @property
+    def least_rejected(self) -> int:
+        """At the scale of the prices, and not rounded."""
+        totals, links = self.sums[len(self.instants)].tolist(), self.problem.graph.links
+        capacities = self.resources.capacity.tolist()
+        paid = (self.table * self.pinned).sum(axis=1).tolist() if self.problem.pins else [0] * len(totals)
+        offered = sum((total * capacities[k] - paid[k]) * (1 if k < links else 2) for k, total in enumerate(totals))
+        return int(np.minimum(self.distance, self.worth).sum()) - int(offered)
+
+    def in_units(self, amount: float) -> Fraction:
+        """From the scale of the prices to the problem's unit of value."""
+        return Fraction(amount) / Fraction(self.scale * self.problem.value_unit)
+
+    @property
+    def units(self) -> int:
+        return max(math.ceil(self.in_units(self.least_rejected)), 0)
+
+    def certificate(self) -> PriceCertificate:
+        problem, links, factor = self.problem, self.problem.graph.links, max(int(1 / self.scale), 1)
+        if not self.units:
+            return PriceCertificate(0, 1, ())
+        cuts = np.flatnonzero(self.table[links:].any(axis=1))
+        prices = []
+        for position in np.flatnonzero(self.table.any(axis=0)).tolist():
+            of_links, of_cuts = (
+                tuple((k, factor * price) for k, price in enumerate(column.tolist()) if price)
+                for column in (self.table[:links, position], self.table[links + cuts, position])
+            )
+            prices.append(InstantPrices(problem.instants[self.instants[position]], of_links, of_cuts))
+        nodes = problem.instance.network.nodes
+        insides = tuple(
+            tuple(nodes[k] for k in np.flatnonzero(inside).tolist()) for inside in self.resources.inside[cuts]
+        )
+        return PriceCertificate(problem.value_of(self.units), max(int(self.scale), 1), tuple(prices), insides)
+
+
+def no_prices(problem: Problem, resources: Resources, instants: Array) -> Prices:
+    scale = Decimal(10) ** (_DIGITS_OF_A_WORTH - 1 - Decimal(problem.value_of(problem.values.max())).adjusted())
+    values, kind = np.unique(problem.values, return_inverse=True)
+    worth = np.array([int(problem.value_of(units) * scale) for units in values])[kind]
+    table, distance = np.zeros((len(resources.capacity), len(instants)), np.int64), np.zeros(problem.size, np.int64)
+    demands, pinned = among(problem.demands, instants), pinned_use(problem, resources, instants)
+    return Prices(problem, resources, instants, demands, pinned, scale, worth, table, distance)

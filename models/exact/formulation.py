@@ -1,0 +1,266 @@
+"""Do these demands fit in W wavelengths? This is the binary model that decides it; docs/exact.md has the mathematics.
+
+The model is built for one layer and then repeated: variable `option × W + layer`.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from rwa_bench.graphs.arrays import Array, Problem
+from rwa_bench.graphs.reach import reach_of
+from rwa_bench.instances.results import Lightpath
+from rwa_bench.models.exact.routes import GiveUp, RouteSet
+from rwa_bench.models.solvers.integer_model import IntegerModel
+from rwa_bench.runtime.budget import Budget
+
+MOST_TERMS = 6_000_000
+"""The largest model that is built, in non-zero coefficients."""
+LARGEST_COEFFICIENT = 10_000
+"""With larger ones, a solver's tolerances could decide a limit in km."""
+
+
+class Option(NamedTuple):
+    """In one layer, a demand takes a whole route, or one arc or node, or (with none of these) the layer for those."""
+
+    demand: int
+    links: tuple[int, ...]
+    arc: int | None = None
+    node: int | None = None
+
+    @property
+    def takes_layer(self) -> bool:
+        return self.arc is None and self.node is None
+
+
+Block = tuple[Any, int, bool]
+"""A sparse matrix, the limit of each of its rows, and whether they are equations."""
+
+
+class Formulation:
+    is_clausal = False
+
+    def __init__(
+        self,
+        problem: Problem,
+        demands: Array,
+        choose: Callable[[int], RouteSet],
+        wavelengths: int,
+        budget: Budget,
+        most_terms: int = MOST_TERMS,
+        largest_coefficient: int = LARGEST_COEFFICIENT,
+    ) -> None:
+        self._problem, self._wavelengths, self._budget, self._most_terms = problem, wavelengths, budget, most_terms
+        self._choices: dict[int, RouteSet] = {}
+        terms = 0
+        for demand in demands.tolist():
+            routes, arcs = self._choices[demand] = choose(demand)
+            terms += sum(map(len, routes)) + 3 * len(arcs)
+            self._afford(terms)
+        self._options = [option for demand in self._choices for option in self._options_of(demand)]
+        if not self._options:
+            raise GiveUp("no demand has a route")
+        self._owner = np.array([option.demand for option in self._options])
+        self._layer_blocks = [
+            (self._matrix(self._capacity_rows()), 1, False),
+            *self._route_blocks(),
+            (self._matrix(self._length_rows(largest_coefficient)), 0, False),
+        ]
+        self._kept = np.flatnonzero(self._allowed_layers())
+
+    def feasibility(self) -> IntegerModel:
+        return _integer_model(self._blocks())._replace(is_clausal=self.is_clausal)
+
+    def heavy_layer(self, weights: Array, least: int) -> IntegerModel:
+        """For one wavelength: do some of the demands fit, whose weights add up to `least` or more?"""
+        (assignment, _, _), *others = self._blocks()
+        taken = np.array([option.takes_layer for option in self._options], bool)
+        total = sparse.csr_array(-(taken * weights[self._owner])[None, self._kept])
+        return _integer_model([(assignment, 1, False), *others, (total, -least, False)])
+
+    def minimisation(self, lower_bound: int) -> IntegerModel:
+        """With a further variable for each layer, 1 if it is in use, whose sum is minimised."""
+        wavelengths, layers = self._wavelengths, sparse.eye_array(self._wavelengths)
+        taken = sparse.kron(self._assignment_rows(), layers, format="csr")[:, self._kept]
+        in_use = sparse.hstack([taken, sparse.kron(-np.ones((len(self._choices), 1)), layers)])
+        blocks = _widened(self._blocks(), wavelengths)
+        forced = sparse.eye_array(lower_bound, len(self._kept) + wavelengths, k=len(self._kept))
+        model = _integer_model([*blocks, (in_use, 0, False), (forced, 1, True)])
+        return model._replace(minimised=tuple(range(len(self._kept), model.variables)))
+
+    def least_rejection(
+        self, values: Array, most: int | None = None, must_be_served: Array | None = None
+    ) -> IntegerModel:
+        """With a further variable for each demand that may be rejected. Their values are minimised, up to `most`."""
+        demands = np.array(sorted(self._choices))
+        is_pinned = self._problem.demands.pinned_hops > 0
+        optional = np.flatnonzero(~(is_pinned if must_be_served is None else is_pinned | must_be_served)[demands])
+        costs, rejections = values[demands[optional]], sparse.eye_array(len(demands), format="csr")[:, optional]
+        (assignment, _, _), *others = self._blocks()
+        blocks = [(sparse.hstack([assignment, rejections]), 1, True), *_widened(others, len(optional))]
+        if most is not None:
+            blocks.append((sparse.csr_array(np.concatenate([np.zeros(len(self._kept)), costs])[None]), most, False))
+        model = _integer_model(blocks)
+        return model._replace(minimised=tuple(range(len(self._kept), model.variables)), costs=tuple(costs.tolist()))
+
+    def lightpaths(self, chosen: Sequence[int]) -> dict[int, Lightpath]:
+        """The lightpaths of a feasible model."""
+        taken, arcs = {}, defaultdict(list)
+        for variable in self._kept[[each for each in chosen if each < len(self._kept)]].tolist():
+            option, layer = self._options[variable // self._wavelengths], variable % self._wavelengths
+            if option.takes_layer:
+                taken[option.demand] = Lightpath(layer + 1, option.links)
+            elif option.arc is not None:
+                arcs[option.demand, layer + 1].append(option.arc)
+        return {
+            demand: Lightpath(wavelength, links or self._follow(demand, arcs[demand, wavelength]))
+            for demand, (wavelength, links) in taken.items()
+        }
+
+    def _follow(self, demand: int, arcs: list[int]) -> tuple[int, ...]:
+        """A simple route within a flow, which may also hold cycles."""
+        graph, demands = self._problem.graph, self._problem.demands
+        route_to: dict[int, tuple[int, ...]] = {demands.source[demand]: ()}
+        for _ in arcs:
+            for arc in arcs:
+                if graph.tail[arc] in route_to and graph.head[arc] not in route_to:
+                    route_to[graph.head[arc]] = (*route_to[graph.tail[arc]], int(graph.link[arc]))
+        return route_to.get(demands.target[demand], ())
+
+    def _options_of(self, demand: int) -> list[Option]:
+        routes, arcs = self._choices[demand]
+        if not arcs:
+            return [Option(demand, route) for route in routes]
+        return [Option(demand, ()), *(Option(demand, (int(self._problem.graph.link[a]),), a) for a in arcs)]
+
+    def _blocks(self) -> list[Block]:
+        layers = sparse.eye_array(self._wavelengths)
+        blocks = [(sparse.kron(self._assignment_rows(), np.ones((1, self._wavelengths)), format="csr"), 1, True)]
+        for rows, limit, is_equation in self._layer_blocks:
+            blocks.append((sparse.kron(rows, layers, format="csr"), limit, is_equation))
+        return [(matrix[:, self._kept], limit, is_equation) for matrix, limit, is_equation in blocks]
+
+    def _assignment_rows(self) -> Any:
+        """A row per demand, over its options that take a layer."""
+        taken = [k for k, option in enumerate(self._options) if option.takes_layer]
+        row = np.searchsorted(sorted(self._choices), self._owner[taken])
+        return sparse.csr_array((np.ones(len(taken)), (row, taken)), (len(self._choices), len(self._options)))
+
+    def _capacity_rows(self) -> Iterator[dict[int, int]]:
+        """A row per link and maximal set of simultaneous demands that can use it."""
+        demands = self._problem.demands
+        first, last = demands.first[self._owner], demands.last[self._owner] % demands.instants
+        users = defaultdict(list)
+        for position, option in enumerate(self._options):
+            for link in self._held_alone(option):
+                users[link].append(position)
+        for listed in users.values():
+            options = np.array(listed)
+            starts = np.unique(first[options])
+            for instant in starts[np.unique(np.searchsorted(starts, last[options], side="right") - 1)]:
+                together = options[demands.are_active(self._owner[options], instant)]
+                if self._owner[together[0]] != self._owner[together[-1]]:
+                    yield dict.fromkeys(together.tolist(), 1)
+
+    def _held_alone(self, option: Option) -> tuple[int, ...]:
+        return option.links
+
+    def _route_blocks(self) -> list[Block]:
+        """What makes a route of a demand's arcs."""
+        return [(self._matrix(self._conservation_rows()), 0, True)]
+
+    def _conservation_rows(self) -> Iterator[dict[int, int]]:
+        """Per demand and node, flow out equals flow in. Taking the layer counts as an arc from target to source."""
+        graph, demands = self._problem.graph, self._problem.demands
+        rows: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
+        for position, (demand, links, arc, _) in enumerate(self._options):
+            if arc is not None:
+                rows[demand, graph.tail[arc]][position], rows[demand, graph.head[arc]][position] = 1, -1
+            elif not links:
+                rows[demand, demands.target[demand]][position] = 1
+                rows[demand, demands.source[demand]][position] = -1
+        yield from rows.values()
+
+    def _length_rows(self, largest_coefficient: int) -> Iterator[dict[int, int]]:
+        """Per demand with a flow: its arcs' hops, and their km, stay within the limit if it takes the layer."""
+        reach, totals = reach_of(self._problem), []
+        if reach.most_hops < self._problem.nodes:
+            totals.append(([1] * len(reach.km), reach.most_hops))
+        if reach.most_km:
+            # Rounding down loses no route, though it may admit one that is too long.
+            unit = -(-reach.most_km // largest_coefficient)
+            totals.append(((reach.km // unit).tolist(), reach.most_km // unit))
+        for lengths, limit in totals:
+            rows: dict[int, dict[int, int]] = defaultdict(dict)
+            for position, (demand, links, arc, node) in enumerate(self._options):
+                if arc is not None or (not links and node is None):
+                    rows[demand][position] = lengths[links[0]] if links else -limit
+            yield from rows.values()
+
+    def _matrix(self, rows: Iterator[dict[int, int]]) -> Any:
+        starts = [0]
+        columns: list[int] = []
+        values: list[int] = []
+        for row in rows:
+            columns.extend(row)
+            values.extend(row.values())
+            starts.append(len(columns))
+            self._afford(len(columns))
+        return sparse.csr_array((values, columns, starts), (len(starts) - 1, len(self._options)), np.int32)
+
+    def _afford(self, terms_per_layer: int) -> None:
+        if terms_per_layer * self._wavelengths > self._most_terms or self._budget.expired:
+            raise GiveUp
+
+    def _allowed_layers(self) -> Array:
+        """Break the symmetry: number the layers in the order in which a list of the demands first uses them.
+
+        The list begins with demands that must all differ, and those are fixed. If one is rejected, its layer is just
+        one more that all the others may take. With pins, only the layers above the highest are so numbered.
+        """
+        problem, spans = self._problem, self._problem.demands.spans
+        clique = [] if problem.pins else self._forced_clique()[: self._wavelengths]
+        listed = [*clique, *sorted(self._choices.keys() - {*clique, *problem.pins}, key=lambda d: (-int(spans[d]), d))]
+        place, is_fixed = np.zeros(problem.size, np.int64), problem.demands.pinned_hops > 0
+        place[listed], is_fixed[clique] = problem.demands.fixed_layers + np.arange(len(listed)), True
+        place[list(problem.pins)] = [wavelength - 1 for wavelength, _ in problem.pins.values()]
+        position, layer = place[self._owner][:, None], np.arange(self._wavelengths)
+        allowed: Array = np.where(is_fixed[self._owner][:, None], layer == position, layer <= position)
+        return allowed
+
+    def _forced_clique(self) -> list[int]:
+        """The most demands that are active together and have one link in all their routes."""
+        demands, forced = self._problem.demands, defaultdict(list)
+        for demand, (routes, _) in self._choices.items():
+            for link, count in Counter(link for route in routes for link in route).items():
+                if count == len(routes):
+                    forced[link].append(demand)
+        cliques = (
+            users[demands.are_active(users, instant)].tolist()
+            for users in map(np.array, forced.values())
+            for instant in np.unique(demands.first[users])
+        )
+        return max(cliques, key=len, default=[])
+
+
+def _widened(blocks: Sequence[Block], variables: int) -> list[Block]:
+    return [
+        (sparse.hstack([rows, sparse.csr_array((rows.shape[0], variables))]), limit, is_equation)
+        for rows, limit, is_equation in blocks
+    ]
+
+
+def _integer_model(blocks: Sequence[Block]) -> IntegerModel:
+    matrix = sparse.vstack([block for block, _, _ in blocks], format="csr")
+    matrix.eliminate_zeros()
+    heights = [block.shape[0] for block, _, _ in blocks]
+    limit = np.repeat([limit for _, limit, _ in blocks], heights)
+    is_equation = np.repeat([is_equation for _, _, is_equation in blocks], heights)
+    # Fixing layers leaves some rows that can no longer be broken.
+    binding = np.where(is_equation, (np.diff(matrix.indptr) > 0) | (limit != 0), abs(matrix).sum(axis=1) > limit)
+    matrix = matrix[np.flatnonzero(binding)]
+    data = matrix.data.astype(np.int64)
+    return IntegerModel(matrix.shape[1], matrix.indptr, matrix.indices, data, limit[binding], is_equation[binding])

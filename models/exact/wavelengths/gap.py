@@ -1,0 +1,113 @@
+"""The best solution and bound so far, and the solver calls by which the approaches to the gap improve them."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import Array, Problem
+from rwa_bench.graphs.reach import keeps_limit, reach_of
+from rwa_bench.instances.results import (
+    Bound,
+    LayerWeights,
+    Lightpath,
+    Solution,
+    SolverProof,
+    renumbered,
+    served,
+    wavelengths_in_use,
+)
+from rwa_bench.models.bounds.weighting import WeightedBound
+from rwa_bench.models.exact.formulation import Formulation
+from rwa_bench.models.exact.routes import GiveUp, RouteEnumerator, RouteSet, WavelengthRoom
+from rwa_bench.models.solvers.integer_model import IntegerModel, SolverStatus
+from rwa_bench.models.solvers.solver import Solver
+from rwa_bench.runtime.budget import Budget
+
+Calls = Iterator[bool]
+"""An approach at work. Each time that it is advanced it makes one call, and says whether that got anywhere."""
+Answer = tuple[SolverStatus, dict[int, Lightpath]]
+"""With the lightpaths of a feasible model."""
+
+_TIME_SHARE = 0.6
+"""No one call may take more of the time left, so that the other approaches get some too."""
+
+
+class OptimalityGap:
+    def __init__(
+        self,
+        problem: Problem,
+        solver: Solver,
+        certified: WeightedBound,
+        start: Solution,
+        budget: Budget,
+        most_terms: int,
+    ) -> None:
+        self.problem, self.solver, self.certified, self.budget = problem, solver, certified, budget
+        self.solution, self.bound, self._most_terms = start, Bound(certified.certificate(problem)), most_terms
+        self.peak = int(problem.total_per_instant(np.ones(problem.size, np.int64)).max())
+        """The most demands at one time. That, not the length of the horizon, is what makes a model hard."""
+        self.effort = 0.0
+        """The work done so far, in units of very roughly a second."""
+
+    @property
+    def lower(self) -> int:
+        return int(self.bound.value)
+
+    def layers_of(self, demands: Array) -> set[int]:
+        """With those up to the highest pin, which no solution saves."""
+        own = wavelengths_in_use([self.solution[demand] for demand in demands.tolist()])
+        return own.union(range(1, self.problem.demands.fixed_layers + 1))
+
+    def enumerator(self, wavelengths: int) -> RouteEnumerator:
+        return RouteEnumerator(self.problem, WavelengthRoom(self.problem, self.certified, wavelengths), self.budget)
+
+    def best_routes(self, enumerator: RouteEnumerator, demand: int, count: int) -> RouteSet:
+        """Under a limit in km, dead ends can hide every route from the enumerator. The solution always has one."""
+        return RouteSet(
+            enumerator.best(demand, count).routes or [tuple(each.links) for each in served([self.solution[demand]])], []
+        )
+
+    def solve(
+        self,
+        form: type[Formulation],
+        demands: Array,
+        routes_of: Callable[[int], RouteSet],
+        wavelengths: int,
+        effort: float,
+        question: Callable[[Formulation], IntegerModel] = Formulation.feasibility,
+    ) -> Answer:
+        formulation = form(self.problem, demands, routes_of, wavelengths, self.budget, self._most_terms)
+        model = question(formulation)
+        result = self.solver.solve(model, effort, self.budget, _TIME_SHARE)
+        self.effort += model.effort_to_build + result.effort
+        if result.status == "stopped":
+            raise GiveUp
+        return result.status, formulation.lightpaths(result.chosen) if result.status == "feasible" else {}
+
+    def within_reach(self, enumerator: RouteEnumerator, solve: Callable[[], Answer]) -> Answer:
+        """A flow may exceed a limit in km by rounding. Its demand then gets a list of routes in a new model."""
+        reach = reach_of(self.problem)
+        while True:
+            status, found = solve()
+            too_long = {demand for demand, (_, links) in found.items() if not keeps_limit(reach, links)}
+            if not too_long:
+                return status, found
+            if too_long <= enumerator.never_as_flow:
+                raise GiveUp
+            enumerator.never_as_flow |= too_long
+
+    def keep(self, found: Mapping[int, Lightpath]) -> None:
+        """New lightpaths for a whole independent part."""
+        solution = [found.get(demand, old) for demand, old in enumerate(self.solution)]
+        self.solution = renumbered(solution, self.problem.demands.fixed_layers)
+
+    def accept_proof(self, demands: Array, wavelengths: int, weights: Array | None = None, heaviest: int = 0) -> None:
+        """The solver has found that these do not fit in so many; or, by their weights, no layer above `heaviest`."""
+        if not self.solver.proves_infeasibility():
+            raise GiveUp
+        # The routes were pruned on the strength of the certificate's demands, so those are part of the proof.
+        involved = np.union1d(demands, self.problem.active(self.certified.instant))
+        layer = None if weights is None else LayerWeights(tuple(weights[involved].tolist()), heaviest)
+        fingerprint = self.problem.instance.fingerprint
+        proof = SolverProof(wavelengths + 1, self.solver.name, tuple(involved.tolist()), fingerprint, layer)
+        self.bound = Bound(self.bound.certificate, proof)

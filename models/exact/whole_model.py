@@ -1,0 +1,43 @@
+"""One model of a whole instance, for export, and the size that any such model would have."""
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import Problem
+from rwa_bench.graphs.distances import fewest_hops
+from rwa_bench.graphs.reach import reach_of
+from rwa_bench.models.bounds.weighting import WeightedBound
+from rwa_bench.models.exact.formulation import MOST_TERMS, Formulation
+from rwa_bench.models.exact.routes import NoLimit, Room, RouteEnumerator, WavelengthRoom
+from rwa_bench.models.exact.wavelengths.finding import FIRST_ROUTES
+from rwa_bench.models.solvers.integer_model import IntegerModel
+from rwa_bench.runtime.budget import Budget
+
+_LARGEST_EXPORTED = 10**9
+
+
+def whole_model(problem: Problem, certified: WeightedBound, upper: int) -> IntegerModel:
+    """One model over all routes whose optimum is the instance's, given that `upper` wavelengths suffice."""
+    return _formulation(problem, WavelengthRoom(problem, certified, upper), upper).minimisation(certified.value)
+
+
+def whole_rejection_model(problem: Problem) -> IntegerModel:
+    model = _formulation(problem, NoLimit(problem), problem.most_layers).least_rejection(problem.values)
+    return model._replace(cost_unit=float(problem.value_unit))
+
+
+def _formulation(problem: Problem, room: Room, wavelengths: int) -> Formulation:
+    enumerator, everyone = RouteEnumerator(problem, room, Budget()), np.arange(problem.size)
+    if reach_of(problem).most_km > _LARGEST_EXPORTED:  # a flow's rows could not hold the lengths exactly
+        enumerator.never_as_flow = set(range(problem.size))
+    return Formulation(problem, everyone, enumerator.every, wavelengths, Budget(), MOST_TERMS, _LARGEST_EXPORTED)
+
+
+def least_terms(problem: Problem, budget: Budget) -> int:
+    """An estimate, from hop counts alone, of the coefficients in the smallest model of all demands."""
+    hops, routes = fewest_hops(problem, budget), FIRST_ROUTES
+    wavelengths = max(1.0, 1.5 * problem.total_per_instant(hops).max() / problem.graph.links)
+    wavelengths = problem.most_layers if problem.instance.wavelengths else wavelengths
+    # A link's rows are the maximal sets among its own users, who are a share of all demands.
+    share = min(1.0, routes * hops.mean() / problem.graph.links)
+    rows = 1 + share * (problem.demands.spans - 1)
+    return int(wavelengths * routes * ((hops + 1) * rows).sum())

@@ -1,0 +1,1 @@
+"""Begin or resume a campaign, and make the runs that its folder lacks."""

@@ -1,0 +1,158 @@
+"""gaps.csv: a row per instance and method."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+from rwa_bench.campaign.storage.evidence import Evidence
+from rwa_bench.campaign.storage.folder import Folder
+from rwa_bench.campaign.tables.caveats import Caveat, Cell
+from rwa_bench.campaign.tables.statistics import mean_of
+from rwa_bench.instances.formats.safe_text import csv_text
+from rwa_bench.instances.formats.text import write_text
+from rwa_bench.instances.lengths import Km
+from rwa_bench.instances.objectives import LeastWavelengths, Objective
+from rwa_bench.instances.results import Cost
+from rwa_bench.methods.table import GREEDY, REPEATED_GREEDY
+from rwa_bench.runs.rows import by_cell, costs_of
+
+
+class GapRow(NamedTuple):
+    """docs/reading-a-report.md explains each column. What is undefined is None."""
+
+    instance: str
+    demands: int
+    method: str
+    runs: int
+    w_best: int | None
+    w_mean: float | None
+    w_worst: int | None
+    seconds_mean: float | None
+    lower_bound: Cost | None
+    best_known: Cost | None
+    proven: bool
+    gap: float | None
+    gap_pct: float | None
+    gain_vs_gr_pct: float | None
+    gain_vs_rgr_pct: float | None
+    gap_closed_pct: float | None
+    unsolved: int
+    published_bound: int | None
+    published_2020: int | None
+    late: int | None
+    bound_kind: str | None
+    detour_pct: float | None
+    max_hops: int | None = None
+    max_km: Km | None = None
+    seconds_to_best: float | None = None
+    caveats: str = ""
+    available: int | None = None
+    rejected_best: Cost | None = None
+    rejected_mean: float | None = None
+    rejected_worst: Cost | None = None
+    blocking_pct: float | None = None
+    deviation: float | None = None
+    leaderboard_2022: int | None = None
+    objective: Objective = LeastWavelengths()
+    """No column."""
+
+    @property
+    def cell(self) -> Cell:
+        return self.instance, self.method
+
+    @property
+    def best(self) -> Cost | None:
+        return self.w_best if self.rejected_best is None else self.rejected_best
+
+    @property
+    def mean(self) -> float | None:
+        return self.w_mean if self.rejected_mean is None else self.rejected_mean
+
+    @property
+    def worst(self) -> Cost | None:
+        return self.w_worst if self.rejected_worst is None else self.rejected_worst
+
+
+COLUMNS = GapRow._fields[:-1]
+
+
+def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]) -> list[GapRow]:
+    cells = by_cell(folder.runs)
+    means = {cell: fmean(costs) for cell, rows in cells.items() if (costs := costs_of(rows))}
+    greedy, repeated_greedy = map(folder.manifest.label_of, (GREEDY, REPEATED_GREEDY))
+    table = []
+    for (name, method), rows in cells.items():
+        entry, shown, solved = folder.manifest.instances[name], evidence[name], [row for row in rows if row.is_solved]
+        mean, gr, rgr = (means.get((name, other or "")) for other in (method, greedy, repeated_greedy))
+        objective, bound, counts = entry.objective, shown.lower_bound, [row.wavelengths or 0 for row in solved]
+        hops = mean_of(row.hops for row in solved)
+        fewest_hops = mean_of(shown.fewest_hops if row.fewest_hops is None else row.fewest_hops for row in solved)
+        rejected = [row.rejected for row in solved if row.rejected is not None]
+        published_bound, published, leaderboard = shown.published or (None, None, None)
+        table.append(
+            GapRow(
+                instance=name,
+                demands=entry.demands,
+                method=method,
+                runs=len(rows),
+                w_best=min(counts, default=None),
+                w_mean=mean_of(counts),
+                w_worst=max(counts, default=None),
+                seconds_mean=mean_of(row.seconds for row in solved),
+                lower_bound=bound,
+                best_known=shown.best_known,
+                proven=bound is not None and bound == shown.best_known,
+                gap=_less(mean, bound),
+                gap_pct=_percent_of_base(objective, _less(mean, bound), bound),
+                gain_vs_gr_pct=_percent_of_base(objective, _less(gr, mean), gr),
+                gain_vs_rgr_pct=_percent_of_base(objective, _less(rgr, mean), rgr),
+                gap_closed_pct=_percent(_less(gr, mean), _less(gr, bound)),
+                unsolved=len(rows) - len(solved),
+                published_bound=published_bound,
+                published_2020=published,
+                late=sum(marks) if (marks := [row.late for row in rows if row.late is not None]) else None,
+                bound_kind=shown.bound.kind if shown.bound else None,
+                detour_pct=_percent(_less(hops, fewest_hops), fewest_hops),
+                max_hops=shown.limit.hops,
+                max_km=shown.limit.km,
+                seconds_to_best=mean_of(row.seconds_to_best for row in solved),
+                caveats=", ".join(filter(None, (caveat.marks.get((name, method)) for caveat in caveats))),
+                available=objective.available,
+                rejected_best=min(rejected, default=None),
+                rejected_mean=mean_of(map(float, rejected)),
+                rejected_worst=max(rejected, default=None),
+                blocking_pct=_percent(mean, float(objective.offered or 0)),
+                deviation=stdev(costs_of(solved)) if len(solved) > 1 else None,
+                leaderboard_2022=leaderboard,
+                objective=objective,
+            )
+        )
+    return table
+
+
+def _less(left: Cost | float | None, right: Cost | float | None) -> float | None:
+    return None if left is None or right is None else float(left) - float(right)
+
+
+def _percent(part: float | None, whole: float | None) -> float | None:
+    return 100 * part / whole if part is not None and whole else None
+
+
+def _percent_of_base(objective: Objective, part: float | None, reference: Cost | float | None) -> float | None:
+    return None if part is None or reference is None else objective.percent(part, reference)
+
+
+def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    rounded = [[_rounded(value) if isinstance(value, float) else value for value in row] for row in rows]
+    write_text(path, csv_text([columns, *rounded]))
+
+
+def _rounded(value: float) -> float:
+    """A tiny p-value must not become 0."""
+    return round(value, 6) if abs(value) >= 1e-3 else float(f"{value:.3g}")
+
+
+def shown_optimum(gap: GapRow) -> str:
+    ends = ("?" if end is None else str(end) for end in (gap.lower_bound, gap.best_known))
+    return f"{gap.lower_bound} proven" if gap.proven else " to ".join(ends)

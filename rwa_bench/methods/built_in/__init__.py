@@ -1,0 +1,1 @@
+"""The functions of the built-in methods, which combine heuristics and models."""

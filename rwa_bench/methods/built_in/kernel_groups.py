@@ -1,0 +1,68 @@
+"""A function for each `KernelGroup`. It reaches that group on a tiny instance, and as few other kernels as it can."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import Problem, problem_of
+from rwa_bench.heuristics.assignment import PackedAssignment, from_solution
+from rwa_bench.heuristics.post_optimization import post_optimize
+from rwa_bench.heuristics.search.parallel import ParallelSearch
+from rwa_bench.heuristics.search.parameters import PARAMETERS
+from rwa_bench.heuristics.shortening.annealing import shorten
+from rwa_bench.instances.network import Network
+from rwa_bench.instances.problem import Demand, Instance
+from rwa_bench.instances.results import Lightpath
+from rwa_bench.methods.built_in import rejection
+from rwa_bench.methods.built_in.baselines import ksp_ff
+from rwa_bench.methods.built_in.search import begin_search
+from rwa_bench.methods.run import Run
+from rwa_bench.models.bounds.flow_bound import flow_bound
+from rwa_bench.runtime.budget import Budget
+
+
+def search_steps(instance: Instance) -> None:
+    if instance.wavelengths:
+        rejection.search(instance, Run(1, Budget(), iterations=100))
+    else:
+        problem, start = _two_demands_on_a_triangle(wavelengths=2)
+        ParallelSearch(problem, start, np.ones(2, np.int64), 1, 1, lambda wavelengths: None).run(Budget(), 1, 10)
+
+
+def post_optimization(instance: Instance) -> None:
+    post_optimize(*_two_demands_on_a_triangle(wavelengths=2), Budget(), lambda cost: None)
+
+
+def shortening(instance: Instance) -> None:
+    shorten(*_two_demands_on_a_triangle(wavelengths=1), 1, 1, Budget())
+
+
+def lower_bound(instance: Instance) -> None:
+    if not instance.wavelengths:
+        flow_bound(problem_of(instance), Budget())
+
+
+def search_annealing(instance: Instance) -> None:
+    """A short run ends before this second stage. The instance's optimum must be above 1."""
+    if not instance.wavelengths and (running := begin_search(instance, Run(1, Budget()))):
+        running.run(Budget(), 1, 2 * PARAMETERS.least_descent_steps)
+
+
+def model_building(instance: Instance) -> None:
+    from rwa_bench.methods.built_in.exact import exact_model  # their libraries load slowly
+    from rwa_bench.models.exact.wavelengths.layer_lp import LayerLp
+
+    exact_model(instance, len(instance.demands))
+    LayerLp(problem_of(instance), {0: [(0,)]}, 1, Budget()).add_heavy_layers()
+
+
+def routes_within_reach(instance: Instance) -> None:
+    ksp_ff(replace(instance, max_hops=len(instance.network.nodes)), Run(1, Budget()))
+
+
+def _two_demands_on_a_triangle(wavelengths: int) -> tuple[Problem, PackedAssignment]:
+    """A start that does not wait for Gr's kernels. With one wavelength, it has a detour that cannot be avoided."""
+    network = Network(["a", "b", "c"], [("a", "b"), ("a", "c"), ("c", "b")])
+    problem = problem_of(Instance(network, [Demand("first", "a", "b"), Demand("second", "a", "b")]))
+    second = Lightpath(1, (1, 2)) if wavelengths == 1 else Lightpath(2, (0,))
+    return problem, from_solution(problem, [Lightpath(1, (0,)), second])

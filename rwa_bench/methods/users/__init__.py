@@ -1,0 +1,1 @@
+"""Users' own code as methods: Python functions, and outside programs."""
