@@ -16,9 +16,9 @@ from rwa_bench.instances.network import Network, measured_for
 from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.reach import Reachable, ReachLimit
 from rwa_bench.runtime.errors import InputError, quoted
+from rwa_bench.runtime.time_units import DAY
 
 PATTERNS = ("uniform", "working-hours", "permanent")
-DAY = 86_400
 
 _WORKING_HOURS, _WORKING_SHARE = NormalDist(13 * 3600, 2.5 * 3600), 0.8
 _DEFAULT_LOAD_SHARE, _MOST_DEFAULT_LOAD = 0.2, 300

@@ -25,11 +25,11 @@ from rwa_bench.instances.unknown_nodes import UnknownNodes
 from rwa_bench.instances.values import checked_values, exact_cost
 from rwa_bench.runtime.errors import InputError, listed, quoted
 from rwa_bench.runtime.settings import check_whole
+from rwa_bench.runtime.time_units import DAY
 
 Intervals = Literal["closed", "half-open"]
 FOR_EVER = "for ever"
 """The `end_text` of a demand that was given a start and no end."""
-_DAY = 86400
 _MOST_WAVELENGTHS, _HIGHEST_PIN = 1_000_000, 10_000
 
 
@@ -273,7 +273,7 @@ def _time_fault(demand: Demand, intervals: Intervals) -> str | None:
     if end is None or demand.end_text == FOR_EVER:
         return None
     if end < start:
-        is_overnight = ":" in demand.shown_end and start - end < _DAY
+        is_overnight = ":" in demand.shown_end and start - end < DAY
         fault = f"its end {demand.shown_end} is before its start {demand.shown_start}"
         way_out = "past midnight, give --period 24h if the day repeats; else dates, or write 06:00 as 30:00"
         return f"{fault}; {way_out if is_overnight else 'if the schedule repeats, give --period'}"

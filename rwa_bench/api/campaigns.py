@@ -3,16 +3,13 @@
 import os
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from pathlib import Path
 
 import pandas as pd
 
 from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike
-from rwa_bench.api.workflow import run_campaign, warn_of_unsolved_and_late
+from rwa_bench.api.workflow import CampaignOptions, run_campaign, warn_of_unsolved_and_late
 from rwa_bench.campaign.execution.lineup import choose_all
-from rwa_bench.campaign.execution.runner import Execution
 from rwa_bench.campaign.execution.targets import read_targets
-from rwa_bench.campaign.storage.manifest import Settings
 from rwa_bench.campaign.tables.gaps import COLUMNS
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.problem import Instance
@@ -21,9 +18,6 @@ from rwa_bench.runtime.settings import (
     DEFAULT_REFERENCE_TIME,
     DEFAULT_RUNS,
     FigureWidth,
-    checked_figure_width,
-    parse_limit,
-    parse_seconds,
 )
 
 
@@ -71,24 +65,11 @@ def bench(
         The table gaps.csv, with a row per instance and method. Failed runs count in its column `unsolved`, and are
         logged as warnings.
     """
+    options = CampaignOptions.among(locals())
     choices = choose_all(methods, parse_programs(f"{name}={command}" for name, command in (programs or {}).items()))
     targets = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
     counts = [] if wavelengths is None else list(wavelengths) if isinstance(wavelengths, Iterable) else [wavelengths]
-    reference = parse_seconds(reference_time, "--reference-time", allow_zero=True)
-    settings, where = Settings(parse_limit(time_limit), iterations, reference), Execution(jobs, scheduler)
-    ended = run_campaign(
-        Path(out),
-        read_targets(targets, ReadOptions(), counts),
-        choices,
-        runs,
-        settings,
-        where,
-        report=report,
-        redo=redo,
-        unchanged=unchanged,
-        against=against,
-        figure_width=checked_figure_width(figure_width),
-    )
+    ended = run_campaign(read_targets(targets, ReadOptions(), counts), choices, options)
     if ended.interrupted:
         raise KeyboardInterrupt
     warn_of_unsolved_and_late(ended.rows)

@@ -25,6 +25,7 @@ from rwa_bench.instances.results import Bound, Cost, Result
 from rwa_bench.methods.users.user_functions import as_solution
 from rwa_bench.runtime.errors import InputError, quoted
 from rwa_bench.runtime.settings import check_whole
+from rwa_bench.runtime.time_units import DAY
 
 
 def read_instance(
@@ -209,9 +210,9 @@ def generate(
     check_whole(days, "--days", most=100_000)
     if repeats := period is not None and pattern != "permanent":
         length = parse_period(period)[0]
-        if length % generator.DAY or length > 100_000 * generator.DAY or days not in (1, length // generator.DAY):
+        if length % DAY or length > 100_000 * DAY or days not in (1, length // DAY):
             raise InputError(f"--period must be the length of the --days, as in 24h or 7d, not {quoted(period)}")
-        days = int(length // generator.DAY)
+        days = int(length // DAY)
     limit = checked_limit(max_hops, max_km)
     is_set = any(isinstance(value, Iterable) for value in (demands, load, seed))
     sizes, loads, seeds = map(_as_list, (demands, load, seed))

@@ -8,6 +8,7 @@ from pathlib import Path
 from rwa_bench.api.files import as_instance
 from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike, Lightpaths
 from rwa_bench.instances.checking.claims import read_solution
+from rwa_bench.instances.checking.solution_checker import check_partial
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import with_wavelengths
 from rwa_bench.instances.results import Bound, Result, Solution
@@ -16,7 +17,7 @@ from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import STRONGEST
 from rwa_bench.methods.users.user_functions import as_solution
 from rwa_bench.runs.checked_run import as_asked, find_bound, run_checked
-from rwa_bench.runtime.errors import CheckError
+from rwa_bench.runtime.errors import CheckError, InputError
 from rwa_bench.runtime.settings import DEFAULT_BOUND_TIME, hung_after, parse_limit
 
 
@@ -66,10 +67,15 @@ def _as_start(instance: Instance, start: Result | Lightpaths | File | None) -> S
         return None
     if not isinstance(start, Result):
         given = list(start) if isinstance(start, Iterable) else [start]
-        return as_solution(instance, [*given, *[None] * (len(instance.demands) - len(given))])
-    if start.lightpaths is None:
+        lightpaths = as_solution(instance, [*given, *[None] * (len(instance.demands) - len(given))])
+    elif start.lightpaths is None:
         raise CheckError(f"the result has no solution: {start.reason}")
-    return start.lightpaths
+    else:
+        lightpaths = start.lightpaths
+    try:
+        return instance.fitted(check_partial(instance, lightpaths))
+    except CheckError as error:
+        raise InputError(f"--start: invalid solution: {error}") from None
 
 
 def bound(

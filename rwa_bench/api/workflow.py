@@ -2,9 +2,12 @@
 
 import logging
 from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from rwa_bench.api.types import Duration, File
 from rwa_bench.campaign.execution.opening import StoredRuns, open_campaign
 from rwa_bench.campaign.execution.runner import Execution, Progress, run_missing
 from rwa_bench.campaign.storage.folder import Folder
@@ -17,7 +20,7 @@ from rwa_bench.report.latex import write_latex
 from rwa_bench.runs.rows import REFERENCE, Key, Row
 from rwa_bench.runs.warm_up import load_solver
 from rwa_bench.runtime.errors import InputError
-from rwa_bench.runtime.settings import FigureWidth
+from rwa_bench.runtime.settings import FigureWidth, checked_figure_width, parse_limit, parse_seconds
 
 log = logging.getLogger("rwa_bench")
 
@@ -33,28 +36,48 @@ class CampaignOutcome(NamedTuple):
         return sum(row.status == "error" for row in self.rows)
 
 
+@dataclass(frozen=True)
+class CampaignOptions:
+    """The options of `bench` that say how a campaign is run, in the command line and in the API alike."""
+
+    out: File
+    runs: int
+    time_limit: Duration | None
+    iterations: int | None
+    reference_time: Duration
+    jobs: int
+    scheduler: str | None
+    report: bool
+    redo: bool
+    unchanged: bool
+    against: str | None
+    figure_width: str
+    threads: int = 1
+    kill_after: Duration | None = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "CampaignOptions":
+        return cls(**{each.name: arguments[each.name] for each in fields(cls) if each.name in arguments})
+
+
 def run_campaign(
-    path: Path,
     instances: list[Instance],
     choices: dict[str, Choice],
-    runs: int,
-    settings: Settings,
-    where: Execution,
-    *,
-    report: bool,
-    redo: bool,
-    unchanged: bool,
-    against: str | None,
-    figure_width: FigureWidth = "page",
+    options: CampaignOptions,
     progress: Progress = lambda done, total: None,
 ) -> CampaignOutcome:
+    reference_time = parse_seconds(options.reference_time, "--reference-time", allow_zero=True)
+    settings = Settings(parse_limit(options.time_limit), options.iterations, reference_time, options.threads)
+    where = Execution(options.jobs, options.scheduler, parse_limit(options.kill_after, "--kill-after"))
+    path, runs, against = Path(options.out), options.runs, options.against
+    report, figure_width = options.report, checked_figure_width(options.figure_width)
     if not choices or not instances:
         raise InputError("a campaign needs at least one instance and one method")
     if not where.scheduler:
         for choice in choices.values():
             check_available(choice)
     by_name = {instance.name: instance for instance in instances}
-    stored_runs: StoredRuns = "redo" if redo else "trust" if unchanged else "test"
+    stored_runs: StoredRuns = "redo" if options.redo else "trust" if options.unchanged else "test"
     with open_campaign(path, instances, list(choices.values()), runs, settings, where, stored_runs, against) as folder:
         if where.scheduler:
             folder.manifest.machine["runs"] = "on a Dask cluster, whose machines may differ"

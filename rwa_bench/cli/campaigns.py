@@ -27,7 +27,6 @@ from rwa_bench.runtime.settings import (
     DEFAULT_RUNS,
     checked_figure_width,
     parse_limit,
-    parse_seconds,
 )
 
 CampaignFolder = Annotated[Path, Argument(metavar="DIR", help="A campaign's folder.")]
@@ -77,41 +76,24 @@ def bench(
     debug: Debug = False,
 ) -> None:
     """Compare methods with the optimum. The same command resumes a campaign, or adds to it."""
-    from rwa_bench.api.workflow import run_campaign, warn_of_unsolved_and_late
+    from rwa_bench.api.workflow import CampaignOptions, run_campaign, warn_of_unsolved_and_late
     from rwa_bench.campaign.execution.lineup import choose_all
-    from rwa_bench.campaign.execution.runner import Execution
     from rwa_bench.campaign.execution.targets import read_targets
-    from rwa_bench.campaign.storage.manifest import Settings
     from rwa_bench.cli.progress import showing_progress
     from rwa_bench.cli.terminal import print_tables
     from rwa_bench.instances.instance_sets import parse_list
     from rwa_bench.methods.users.programs import parse_programs
 
+    options = CampaignOptions.among(locals())
     targets = targets or ["demo"]
     defaults = DEMO_METHODS if targets == ["demo"] else DEFAULT_METHODS
     outside = parse_programs(programs or [])
     choices = choose_all([*defaults, *(program.name for program in outside)] if methods is None else methods, outside)
-    reference = parse_seconds(reference_time, "--reference-time", allow_zero=True)
-    settings = Settings(parse_limit(time_limit), iterations, reference, threads)
-    where = Execution(jobs, scheduler, parse_limit(kill_after, "--kill-after"))
     instances = read_targets(
         targets, reading, parse_list(wavelengths, "--wavelengths", int) if wavelengths is not None else ()
     )
     with showing_progress() as progress:
-        ended = run_campaign(
-            out,
-            instances,
-            choices,
-            runs,
-            settings,
-            where,
-            report=report,
-            redo=redo,
-            unchanged=unchanged,
-            against=against,
-            figure_width=checked_figure_width(figure_width),
-            progress=progress,
-        )
+        ended = run_campaign(instances, choices, options, progress)
     if ended.interrupted:
         print(printable(f"interrupted; finished runs are in {out}, and the same command resumes"), file=sys.stderr)
         raise Exit(INTERRUPTED)

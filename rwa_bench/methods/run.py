@@ -19,6 +19,7 @@ class Request:
     iterations: int | None = None
     threads: int = 1
     start: Solution | None = None
+    """Checked where it was read, and fitted to the instance. Demands that it lacks have None."""
     wavelengths: int | None = None
     """Those that are there to be used. The run stops lowering W at so many, and then shortens the routes."""
     wants_short_routes: bool = True

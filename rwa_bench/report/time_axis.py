@@ -9,9 +9,10 @@ from matplotlib.ticker import MaxNLocator
 
 from rwa_bench.instances.formats.demand_tables.dates import split_date
 from rwa_bench.instances.problem import Instance
+from rwa_bench.runtime.time_units import DAY
 
 _CLOCK_STEPS = (1, 5, 15, 60, 300, 900, 1800, 3600, 7200, 10_800, 14_400, 21_600, 43_200, 86_400)
-_MOST_TICKS, _DAY = 6, 86_400
+_MOST_TICKS = 6
 _DATE_RANGE = (-6e10, 2.5e11)
 
 
@@ -42,7 +43,7 @@ class TimeAxis:
         first, span = float(self._origin), float(self._span)
         if split_date(example) and _DATE_RANGE[0] < first < first + span < _DATE_RANGE[1] and span > 5:
             return self._date_ticks(first, span)
-        if ":" in example and 5 < span < _MOST_TICKS * _DAY and first >= 0:
+        if ":" in example and 5 < span < _MOST_TICKS * DAY and first >= 0:
             step = next(step for step in _CLOCK_STEPS if span / step <= _MOST_TICKS)
             times = range(math.ceil(first / step) * step, math.floor(first + span) + 1, step)
             seconds = {time: f":{time % 60:02}" if step < 60 else "" for time in times}
@@ -60,13 +61,7 @@ class TimeAxis:
         days = dates.AutoDateLocator(minticks=2, maxticks=_MOST_TICKS).tick_values(begins, ends)  # type: ignore[no-untyped-call]
         moments = [dates.num2date(day) for day in days]  # type: ignore[no-untyped-call]
         form = (
-            "%H:%M:%S"
-            if span < 300
-            else "%H:%M"
-            if span <= _DAY
-            else "%d %b\n%H:%M"
-            if span < 6 * _DAY
-            else "%d %b\n%Y"
+            "%H:%M:%S" if span < 300 else "%H:%M" if span <= DAY else "%d %b\n%H:%M" if span < 6 * DAY else "%d %b\n%Y"
         )
         ticks = {(moment - begins).total_seconds() / span: moment.strftime(form) for moment in moments}
         return ticks, f"time from {begins:%d %b %Y} (UTC if a zone was given)"

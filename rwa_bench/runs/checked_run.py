@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from rwa_bench.instances.checking.bound_checker import check_bound
-from rwa_bench.instances.checking.solution_checker import check_partial, check_solution
+from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import with_wavelengths
 from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace, renumbered, wavelengths_in_use
@@ -39,7 +39,7 @@ def run_checked(
     kill_after: float = math.inf,
 ) -> Result:
     """A crash, a hang or an invalid solution gives the status `error`. A false bound raises `CheckError`."""
-    request = checked_request(instance, choice, request)
+    refuse_unusable(instance, choice, request)
     warm_up(choice, instance.objective, shortens := shortens_routes(choice, request))
     method, request = choice.method, choice.limited(request)
     choice = _with_equal_time(instance, choice, request, stop)
@@ -151,18 +151,11 @@ def find_bound(instance: Instance, request: Request, stop: threading.Event | Non
     return result.bound
 
 
-def checked_request(instance: Instance, choice: Choice, request: Request) -> Request:
-    """Its start then has an entry for every demand, and fits the wavelengths that there are."""
+def refuse_unusable(instance: Instance, choice: Choice, request: Request) -> None:
     if not instance.demands:
         raise InputError(f"{instance.name}: it has no demands")
-    if request.start is None:
-        return request
-    if not choice.method.takes_start:
+    if request.start is not None and not choice.method.takes_start:
         raise InputError(f"{choice.name} builds its solution from nothing, so it takes no --start")
-    try:
-        return replace(request, start=instance.fitted(check_partial(instance, request.start)))
-    except CheckError as error:
-        raise InputError(f"--start: invalid solution: {error}") from None
 
 
 def _completed(instance: Instance, start: Solution, seed: int) -> Solution:

@@ -22,7 +22,7 @@ from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.method import Program
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.users import user_functions
-from rwa_bench.runs.checked_run import checked_request, run_checked
+from rwa_bench.runs.checked_run import refuse_unusable, run_checked
 from rwa_bench.runs.loaded_files import FileWatch
 from rwa_bench.runs.rows import Key, Row, row_of
 from rwa_bench.runs.user_files import FileHashes
@@ -154,7 +154,7 @@ def run_once(
     kill_after = kill_after or hung_after(request.time_limit, len(instance.demands))
     if not (code and (kill_after or code.program)):
         return run_checked(instance, choice, request, interrupt, progress)
-    request = checked_request(instance, choice, request)
+    refuse_unusable(instance, choice, request)
     key = instance.name, choice.label, request.seed
     job = Job(
         key,

@@ -7,8 +7,7 @@ from itertools import accumulate
 from rwa_bench.instances.formats.demand_tables.dates import split_date
 from rwa_bench.instances.problem import Demand, Time
 from rwa_bench.runtime.errors import quoted
-
-_DAY = 86_400
+from rwa_bench.runtime.time_units import DAY
 
 Span = tuple[Time, Time, Demand]
 
@@ -19,8 +18,8 @@ def overnight_warning(demands: list[Demand], closed: bool) -> str | None:
     starts = [start for start, _, _ in spans]
     longest = list(accumulate(spans, partial(max, key=lambda span: span[1])))
     for start, end, late in spans:
-        begun = (bisect_right if closed else bisect_left)(starts, end - _DAY)
-        if end > _DAY and begun and longest[begun - 1][1] > start - _DAY:
+        begun = (bisect_right if closed else bisect_left)(starts, end - DAY)
+        if end > DAY and begun and longest[begun - 1][1] > start - DAY:
             early = longest[begun - 1][2]
             return (
                 f"{quoted(late.id)} lasts until {late.shown_end}, so it would overlap {quoted(early.id)} "
@@ -38,7 +37,7 @@ def bare_end_date_warning(demands: list[Demand], closed: bool) -> str | None:
             continue
         first = (bisect_right if closed else bisect_left)(starts, end)
         for start, _, other in spans[first : first + 2]:
-            if start < end + _DAY and other is not demand:
+            if start < end + DAY and other is not demand:
                 return (
                     f"the end date of {quoted(demand.id)}, {demand.shown_end}, means the start of that day, so it does "
                     f"not overlap {quoted(other.id)} from {other.shown_start}. If it lasts that day, add the time 24:00"

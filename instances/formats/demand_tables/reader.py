@@ -27,13 +27,13 @@ from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Demand, Time
 from rwa_bench.instances.values import positive_value
 from rwa_bench.runtime.errors import InputError, quoted
-from rwa_bench.runtime.time_units import unit_seconds
+from rwa_bench.runtime.time_units import DAY, unit_seconds
 
 _MIDNIGHT = re.compile(r"[ T]00:00(?::00)?")
-_MOST_OTHER_COLUMNS, _DAY = 200, 86_400
+_MOST_OTHER_COLUMNS = 200
 _WORKED_OUT = ("hops", "km", "blockedat")
 """A plan's columns that follow from its lightpaths."""
-_USUAL_UNITS = (1, 60, 3600, 86400)
+_USUAL_UNITS = (1, 60, 3600, DAY)
 
 
 def _read(source: Source, network: Network) -> DemandList:
@@ -213,7 +213,7 @@ class _RowReader:
                 unit = "" if self._times.has_plain_numbers or not is_number(duration) else self._duration_unit(row)
                 shown = f"{start_text} + {duration} {unit}".rstrip()
                 end, end_text = add(start, self._duration(duration)), start_text and shown
-            elif not self._is_duration_of(end - start + _DAY * (self._repeats and end < start), duration):
+            elif not self._is_duration_of(end - start + DAY * (self._repeats and end < start), duration):
                 raise ValueError(
                     f"the duration {quoted(duration)} does not lead from start to end; "
                     f"ignore its column with --columns duration="

@@ -17,7 +17,7 @@ from rwa_bench.instances.formats.demand_tables.dates import common_order, day_of
 from rwa_bench.instances.formats.limits import MOST_DIGITS
 from rwa_bench.instances.formats.tables.numbers import NumberReader, looks_like_number
 from rwa_bench.runtime.errors import quoted
-from rwa_bench.runtime.time_units import unit_seconds
+from rwa_bench.runtime.time_units import DAY, unit_seconds
 
 NUMBER, CLOCK, ZONED_CLOCK = "a number", "a clock time", "a clock time with a zone"
 DATE, ZONED_DATE = "a date without a zone", "a date with a zone"
@@ -66,13 +66,13 @@ class TimeReader:
             raise ValueError("it is too long to be a time")
         if _ISO.fullmatch(cell):  # by far the most common dates, so they take a short way
             since = datetime.datetime.fromisoformat(cell) - _EPOCH
-            return DATE, since.days * 86400 + since.seconds
+            return DATE, since.days * DAY + since.seconds
         if looks_like_number(cell):
             return NUMBER, self.number(cell)
         if dated := split_date(_spaced(cell)):
             day = day_of(dated[0], self._date_order)
             seconds, has_zone = parse_clock(dated[1] or "0:00", day)
-            return ZONED_DATE if has_zone else DATE, add((day - _EPOCH.date()).days * 86400, seconds)
+            return ZONED_DATE if has_zone else DATE, add((day - _EPOCH.date()).days * DAY, seconds)
         seconds, has_zone = parse_clock(_spaced(cell))
         return ZONED_CLOCK if has_zone else CLOCK, seconds
 
@@ -89,7 +89,7 @@ class TimeReader:
         if clock := re.fullmatch(r"(?:(\d+) days?,? )?(\d+[:h]\d\d(?::\d\d(?:[.,]\d+)?)?)", cell):
             if unit and unit < 3600 and clock[2].count(":") == 1:
                 raise ValueError("under this heading it could be minutes and seconds; write it as in 0:05:30")
-            return add(86400 * int(clock[1] or 0), parse_clock(clock[2])[0])
+            return add(DAY * int(clock[1] or 0), parse_clock(clock[2])[0])
         text = re.sub(r"^p(\d+d)?(t|$)", r"\1", cell.casefold())  # ISO 8601, as in PT1H30M
         parts = [(amount, unit_seconds(name) or 0) for amount, name in _AMOUNT.findall(text)]
         if not _AMOUNTS.fullmatch(text) or not all(seconds for _, seconds in parts):

@@ -23,10 +23,10 @@ from rwa_bench.instances.network import Network
 from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import Demand
 from rwa_bench.runtime.errors import InputError, first_few, quoted
+from rwa_bench.runtime.time_units import unit_seconds
 
 _STAMP = re.compile(r"(?<!\d)((?:19|20)\d\d)-?(\d\d)(?:-?(\d\d)(?:[-T_ ]?(\d\d):?(\d\d)(?::?(\d\d))?)?)?(?!\d)")
 _GRANULARITY = re.compile(r"(?<![\d.])(\d{1,6}) ?(sec|s|min|hour|h|day|d|week|month)s?\b", re.IGNORECASE)
-_SECONDS = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hour": 3600, "d": 86_400, "day": 86_400, "week": 604_800}
 _EPOCH = datetime.datetime(1970, 1, 1)
 _FILES_TRIED = 8
 
@@ -138,7 +138,7 @@ def _span(draft: Draft) -> tuple[int, int]:
             years, month_index = divmod(start.month - 1 + count, 12)
             end = start.replace(year=start.year + years, month=month_index + 1)
         else:
-            end = start + datetime.timedelta(seconds=count * _SECONDS[unit])
+            end = start + datetime.timedelta(seconds=count * int(unit_seconds(unit) or 0))
     except (ValueError, OverflowError):
         raise InputError(
             f"{draft.path}: there is no such time as {quoted(stamp[0])}, or none {length[0]} later"
