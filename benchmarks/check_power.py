@@ -10,7 +10,7 @@ from statistics import median
 from common import print_header, print_row
 
 import rwa_bench as rwa
-from rwa_bench.instances.objectives import LeastWavelengths
+from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
 from rwa_bench.regression.comparison import Finding, compare
 from rwa_bench.runs.rows import Row, row_of
 
@@ -26,9 +26,7 @@ def pool(name: str, method: str, size: int) -> list[Row]:
 def trial(rows: list[Row], runs: int, rng: random.Random, loss: float = 0, factor: int = 1) -> list[Finding]:
     def drawn(loss: float, factor: int) -> list[Row]:
         return [
-            row._replace(
-                seed=seed, wavelengths=row.wavelengths + int(loss + rng.random()), work=row.work and factor * row.work
-            )
+            row._replace(seed=seed, cost=row.cost + int(loss + rng.random()), work=row.work and factor * row.work)
             for seed, row in enumerate(rng.choices(rows, k=runs), 1)
         ]
 

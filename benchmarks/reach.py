@@ -8,9 +8,10 @@ from dataclasses import replace
 from common import print_header, print_row, suite
 
 import rwa_bench as rwa
+from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.heuristics.search.parallel import ParallelSearch
 from rwa_bench.instances.reach import Reachable, ReachLimit
 from rwa_bench.instances.summary import total_fewest_hops
-from rwa_bench.methods.built_in.search import begin_search
 from rwa_bench.runtime.budget import Budget
 
 STEPS = 50_000
@@ -32,7 +33,7 @@ def tightest_limits(instance: rwa.Instance) -> dict[str, int]:
 
 def step_seconds(instance: rwa.Instance) -> float:
     """Told of no bound, the search goes on at a W that it cannot reach."""
-    search = begin_search(instance, rwa.Run(1, Budget()))
+    search = ParallelSearch.begin(problem_of(instance), None, 1, 1, Budget(), lambda wavelengths: None)
     search.run(Budget(), 1, 1000)
     began = time.process_time()
     search.run(Budget(), 1, STEPS)

@@ -38,7 +38,7 @@ class PackedAssignment(NamedTuple):
 
 
 def cost_of(problem: Problem, packed: PackedAssignment) -> Cost:
-    return problem.value_of(rejected_units(problem, packed)) if problem.instance.wavelengths else packed.wavelengths
+    return problem.value_of(rejected_units(problem, packed)) if problem.available else packed.wavelengths
 
 
 def rejected_units(problem: Problem, packed: PackedAssignment) -> int:

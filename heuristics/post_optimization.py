@@ -24,7 +24,7 @@ def post_optimize(
 
     Rejected demands are one more layer, without routes, above those that there are.
     """
-    rejected = problem.most_layers if problem.instance.wavelengths else None
+    rejected = problem.most_layers if problem.available else None
     if rejected:
         start = start._replace(layer=np.where(start.layer == UNASSIGNED, rejected, start.layer))
     layers = new_layered_assignment(problem, start, layer_count(problem, start), budget)
@@ -57,7 +57,7 @@ def post_optimize(
 
 
 def layer_count(problem: Problem, start: PackedAssignment) -> int:
-    return problem.most_layers + 1 if problem.instance.wavelengths else start.wavelengths
+    return problem.most_layers + 1 if problem.available else start.wavelengths
 
 
 def _one_pass(layers: LayeredAssignment, highest: int | None) -> Array:

@@ -17,7 +17,7 @@ def blocking_links(instance: Instance, solution: Solution) -> dict[int, list[int
     """
     if not (rejected := [position for position, lightpath in enumerate(solution) if lightpath is None]):
         return {}
-    network, available, bookings = instance.network, instance.wavelengths or 0, _Bookings(instance, solution)
+    network, available, bookings = instance.network, instance.objective.available or 0, _Bookings(instance, solution)
     routes_from, between = cache(Reachable(network, instance.limit).routes_from), links_between(network)
     blocking, occurrences = {}, defaultdict[int, list[Demand]](list)
     for position, occurrence in instance.occurrences:

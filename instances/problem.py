@@ -5,11 +5,11 @@ import json
 import logging
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import Literal, cast
 
 from rwa_bench.instances.checking.lightpath_rules import Fault, clashes, fault_of
 from rwa_bench.instances.demand import Demand as Demand
@@ -17,7 +17,8 @@ from rwa_bench.instances.exact_times import Time as Time
 from rwa_bench.instances.exact_times import add, as_decimals, exact_value
 from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.network import Network, measured_for
-from rwa_bench.instances.objectives import LeastRejected, LeastWavelengths, Objective
+from rwa_bench.instances.objectives.objective import Objective
+from rwa_bench.instances.objectives.table import name_to_store, new_objective
 from rwa_bench.instances.periods import following, parse_period, spans_in_period
 from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
 from rwa_bench.instances.results import Cost, Lightpath, Solution
@@ -41,6 +42,18 @@ class PinError(InputError):
         self.faults = faults
 
 
+class _ObjectiveField:
+    """It is given as a name, and read as an `Objective`."""
+
+    def __get__(self, instance: "Instance | None", owner: type) -> Objective:
+        return cast(Objective, None if instance is None else vars(instance)["_objective"])
+
+    def __set__(self, instance: "Instance", given: str | Objective | None) -> None:
+        # `dataclasses.replace` passes the old one on. If only N had chosen it, the new N chooses again.
+        is_carried_over = isinstance(given, Objective) and "_objective" not in vars(instance)
+        vars(instance)["_objective"] = name_to_store(cast(Objective, given)) if is_carried_over else given
+
+
 @dataclass(frozen=True)
 class Instance:
     """A network and its demands. With closed intervals, demands that touch at an instant overlap."""
@@ -55,13 +68,15 @@ class Instance:
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False, repr=False)
     """The other columns of a demand table, by heading and then by a demand's id. They go back into the plan."""
     wavelengths: int | None = None
-    """On each fibre. If it is given, the value of the rejected demands is to be least, and not W."""
+    """N, the number on each fibre, where the value of the rejected demands is to be least."""
     values: Mapping[str, Cost] = field(default_factory=dict, hash=False, repr=False)
     """By a demand's id, where that is not 1. They count only with `wavelengths`."""
     period: Time | None = None
     """After so long the schedule repeats."""
     pinned: Mapping[str, Lightpath] = field(default_factory=dict, hash=False, repr=False)
     """By a demand's id: the lightpaths in service, which every solution keeps."""
+    objective: _ObjectiveField = _ObjectiveField()
+    """What is minimised. By default W, or with `wavelengths` the rejected value."""
 
     def __post_init__(self) -> None:
         if self.intervals not in ("closed", "half-open"):
@@ -82,6 +97,9 @@ class Instance:
         object.__setattr__(self, "values", values)
         if note:
             logging.getLogger("rwa_bench").warning("%s: %s", self.name, note)
+        offered = exact_cost(sum(self.demand_values))
+        objective = new_objective(self.objective, self.wavelengths, offered, len(self.demands))
+        object.__setattr__(self, "objective", objective)
         faults = demand_faults(network, self.demands, self.intervals) or reach_faults(
             network, [d[1:3] for d in self.demands], limit
         )
@@ -137,24 +155,18 @@ class Instance:
         return ReachLimit(self.max_hops, self.max_km)
 
     @cached_property
-    def objective(self) -> Objective:
-        if self.wavelengths is None:
-            return LeastWavelengths()
-        return LeastRejected(self.wavelengths, exact_cost(sum(self.demand_values)), len(self.demands))
-
-    @cached_property
     def demand_values(self) -> tuple[Cost, ...]:
         return tuple(self.values.get(demand.id, 1) for demand in self.demands)
 
+    @cached_property
+    def for_least_wavelengths(self) -> "Instance":
+        return replace(self, objective=None, wavelengths=None)
+
     def cost(self, solution: Solution) -> Cost:
-        return self.objective.cost(solution, self.demand_values)
+        return self.objective.cost(self, solution)
 
     def fitted(self, solution: Solution) -> Solution:
-        """With pins, wavelengths are real channels, and none is renumbered."""
-        if self.pinned:
-            highest = self.wavelengths or math.inf
-            return [lightpath if lightpath and lightpath.wavelength <= highest else None for lightpath in solution]
-        return self.objective.fitted(solution, self.demand_values)
+        return self.objective.fitted(self, solution)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -182,6 +194,7 @@ class Instance:
             lengths = list(zip(network.links, map(exact, network.lengths or ()), strict=True)) if self.max_km else []
             content += [self.max_hops, exact(self.max_km), sorted(lengths) if is_unordered else lengths]
         content += [{"wavelengths": self.wavelengths}] if self.wavelengths else []
+        content += [{"objective": name}] if (name := name_to_store(self.objective)) else []
         content += [{"period": exact(self.period)}] if self.period else []
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 

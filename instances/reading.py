@@ -20,6 +20,7 @@ from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.tables.columns import headed_as
 from rwa_bench.instances.formats.tables.numbers import NumberReader
 from rwa_bench.instances.network import Network, measured_for
+from rwa_bench.instances.objectives.table import Aim, combined
 from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import (
     Demand,
@@ -114,7 +115,7 @@ def read(given: Any, options: ReadOptions) -> Reading:
     intervals = _intervals(rows, options, origin)
     limit = _limit(options, rows)
     network = _measured(network, draft, limit)
-    wavelengths = _wavelengths(options, rows, origin)
+    objective, available = _aim(options, rows, origin)
     period = _period(options, rows, origin, is_table=reader.is_guess)
     rows.demands = [past_the_period(demand, period) for demand in rows.demands] if period else rows.demands
     copies = _expand(rows, network, intervals, origin)
@@ -123,11 +124,12 @@ def read(given: Any, options: ReadOptions) -> Reading:
         {h: _of_copies(cells, copies) for h, cells in rows.columns.items()},
     )
     values = _of_copies(rows.planning.values, copies)
-    if wavelengths and not (values or reader.is_guess):  # a table's reader has chosen its column already
+    if available and not (values or reader.is_guess):  # a table's reader has chosen its column already
         values = _values_in(columns, origin, options.decimal)
     try:
+        pinned = rows.planning.pinned
         instance = Instance(
-            network, demands, intervals, name, *limit, columns, wavelengths, values, period, rows.planning.pinned
+            network, demands, intervals, name, *limit, columns, available, values, period, pinned, objective
         )
     except PinError as error:
         place_of = {demand.id: place for demand, place in zip(rows.demands, rows.places, strict=True)}
@@ -161,8 +163,10 @@ def _network_draft(given: Any, options: ReadOptions, format_name: str | None) ->
         draft.warn(f"its limit of {draft.limit} is not used, since it is only the network")
     if draft.planning.period or draft.planning.pinned:
         draft.warn("its period and pinned lightpaths are not used, since it is only the network")
-    if draft.planning.wavelengths:
-        draft.warn(f"its {draft.planning.wavelengths} wavelengths are not used, since it is only the network")
+    if available := draft.planning.aim.available:
+        draft.warn(f"its {available} wavelengths are not used, since it is only the network")
+    elif objective := draft.planning.aim.objective:
+        draft.warn(f"its objective {objective} is not used, since it is only the network")
     return draft
 
 
@@ -243,13 +247,12 @@ def _limit(options: ReadOptions, rows: DemandList) -> ReachLimit:
     return limit
 
 
-def _wavelengths(options: ReadOptions, rows: DemandList, origin: str) -> int | None:
-    asked, stated = checked_wavelengths(options.take("wavelengths")), rows.planning.wavelengths
-    if options.take("reject") and not (asked or stated):
-        raise InputError(f"{origin}: --reject needs --wavelengths, the number on each fibre")
-    if stated and asked not in (None, stated):
-        rows.warnings.append(f"its own {stated} wavelengths were replaced by {asked}")
-    return asked or stated
+def _aim(options: ReadOptions, rows: DemandList, origin: str) -> Aim:
+    asked = Aim(options.take("objective"), checked_wavelengths(options.take("wavelengths")))
+    with blamed_on(origin):
+        aim, warning = combined(rows.planning.aim, asked, bool(options.take("reject")))
+    rows.warnings += [warning] if warning else []
+    return aim
 
 
 def _rows(ids: Sequence[str], place_of: dict[str, str]) -> str:
@@ -282,16 +285,15 @@ def _period(options: ReadOptions, rows: DemandList, origin: str, is_table: bool)
     return period
 
 
-def with_wavelengths(instance: Instance, wavelengths: int | None) -> Instance:
-    """As if it had been read with that option."""
-    if checked_wavelengths(wavelengths) in (None, instance.wavelengths):
+def with_aim(instance: Instance, objective: str | None, wavelengths: int | None, reject: bool = False) -> Instance:
+    """As if it had been read with the options `--objective`, `--wavelengths` and `--reject`."""
+    stated = Aim(instance.objective.name, instance.objective.available)
+    aim, _ = combined(stated, Aim(objective, checked_wavelengths(wavelengths)), reject)
+    if aim == stated:
         return instance
-    values = (
-        instance.values
-        if instance.values or instance.wavelengths
-        else _values_in(instance.columns, instance.name, None)
-    )
-    return replace(instance, wavelengths=wavelengths, values=values)
+    has_unread_values = aim.available and not (instance.values or stated.available)
+    values = _values_in(instance.columns, instance.name, None) if has_unread_values else instance.values
+    return replace(instance, objective=aim.objective, wavelengths=aim.available, values=values)
 
 
 def _values_in(columns: Mapping[str, Mapping[str, str]], origin: object, decimal: str | None) -> dict[str, Cost]:

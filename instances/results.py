@@ -96,6 +96,9 @@ class PriceCertificate:
         return weights
 
 
+AnyCertificate = Certificate | PriceCertificate
+
+
 class LayerWeights(NamedTuple):
     """A weight for each demand of a proof, and the most that a layer of a solution below the bound could weigh."""
 
@@ -120,7 +123,7 @@ class SolverProof:
 class Bound:
     """A lower bound on the cost over all routes: a certificate, and a solver's proof where that goes further."""
 
-    certificate: Certificate | PriceCertificate
+    certificate: AnyCertificate
     proof: SolverProof | None = None
 
     @property
@@ -177,15 +180,12 @@ class Result:
     """The total value of the rejected demands, where any may be."""
     layers_cut: int = 0
     """The wavelengths that the method used beyond those that there are. Their demands count as rejected."""
+    cost: Cost | None = None
+    """What its instance's objective minimises, as the checker found it. None without a solution."""
 
     @property
     def wavelengths(self) -> int | None:
         return None if self.lightpaths is None else wavelength_count(self.lightpaths)
-
-    @property
-    def cost(self) -> Cost | None:
-        """What its instance's objective minimises. None without a solution."""
-        return self.wavelengths if self.rejected is None else self.rejected
 
     @property
     def seconds_to_best(self) -> float | None:

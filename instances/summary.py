@@ -29,11 +29,11 @@ def summary(instance: Instance) -> dict[str, Any]:
         facts["total_km"] = float(total_km(network.link_km, range(len(network.links))))
     facts |= {"max_hops": instance.max_hops} if instance.max_hops else {}
     facts |= {"max_km": float(instance.max_km)} if instance.max_km else {}
-    if instance.wavelengths:
-        offered = instance.objective.offered
+    facts["objective"] = instance.objective.name
+    if offered := instance.objective.offered:
         facts |= {
-            "wavelengths": instance.wavelengths,
-            "offered": offered if isinstance(offered, int) else float(offered or 0),
+            "wavelengths": instance.objective.available,
+            "offered": offered if isinstance(offered, int) else float(offered),
         }
     facts |= {"period": float(instance.period)} if instance.period else {}
     facts |= {"pinned": len(instance.pinned), "highest_pin": instance.highest_pin} if instance.pinned else {}

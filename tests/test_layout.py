@@ -8,6 +8,7 @@ from importlib import metadata
 from itertools import chain
 from pathlib import Path
 
+from rwa_bench.instances.objectives.table import OBJECTIVES
 from rwa_bench.methods.table import METHODS
 from rwa_bench.runtime.sources import source_files
 
@@ -28,12 +29,19 @@ LAYERS = [
 FILES = source_files()
 
 
+def tree_of(path):
+    """Without the imports that only annotations need."""
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
+    return tree
+
+
 def our_imports():
     """For each module, those of ours that it imports, in functions too."""
     return {
         module: {
             full if (full := f"{node.module}.{name.name}") in FILES else node.module
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            for node in ast.walk(tree_of(path))
             if isinstance(node, ast.ImportFrom) and node.module.startswith("rwa_bench")
             for name in node.names
         }
@@ -58,6 +66,39 @@ def test_only_the_table_of_methods_names_a_method():
     assert not re.search(r"[\"'](gr|rgr|gr\+)[\"']", (ROOT / "rwa_bench/report/report.html").read_text("utf-8"))
 
 
+def test_only_the_objectives_and_the_solvers_ask_which_objective_an_instance_has():
+    """Other code may ask an objective what it allows. It names none, compares none, and takes no N for a flag."""
+    free = ("instances.objectives", "methods.built_in", "methods.table", "methods.method", "heuristics", "models")
+    classes = "|".join(each.__name__ for each in OBJECTIVES.values())
+    names = "|".join(OBJECTIVES)
+    asking = [
+        rf"\b({classes})\b",
+        rf"(==|!=| in) [(\[{{]?'({names})'",
+        rf"'({names})' (==|!=)",
+        r"\b(isinstance|type)\([\w.]*objective\b",
+        r"\binstance\.wavelengths\b",
+    ]
+    for module, path in FILES.items():
+        if not module.removeprefix("rwa_bench.").startswith(free):
+            found = re.search("|".join(asking), ast.unparse(ast.parse(path.read_text("utf-8"))))
+            assert not found, f"{module}: {found[0]}"
+
+
+def test_the_parts_of_a_package_import_only_downwards():
+    above = {
+        "campaign.storage": ("campaign.execution", "campaign.tables"),
+        "campaign.execution": ("campaign.tables",),
+        "campaign.tables": ("campaign.execution",),
+        "methods.built_in": ("methods.users",),
+        "methods.users": ("methods.built_in",),
+        "models.bounds": ("models.exact", "models.solvers"),
+        "models.solvers": ("models.exact", "models.bounds"),
+    }
+    for module, imported in our_imports().items():
+        forbidden = above.get(".".join(module.split(".")[1:3]), ())
+        assert not [name for name in imported if name.removeprefix("rwa_bench.").startswith(forbidden)], module
+
+
 def test_only_one_file_uses_what_numba_does_not_promise():
     private = r"numba\.(core|cpython|np|misc|config)\b|_nrt|_wrapper\b|context\.(make_array|get_dummy)"
     users = [module for module, path in FILES.items() if re.search(private, path.read_text("utf-8"))]
@@ -71,7 +112,14 @@ def test_every_package_is_installed():
 
 def test_the_checkers_share_nothing_with_any_solver():
     imports = our_imports()
-    checkers = ("solution_checker", "bound_checker", "price_checker", "weighted_routes", "lightpath_rules")
+    checkers = (
+        "solution_checker",
+        "bound_checker",
+        "price_checker",
+        "weight_checker",
+        "weighted_routes",
+        "lightpath_rules",
+    )
     plain = {
         "instances.demand",
         "instances.exact_times",
@@ -81,7 +129,7 @@ def test_the_checkers_share_nothing_with_any_solver():
         "runtime.collector",
         "instances.lengths",
         "instances.network",
-        "instances.objectives",
+        "instances.objectives.objective",
         "instances.problem",
         "instances.results",
         "instances.values",

@@ -1,108 +1,27 @@
 """Is a bound true? It is worked out again in unbounded integers, sharing nothing with any solver."""
 
-from collections import Counter, defaultdict
-
-from rwa_bench.instances.checking.price_checker import certified_rejection
-from rwa_bench.instances.checking.weighted_routes import WeightedRoutes, check_weights, odd_cut_links
-from rwa_bench.instances.objectives import Objective
-from rwa_bench.instances.periods import within_period
-from rwa_bench.instances.problem import Demand, Instance, Time
-from rwa_bench.instances.results import Bound, Certificate, Cost, LayerWeights, PriceCertificate, SolverProof
+from rwa_bench.instances.objectives.objective import Objective
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Bound, Cost
 from rwa_bench.runtime.errors import CheckError
 
 
 def check_bound(instance: Instance, bound: Bound, cost: Cost | None = None) -> None:
     """Raise `CheckError` if the certificate is false or the bound exceeds a valid solution's cost."""
-    proven = certified_value(instance, bound.certificate)
+    proven = instance.objective.certified(instance, bound.certificate)
     if proven < bound.certificate.value:
         raise CheckError(
             f"the certificate claims {instance.objective.at_least(bound.certificate.value)} but proves only {proven}"
         )
     if bound.proof and bound.proof.fingerprint != instance.fingerprint:
         raise CheckError("the solver's proof was made for another instance")
-    if bound.proof and bound.proof.value > (
-        instance.objective.offered or instance.highest_pin + len(bound.proof.demands)
-    ):
-        raise CheckError(
-            f"{len(bound.proof.demands)} demands cannot have {instance.objective.at_least(bound.proof.value)}"
-        )
-    if bound.proof and bound.proof.layer:
-        _check_layer_weights(bound.proof, bound.proof.layer)
+    if bound.proof:
+        instance.objective.check_proof(instance, bound.proof)
     if cost is not None:
         check_consistent(instance.name, instance.objective, bound.value, cost)
-
-
-def _check_layer_weights(proof: SolverProof, layer: LayerWeights) -> None:
-    """Only the arithmetic. That no layer is heavier is the solver's word."""
-    if not len(layer.weights) == len(proof.demands) == len(set(proof.demands)):
-        raise CheckError(f"{len(layer.weights)} demand weights for {len(set(proof.demands))} different demands")
-    check_weights((*layer.weights, layer.heaviest))
-    if (proof.value - 1) * layer.heaviest >= (total := sum(layer.weights)):
-        raise CheckError(
-            f"it claims W >= {proof.value}, but {proof.value - 1} layers of weight {layer.heaviest} could hold its "
-            f"demands' total of {total}"
-        )
 
 
 def check_consistent(name: str, objective: Objective, lower_bound: Cost, cost: Cost) -> None:
     if lower_bound > cost:
         claimed, found = objective.at_least(lower_bound), objective.stated(cost)
         raise CheckError(f"{name}: FALSE BOUND: {claimed} is claimed, but a checked solution has {found}")
-
-
-def active_demands(instance: Instance, instant: Time | None) -> list[Demand]:
-    instant = None if instant is None else within_period(instant, instance.period)
-
-    def is_active(demand: Demand) -> bool:
-        if demand.start is None or demand.end is None:
-            return True
-        if instant is None:
-            return False
-        closed = instance.intervals == "closed"
-        return demand.start <= instant and (instant <= demand.end if closed else instant < demand.end)
-
-    return [instance.demands[position] for position, occurrence in instance.occurrences if is_active(occurrence)]
-
-
-def certified_value(instance: Instance, certificate: Certificate | PriceCertificate) -> Cost:
-    """The bound that follows from a certificate, whatever it claims. docs/bounds.md has the proofs."""
-    if isinstance(certificate, PriceCertificate):
-        if instance.wavelengths is None:
-            raise CheckError("it bounds the rejected value, so it needs the instance with its --wavelengths")
-        return certified_rejection(instance, certificate)
-    if instance.wavelengths is not None:
-        raise CheckError(f"it bounds W, not the value that is rejected{instance.objective.condition}")
-    return _certified_wavelengths(instance, certificate)
-
-
-def _certified_wavelengths(instance: Instance, certificate: Certificate) -> int:
-    network = instance.network
-    if len(certificate.weights) != len(network.links):
-        raise CheckError(f"{len(certificate.weights)} weights for {len(network.links)} links")
-    check_weights((*certificate.weights, *(cut.weight for cut in certificate.cuts)))
-    active = active_demands(instance, certificate.instant)
-    lengths, needed, offered = list(certificate.weights), 0, sum(certificate.weights)
-    for cut in certificate.cuts:
-        inside = set(cut.nodes)
-        crossing = odd_cut_links(network, cut.nodes)
-        for link in crossing:
-            lengths[link] += cut.weight
-        needed -= cut.weight * sum((d.source in inside) != (d.target in inside) for d in active)
-        offered += cut.weight * (len(crossing) - 1)
-    needed += sum(lengths[link] for d in active if d.id in instance.pinned for link in instance.pinned[d.id].links)
-    needed += _total_distance(instance, lengths, Counter(d[1:3] for d in active if d.id not in instance.pinned))
-    return max(-(-needed // offered) if offered else 0, 1 if instance.demands else 0, instance.highest_pin)
-
-
-def _total_distance(instance: Instance, weights: list[int], pairs: Counter[tuple[str, str]]) -> int:
-    routes = WeightedRoutes(instance)
-    wanted: dict[str, dict[str, int]] = defaultdict(dict)
-    for (source, target), count in pairs.items():
-        wanted[source][target] = count
-    total = 0
-    for source, targets in wanted.items():
-        nearest = routes.nearest_first(source, weights)
-        while targets:
-            distance, node = next(nearest)
-            total += distance * targets.pop(node, 0)
-    return total

@@ -40,7 +40,9 @@ def verify_file(instance: Instance, path: Path) -> Verdict:
 def verify_result(instance: Instance, result: Result) -> Verdict:
     if result.lightpaths is None:
         raise CheckError(f"the result has no solution: {result.reason}")
-    claims = Claims(result.lightpaths, None, result.lower_bound, result.status, result.bound, result.rejected)
+    claims = Claims(
+        result.lightpaths, None, result.lower_bound, result.status, result.bound, result.rejected, result.cost
+    )
     return _verify_claims(instance, claims)
 
 
@@ -51,7 +53,9 @@ def _verify_certificate(instance: Instance, document: dict[str, Any], path: Path
     bound = bound_json.parse_bound(instance, document, path)
     check_bound(instance, bound)
     if "lightpaths" not in document:
-        if claims := [key for key in ("wavelengths", "rejected", "status", "bound") if document.get(key) is not None]:
+        if claims := [
+            key for key in ("wavelengths", "rejected", "cost", "status", "bound") if document.get(key) is not None
+        ]:
             raise CheckError(f"it states {quoted(claims[0])}, but holds no lightpaths")
         return Verdict(
             None,
@@ -71,8 +75,11 @@ def _verify_claims(instance: Instance, claims: Claims) -> Verdict:
     wavelengths, cost = wavelength_count(claims.lightpaths), instance.cost(claims.lightpaths)
     if claims.wavelengths not in (None, wavelengths):
         raise CheckError(f"it states {claims.wavelengths} wavelengths, but its highest is {wavelengths}")
-    if claims.rejected not in (None, rejected := objective.rejected(claims.lightpaths, instance.demand_values) or 0):
+    if claims.rejected not in (None, rejected := objective.rejected(instance, claims.lightpaths) or 0):
         raise CheckError(f"it states that {claims.rejected} is rejected, but its rejected demands are worth {rejected}")
+    scored = claims.objective() if claims.objective and claims.objective.name != objective else objective
+    if claims.cost not in (None, found := cost if scored is objective else scored.cost(instance, claims.lightpaths)):
+        raise CheckError(f"it states {scored.stated(claims.cost)}, but its lightpaths have {found}")
     check_consistent(instance.name, objective, claimed or 0, cost)
     if (claims.status or "").strip().casefold() == "optimal" and claimed != cost:
         its_bound = "it has no lower bound" if claimed is None else f"its lower bound is {claimed}"

@@ -15,11 +15,11 @@ Fault = tuple[list[str], str]
 
 
 def fault_of(
-    network: Network, limit: ReachLimit, wavelengths: int | None, demand: Demand, lightpath: Lightpath
+    network: Network, limit: ReachLimit, available: int | None, demand: Demand, lightpath: Lightpath
 ) -> str | None:
     fault = _route_fault(network, demand, lightpath) or _reach_fault(network, limit, lightpath.links)
-    if not fault and wavelengths and lightpath.wavelength > wavelengths:
-        return f"it has wavelength {lightpath.wavelength}, but there are only {wavelengths}"
+    if not fault and available and lightpath.wavelength > available:
+        return f"it has wavelength {lightpath.wavelength}, but there are only {available}"
     return fault
 
 

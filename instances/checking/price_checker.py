@@ -6,13 +6,18 @@ from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate, groupby
+from typing import TYPE_CHECKING
 
 from rwa_bench.instances.checking.weighted_routes import WeightedRoutes, check_weights, odd_cut_links
+from rwa_bench.instances.demand import Demand
+from rwa_bench.instances.exact_times import Time
 from rwa_bench.instances.periods import within_period
-from rwa_bench.instances.problem import Demand, Instance, Time
 from rwa_bench.instances.results import Cost, PriceCertificate
 from rwa_bench.instances.values import common_unit, exact_cost
 from rwa_bench.runtime.errors import CheckError, quoted
+
+if TYPE_CHECKING:
+    from rwa_bench.instances.problem import Instance
 
 Ranges = tuple[tuple[int, int], ...]
 """Of the priced instants: each with its first, and the one after its last."""
@@ -31,7 +36,7 @@ class _Sums:
         return sum(sums[bisect_left(positions, stop)] - sums[bisect_left(positions, first)] for first, stop in ranges)
 
 
-def certified_rejection(instance: Instance, certificate: PriceCertificate) -> Cost:
+def certified_rejection(instance: "Instance", certificate: PriceCertificate) -> Cost:
     """The bound that follows from a certificate, whatever it claims."""
     network, scale = instance.network, certificate.scale
     if type(scale) is not int or scale < 1:
@@ -78,7 +83,7 @@ def certified_rejection(instance: Instance, certificate: PriceCertificate) -> Co
                     needed += alike[key] * min(distance - rebate, worth)
                     break
     unit = common_unit(instance.demand_values)
-    units = math.ceil((needed - (instance.wavelengths or 0) * offered) / scale / Fraction(unit))
+    units = math.ceil((needed - (instance.objective.available or 0) * offered) / scale / Fraction(unit))
     return exact_cost(max(units, 0) * Decimal(unit))
 
 
@@ -94,7 +99,7 @@ def _sums(prices: list[tuple[tuple[int, int], ...]], count: int, what: str) -> d
     return {number: _Sums(own) for number, own in by_number.items()}
 
 
-def _instants_of(instance: Instance, demand: Demand, times: list[Time], timeless: int) -> tuple[int, int]:
+def _instants_of(instance: "Instance", demand: Demand, times: list[Time], timeless: int) -> tuple[int, int]:
     """The range of the priced instants at which it is active."""
     if demand.start is None or demand.end is None:
         return 0, timeless + len(times)

@@ -42,9 +42,7 @@ def _fault(instance: Instance, demand: Demand, lightpath: Lightpath | None, any_
     if pinned and not (lightpath and (lightpath.wavelength, tuple(lightpath.links)) == pinned):
         return f"it is pinned, and must keep wavelength {pinned.wavelength} and the links {list(pinned.links)}"
     if lightpath is None:
-        return (
-            None if instance.wavelengths else "it has no lightpath, and only an instance with --wavelengths allows that"
-        )
-    return fault_of(
-        instance.network, instance.limit, None if any_wavelength else instance.wavelengths, demand, lightpath
-    )
+        fault = "it has no lightpath, and only an instance with --wavelengths allows that"
+        return None if instance.objective.may_reject else fault
+    available = None if any_wavelength else instance.objective.available
+    return fault_of(instance.network, instance.limit, available, demand, lightpath)

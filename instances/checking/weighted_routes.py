@@ -3,12 +3,15 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from rwa_bench.instances.exact_times import EXACT
 from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.network import Network
-from rwa_bench.instances.problem import Instance
 from rwa_bench.runtime.errors import CheckError, quoted
+
+if TYPE_CHECKING:
+    from rwa_bench.instances.problem import Instance
 
 
 def check_weights(weights: Iterable[int]) -> None:
@@ -26,7 +29,7 @@ def odd_cut_links(network: Network, nodes: Sequence[str]) -> list[int]:
 
 
 class WeightedRoutes:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: "Instance") -> None:
         network, self._max_hops, self._max_km = instance.network, instance.max_hops, instance.max_km
         self._ahead: dict[str, list[tuple[str, int]]] = defaultdict(list)
         self._km = network.lengths if instance.max_km and network.lengths else [0] * len(network.links)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.objectives.table import Aim
 from rwa_bench.instances.problem import Demand, Time
 from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.instances.results import Cost, Lightpath
@@ -12,7 +13,7 @@ from rwa_bench.instances.results import Cost, Lightpath
 class Planning:
     """What a file states of a network that exists. Demands are named by their ids."""
 
-    wavelengths: int | None = None
+    aim: Aim = field(default_factory=Aim)
     values: dict[str, Cost] = field(default_factory=dict)
     period: Time | None = None
     pinned: dict[str, Lightpath] = field(default_factory=dict)

@@ -40,6 +40,7 @@ class ReadOptions:
     reject: bool | None = None
     keep: bool | None = None
     period: float | str | Decimal | None = None
+    objective: str | None = None
     _taken: set[str] = field(default_factory=set, init=False, compare=False, repr=False)
 
     def take(self, name: str, if_: bool = True) -> Any:

@@ -3,5 +3,5 @@
     list the routes                                                         routes.py
     write the model in binary variables, with flows or in clauses           formulation.py, clauses.py
 
-`wavelengths/` and `rejection_closer.py` choose the calls for their objectives, and `whole_model.py` is for export.
+`wavelengths/` and `rejection.py` choose the calls for their objectives, and `whole_model.py` is for export.
 """

@@ -14,13 +14,8 @@ from rwa_bench.graphs.arrays import Array, Problem
 from rwa_bench.graphs.reach import reach_of
 from rwa_bench.instances.results import Lightpath
 from rwa_bench.models.exact.routes import GiveUp, RouteSet
-from rwa_bench.models.solvers.integer_model import IntegerModel
+from rwa_bench.models.solvers.integer_model import LARGEST_COEFFICIENT, MOST_TERMS, IntegerModel
 from rwa_bench.runtime.budget import Budget
-
-MOST_TERMS = 6_000_000
-"""The largest model that is built, in non-zero coefficients."""
-LARGEST_COEFFICIENT = 10_000
-"""With larger ones, a solver's tolerances could decide a limit in km."""
 
 
 class Option(NamedTuple):

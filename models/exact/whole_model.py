@@ -6,10 +6,10 @@ from rwa_bench.graphs.arrays import Problem
 from rwa_bench.graphs.distances import fewest_hops
 from rwa_bench.graphs.reach import reach_of
 from rwa_bench.models.bounds.weighting import WeightedBound
-from rwa_bench.models.exact.formulation import MOST_TERMS, Formulation
+from rwa_bench.models.exact.formulation import Formulation
 from rwa_bench.models.exact.routes import NoLimit, Room, RouteEnumerator, WavelengthRoom
 from rwa_bench.models.exact.wavelengths.finding import FIRST_ROUTES
-from rwa_bench.models.solvers.integer_model import IntegerModel
+from rwa_bench.models.solvers.integer_model import MOST_TERMS, IntegerModel
 from rwa_bench.runtime.budget import Budget
 
 _LARGEST_EXPORTED = 10**9
@@ -36,7 +36,7 @@ def least_terms(problem: Problem, budget: Budget) -> int:
     """An estimate, from hop counts alone, of the coefficients in the smallest model of all demands."""
     hops, routes = fewest_hops(problem, budget), FIRST_ROUTES
     wavelengths = max(1.0, 1.5 * problem.total_per_instant(hops).max() / problem.graph.links)
-    wavelengths = problem.most_layers if problem.instance.wavelengths else wavelengths
+    wavelengths = problem.most_layers if problem.available else wavelengths
     # A link's rows are the maximal sets among its own users, who are a share of all demands.
     share = min(1.0, routes * hops.mean() / problem.graph.links)
     rows = 1 + share * (problem.demands.spans - 1)

@@ -8,6 +8,11 @@ from numpy.typing import NDArray
 SolverStatus = Literal["feasible", "infeasible", "unknown", "stopped"]
 """'unknown' is a solver that used up its effort; 'stopped' one that failed, or was killed for its time or memory."""
 
+MOST_TERMS = 6_000_000
+"""The largest model that is built, in non-zero coefficients."""
+LARGEST_COEFFICIENT = 10_000
+"""With larger ones, a solver's tolerances could decide a limit in km."""
+
 _LEAST_EFFORT, _EFFORT_PER_TERM = 0.05, 3e-6
 
 

@@ -10,7 +10,7 @@ from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike
 from rwa_bench.api.workflow import CampaignOptions, run_campaign, warn_of_unsolved_and_late
 from rwa_bench.campaign.execution.lineup import choose_all
 from rwa_bench.campaign.execution.targets import read_targets
-from rwa_bench.campaign.tables.gaps import COLUMNS
+from rwa_bench.campaign.tables.gaps import GapRow
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.users.programs import parse_programs
@@ -39,6 +39,7 @@ def bench(
     unchanged: bool = False,
     wavelengths: int | Iterable[int] | None = None,
     figure_width: FigureWidth = "page",
+    objective: str | None = None,
 ) -> pd.DataFrame:
     """Run every method on every instance with the seeds 1 to `runs`. The same call resumes, or adds to, a campaign.
 
@@ -60,6 +61,7 @@ def bench(
         programs: Outside programs that `methods` may name, as in {'tabu': './tabu {plain} {seed}'}.
         unchanged: Do not repeat stored runs of your own methods to test that their code is the same.
         wavelengths: On each fibre, so that the rejected value is to be least. Each number makes an instance NAME-w10.
+        objective: What is minimised on every instance, as in `read_instance`.
 
     Returns:
         The table gaps.csv, with a row per instance and method. Failed runs count in its column `unsolved`, and are
@@ -69,15 +71,15 @@ def bench(
     choices = choose_all(methods, parse_programs(f"{name}={command}" for name, command in (programs or {}).items()))
     targets = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
     counts = [] if wavelengths is None else list(wavelengths) if isinstance(wavelengths, Iterable) else [wavelengths]
-    ended = run_campaign(read_targets(targets, ReadOptions(), counts), choices, options)
+    ended = run_campaign(read_targets(targets, ReadOptions(objective=objective), counts), choices, options)
     if ended.interrupted:
         raise KeyboardInterrupt
     warn_of_unsolved_and_late(ended.rows)
     rows = [
         [
             float(cell) if isinstance(cell, Decimal) and name != "max_km" else cell
-            for name, cell in zip(COLUMNS, gap, strict=False)
+            for name, cell in zip(GapRow._fields, gap.cells, strict=True)
         ]
         for gap in ended.tables.gaps
     ]
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return pd.DataFrame(rows, columns=GapRow._fields)

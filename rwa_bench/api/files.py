@@ -4,6 +4,7 @@ import itertools
 import logging
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, overload
 
@@ -53,6 +54,7 @@ def read_instance(
     reject: bool | None = None,
     keep: bool | None = None,
     period: Period | None = None,
+    objective: str | None = None,
 ) -> Instance:
     """Read a network with its demands. docs/own-data.md describes the formats.
 
@@ -82,6 +84,8 @@ def read_instance(
         reject: May be given with `wavelengths`, as `solve` needs it; it changes nothing here.
         keep: Whether the rows of a demand table that have a wavelength and a path are pinned to them.
         period: The schedule repeats after so long: '24h', '7d', or a number in the unit of the times.
+        objective: What is minimised: 'wavelengths', 'rejected', 'max-load' or 'network-load'. By default what the
+            file states; else W, or with `wavelengths` the rejected value.
 
     Raises:
         InputError: The input cannot be used. The message names the file, the place and the cause.
@@ -115,6 +119,7 @@ def read_network(
     reject: bool | None = None,
     keep: bool | None = None,
     period: Period | None = None,
+    objective: str | None = None,
 ) -> Network:
     """Read a network from a file, 'topohub:GROUP/NAME', a networkx graph or a pandas frame of links.
 
@@ -138,6 +143,7 @@ def generate(
     max_km: Kilometres | None = None,
     wavelengths: int | None = None,
     period: Period | None = None,
+    objective: str | None = None,
 ) -> Instance: ...
 
 
@@ -155,6 +161,7 @@ def generate(
     max_km: Kilometres | None = None,
     wavelengths: int | None = None,
     period: Period | None = None,
+    objective: str | None = None,
 ) -> list[Instance]: ...
 
 
@@ -172,6 +179,7 @@ def generate(
     max_km: Kilometres | None = None,
     wavelengths: int | None = None,
     period: Period | None = None,
+    objective: str | None = None,
 ) -> Instance | list[Instance]: ...
 
 
@@ -188,6 +196,7 @@ def generate(
     max_km: Kilometres | None = None,
     wavelengths: int | None = None,
     period: Period | None = None,
+    objective: str | None = None,
 ) -> Instance | list[Instance]:
     """Make random demands between uniformly chosen pairs of nodes. The same arguments give the same instance.
 
@@ -203,6 +212,7 @@ def generate(
         max_km: The same in kilometres.
         wavelengths: On each fibre, so that the fewest demands are to be rejected.
         period: The length of the `days`, as in '24h'. They then repeat, and have no quiet ends.
+        objective: What is minimised, as in `read_instance`.
 
     Returns:
         An instance. If `demands`, `seed` or `load` is a list: one for each combination, with these in their names.
@@ -226,7 +236,7 @@ def generate(
         base = fixed or read_network(generator.random_network(str(network), number))
         own_name = name_in_set(name or base.name, size, mean, number, pattern, days, limit, repeats) if is_set else name
         instances.append(generator.random_instance(base, size, number, pattern, mean, days, own_name, limit, repeats))
-    instances = [reading.with_wavelengths(instance, wavelengths) for instance in instances]
+    instances = [reading.with_aim(instance, objective, wavelengths) for instance in instances]
     return instances if is_set else instances[0]
 
 
@@ -242,7 +252,7 @@ def verify(instance: InstanceLike, subject: Result | Lightpaths | Bound | File) 
         subject: A result, a (wavelength, route) or None for each demand, a bound, or a file of a solution or a bound.
 
     Returns:
-        A solution's W or rejected value, or as much of a bound as its certificate proves.
+        A solution's cost, or as much of a bound as its certificate proves.
 
     Raises:
         CheckError: The solution is invalid or a claim is false. The message says where.
@@ -282,7 +292,7 @@ def save(path: File, instance: InstanceLike, subject: Result | Bound | None = No
     if not isinstance(subject, Result):
         raise InputError(f"expected a Result or a Bound to save, not {quoted(type(subject).__name__)}")
     if subject.lightpaths is not None or subject.status in ("optimal", "feasible"):
-        verify_result(instance, subject)
+        subject = replace(subject, cost=verify_result(instance, subject).cost)
     elif subject.bound:
         check_bound(instance, subject.bound)
     return write_solution(instance, subject, Path(path))

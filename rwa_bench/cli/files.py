@@ -1,6 +1,7 @@
 """generate, info, export and list."""
 
 import json
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +25,7 @@ from rwa_bench.runtime.errors import InputError, first_few, printable
     "max_km",
     "wavelengths",
     "reject",
+    "objective",
 )
 def generate(
     reading: ReadOptions,
@@ -55,6 +57,7 @@ def generate(
     from rwa_bench.instances.formats.stored.instance_json import instance_text
     from rwa_bench.instances.formats.text import write_text
     from rwa_bench.instances.instance_sets import parse_list
+    from rwa_bench.instances.objectives.table import Aim, combined
     from rwa_bench.instances.reading import read_network
     from rwa_bench.instances.summary import summary
 
@@ -63,12 +66,11 @@ def generate(
     is_set = max(len(sizes), len(seeds), len(loads or ())) > 1 or out.is_dir()
     if is_set and (out.is_file() or (out.suffix.lower() == ".json" and not out.is_dir())):
         raise InputError(f"--out {out}: a set of instances needs a folder")
-    if reading.reject and reading.wavelengths is None:
-        raise InputError("--reject needs --wavelengths, the number on each fibre")
+    combined(Aim(), Aim(reading.objective, reading.wavelengths), bool(reading.reject))  # it refuses what conflicts
     if not is_set:
         check_output(out, (), network)
     of_network = replace(
-        reading, intervals=None, max_hops=None, max_km=None, wavelengths=None, reject=None, period=None
+        reading, intervals=None, max_hops=None, max_km=None, wavelengths=None, reject=None, period=None, objective=None
     )
     ignored = replace(of_network, directed=None).untaken() if network.startswith("random:") else []
     if pattern == "permanent":
@@ -93,6 +95,7 @@ def generate(
         max_km=reading.max_km,
         wavelengths=reading.wavelengths,
         period=reading.period,
+        objective=reading.objective,
     ):
         if isinstance(base, str) and reading.directed:
             instance = replace(instance, network=read_network(instance.network, ReadOptions(directed=True)))
@@ -139,6 +142,8 @@ def info(
         notes.append("it states no lengths, so its km are great-circle distances between its coordinates")
     facts = {**summary(understood.instance), "read_as": understood.kind}
     if out and out.suffix.lower() == ".txt":
+        if not understood.instance.objective.is_implied:
+            logging.getLogger("rwa_bench").warning("%s: plain numbers have no place for the objective", out)
         write_text(out, plain_instance_text(understood.instance))
     elif out:
         write_instance(understood.instance, out)
@@ -159,7 +164,7 @@ def export(
     """Write the exact model, over all routes, for another solver."""
     from rwa_bench.instances.explanations import within_limit
     from rwa_bench.instances.reading import read_instance
-    from rwa_bench.methods.built_in.exact import export_model
+    from rwa_bench.methods.built_in.export import export_model
 
     check_output(out, (), source, reading.network)
     instance = read_instance(source, reading)

@@ -63,7 +63,7 @@ def solve(
     from rwa_bench.methods.choice import choose
     from rwa_bench.methods.run import Request
     from rwa_bench.methods.users.programs import check_executable, parse_programs
-    from rwa_bench.runs.checked_run import as_asked
+    from rwa_bench.runs.checked_run import as_asked, wavelengths_are_to_spare
     from rwa_bench.runs.jobs import run_once
     from rwa_bench.runs.short_routes import shortens_routes
     from rwa_bench.runs.warm_up import warm_up
@@ -73,8 +73,9 @@ def solve(
     outside = parse_programs(programs or [])
     if method is None and len(outside) > 1:
         raise InputError("say with --method which of the programs to run")
-    instance = read_instance(source, replace(reading, wavelengths=wavelengths if reading.reject else None))
-    instance, wavelengths = as_asked(instance, wavelengths, bool(reading.reject))
+    available = None if wavelengths_are_to_spare(reading.objective, bool(reading.reject)) else wavelengths
+    instance = read_instance(source, replace(reading, wavelengths=available))
+    instance, enough = as_asked(instance, reading.objective, wavelengths, bool(reading.reject))
     choice = choose(method if method is not None else outside[0].name if outside else STRONGEST, outside)
     if (code := choice.method.user_code) and code.program:
         check_executable(code.program)
@@ -87,8 +88,8 @@ def solve(
         }
         warn_of_no_effect([option for option, is_idle in given.items() if is_idle], choice.name)
     begun = read_solution(instance, start, is_partial=True) if start else None
-    request = Request(seed, limit, iterations, threads, begun, wavelengths)
-    warm_up(choice, instance.objective, shortens_routes(choice, request))
+    request = Request(seed, limit, iterations, threads, begun, enough)
+    warm_up(choice, instance.objective, shortens_routes(instance, choice, request))
     with stopping_on_ctrl_c() as stop:
         with showing_cost(choice.label, instance.objective.symbol) as progress:
             result = run_once(instance, choice, request, stop, progress, hung_after)
@@ -99,7 +100,7 @@ def solve(
         fail("; ".join(filter(None, [f"{result.method} on {instance.name}: {result.reason}", unwritten])), CHECK_FAILED)
     lateness = f", late: its limit was {choice.limited(request).time_limit:g} s" if result.late else ""
     print(printable(f"{instance.name}: {result.method}, seed {seed}, {result.seconds:.3g} s{lateness}"))
-    print(printable(explain_result(instance, result, wavelengths)))
+    print(printable(explain_result(instance, result, enough)))
     if result.layers_cut:
         print(f"It used {result.layers_cut} wavelength(s) too many, so was cut to its most valuable ones.")
     if result.lightpaths and not stop.is_set():
@@ -111,12 +112,10 @@ def solve(
         raise Exit(INTERRUPTED)
     if unwritten:
         fail(f"there is no solution, so {unwritten}", CHECK_FAILED)
-    if wavelengths and not result.wavelengths:
-        fail(f"there is no solution, so it is open whether the demands fit in {wavelengths}", CHECK_FAILED)
-    if wavelengths and (result.wavelengths or 0) > wavelengths:
-        fail(
-            f"{explain_shortage(instance, result, wavelengths)}. With --reject, as many as fit are served", CHECK_FAILED
-        )
+    if enough and not result.wavelengths:
+        fail(f"there is no solution, so it is open whether the demands fit in {enough}", CHECK_FAILED)
+    if enough and (result.wavelengths or 0) > enough:
+        fail(f"{explain_shortage(instance, result, enough)}. With --reject, as many as fit are served", CHECK_FAILED)
 
 
 def _save(instance: "Instance", result: "Result", out: Path) -> str | None:
@@ -143,7 +142,7 @@ def bound(
     threads: Threads = 1,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the certificate as JSON.")] = None,
 ) -> None:
-    """Prove a lower bound on W, or on the rejected value. It ends early when no higher one can be found."""
+    """Prove a lower bound on W, or on the cost of another objective. It ends early when no higher one can be found."""
     from rwa_bench.instances.explanations import explain_bound, within_limit
     from rwa_bench.instances.formats.stored.bound_json import write_bound
     from rwa_bench.instances.reading import read_instance

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -104,10 +105,20 @@ class Problem:
         return self.instance.network.directed
 
     @property
+    def available(self) -> int | None:
+        """N, where demands may be rejected."""
+        return self.instance.objective.available
+
+    @property
     def most_layers(self) -> int:
         """Those that there are, or else as many as could ever be needed."""
         enough = self.demands.fixed_layers + self.size - len(self.pins)
-        return min(self.instance.wavelengths or enough, enough)
+        return min(self.available or enough, enough)
+
+    @cached_property
+    def peak(self) -> int:
+        """The most demands at one time. That, not the length of the horizon, is what makes a model hard."""
+        return int(self.total_per_instant(np.ones(self.size, np.int64)).max())
 
     def unpinned(self, order: Array) -> Array:
         free: Array = order[self.demands.pinned_hops[order] == 0]
@@ -163,7 +174,7 @@ def _index(instance: Instance) -> Problem:
     reverse = _graph(network, ends[:, ::-1]) if network.directed else graph
     unit: Cost = 1
     values = np.ones(len(source), np.int64)
-    if instance.values:
+    if instance.values and instance.objective.may_reject:
         unit = common_unit(instance.demand_values)
         values[:] = [int(value // unit) for value in instance.demand_values]
     pins = {k: instance.pinned[d.id] for k, d in enumerate(instance.demands) if d.id in instance.pinned}

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Annotated, Any, Literal
 
-from rwa_bench.instances.objectives import LeastWavelengths, Objective
+from rwa_bench.instances.constraints import constraints_of
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.method import Method, Program, Seconds
 from rwa_bench.methods.notation import Written, expand_sweep, parse
@@ -40,15 +40,17 @@ class Choice:
     """Limits of its own, which override the run's."""
 
     def __call__(self, instance: Instance, run: Run) -> Outcome:
-        objective, function = instance.objective.name, self.function_for(instance.objective)
-        if objective == LeastWavelengths.name or objective in self.method.objectives:
+        method, objective = self.method, instance.objective
+        function: Callable[..., Outcome] = resolve(method.function)
+        if unknown := [each for each in constraints_of(instance) if each not in method.constraints]:
+            return Outcome(None, skipped=f"it cannot keep to {unknown[0]}")
+        if objective.name in method.objectives:
             return function(instance, run, **self.parameters)
-        # What it knows of W says nothing of this objective.
-        plain = replace(run, start=None, report=lambda cost: None, target=None)
-        return function(replace(instance, wavelengths=None), plain, **self.parameters)._replace(bound=None)
-
-    def function_for(self, objective: Objective) -> Callable[..., Outcome]:
-        return resolve(self.method.objectives.get(objective.name) or self.method.function)
+        if not objective.depends_on_routes:
+            return Outcome(None, skipped=f"it cannot minimise {objective.the_cost()}")
+        # What it learns of W says nothing of this objective.
+        silent = replace(run, report=lambda cost: None, target=None)
+        return function(instance.for_least_wavelengths, silent, **self.parameters)._replace(bound=None)
 
     @property
     def gets_time_of(self) -> str | None:

@@ -1,9 +1,12 @@
 """A method's entry: what it needs and what it can do. Nothing else in the package asks for a method's name."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
+
+from rwa_bench.instances.constraints import Constraint
+from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
 
 Seconds = Annotated[float, "seconds"]
 """The type of a parameter that users give as 90, 90s or 10m."""
@@ -79,10 +82,14 @@ class Method:
     warm_up: WarmUp | None = _WHOLE_RUN
     load_solver: str | None = None
     """A 'module:function' of its parameters that starts its solver, and raises `InputError` if that is missing."""
+    load_parts: str | None = None
+    """A 'module:function' of an objective's name, which imports what the method needs for that objective."""
     starts_processes: bool = False
     """If so, their CPU time counts as its own."""
     user_code: UserCode | None = None
     """None for a built-in method."""
-    objectives: Mapping[str, str | Callable[..., Any] | None] = field(default_factory=dict)
-    """The further objectives that it supports, by name; each with its function if that is another. Under any other
-    objective it minimises W, and its solution is then cut to fit."""
+    objectives: Collection[str] = (LeastWavelengths.name,)
+    """Those that it minimises. Under one that depends on the routes alone it minimises W instead, and its solution is
+    then scored. Under any other it is skipped."""
+    constraints: Collection[Constraint] = ()
+    """Those that it keeps to. It is skipped on an instance that has any other."""

@@ -20,8 +20,8 @@ class Request:
     threads: int = 1
     start: Solution | None = None
     """Checked where it was read, and fitted to the instance. Demands that it lacks have None."""
-    wavelengths: int | None = None
-    """Those that are there to be used. The run stops lowering W at so many, and then shortens the routes."""
+    enough: int | None = None
+    """The wavelengths that are there to be used. The run stops lowering W at so many, and then shortens the routes."""
     wants_short_routes: bool = True
     """False where only W counts."""
     target: Cost | None = None
@@ -31,7 +31,7 @@ class Request:
         check_whole(self.seed, "--seed", least=0)
         check_whole(self.iterations, "--iterations", least=0)
         check_whole(self.threads, "--threads", most=1024)
-        check_whole(self.wavelengths, "--wavelengths")
+        check_whole(self.enough, "--wavelengths")
 
 
 @dataclass(frozen=True)

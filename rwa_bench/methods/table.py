@@ -1,21 +1,25 @@
-"""The built-in methods. A new one is a function in this package, and an entry here."""
+"""The built-in methods. A new one is a function in `built_in/`, and an entry here."""
 
 from dataclasses import replace
 from typing import Any
 
-from rwa_bench.instances.objectives import EVERY_OBJECTIVE, LeastRejected
+from rwa_bench.instances.constraints import EVERY_CONSTRAINT
+from rwa_bench.instances.objectives.rejected import LeastRejected
+from rwa_bench.instances.objectives.table import OBJECTIVES
+from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
 from rwa_bench.methods.method import KernelGroup, Method, WarmUp
 from rwa_bench.runtime.settings import DEFAULT_TIME_LIMIT
 
 
 def _heuristic(function: str, summary: str, **facts: Any) -> Method:
-    return Method(function, summary, objectives=EVERY_OBJECTIVE, **facts)
+    objectives = LeastWavelengths.name, LeastRejected.name
+    return Method(function, summary, objectives=objectives, constraints=EVERY_CONSTRAINT, **facts)
 
 
-def _solver_based(module: str, function: str, summary: str, load_solver: str | None = None) -> Method:
+def _solver_based(function: str, summary: str, load_solver: str | None = None) -> Method:
     """The warm-up is too short to ask a solver, since `auto` may never need one."""
     return Method(
-        f"{module}:{function}",
+        f"drivers:{function}",
         summary,
         uses_threads=True,
         takes_start=True,
@@ -24,8 +28,10 @@ def _solver_based(module: str, function: str, summary: str, load_solver: str | N
         spare_iterations=8,
         warm_up=WarmUp(0, ("post_optimization", "lower_bound"), rarely=("model_building",)),
         load_solver=load_solver,
+        load_parts="parts:exact_part" if load_solver else "parts:search_module",
         starts_processes=True,
-        objectives={LeastRejected.name: f"rejection:{function}"},
+        objectives=OBJECTIVES,
+        constraints=EVERY_CONSTRAINT,
     )
 
 
@@ -56,7 +62,7 @@ METHODS = {
         "baselines:bfd", "longest demands first, each where its route is shortest", warm_up=_WITH_A_LIMIT
     ),
     "search": Method(
-        "search:search",
+        "drivers:search",
         "ejection search, until the limit or the flow bound",
         uses_threads=True,
         takes_start=True,
@@ -64,12 +70,14 @@ METHODS = {
         counts_work=True,
         spare_iterations=1_000_000,
         warm_up=WarmUp(100, _OF_THE_SEARCH, rarely=("search_annealing",)),
-        objectives={LeastRejected.name: "rejection:search"},
+        load_parts="parts:search_module",
+        objectives=OBJECTIVES,
+        constraints=EVERY_CONSTRAINT,
     ),
-    "ilp": _solver_based("exact", "ilp", "exact, on PuLP; [solver=HiGHS]", "exact:load_ilp"),
-    "cpsat": _solver_based("exact", "cpsat", "exact, on CP-SAT", "exact:load_cpsat"),
+    "ilp": _solver_based("ilp", "exact, on PuLP; [solver=HiGHS]", "drivers:load_ilp"),
+    "cpsat": _solver_based("cpsat", "exact, on CP-SAT", "drivers:load_cpsat"),
     "auto": replace(
-        _solver_based("auto", "auto", "bounds, search and CP-SAT alternately, until they meet; then short routes"),
+        _solver_based("auto", "bounds, search and CP-SAT alternately, until they meet; then short routes"),
         warm_up=WarmUp(0, _OF_THE_SEARCH, rarely=("search_annealing", "model_building")),
         shortens_routes=True,
     ),

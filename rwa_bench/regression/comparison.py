@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from scipy import special
 
 from rwa_bench.campaign.tables.statistics import p_value, pooled_variance
-from rwa_bench.instances.objectives import Objective
+from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.runs.rows import Key, Row, by_cell
 
 PROOF_FACTOR = 20

@@ -12,7 +12,7 @@ from rwa_bench.campaign.execution.pools import dispatching
 from rwa_bench.campaign.execution.runner import Execution, Progress, clock_decided, run_missing, show_traceback
 from rwa_bench.campaign.storage.folder import RUNS, Folder, locked
 from rwa_bench.campaign.storage.manifest import definition_of, machine, versions
-from rwa_bench.instances.objectives import Objective
+from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Cost
 from rwa_bench.methods.choice import Choice

@@ -33,8 +33,8 @@ def targets_of(gaps: list[GapRow]) -> dict[str, Cost]:
     """By instance, the least cost of any of the compared methods. A harder target would leave the plot empty."""
     targets: dict[str, Cost] = {}
     for gap in gaps:
-        if gap.best is not None:
-            targets[gap.instance] = min(gap.best, targets.get(gap.instance, gap.best))
+        if gap.cost_best is not None:
+            targets[gap.instance] = min(gap.cost_best, targets.get(gap.instance, gap.cost_best))
     return targets
 
 

@@ -90,7 +90,7 @@ def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
     yield from _gap_plots(gaps, cells, marked_cells(tables.caveats, "mean"), palette)
     yield from _trend_plots(folder, tables, palette)
     if featured := _with_largest_gaps(gaps, most_panels):
-        is_part = len(featured) < len({gap.instance for gap in gaps if gap.mean is not None})
+        is_part = len(featured) < len({gap.instance for gap in gaps if gap.cost_mean is not None})
         which = f" Shown: the {len(featured)} instances with the largest gaps." if is_part else ""
         caption = f"The share of each method's runs that came within a given distance of the best known {noun}. "
         caption += "Higher is better. Unsolved and late runs never count."
@@ -168,7 +168,7 @@ def _by_network(tables: Tables) -> dict[str, list[str]]:
 
 def _with_largest_gaps(gaps: list[GapRow], count: int) -> list[GapRow]:
     """A row for each such instance, in the campaign's order."""
-    solved = sorted((gap for gap in gaps if gap.mean is not None), key=lambda gap: -(gap.gap_pct or 0))
+    solved = sorted((gap for gap in gaps if gap.cost_mean is not None), key=lambda gap: -(gap.gap_pct or 0))
     largest = list(dict.fromkeys(gap.instance for gap in solved))[:count]
     return list({gap.instance: gap for gap in gaps if gap.instance in largest}.values())
 

@@ -59,12 +59,12 @@ class Quality(NamedTuple):
 
 
 def quality_of(gaps: list[GapRow], cells: Cells, flawed: set[Cell]) -> Quality:
-    has_bounds = all(gap.lower_bound is not None for gap in gaps if gap.mean is not None)
+    has_bounds = all(gap.lower_bound is not None for gap in gaps if gap.cost_mean is not None)
     by_method: dict[str, dict[str, float]] = defaultdict(dict)
     by_seed: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
     for gap in gaps:
-        if gap.mean is not None and (base := gap.lower_bound if has_bounds else gap.best_known) is not None:
-            by_method[gap.method][gap.instance] = gap.objective.excess_percent(gap.mean, base) or 0.0
+        if gap.cost_mean is not None and (base := gap.lower_bound if has_bounds else gap.best_known) is not None:
+            by_method[gap.method][gap.instance] = gap.objective.excess_percent(gap.cost_mean, base) or 0.0
             for row in cells[gap.cell]:
                 if row.cost is not None:
                     by_seed[gap.method][row.seed][gap.instance] = gap.objective.excess_percent(row.cost, base) or 0.0

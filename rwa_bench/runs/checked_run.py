@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.solution_checker import check_solution
+from rwa_bench.instances.objectives.table import objective_type
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.reading import with_wavelengths
+from rwa_bench.instances.reading import with_aim
 from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace, renumbered, wavelengths_in_use
 from rwa_bench.instances.values import exact_cost
 from rwa_bench.methods.choice import Choice, choose
@@ -40,7 +41,7 @@ def run_checked(
 ) -> Result:
     """A crash, a hang or an invalid solution gives the status `error`. A false bound raises `CheckError`."""
     refuse_unusable(instance, choice, request)
-    warm_up(choice, instance.objective, shortens := shortens_routes(choice, request))
+    warm_up(choice, instance.objective, shortens := shortens_routes(instance, choice, request))
     method, request = choice.method, choice.limited(request)
     choice = _with_equal_time(instance, choice, request, stop)
     first_reported: dict[Cost, float] = {}
@@ -55,7 +56,8 @@ def run_checked(
     if method.warm_up or choice.post_optimized or shortens:
         from rwa_bench.graphs.arrays import problem_of
 
-        problem_of(instance)  # this is part of reading
+        is_own = instance.objective.name in method.objectives
+        problem_of(instance if is_own else instance.for_least_wavelengths)  # this is part of reading
     start = request.start and _completed(instance, request.start, request.seed)
     # A collection over the caller's whole heap can take longer than a short run, and is not its doing.
     with nullcontext() if method.starts_processes else collector_paused():
@@ -68,7 +70,7 @@ def run_checked(
             start,
             report,
             request.time_limit,
-            request.wavelengths or 0,
+            request.enough or 0,
             request.target,
         )
         outcome = _attempt(instance, choice, run, stopwatch, kill_after, shortens)
@@ -82,18 +84,24 @@ def run_checked(
     if fault := _fault_in(instance, outcome.lightpaths):
         return replace(timed, reason=fault)
     outcome = _fitted(instance, outcome)
-    # A method that had to be cut knows nothing of this objective, and will have reported its W.
+    # A method that had to be cut knew nothing of N, and will have reported its W.
     reported = [(at, cost) for cost, at in first_reported.items() if not outcome.layers_cut]
     return _conclude(instance, choice, outcome, replace(timed, trace=(*outcome.trace, *reported)))
 
 
-def as_asked(instance: Instance, wavelengths: int | None, reject: bool) -> tuple[Instance, int | None]:
-    """What the two options of `solve` mean: the instance, and the wavelengths at which to stop lowering W."""
-    if reject and wavelengths is None and instance.wavelengths is None:
-        raise InputError("--reject needs --wavelengths, the number on each fibre")
-    return (
-        (with_wavelengths(instance, wavelengths), None) if reject or instance.wavelengths else (instance, wavelengths)
-    )
+def as_asked(
+    instance: Instance, objective: str | None, wavelengths: int | None, reject: bool
+) -> tuple[Instance, int | None]:
+    """What these options of `solve` mean: the instance, and the W at which to stop lowering it."""
+    if wavelengths_are_to_spare(objective or instance.objective.name, reject):
+        return with_aim(instance, objective, None), wavelengths
+    return with_aim(instance, objective, wavelengths, reject), None
+
+
+def wavelengths_are_to_spare(objective: str | None, reject: bool) -> bool:
+    """Whether `solve --wavelengths` says how many may be used to shorten the routes, and is no N of the instance."""
+    chosen = objective_type(objective) if objective else None
+    return not (reject or (chosen and (chosen.may_reject or chosen.depends_on_routes)))
 
 
 def _fitted(instance: Instance, outcome: Outcome) -> Outcome:
@@ -107,12 +115,12 @@ def _fitted(instance: Instance, outcome: Outcome) -> Outcome:
 
 def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Result) -> Result:
     """Check the bound against the valid solution, and give the status."""
+    solution = outcome.lightpaths
     result = replace(
         timed,
-        lightpaths=outcome.lightpaths,
-        rejected=instance.objective.rejected(outcome.lightpaths, instance.demand_values)
-        if outcome.lightpaths
-        else None,
+        lightpaths=solution,
+        cost=instance.cost(solution) if solution else None,
+        rejected=instance.objective.rejected(instance, solution) if solution else None,
         layers_cut=outcome.layers_cut,
         bound=outcome.bound,
         iterations=outcome.iterations,
@@ -160,7 +168,7 @@ def refuse_unusable(instance: Instance, choice: Choice, request: Request) -> Non
 
 def _completed(instance: Instance, start: Solution, seed: int) -> Solution:
     """Gr places the demands that a start lacks, as if the others were pinned."""
-    if all(start) or instance.wavelengths:
+    if all(start) or instance.objective.may_reject:
         return start
     start = renumbered(start, instance.highest_pin)
     pinned = {demand.id: lightpath for demand, lightpath in zip(instance.demands, start, strict=True) if lightpath}
@@ -171,7 +179,7 @@ def _with_equal_time(instance: Instance, choice: Choice, request: Request, stop:
     is_limited = request.time_limit is not None or request.iterations is not None or "cpu_seconds" in choice.parameters
     if is_limited or not choice.method.equal_time_to:
         return choice
-    other = run_checked(instance, choose(choice.method.equal_time_to), replace(request, wavelengths=None), stop)
+    other = run_checked(instance, choose(choice.method.equal_time_to), replace(request, enough=None), stop)
     return replace(choice, parameters={**choice.parameters, "cpu_seconds": other.cpu_seconds})
 
 

@@ -15,10 +15,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from rwa_bench.instances.objectives import Objective
+from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Cost, Result
-from rwa_bench.methods.choice import Choice, choose
+from rwa_bench.methods.choice import Choice, choose, resolve
 from rwa_bench.methods.method import Program
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.users import user_functions
@@ -202,7 +202,9 @@ def _instance(pickled: bytes) -> Instance:
 def load_libraries(spec: MethodSpec, objective: Objective) -> None:
     """It calls no kernel, since one that the worker had to compile would count in its runs' memory."""
     choice, _ = _load(spec)
-    choice.function_for(objective)
+    resolve(choice.method.function)
+    if choice.method.load_parts:
+        resolve(choice.method.load_parts)(objective.name)
     load_solver(choice)
 
 
@@ -226,5 +228,7 @@ def execute(job: Job) -> Done:
     is_worse = job.least_cost is not None and (result.cost or 0) > job.least_cost
     row, files = row_of(result, instance), watch.collect(samples.commands) if watch else {}
     return Done(
-        row._replace(target=job.request.target), replace(result, lightpaths=None) if is_worse else result, files
+        row._replace(target=job.request.target),
+        replace(result, lightpaths=None, cost=None) if is_worse else result,
+        files,
     )

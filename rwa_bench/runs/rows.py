@@ -49,14 +49,11 @@ class Row(NamedTuple):
     layers_cut: int | None = None
     fewest_hops: int | None = None
     """Of the served demands, where those are not all."""
+    cost: Cost | None = None
 
     @property
     def key(self) -> Key:
         return self.instance, self.method, self.seed
-
-    @property
-    def cost(self) -> Cost | None:
-        return self.wavelengths if self.rejected is None else self.rejected
 
     @property
     def is_solved(self) -> bool:
@@ -98,6 +95,7 @@ def row_of(result: Result, instance: Instance | None = None) -> Row:
         rejected=result.rejected,
         layers_cut=result.layers_cut or None,
         fewest_hops=total_fewest_hops(instance, solution) if instance and solution and result.rejected else None,
+        cost=result.cost,
     )
 
 

@@ -14,8 +14,9 @@ _LEAST_SECONDS_PER_DEMAND = 1e-5
 """With less, setting it up would overrun the limit."""
 
 
-def shortens_routes(choice: Choice, request: Request) -> bool:
-    return bool(request.wavelengths) or (choice.method.shortens_routes and request.wants_short_routes)
+def shortens_routes(instance: Instance, choice: Choice, request: Request) -> bool:
+    is_wanted = bool(request.enough) or (choice.method.shortens_routes and request.wants_short_routes)
+    return is_wanted and not instance.objective.depends_on_routes
 
 
 def before_shortening(run: Run) -> Run:
@@ -39,5 +40,5 @@ def with_short_routes(instance: Instance, outcome: Outcome, run: Run) -> Outcome
         check_solution(instance, outcome.lightpaths)
     problem = problem_of(instance)
     start = from_solution(problem, outcome.lightpaths)
-    shorter = shorten(problem, start, max(start.wavelengths, run.enough, instance.wavelengths or 0), run.seed, budget)
+    shorter = shorten(problem, start, max(start.wavelengths, run.enough, problem.available or 0), run.seed, budget)
     return outcome._replace(lightpaths=to_solution(shorter))

@@ -12,7 +12,8 @@ from typing import NamedTuple, get_args
 
 from rwa_bench.instances.bundled import instance_files
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.instances.objectives import Objective
+from rwa_bench.instances.objectives.objective import Objective
+from rwa_bench.instances.objectives.table import Aim
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read_instance
 from rwa_bench.methods.choice import Choice, choose, resolve
@@ -25,7 +26,7 @@ from rwa_bench.runtime.worker import Worker, WorkerError
 
 # Its optimum is above its flow bound and its LP needs new columns, so every kernel runs.
 _INSTANCE = "above-bound-ring7-12"
-_WAVELENGTHS = 4
+_AVAILABLE = 4
 
 
 class Part(NamedTuple):
@@ -34,11 +35,11 @@ class Part(NamedTuple):
     function: Callable[[Instance, str], None]
     subject: str
     """A group of kernels, or a method."""
-    wavelengths: int | None
+    aim: Aim
 
     @property
     def name(self) -> str:
-        return f"{self.subject}-{self.wavelengths or 'w'}"
+        return f"{self.subject}-{self.aim.objective}"
 
 
 _warmed_up: set[Part] = set()
@@ -68,13 +69,13 @@ def _parts(
     """The groups of kernels, and then the methods' short runs, which compile the rest."""
     post_optimization = [choose(POST_OPTIMIZATION)] if any(choice.post_optimized for choice in choices) else []
     warm_ups = {each.name: each.method.warm_up for each in (*choices, *post_optimization) if each.method.warm_up}
-    groups: set[KernelGroup] = {"shortening"} if shortening else set()
+    groups: set[KernelGroup] = {"shortening"} if shortening and not objective.depends_on_routes else set()
     for each in warm_ups.values():
         groups.update(each.kernels, each.rarely if with_rare else ())
-    wavelengths = objective.available and _WAVELENGTHS
+    aim = Aim(objective.name, objective.available and _AVAILABLE)
     return (
-        [Part(_reach_group, group, wavelengths) for group in get_args(KernelGroup) if group in groups],
-        [Part(_short_run, name, wavelengths) for name in warm_ups],
+        [Part(_reach_group, group, aim) for group in get_args(KernelGroup) if group in groups],
+        [Part(_short_run, name, aim) for name in warm_ups],
     )
 
 
@@ -130,13 +131,13 @@ def _compile(parts: list[Part], meanwhile: Callable[[], bool] = lambda: False) -
 def do_part(part: Part) -> None:
     from rwa_bench.runtime.compilation import note_compiled
 
-    part.function(_instance(part.wavelengths), part.subject)
+    part.function(_instance(part.aim), part.subject)
     note_compiled(part.name)
 
 
 @cache
-def _instance(wavelengths: int | None) -> Instance:
-    return read_instance(instance_files()[_INSTANCE], ReadOptions(wavelengths=wavelengths))
+def _instance(aim: Aim) -> Instance:
+    return read_instance(instance_files()[_INSTANCE], ReadOptions(objective=aim.objective, wavelengths=aim.available))
 
 
 def load_solver(choice: Choice) -> None:

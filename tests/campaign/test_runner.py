@@ -194,7 +194,7 @@ def test_the_gap_table_follows_from_the_runs(tmp_path):
 def test_a_bound_above_a_solution_is_an_error_and_never_a_row(unbroken):
     folder, before = Folder.open(unbroken), (unbroken / "runs.csv").read_bytes()
     with pytest.raises(CheckError, match="FALSE BOUND: W >= 50"):
-        folder.record(read_instance("polska-50"), Row("polska-50", "search", 9, 50, 50, "optimal", 0, 0), None)
+        folder.record(read_instance("polska-50"), Row("polska-50", "search", 9, 50, 50, "optimal", 0, 0, cost=50), None)
     assert (unbroken / "runs.csv").read_bytes() == before
 
 

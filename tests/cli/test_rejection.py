@@ -120,7 +120,7 @@ def test_a_demand_is_blocked_at_links_on_which_most_wavelengths_are_taken(seed):
         assert all(any(link in p.links for p in others) for link in links)
 
 
-def test_a_method_that_knows_nothing_of_it_is_cut_to_its_most_valuable_layers(monkeypatch):
+def test_a_method_that_knows_nothing_of_it_is_cut_to_its_most_valuable_layers():
     instance = rwa.Instance(
         LINE, [rwa.Demand(f"d{k}", "a", "b") for k in range(4)], wavelengths=2, values={"d1": 5, "d3": 2}
     )
@@ -129,8 +129,20 @@ def test_a_method_that_knows_nothing_of_it_is_cut_to_its_most_valuable_layers(mo
     assert rwa.solve(instance, lambda instance: [(1, [0]), None, (7, [0]), (7, [0])]).status == "error"
     nothing = rwa.solve(instance, lambda instance: [None] * 4)
     assert (nothing.status, nothing.rejected, nothing.wavelengths) == ("feasible", 9, 0)
-    monkeypatch.setitem(METHODS, "search", replace(METHODS["search"], objectives={}, warm_up=None))
-    assert (rwa.solve(instance, "search").rejected, rwa.solve(instance, "search").bound) == (2, None)
+
+
+@pytest.mark.parametrize(
+    ("entry", "options", "reason"),
+    [
+        ({"objectives": ["wavelengths"]}, {"wavelengths": 2}, "it cannot minimise the rejected value"),
+        ({"constraints": ["a period"]}, {"max_hops": 2}, "it cannot keep to a reach limit"),
+        ({"constraints": []}, {"pinned": {"d": (1, (0,))}}, "it cannot keep to pinned lightpaths"),
+    ],
+)
+def test_a_method_is_skipped_where_its_entry_does_not_list_what_is_asked(monkeypatch, entry, options, reason):
+    monkeypatch.setitem(METHODS, "search", replace(METHODS["search"], warm_up=None, **entry))
+    result = rwa.solve(rwa.Instance(LINE, [rwa.Demand("d", "a", "b")], **options), "search")
+    assert (result.status, result.reason) == ("skipped", reason)
 
 
 def test_solve_says_who_is_rejected_and_where(cli):

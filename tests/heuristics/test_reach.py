@@ -17,9 +17,9 @@ from oracles import allowed_routes, brute_force, is_valid, limited_instance, ove
 import rwa_bench as rwa
 from rwa_bench.graphs import distances as distances_module
 from rwa_bench.graphs.arrays import problem_of
-from rwa_bench.instances.checking.bound_checker import active_demands, certified_value
+from rwa_bench.instances.checking.weight_checker import active_demands
 from rwa_bench.instances.results import Certificate
-from rwa_bench.methods.built_in.exact import export_model
+from rwa_bench.methods.built_in.export import export_model
 from rwa_bench.methods.table import METHODS
 from rwa_bench.models.bounds.flow_bound import flow_bound
 from rwa_bench.models.exact import routes
@@ -56,7 +56,7 @@ def test_solver_and_checker_find_the_shortest_weighted_routes_within_the_limit(s
         instance, demands=[d._replace(id=f"{d.id}.{k}") for d in instance.demands for k in range(sum(weights))]
     )
     needed = sum(least[demand] for demand in active_demands(instance, 1))
-    assert certified_value(many, Certificate(0, 1, tuple(weights))) == max(needed, bool(many.demands))
+    assert many.objective.certified(many, Certificate(0, 1, tuple(weights))) == max(needed, bool(many.demands))
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -70,7 +70,7 @@ def test_a_cell_that_is_no_number_is_bad_input(edited):
 def test_a_workbook_is_held_to_its_summary(instance, tmp_path):
     save(path := tmp_path / "plan.xlsx", instance, solve(instance))
     book = openpyxl.load_workbook(path)
-    assert list(book["summary"].values)[1][-3:] == (2, 2, "optimal")
+    assert list(book["summary"].values)[1][-5:] == (2, 2, "optimal", "wavelengths", 2)
     assert list(book["links"].values)[-1] == (3, "Sion", "Zug")
     book["lightpaths"]["F2"] = 3
     book.save(path)

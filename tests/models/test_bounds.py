@@ -11,7 +11,6 @@ from scipy.optimize import linprog
 
 from rwa_bench import Bound, CheckError, Demand, Instance, Network, bound, read_instance, verify
 from rwa_bench.graphs.arrays import problem_of
-from rwa_bench.instances.checking.bound_checker import certified_value
 from rwa_bench.instances.results import Certificate, OddCut
 from rwa_bench.models.bounds.flow_bound import flow_bound
 from rwa_bench.models.bounds.odd_cuts import odd_cut_bound
@@ -44,7 +43,7 @@ def test_the_flow_bound_is_that_of_a_plain_lp(variant):
     for seed in range(6):
         instance = random_instance(seed, variant, nodes=(4, 7), demands=(8, 22), horizon=10)
         certificate = flow_certificate(instance)
-        assert certificate.value == certified_value(instance, certificate) == plain_flow_bound(instance)
+        assert certificate.value == instance.objective.certified(instance, certificate) == plain_flow_bound(instance)
 
 
 @pytest.mark.parametrize(
@@ -88,7 +87,7 @@ def test_odd_cuts_are_found_around_several_nodes():
     )
     problem = problem_of(instance)
     certificate = odd_cut_bound(problem, flow_bound(problem, Budget()), Budget(), 1).certificate(problem)
-    assert certified_value(instance, certificate) == brute_force(instance) == 6
+    assert instance.objective.certified(instance, certificate) == brute_force(instance) == 6
 
 
 @given(st.integers(0, 10**6), st.data())
@@ -100,7 +99,7 @@ def test_no_certificate_at_all_proves_more_than_the_optimum(seed, data):
     odd = [s for s in sets if sum((u in s) != (v in s) for u, v in network.links) % 2]
     cuts = tuple(OddCut(tuple(s), data.draw(st.integers(0, 9))) for s in odd)
     certificate = Certificate(0, data.draw(st.none() | st.integers(0, 8)), weights, cuts)
-    assert certified_value(instance, certificate) <= brute_force(instance)
+    assert instance.objective.certified(instance, certificate) <= brute_force(instance)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from oracles import VARIANTS, all_routes, brute_force, is_valid, random_instance
 from rwa_bench import InputError, Instance, read_instance, solve
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.heuristics.search.parallel import ParallelSearch
-from rwa_bench.methods.built_in.exact import export_model
+from rwa_bench.methods.built_in.export import export_model
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.run import Request, Run
 from rwa_bench.models.bounds.flow_bound import flow_bound

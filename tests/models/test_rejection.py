@@ -12,9 +12,8 @@ from ortools.sat.python import cp_model
 
 import rwa_bench as rwa
 from rwa_bench.graphs.arrays import problem_of
-from rwa_bench.instances.checking.bound_checker import certified_value
 from rwa_bench.instances.results import InstantPrices, PriceCertificate
-from rwa_bench.methods.built_in.exact import export_model
+from rwa_bench.methods.built_in.export import export_model
 from rwa_bench.models.bounds.prices import resources
 from rwa_bench.models.bounds.prices.rejection_lp import RejectionLp
 from rwa_bench.models.exact import routes
@@ -40,7 +39,10 @@ def test_the_certificate_is_as_high_as_a_plain_lp(seed):
     (lp := RejectionLp(problem_of(instance), Budget())).raise_bound(1000, 10**15, Budget())
     certificate, plain = lp.best.certificate(), flow_lp_rejection(instance)
     assert (
-        0.999 * plain - 1e-6 <= certificate.value <= certified_value(instance, certificate) <= least_rejected(instance)
+        0.999 * plain - 1e-6
+        <= certificate.value
+        <= instance.objective.certified(instance, certificate)
+        <= least_rejected(instance)
     )
 
 
@@ -57,7 +59,9 @@ def test_any_prices_give_a_true_bound(seed):
     for _ in range(40):
         instants = rng.sample([None, *range(8), Decimal("2.5")], rng.randint(1, 2))
         prices = tuple(InstantPrices(instant, some(len(network.links)), some(len(cuts))) for instant in instants)
-        assert certified_value(instance, PriceCertificate(0, rng.choice([2, 4, 6]), prices, cuts)) <= optimum
+        assert (
+            instance.objective.certified(instance, PriceCertificate(0, rng.choice([2, 4, 6]), prices, cuts)) <= optimum
+        )
 
 
 def test_odd_cuts_raise_the_bound():

@@ -9,7 +9,7 @@ import pytest
 from campaign_tools import QUICK, rewrite, table, widths
 
 import rwa_bench as rwa
-from rwa_bench.instances.objectives import LeastWavelengths
+from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
 from rwa_bench.regression.comparison import compare
 from rwa_bench.regression.replay import BUNDLED
 from rwa_bench.runs.rows import Row
@@ -128,7 +128,7 @@ def test_timed_runs_are_repeated_by_their_work_and_an_invalid_solution_fails(cli
 
 def findings(before, after, **changed):
     stored = [
-        Row("i", "m", seed, width, 5, "optimal" if width == 5 else "feasible", 0, 0)
+        Row("i", "m", seed, width, 5, "optimal" if width == 5 else "feasible", 0, 0, cost=width)
         for seed, width in enumerate(before)
     ]
     fresh = [row._replace(wavelengths=width, **changed) for row, width in zip(stored, after, strict=True)]
@@ -196,7 +196,10 @@ def test_work_is_judged_by_size_and_by_significance():
 
     def verdicts(factor):
         old, new = (
-            [Row("i", "m", seed, 5, 5, "optimal", 0, 0, iterations=work, work=work) for seed, work in enumerate(works)]
+            [
+                Row("i", "m", seed, 5, 5, "optimal", 0, 0, iterations=work, work=work, cost=5)
+                for seed, work in enumerate(works)
+            ]
             for works in ([math.ceil(scale * rng.lognormvariate(8, 1)) for _ in range(10)] for scale in (1, factor))
         )
         return [finding.verdict for finding in compare(old, {row.key: row for row in new}, {"i": LeastWavelengths()})]

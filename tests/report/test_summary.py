@@ -14,9 +14,10 @@ from scipy import stats
 import rwa_bench as rwa
 from rwa_bench.api.workflow import summarise
 from rwa_bench.campaign.storage.folder import Folder
-from rwa_bench.campaign.tables.gaps import COLUMNS, GapRow
+from rwa_bench.campaign.tables.gaps import GapRow
 from rwa_bench.campaign.tables.statistics import holm, shift_p_value, signed_rank_p_value
 from rwa_bench.campaign.tables.summary import summary_of
+from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
 from rwa_bench.instances.summary import peak_loads, total_fewest_hops
 from rwa_bench.runs.rows import Row
 
@@ -26,16 +27,22 @@ STORED = Path(__file__).parents[1] / "stored"
 def summary_of_runs(runs, against):
     """From the W of each seed, by instance and method."""
     cells = {
-        cell: [Row(*cell, seed, w, None, "feasible" if w else "error", 0, 0) for seed, w in enumerate(counts, 1)]
+        cell: [
+            Row(*cell, seed, w, None, "feasible" if w else "error", 0, 0, cost=w) for seed, w in enumerate(counts, 1)
+        ]
         for cell, counts in runs.items()
     }
     gaps = []
     for (instance, method), counts in runs.items():
         solved = list(filter(None, counts))
         known = {"instance": instance, "method": method, "lower_bound": 10, "best_known": 10, "proven": True}
-        known |= {"w_best": min(solved, default=None), "unsolved": len(counts) - len(solved)}
+        known |= {
+            "objective": LeastWavelengths(),
+            "cost_best": min(solved, default=None),
+            "unsolved": len(counts) - len(solved),
+        }
         known["gap_pct"] = 10 * (sum(solved) / len(solved) - 10) if solved else None
-        gaps.append(GapRow(**dict.fromkeys(COLUMNS) | known))
+        gaps.append(GapRow(**dict.fromkeys(GapRow._fields) | known))
     return summary_of(gaps, cells, [], list(dict.fromkeys(method for _, method in runs)), against).rows
 
 

@@ -1,10 +1,12 @@
-"""The formats rwa-bound/1, for W, and rwa-bound/2, for the rejected value."""
+"""The formats rwa-bound/1 to /3. An objective says which version it writes."""
 
 from pathlib import Path
 from typing import Any
 
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.text import format_json, write_text
+from rwa_bench.instances.objectives.objective import Objective
+from rwa_bench.instances.objectives.table import OBJECTIVES, objective_type
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import (
     Bound,
@@ -14,25 +16,31 @@ from rwa_bench.instances.results import (
     LayerWeights,
     OddCut,
     PriceCertificate,
+    Result,
     SolverProof,
 )
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
-FORMATS = ("rwa-bound/1", "rwa-bound/2")
+FORMATS = ("rwa-bound/1", "rwa-bound/2", "rwa-bound/3")
 
 
 def limit_record(instance: Instance) -> dict[str, Any]:
     """For the reader of a result. What is checked is the instance's own limit."""
-    limits = {"max_hops": instance.max_hops, "max_km": instance.max_km, "available": instance.wavelengths}
+    limits = {"max_hops": instance.max_hops, "max_km": instance.max_km, "available": instance.objective.available}
     limits |= {"period": instance.period, "pinned": len(instance.pinned)}
     return {key: value for key, value in limits.items() if value}
+
+
+def cost_record(instance: Instance, result: Result) -> dict[str, Any]:
+    return {instance.objective.column: result.cost, "objective": instance.objective.name, "cost": result.cost}
 
 
 def bound_record(instance: Instance, bound: Bound) -> dict[str, Any]:
     certificate = bound.certificate
     record: dict[str, Any] = {
-        "format": FORMATS[isinstance(certificate, PriceCertificate)],
+        "format": FORMATS[instance.objective.format_version - 1],
         "instance": instance.name,
+        "objective": instance.objective.name,
         **limit_record(instance),
         "lower_bound": bound.value,
         "kind": bound.kind,
@@ -62,7 +70,10 @@ def write_bound(instance: Instance, bound: Bound, path: Path) -> None:
 def parse_bound(instance: Instance, document: object, place: object) -> Bound:
     """What the record claims. Nothing is checked here but its shape."""
     record = fields.check_format(document, FORMATS[0], place, *FORMATS)
-    has_prices = record.get("format", FORMATS["prices" in record]) == FORMATS[1]
+    version = 1 + FORMATS.index(record.get("format", FORMATS["prices" in record]))
+    has_prices = "prices" in record if version > 2 else version == 2
+    if (made_for := stated_objective(record, version, place)) and made_for.name != instance.objective:
+        _refuse_unless_shared(made_for, instance.objective)
 
     def read_value(key: str) -> Cost:
         value = fields.present(record, key, place) if has_prices else fields.required(record, key, int, place)
@@ -76,6 +87,24 @@ def parse_bound(instance: Instance, document: object, place: object) -> Bound:
     certified = read_value("certified") if kind == "exact" else value
     certificate = _prices(record, certified, place) if has_prices else _weights(record, int(certified), place)
     return Bound(certificate, _proof(instance, record, value, place) if kind == "exact" else None)
+
+
+def stated_objective(record: dict[str, Any], version: int, place: object) -> type[Objective] | None:
+    """Files from before version 1.3 do not name it, but their format tells."""
+    if (name := record.get("objective")) is None:
+        return next((each for each in OBJECTIVES.values() if each.is_implied and each.format_version == version), None)
+    try:
+        return objective_type(name)
+    except InputError as error:
+        raise InputError(f"{place}: {str(error).removeprefix('--')}") from None
+
+
+def _refuse_unless_shared(made_for: type[Objective], objective: Objective) -> None:
+    if made_for.name not in objective.shares_certificates_with:
+        raise CheckError(
+            f"it bounds {made_for.the_cost()}, not {objective.the_cost()}{objective.condition}, "
+            f"so it needs the instance with {made_for.option()}"
+        )
 
 
 def _weights(record: dict[str, Any], value: int, place: object) -> Certificate:

@@ -1,4 +1,4 @@
-"""The formats rwa-instance/1; /2, with a reach limit; and /3, with wavelengths, values, a period or pins."""
+"""The formats rwa-instance/1 to /4. docs/formats.md says what each version adds."""
 
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import format_json, write_text
 from rwa_bench.instances.lengths import great_circle_lengths
+from rwa_bench.instances.objectives.table import Aim, chosen_type, name_to_store
 from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import Demand, Instance, checked_wavelengths
 from rwa_bench.instances.reach import checked_limit
@@ -16,9 +17,12 @@ from rwa_bench.instances.results import Lightpath
 from rwa_bench.instances.values import positive_value
 from rwa_bench.runtime.errors import InputError, blamed_on, quoted, suggestion
 
-VERSION, LIMITED_VERSION, PLANNING_VERSION = "rwa-instance/1", "rwa-instance/2", "rwa-instance/3"
+FORMATS = tuple(f"rwa-instance/{version}" for version in range(1, 5))
 """An instance has the oldest that holds it. An older release refuses a later one, and so cannot drop a key."""
-_PLANNING_KEYS, _PLANNING_KEYS_OF_DEMANDS = {"wavelengths", "period"}, {"value", "pinned"}
+_LATER_KEYS = {"wavelengths": 3, "period": 3, "objective": 4, "warm_up": 4, "channels": 4}
+_LATER_KEYS_OF_DEMANDS = {"value": 3, "pinned": 3}
+"""Each with the version from which it counts."""
+_UNSUPPORTED_KEYS = ("warm_up", "channels")
 _KEYS = {
     "format",
     "name",
@@ -47,14 +51,17 @@ def _is_instance(source: Source) -> bool:
 
 def _read(source: Source) -> Draft:
     path = source.path
-    record = fields.check_format(source.record, VERSION, path, LIMITED_VERSION, PLANNING_VERSION)
-    is_planning = record.get("format") == PLANNING_VERSION
+    record = fields.check_format(source.record, FORMATS[0], path, *FORMATS)
+    version = 1 + FORMATS.index(record.get("format", FORMATS[0]))
+    later = {key: record.get(key) for key, since in _LATER_KEYS.items() if since <= version}
+    if unsupported := [key for key in _UNSUPPORTED_KEYS if later.get(key) is not None]:
+        raise InputError(f"{path}: this version of rwa-bench cannot use the key {quoted(unsupported[0])}")
     draft = Draft(path, "instance JSON", name=fields.optional(record, "name", str, path) or path.stem)
     draft.directed = fields.optional(record, "directed", bool, path)
     draft.intervals = fields.optional(record, "intervals", str, path)
     draft.is_drawing = bool(fields.optional(record, "is_drawing", bool, path))
     draft.listing, draft.declares_nodes = "final", True
-    _note_unknown(draft, set(record), _KEYS | _PLANNING_KEYS if is_planning else _KEYS, "")
+    _note_unknown(draft, set(record), _KEYS | later.keys(), "")
     labels = fields.optional(record, "labels", dict, path) or {}
     coordinates = fields.optional(record, "coordinates", dict, path) or {}
     for position, value in enumerate(fields.required(record, "nodes", list, path)):
@@ -66,11 +73,12 @@ def _read(source: Source) -> Draft:
         raise InputError(f"{path}: {len(lengths)} lengths for {len(links)} links")
     try:
         draft.limit = checked_limit(record.get("max_hops"), record.get("max_km"))
-        draft.planning.wavelengths = checked_wavelengths(record.get("wavelengths") if is_planning else None)
-        period = fields.as_time(record.get("period") if is_planning else None, "period")
+        draft.planning.aim = Aim(later.get("objective"), checked_wavelengths(later.get("wavelengths")))
+        chosen_type(*draft.planning.aim)
+        period = fields.as_time(later.get("period"), "period")
         draft.planning.period = None if period is None else parse_period(period)[0]
     except InputError as error:  # it speaks of options
-        raise InputError(f"{path}: {str(error).replace('--max-', 'max_').removeprefix('--')}") from None
+        raise InputError(f"{path}: {str(error).replace('--max-', 'max_').replace('--', '')}") from None
     for position, link in enumerate(links):
         place = f"{path}, links[{position}]"
         u, v = (fields.as_name(end, place) for end in fields.as_pair(link, place))
@@ -79,9 +87,9 @@ def _read(source: Source) -> Draft:
     demands = [] if record.get("demands") is None else fields.required(record, "demands", list, path)
     if "demands" in record:
         draft.demands = [_demand(value, k, f"{path}, demands[{k}]") for k, value in enumerate(demands)]
-        known = {*Demand._fields, *(_PLANNING_KEYS_OF_DEMANDS if is_planning else ())}
+        known = {*Demand._fields, *(key for key, since in _LATER_KEYS_OF_DEMANDS.items() if since <= version)}
         _note_unknown(draft, {key for demand in demands for key in demand}, known, " of demands")
-    if is_planning:
+    if version >= _LATER_KEYS_OF_DEMANDS["pinned"]:
         _add_planning(draft, demands)
     for heading in (columns := fields.optional(record, "columns", dict, path) or {}):
         cells = fields.required(columns, heading, dict, place := f"{path}, columns")
@@ -105,8 +113,8 @@ def _add_planning(draft: Draft, entries: list[dict[str, Any]]) -> None:
 def _note_unknown(draft: Draft, keys: set[str], known: set[str], where: str) -> None:
     """A misspelt key would silently change the problem: 'Start' would make a demand permanent."""
     for key in sorted(keys - known):
-        is_later = key in _PLANNING_KEYS | _PLANNING_KEYS_OF_DEMANDS
-        near = f", which counts in the format {PLANNING_VERSION}" if is_later else suggestion(key, known - keys)
+        since = (_LATER_KEYS | _LATER_KEYS_OF_DEMANDS).get(key)
+        near = f", which counts in the format {FORMATS[since - 1]}" if since else suggestion(key, known - keys)
         if key.strip().casefold() in known or key in ("duration", "count"):
             raise InputError(f"{draft.path}: unknown key {quoted(key)}{where}{near}")
         draft.warn(f"ignored the key {quoted(key)}{where}{near}")
@@ -130,20 +138,21 @@ def write_instance(instance: Instance, path: Path) -> None:
 
 
 def instance_text(instance: Instance) -> str:
-    network, is_planning = (
-        instance.network,
-        any((instance.wavelengths, instance.values, instance.period, instance.pinned)),
-    )
+    network, objective, available = instance.network, name_to_store(instance.objective), instance.objective.available
+    is_planning = any((available, instance.values, instance.period, instance.pinned))
+    version = 4 if objective else 3 if is_planning else 2 if instance.limit else 1
     document: dict[str, Any] = {
-        "format": PLANNING_VERSION if is_planning else LIMITED_VERSION if instance.limit else VERSION,
+        "format": FORMATS[version - 1],
         "name": instance.name,
         "directed": network.directed,
         "intervals": instance.intervals,
         "nodes": network.nodes,
         "links": network.links,
     }
-    if instance.wavelengths:
-        document["wavelengths"] = instance.wavelengths
+    if objective:
+        document["objective"] = objective
+    if available:
+        document["wavelengths"] = available
     if instance.period:
         document["period"] = instance.period
     if instance.limit:

@@ -10,6 +10,7 @@ from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.lengths import shown_km
+from rwa_bench.instances.objectives.table import Aim
 from rwa_bench.instances.periods import parse_period, within_period
 from rwa_bench.instances.problem import Demand, Instance, checked_wavelengths
 from rwa_bench.instances.reach import checked_limit
@@ -38,8 +39,8 @@ def plain_instance_text(instance: Instance) -> str:
         first = 0 if start is None else rank[start]
         last = count - 1 if end is None else (rank[within_period(end, instance.period)] - end_offset) % count
         lines.append(f"{number[demand.source]} {number[demand.target]} {first} {last}")
-    if instance.wavelengths or instance.period or instance.pinned:
-        lines.append(f"{instance.wavelengths or 0} {count if instance.period else 0}")
+    if instance.objective.available or instance.period or instance.pinned:
+        lines.append(f"{instance.objective.available or 0} {count if instance.period else 0}")
         for demand, value in zip(demands, instance.demand_values, strict=True):
             wavelength, links = instance.pinned.get(demand.id, (0, ()))
             lines.append(" ".join(map(str, (f"{Decimal(value):f}", wavelength, len(links), *links))))
@@ -89,7 +90,7 @@ def _planning(rows: list[tuple[str, list[str]]]) -> Planning:
     for position, (place, cells) in enumerate(rows, -1):
         with blamed_on(place):
             if position < 0 and len(cells) == 2 and all(map(_WHOLE.fullmatch, cells)):
-                planning.wavelengths = checked_wavelengths(int(cells[0]) or None)
+                planning.aim = Aim(available=checked_wavelengths(int(cells[0]) or None))
                 planning.period = parse_period(cells[1])[0] if int(cells[1]) else None
             elif position >= 0 and cells[2:3] == [str(len(cells) - 3)] and all(map(_WHOLE.fullmatch, cells[1:])):
                 planning.values[f"d{position}"] = positive_value(exact_number(cells[0]))

@@ -1,4 +1,4 @@
-"""Solution files: the formats rwa-solution/1 and /2, or a table that is read into their shape."""
+"""Solution files: the formats rwa-solution/1 to /3, or a table that is read into their shape."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,19 +8,26 @@ from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.stored import table_reader, table_writer
-from rwa_bench.instances.formats.stored.bound_json import bound_record, limit_record, parse_bound
+from rwa_bench.instances.formats.stored.bound_json import (
+    bound_record,
+    cost_record,
+    limit_record,
+    parse_bound,
+    stated_objective,
+)
 from rwa_bench.instances.formats.stored.plain import is_plain_solution, parse_plain_solution
 from rwa_bench.instances.formats.text import format_json, parse_json, read_bytes, write_text
 from rwa_bench.instances.lengths import total_km
 from rwa_bench.instances.network import Network
+from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.paths import links_between, links_of_path, nodes_along
 from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.results import Bound, Cost, Lightpath, Result, Solution
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import CheckError, quoted
 
-FORMATS = ("rwa-solution/1", "rwa-solution/2")
-"""The second is for an instance whose demands may be rejected."""
+FORMATS = ("rwa-solution/1", "rwa-solution/2", "rwa-solution/3")
+"""An objective says which version it writes."""
 
 
 class Claims(NamedTuple):
@@ -32,6 +39,9 @@ class Claims(NamedTuple):
     status: str | None
     bound: Bound | None
     rejected: Cost | None = None
+    cost: Cost | None = None
+    objective: type[Objective] | None = None
+    """Of that cost. None for the instance's own."""
 
 
 @collector_paused()
@@ -41,13 +51,13 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
         return table_writer.write_table(instance, result, path)
     blocking = blocking_links(instance, solution := result.lightpaths or ())
     document: dict[str, Any] = {
-        "format": FORMATS[instance.wavelengths is not None],
+        "format": FORMATS[instance.objective.format_version - 1],
         "instance": instance.name,
         **limit_record(instance),
         "method": result.method,
         "seed": result.seed,
         "wavelengths": result.wavelengths,
-        instance.objective.name: result.cost,
+        **cost_record(instance, result),
         "lower_bound": result.lower_bound,
         "status": result.status,
         "reason": result.reason,
@@ -111,6 +121,8 @@ def parse_solution(instance: Instance, document: object, path: Path, is_partial:
         fields.optional(record, "status", str, path),
         None if record.get("bound") is None else parse_bound(instance, record["bound"], f"{path}, bound"),
         fields.as_cost(record.get("rejected"), f"{path}, rejected"),
+        fields.as_cost(record.get("cost"), f"{path}, cost"),
+        stated_objective(record, 0, path),
     )
 
 

@@ -20,7 +20,7 @@ from rwa_bench.runtime.errors import CheckError, InputError, blamed_on, printabl
 
 Record = dict[str, str]
 """A row's cells by role."""
-_CLAIMS = ("wavelengths", "rejected", "lower_bound")
+_CLAIMS = ("wavelengths", "rejected", "lower_bound", "cost")
 
 
 def read_plan(instance: Instance, source: Source) -> dict[str, Any]:
@@ -57,7 +57,8 @@ def _summary(source: Source) -> dict[str, Any]:
     rows = [cells for sheet in source.sheets if sheet.title == SUMMARY for cells in sheet.cells.values()]
     stated = dict(zip(*rows[:2], strict=False)) if len(rows) > 1 else {}
     with blamed_on(f"{source.path}, sheet {quoted(SUMMARY)}"):
-        return {key: exact_number(stated[key]) for key in _CLAIMS if stated.get(key)} | {"status": stated.get("status")}
+        numbers = {key: exact_number(stated[key]) for key in _CLAIMS if stated.get(key)}
+    return numbers | {key: stated.get(key) or None for key in ("status", "objective")}
 
 
 def _as_typed(text: str) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from rwa_bench.instances.blocking import blocking_links
 from rwa_bench.instances.formats.demand_tables.times import DATE, ZONED_DATE, kind_of
 from rwa_bench.instances.formats.safe_text import csv_text
-from rwa_bench.instances.formats.stored.bound_json import limit_record
+from rwa_bench.instances.formats.stored.bound_json import cost_record, limit_record
 from rwa_bench.instances.formats.tables.columns import headed_as
 from rwa_bench.instances.formats.tables.workbook_writer import workbook_bytes
 from rwa_bench.instances.formats.text import write_bytes, write_text, writing
@@ -87,7 +87,7 @@ def write_table(instance: Instance, result: Result, path: Path) -> None:
     is_workbook = path.suffix.lower() != ".csv"
     kind = kind_of(next((demand.start_text for demand in instance.demands if demand.start_text), ""))
     lengths = network.link_km
-    own = _rejection_columns(instance, result.lightpaths or ()) if instance.wavelengths else {}
+    own = _rejection_columns(instance, result.lightpaths or ()) if instance.objective.may_reject else {}
     ours = [*_HEADER, *([_KM] if lengths else []), *own]
     rows: list[tuple[object, ...]] = [(*ours, *_other_headings(instance, [*ours, _KM]))]
     for demand, lightpath in zip(instance.demands, result.lightpaths or (), strict=False):
@@ -99,7 +99,7 @@ def write_table(instance: Instance, result: Result, path: Path) -> None:
     if not is_workbook:
         return write_text(path, csv_text(rows))
     facts = {"instance": instance.name, "network": network.name, **{key: getattr(result, key) for key in _FACTS}}
-    facts |= {instance.objective.name: result.cost, **limit_record(instance)}
+    facts |= {instance.objective.column: result.cost} | limit_record(instance) | cost_record(instance, result)
     numbered = [("link", "from", "to"), *((k, *map(network.shown_node, ends)) for k, ends in enumerate(network.links))]
     sheets: dict[str, Any] = {LIGHTPATHS: rows, SUMMARY: [[*facts], [*facts.values()]], "links": numbered}
     with writing(path):  # openpyxl uses temporary files

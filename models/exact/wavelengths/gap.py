@@ -44,8 +44,6 @@ class OptimalityGap:
     ) -> None:
         self.problem, self.solver, self.certified, self.budget = problem, solver, certified, budget
         self.solution, self.bound, self._most_terms = start, Bound(certified.certificate(problem)), most_terms
-        self.peak = int(problem.total_per_instant(np.ones(problem.size, np.int64)).max())
-        """The most demands at one time. That, not the length of the horizon, is what makes a model hard."""
         self.effort = 0.0
         """The work done so far, in units of very roughly a second."""
 

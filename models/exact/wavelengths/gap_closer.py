@@ -93,7 +93,7 @@ class GapCloser:
         lower, upper = self._gap.lower, wavelength_count(self._gap.solution)
         if lower >= upper:
             return
-        size = max(1, self._gap.peak / _SMALL_PEAK)
+        size = max(1, self._gap.problem.peak / _SMALL_PEAK)
         lp_price = 4.0 if self._has_few_routes else 6 * size
         if self._gap.problem.pins:
             pass  # the LP over whole layers takes them all to be alike

@@ -13,11 +13,12 @@ import numpy as np
 from rwa_bench.graphs.arrays import Array
 from rwa_bench.instances.results import Lightpath
 from rwa_bench.models.bounds.load_lp import TOLERANCE
-from rwa_bench.models.exact.formulation import LARGEST_COEFFICIENT, Formulation
+from rwa_bench.models.exact.formulation import Formulation
 from rwa_bench.models.exact.routes import RouteEnumerator
 from rwa_bench.models.exact.subsets import around_peaks
 from rwa_bench.models.exact.wavelengths.gap import Calls, OptimalityGap
 from rwa_bench.models.exact.wavelengths.layer_lp import LayerLp
+from rwa_bench.models.solvers.integer_model import LARGEST_COEFFICIENT
 
 _MOST_DEMANDS, _MOST_OPTIONS, _MOST_ROUTES = 400, 2400, 16
 _EFFORT_PER_CALL = 0.5

@@ -13,7 +13,7 @@ from rwa_bench.campaign.execution.pools import Dispatcher, dispatching
 from rwa_bench.campaign.execution.runner import Execution, clock_decided
 from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.campaign.storage.manifest import Manifest, definition_of
-from rwa_bench.instances.objectives import Objective
+from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.methods.choice import Choice
 from rwa_bench.runs.jobs import Job, spec_of
 from rwa_bench.runs.rows import Row

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
 from typing import Any, Protocol, TypeVar
 
-from rwa_bench.instances.objectives import Objective
+from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.methods.choice import Choice
 from rwa_bench.runs.jobs import Done, Job, MethodSpec, failed, spec_of, start_early, supervise
 from rwa_bench.runs.warm_up import compile_for_campaign

@@ -160,7 +160,7 @@ class _MissingRuns:
         request = self._choices[method].limited(settings.request(seed))
         # Only the reference run's bound, so that no target depends on the order of the runs.
         if self._choices[method].method.takes_target and (reference := folder.rows.get((name, REFERENCE, 1))):
-            request = replace(request, target=reference.lower_bound)
+            request = replace(request, target=objective.target(reference.lower_bound))
         # Without such a run, and without a limit, the method measures the other by itself.
         leader = folder.rows.get(other) if (other := self._gets_time_of(key)) else None
         return Job(

@@ -13,7 +13,7 @@ from rwa_bench.instances.formats.demands import matrix_series
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.reading import read, read_instance, with_wavelengths
+from rwa_bench.instances.reading import read, read_instance, with_aim
 from rwa_bench.runtime.errors import InputError
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
@@ -25,7 +25,7 @@ def read_targets(targets: Iterable[Any], options: ReadOptions, wavelengths: Sequ
     if not wavelengths:
         return _read_all(targets, options)
     return [
-        replace(with_wavelengths(instance, count), name=f"{without_wavelengths(instance.name)}-w{count}")
+        replace(with_aim(instance, options.objective, count), name=f"{without_wavelengths(instance.name)}-w{count}")
         for instance in _read_all(targets, replace(options, wavelengths=wavelengths[0]))
         for count in dict.fromkeys(wavelengths)
     ]
@@ -40,7 +40,7 @@ def _read_all(targets: Iterable[Any], options: ReadOptions) -> list[Instance]:
     instances = []
     for target in targets:
         if isinstance(target, Instance):
-            instances.append(target)
+            instances.append(with_aim(target, options.objective, options.wavelengths))
         elif not isinstance(target, str | os.PathLike):
             instances.append(read_instance(target, options))
         # A results folder named after its suite must not hide the suite.

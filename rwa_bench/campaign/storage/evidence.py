@@ -12,7 +12,7 @@ from rwa_bench.instances.checking.bound_checker import check_bound, check_consis
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.formats.stored.bound_json import parse_bound
 from rwa_bench.instances.formats.stored.solution_files import parse_solution, read_document
-from rwa_bench.instances.objectives import Objective
+from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.problem import Instance, Time
 from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.instances.results import Bound, Cost
@@ -127,7 +127,7 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
 def _cost_of_worse(objective: Objective, path: Path, best: Cost | None) -> int | None:
     """The cost that a large file states, if that is no better than a checked one. No proof rests on such a file."""
     with suppress(OSError), path.open("rb") as file:
-        stated = re.search(rf'^ "{objective.name}": (\d{{1,15}}),$'.encode(), file.read(4096), re.MULTILINE)
+        stated = re.search(rf'^ "{objective.column}": (\d{{1,15}}),$'.encode(), file.read(4096), re.MULTILINE)
         is_large = path.stat().st_size > _MOST_BYTES_ALWAYS_CHECKED
         if stated and is_large and best is not None and int(stated[1]) >= best:
             return int(stated[1])

@@ -71,7 +71,7 @@ class Folder:
         for row in rows:
             if row.instance not in manifest.instances or row.method not in (*manifest.methods, REFERENCE):
                 raise InputError(f"{path}: {MANIFEST} has no {quoted(row.method)} on {quoted(row.instance)}")
-            if row.is_solved and (row.rejected is None) != (manifest.instances[row.instance].available is None):
+            if row.is_solved and (row.rejected is None) == manifest.instances[row.instance].objective.may_reject:
                 raise InputError(
                     f"{path}: the cell 'rejected' of {quoted(row.method)} does not go with {quoted(row.instance)}"
                 )
@@ -82,7 +82,9 @@ class Folder:
     def open(cls, path: Path) -> "Folder":
         if not (path / MANIFEST).is_file():
             raise InputError(f"{path}: not a campaign's folder, since it has no {MANIFEST}")
-        return cls(path, read_manifest(path / MANIFEST), read_rows(path / REFERENCES) + read_rows(path / RUNS))
+        manifest = read_manifest(path / MANIFEST)
+        rows = [row for name in (REFERENCES, RUNS) for row in read_rows(path / name, manifest.objective)]
+        return cls(path, manifest, rows)
 
     @property
     def runs(self) -> list[Row]:

@@ -19,9 +19,9 @@ def record_from_library(folder: Folder, instance: Instance, earlier: Solution | 
     reason = _REASON
     if earlier and instance.cost(earlier) < instance.cost(solution):
         solution, reason = earlier, "from an earlier reference run"
-    status: Status = "optimal" if bound.value == instance.cost(solution) else "feasible"
-    rejected = instance.objective.rejected(solution, instance.demand_values)
-    result = Result(instance.name, REFERENCE, 1, status, solution, bound, reason=reason, rejected=rejected)
+    cost, rejected = instance.cost(solution), instance.objective.rejected(instance, solution)
+    status: Status = "optimal" if bound.value == cost else "feasible"
+    result = Result(instance.name, REFERENCE, 1, status, solution, bound, reason=reason, rejected=rejected, cost=cost)
     folder.record(instance, row_of(result, instance), result)
     return True
 

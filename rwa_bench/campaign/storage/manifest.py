@@ -13,16 +13,16 @@ from typing import Any
 
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.text import format_json, parse_json, read_text, write_text
-from rwa_bench.instances.objectives import LeastRejected, LeastWavelengths, Objective
-from rwa_bench.instances.results import Cost
+from rwa_bench.instances.objectives.objective import Objective
+from rwa_bench.instances.objectives.table import name_to_store, new_objective
 from rwa_bench.methods.choice import Choice, own_limits, with_limits
 from rwa_bench.methods.notation import Written, parse
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import POST_OPTIMIZATION, built_in
-from rwa_bench.runtime.errors import InputError, quoted, suggestion
+from rwa_bench.runtime.errors import InputError, blamed_on, quoted, suggestion
 
-FORMATS = ("rwa-campaign/1", "rwa-campaign/2")
-"""The second is for instances whose demands may be rejected. An older release would take its rows for W."""
+FORMATS = ("rwa-campaign/1", "rwa-campaign/2", "rwa-campaign/3")
+"""An objective says which version it writes. A release that lacks the objective would take the rows for W."""
 _LIBRARIES = ("rwa-bench", "numba", "numpy", "highspy", "pulp", "ortools")
 
 
@@ -46,12 +46,14 @@ class InstanceEntry:
     demands: int
     bundled: bool
     """If not, the folder holds a copy."""
-    available: int | None = None
-    offered: Cost | None = None
+    objective: Objective
 
     @property
-    def objective(self) -> Objective:
-        return LeastRejected(self.available, self.offered or 1, self.demands) if self.available else LeastWavelengths()
+    def record(self) -> dict[str, Any]:
+        facts = {"name": self.name, "fingerprint": self.fingerprint, "demands": self.demands, "bundled": self.bundled}
+        objective = self.objective
+        aim = {"objective": name_to_store(objective), "available": objective.available, "offered": objective.offered}
+        return facts | {key: fact for key, fact in aim.items() if fact is not None}
 
 
 @dataclass
@@ -82,7 +84,7 @@ class Manifest:
     @property
     def objective(self) -> Objective:
         """Any of those, for the words."""
-        return next((entry.objective for entry in self.instances.values()), LeastWavelengths())
+        return next((entry.objective for entry in self.instances.values()), new_objective(None, None, None, 0))
 
     def text_of(self, label: str) -> str:
         """The method as it would be written without a label."""
@@ -145,12 +147,9 @@ def _processor() -> str:
 
 def write_manifest(manifest: Manifest, path: Path) -> None:
     document = {
-        "format": FORMATS[manifest.objective.available is not None],
+        "format": FORMATS[manifest.objective.format_version - 1],
         **asdict(manifest),
-        "instances": [
-            {key: fact for key, fact in asdict(entry).items() if fact is not None}
-            for entry in manifest.instances.values()
-        ],
+        "instances": [entry.record for entry in manifest.instances.values()],
     }
     write_text(path, format_json(document), durable=True)
 
@@ -195,11 +194,17 @@ def _nested(record: dict[str, Any], key: str, kind: type, path: Path) -> dict[st
 
 def _entry(value: object, place: str) -> InstanceEntry:
     record = fields.expect(value, dict, place)
+    demands, available = (
+        fields.required(record, "demands", int, place),
+        fields.optional(record, "available", int, place),
+    )
+    offered = fields.as_cost(record.get("offered"), f"{place}, offered")
+    with blamed_on(place):
+        objective = new_objective(record.get("objective"), available, offered or 1, demands)
     return InstanceEntry(
         fields.required(record, "name", str, place),
         fields.required(record, "fingerprint", str, place),
-        fields.required(record, "demands", int, place),
+        demands,
         fields.required(record, "bundled", bool, place),
-        fields.optional(record, "available", int, place),
-        fields.as_cost(record.get("offered"), f"{place}, offered"),
+        objective,
     )

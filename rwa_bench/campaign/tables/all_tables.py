@@ -8,9 +8,9 @@ from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.campaign.storage.library import library_beaten
 from rwa_bench.campaign.storage.manifest import label_to_compare_with
 from rwa_bench.campaign.tables.caveats import Caveat, caveats_of
-from rwa_bench.campaign.tables.gaps import COLUMNS, GapRow, gaps_of, write_table
+from rwa_bench.campaign.tables.gaps import GapRow, gaps_of, write_table
 from rwa_bench.campaign.tables.summary import MethodSummary, Summary, summary_of
-from rwa_bench.instances.objectives import Objective
+from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.runs.rows import by_cell
 
 
@@ -33,7 +33,7 @@ def write_tables(folder: Folder, against: str | None = None) -> Tables:
             logging.getLogger("rwa_bench").warning("%s: %s", folder.path, caveat.text)
     gaps = gaps_of(folder, evidence, caveats)
     summary = summary_of(gaps, by_cell(folder.runs), caveats, list(folder.manifest.methods), against)
-    write_table(folder.path / "gaps.csv", COLUMNS, (gap[: len(COLUMNS)] for gap in gaps))
+    write_table(folder.path / "gaps.csv", GapRow._fields, (gap.cells for gap in gaps))
     write_table(folder.path / "summary.csv", MethodSummary._fields, summary.rows)
     for news in (beaten := library_beaten(folder, evidence)):
         logging.getLogger("rwa_bench").warning("%s: %s", folder.path, news)

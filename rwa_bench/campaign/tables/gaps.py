@@ -12,7 +12,7 @@ from rwa_bench.campaign.tables.statistics import mean_of
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.text import write_text
 from rwa_bench.instances.lengths import Km
-from rwa_bench.instances.objectives import LeastWavelengths, Objective
+from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.results import Cost
 from rwa_bench.methods.table import GREEDY, REPEATED_GREEDY
 from rwa_bench.runs.rows import by_cell, costs_of
@@ -43,38 +43,29 @@ class GapRow(NamedTuple):
     late: int | None
     bound_kind: str | None
     detour_pct: float | None
-    max_hops: int | None = None
-    max_km: Km | None = None
-    seconds_to_best: float | None = None
-    caveats: str = ""
-    available: int | None = None
-    rejected_best: Cost | None = None
-    rejected_mean: float | None = None
-    rejected_worst: Cost | None = None
-    blocking_pct: float | None = None
-    deviation: float | None = None
-    leaderboard_2022: int | None = None
-    objective: Objective = LeastWavelengths()
-    """No column."""
+    max_hops: int | None
+    max_km: Km | None
+    seconds_to_best: float | None
+    caveats: str
+    available: int | None
+    rejected_best: Cost | None
+    rejected_mean: float | None
+    rejected_worst: Cost | None
+    blocking_pct: float | None
+    deviation: float | None
+    leaderboard_2022: int | None
+    objective: Objective
+    cost_best: Cost | None
+    cost_mean: float | None
+    cost_worst: Cost | None
 
     @property
     def cell(self) -> Cell:
         return self.instance, self.method
 
     @property
-    def best(self) -> Cost | None:
-        return self.w_best if self.rejected_best is None else self.rejected_best
-
-    @property
-    def mean(self) -> float | None:
-        return self.w_mean if self.rejected_mean is None else self.rejected_mean
-
-    @property
-    def worst(self) -> Cost | None:
-        return self.w_worst if self.rejected_worst is None else self.rejected_worst
-
-
-COLUMNS = GapRow._fields[:-1]
+    def cells(self) -> list[object]:
+        return [str(cell) if isinstance(cell, Objective) else cell for cell in self]
 
 
 def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]) -> list[GapRow]:
@@ -89,6 +80,7 @@ def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]
         hops = mean_of(row.hops for row in solved)
         fewest_hops = mean_of(shown.fewest_hops if row.fewest_hops is None else row.fewest_hops for row in solved)
         rejected = [row.rejected for row in solved if row.rejected is not None]
+        exact = [row.cost for row in rows if row.cost is not None]
         published_bound, published, leaderboard = shown.published or (None, None, None)
         table.append(
             GapRow(
@@ -126,6 +118,9 @@ def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]
                 deviation=stdev(costs_of(solved)) if len(solved) > 1 else None,
                 leaderboard_2022=leaderboard,
                 objective=objective,
+                cost_best=min(exact, default=None),
+                cost_mean=mean,
+                cost_worst=max(exact, default=None),
             )
         )
     return table

@@ -130,9 +130,9 @@ def gap_table(tables: Tables, medium: Medium) -> Table:
     columns: list[_Column[GapRow]] = [
         _Column("method", lambda gap: gap.method, is_text=True),
         _Column("runs", lambda gap: str(gap.runs), from_medium="page"),
-        _Column("best", lambda gap: shown_number(gap.best), "best"),
-        _Column(f"mean {tables.objective.symbol}", lambda gap: shown_number(gap.mean), "mean"),
-        _Column("worst", lambda gap: shown_number(gap.worst), from_medium="page"),
+        _Column("best", lambda gap: shown_number(gap.cost_best), "best"),
+        _Column(f"mean {tables.objective.symbol}", lambda gap: shown_number(gap.cost_mean), "mean"),
+        _Column("worst", lambda gap: shown_number(gap.cost_worst), from_medium="page"),
         _Column("blocking %", lambda gap: shown_number(gap.blocking_pct, 1), from_medium="terminal"),
         _Column("gap", lambda gap: _shown_gap(gap.gap, 2, gap.proven), from_medium="terminal"),
         _Column("gap %", lambda gap: _shown_gap(gap.gap_pct, 1, gap.proven)),
@@ -183,14 +183,17 @@ def comparison_table(tables: Tables) -> Table:
         own = {method: cells.get((first.instance, method)) for method in methods}
         # A mean that leaves out unsolved runs is no rival of one that does not.
         least = min(
-            (gap.mean for gap in own.values() if gap and gap.mean is not None and not gap.unsolved), default=None
+            (gap.cost_mean for gap in own.values() if gap and gap.cost_mean is not None and not gap.unsolved),
+            default=None,
         )
         for method, gap in own.items():
             text = "n/a"
-            if gap and gap.mean is not None:
+            if gap and gap.cost_mean is not None:
                 spread = "" if gap.deviation is None else f" ± {gap.deviation:.1f}"
-                text = f"{gap.mean:.1f}{spread}" + "*" * ("mean" in _stars(tables.caveats, [gap.cell]))
-            row[MethodHeading(f"{method} ")] = Best(text) if gap and not gap.unsolved and gap.mean == least else text
+                text = f"{gap.cost_mean:.1f}{spread}" + "*" * ("mean" in _stars(tables.caveats, [gap.cell]))
+            row[MethodHeading(f"{method} ")] = (
+                Best(text) if gap and not gap.unsolved and gap.cost_mean == least else text
+            )
     return table
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rwa_bench.campaign.tables.caveats import Caveat, Cell
 from rwa_bench.campaign.tables.gaps import GapRow
 from rwa_bench.campaign.tables.statistics import holm, mean_of, signed_rank_p_value
-from rwa_bench.instances.objectives import Objective
+from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.runs.rows import Row, costs_of
 
 
@@ -60,7 +60,7 @@ def summary_of(
                 method=method,
                 instances=len(own),
                 gap_pct_mean=mean_of([gap.gap_pct for gap in own]),
-                at_best_known=sum(gap.best is not None and gap.best == gap.best_known for gap in own),
+                at_best_known=sum(gap.cost_best is not None and gap.cost_best == gap.best_known for gap in own),
                 wins=sum(loss < 0 for loss in losses) if losses else None,
                 ties=losses.count(0) if losses else None,
                 losses=sum(loss > 0 for loss in losses) if losses else None,

@@ -1,1 +1,8 @@
-"""The functions of the built-in methods, which combine heuristics and models."""
+"""The functions of the built-in methods, which combine heuristics and models.
+
+paper.py, baselines.py    Gr, RGr and Gr+; the usual baselines
+drivers.py                `search`, `auto`, `ilp` and `cpsat`, for every objective
+parts.py                  what an objective supplies to those drivers, and the package that has it
+export.py                 the exact model as a file
+kernel_groups.py          short calls that compile the kernels
+"""

@@ -11,19 +11,20 @@ from rwa_bench.heuristics.search.parallel import ParallelSearch
 from rwa_bench.heuristics.search.parameters import PARAMETERS
 from rwa_bench.heuristics.shortening.annealing import shorten
 from rwa_bench.instances.network import Network
+from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
 from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.results import Lightpath
-from rwa_bench.methods.built_in import rejection
+from rwa_bench.methods.built_in import drivers
 from rwa_bench.methods.built_in.baselines import ksp_ff
-from rwa_bench.methods.built_in.search import begin_search
+from rwa_bench.methods.built_in.parts import exact_part
 from rwa_bench.methods.run import Run
 from rwa_bench.models.bounds.flow_bound import flow_bound
 from rwa_bench.runtime.budget import Budget
 
 
 def search_steps(instance: Instance) -> None:
-    if instance.wavelengths:
-        rejection.search(instance, Run(1, Budget(), iterations=100))
+    if instance.objective != LeastWavelengths.name:
+        drivers.search(instance, Run(1, Budget(), iterations=100))
     else:
         problem, start = _two_demands_on_a_triangle(wavelengths=2)
         ParallelSearch(problem, start, np.ones(2, np.int64), 1, 1, lambda wavelengths: None).run(Budget(), 1, 10)
@@ -38,21 +39,22 @@ def shortening(instance: Instance) -> None:
 
 
 def lower_bound(instance: Instance) -> None:
-    if not instance.wavelengths:
+    if instance.objective == LeastWavelengths.name:
         flow_bound(problem_of(instance), Budget())
 
 
 def search_annealing(instance: Instance) -> None:
     """A short run ends before this second stage. The instance's optimum must be above 1."""
-    if not instance.wavelengths and (running := begin_search(instance, Run(1, Budget()))):
+    if instance.objective == LeastWavelengths.name:
+        running = ParallelSearch.begin(problem_of(instance), None, 1, 1, Budget(), lambda wavelengths: None)
+        assert running
         running.run(Budget(), 1, 2 * PARAMETERS.least_descent_steps)
 
 
 def model_building(instance: Instance) -> None:
-    from rwa_bench.methods.built_in.exact import exact_model  # their libraries load slowly
-    from rwa_bench.models.exact.wavelengths.layer_lp import LayerLp
+    from rwa_bench.models.exact.wavelengths.layer_lp import LayerLp  # its libraries load slowly
 
-    exact_model(instance, len(instance.demands))
+    exact_part(instance.objective.name).whole_model(problem_of(instance))
     LayerLp(problem_of(instance), {0: [(0,)]}, 1, Budget()).add_heavy_layers()
 
 

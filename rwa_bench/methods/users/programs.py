@@ -12,11 +12,12 @@ from functools import partial
 from pathlib import Path
 
 from rwa_bench.instances.checking.solution_checker import check_solution
+from rwa_bench.instances.constraints import EVERY_CONSTRAINT
 from rwa_bench.instances.formats.limits import MOST_BYTES
 from rwa_bench.instances.formats.stored.instance_json import instance_text
 from rwa_bench.instances.formats.stored.plain import plain_instance_text
 from rwa_bench.instances.formats.stored.solution_files import parse_document, parse_solution
-from rwa_bench.instances.objectives import EVERY_OBJECTIVE
+from rwa_bench.instances.objectives.table import OBJECTIVES
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Cost, Solution
 from rwa_bench.methods.method import Method, Program, UserCode
@@ -31,7 +32,7 @@ from rwa_bench.runtime.worker import scratch_folder
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|(?<!\$)\{([A-Za-z_]\w*)\}")
 _INSTANCE_FILES = {"instance": ("instance.json", instance_text), "plain": ("instance.txt", plain_instance_text)}
 _PROVIDED = (*_INSTANCE_FILES, "solution", "seed", "time_limit", "iterations", "threads")
-_PROVIDED_UNLESS_GIVEN = ("target", "wavelengths")
+_PROVIDED_UNLESS_GIVEN = ("target", "wavelengths", "objective")
 """Commands from before these existed may have parameters of the same names."""
 _TAIL_BYTES, _TAIL_LINES = 600, 5
 
@@ -74,7 +75,8 @@ def entry_for(program: Program, parameters: Mapping[str, str]) -> Method:
         warm_up=None,
         starts_processes=True,
         user_code=code,
-        objectives=EVERY_OBJECTIVE,
+        objectives=OBJECTIVES,
+        constraints=EVERY_CONSTRAINT,
     )
 
 
@@ -116,7 +118,11 @@ def _run(program: Program, wanted: set[str], instance: Instance, run: Run, value
     """Every file has a fixed name in a new folder, so nothing of an earlier run, or of the instance's name, shows."""
     with tempfile.TemporaryDirectory(dir=scratch_folder(), ignore_cleanup_errors=True) as folder:
         solution = Path(folder, "solution")
-        values = {"target": f"{Decimal(run.target or 0):f}", "wavelengths": str(instance.wavelengths or 0)} | values
+        unless_given = {
+            "target": f"{Decimal(run.target or 0):f}",
+            "wavelengths": str(instance.objective.available or 0),
+        }
+        values = unless_given | {"objective": instance.objective.name} | values
         values |= {"solution": str(solution), "seed": str(run.seed), "threads": str(run.threads)}
         values |= {"time_limit": f"{run.time_limit or 0:.10g}", "iterations": str(run.iterations or 0)}
         for placeholder in wanted & _INSTANCE_FILES.keys():

@@ -16,7 +16,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from rwa_bench.instances.objectives import EVERY_OBJECTIVE
+from rwa_bench.instances.constraints import EVERY_CONSTRAINT
+from rwa_bench.instances.objectives.table import OBJECTIVES
 from rwa_bench.instances.paths import links_between, links_of_path
 from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.results import Lightpath, Solution
@@ -66,7 +67,8 @@ def entry_for(function: Callable[..., Any], target: str) -> Method:
         target,
         takes_start=True,
         takes_target=True,
-        objectives=EVERY_OBJECTIVE,
+        objectives=OBJECTIVES,
+        constraints=EVERY_CONSTRAINT,
         warm_up=None,
         starts_processes=True,
         user_code=_code_of(target.partition(":")[0]),

@@ -9,9 +9,9 @@ from rwa_bench.graphs.reach import keeps_limit, reach_of
 from rwa_bench.instances.results import Bound, Solution, SolverProof
 from rwa_bench.models.bounds.prices.flows import link_prices
 from rwa_bench.models.bounds.prices.prices import Prices
-from rwa_bench.models.exact.formulation import LARGEST_COEFFICIENT, Formulation
+from rwa_bench.models.exact.formulation import Formulation
 from rwa_bench.models.exact.routes import GiveUp, RouteEnumerator
-from rwa_bench.models.solvers.integer_model import SolverStatus
+from rwa_bench.models.solvers.integer_model import LARGEST_COEFFICIENT, SolverStatus
 from rwa_bench.models.solvers.solver import Solver
 from rwa_bench.runtime.budget import Budget
 
@@ -41,7 +41,7 @@ class PriceRoom:
         return too_dear
 
 
-class RejectionCloser:
+class RejectionModels:
     """Values are in the problem's units. Only an infeasible model is taken for a proof."""
 
     def __init__(self, problem: Problem, solver: Solver, budget: Budget, most_terms: int) -> None:

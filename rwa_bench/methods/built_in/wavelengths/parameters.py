@@ -1,4 +1,4 @@
-"""How `auto` divides its work."""
+"""How `auto` divides its work where W is minimised."""
 
 from dataclasses import dataclass
 

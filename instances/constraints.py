@@ -1,0 +1,19 @@
+"""What an instance may ask of a solution beyond the plain problem. A method's entry says which of these it keeps to."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from rwa_bench.instances.problem import Instance
+
+Constraint = Literal["a reach limit", "a period", "pinned lightpaths"]
+
+_IS_PRESENT: dict[Constraint, Callable[[Instance], object]] = {
+    "a reach limit": lambda instance: instance.limit,
+    "a period": lambda instance: instance.period,
+    "pinned lightpaths": lambda instance: instance.pinned,
+}
+EVERY_CONSTRAINT = tuple(_IS_PRESENT)
+
+
+def constraints_of(instance: Instance) -> list[Constraint]:
+    return [constraint for constraint, is_present in _IS_PRESENT.items() if is_present(instance)]

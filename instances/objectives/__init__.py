@@ -1,0 +1,7 @@
+"""What is minimised. All that differs between the objectives, outside the solvers, is in this package.
+
+objective.py      what other code may ask of an objective; it never asks which one an instance has
+table.py          the objectives by name, and the one that a file and the options choose together
+wavelengths.py, rejected.py       one objective each
+bottleneck.py     a certificate of link weights, in words
+"""
