@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import INDEX, Array, Demands, Problem
+from rwa_bench.graphs.arrays import INDEX, Array, Blocked, Problem
 from rwa_bench.instances.results import Cost, Lightpath, Solution, renumbered, served
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.compilation import inlined, kernel, view
@@ -53,16 +53,16 @@ def new_assignment(problem: Problem) -> Assignment:
     return Assignment(layer, problem.demands.pinned_hops.copy(), route)
 
 
-def pack(assignment: Assignment, demands: Demands) -> PackedAssignment:
+def pack(assignment: Assignment, blocked: Blocked) -> PackedAssignment:
     assignment = assignment._replace(hops=assignment.hops * (assignment.layer != UNASSIGNED))
     links = np.empty(int(assignment.hops.sum()), INDEX)
     _copy_routes(assignment, links, True)
-    return PackedAssignment(_without_empty_layers(assignment.layer, demands.fixed_layers), assignment.hops, links)
+    return PackedAssignment(_without_empty_layers(assignment.layer, blocked.layers), assignment.hops, links)
 
 
-def _without_empty_layers(layer: Array, fixed: int) -> Array:
+def _without_empty_layers(layer: Array, kept: int) -> Array:
     is_used = np.bincount(layer - UNASSIGNED) > 0
-    is_used[0], is_used[1 : fixed + 1] = False, True
+    is_used[0], is_used[1 : kept + 1] = False, True
     numbers: Array = (np.cumsum(is_used, dtype=np.int32) + UNASSIGNED)[layer - UNASSIGNED]
     return numbers
 
@@ -74,7 +74,7 @@ def unpack(packed: PackedAssignment, assignment: Assignment) -> Assignment:
 
 
 def from_solution(problem: Problem, solution: Solution) -> PackedAssignment:
-    solution = renumbered(solution, problem.demands.fixed_layers)
+    solution = renumbered(solution, problem.blocked.layers)
     layer = np.array([each.wavelength - 1 if each else UNASSIGNED for each in solution], np.int32)
     hops = np.array([len(each.links) if each else 0 for each in solution], INDEX)
     return PackedAssignment(

@@ -41,9 +41,9 @@ def first_fit_decreasing(problem: Problem, tie_order: Array, budget: Budget) -> 
 def best_fit_decreasing(problem: Problem, tie_order: Array, budget: Budget) -> PackedAssignment | None:
     """None if the budget expires first. Raises `MemoryError` if the layers' tables would be too large."""
     items, assignment, bfs = _items(problem, tie_order, budget), new_assignment(problem), new_breadth_first(problem)
-    if not all_layers_fit(problem, fixed := problem.demands.fixed_layers):
+    if not all_layers_fit(problem, layers := problem.blocked.layers):
         raise MemoryError
-    occupancy, in_use = occupancy_by_layer(problem, assignment, fixed, Budget()), np.array([fixed])
+    occupancy, in_use = occupancy_by_layer(problem, assignment, layers, Budget()), np.array([layers])
     candidate, done = np.zeros(problem.nodes, INDEX), 0
     for count in budget.slices(1024):
         if in_use[0] == len(occupancy):
@@ -54,7 +54,7 @@ def best_fit_decreasing(problem: Problem, tie_order: Array, budget: Budget) -> P
         graphs = problem.graph, problem.reverse
         done += _best_fit(*graphs, problem.demands, part, assignment, occupancy, in_use, bfs, candidate)
         if done == len(items.order):
-            return pack(assignment, problem.demands)
+            return pack(assignment, problem.blocked)
     return None
 
 

@@ -20,7 +20,7 @@ class _Layers(NamedTuple):
     route_free_from: Array
     """The same for one route."""
     occupancy: Array
-    """In place of those two where pins or repetitions come out of that order. Else it has no layers."""
+    """In place of those two where blocked channels or repetitions come out of that order. Else it has no layers."""
     in_use: Array
     """Its one element is W so far."""
     most: int
@@ -33,18 +33,18 @@ def first_fit(problem: Problem, order: Array, k: int, layer_first: bool, budget:
     if problem.instance.limit:
         routes = _within_reach(problem, routes, budget)
     demands, assignment, order, done = problem.demands, new_assignment(problem), problem.unpinned(order), 0
-    room = 64 + demands.fixed_layers
+    room = 64 + problem.blocked.layers
     layers = _Layers(
         np.zeros((problem.graph.links, room), np.int32),
         np.zeros(room, np.int32),
-        occupancy_by_layer(problem, assignment, room if problem.pins or demands.wraps else 0, Budget()),
-        np.array([demands.fixed_layers]),
+        occupancy_by_layer(problem, assignment, room if problem.blocked.layers or demands.wraps else 0, Budget()),
+        np.array([problem.blocked.layers]),
         problem.most_layers,
     )
     for count in budget.slices(4096):
         done += _assign(demands, routes, layers, assignment, order[done : done + count], layer_first)
         if done == len(order):
-            return pack(assignment, demands)
+            return pack(assignment, problem.blocked)
         if (room := len(layers.route_free_from)) == layers.in_use[0]:
             layers = layers._replace(
                 free_from=np.pad(layers.free_from, ((0, 0), (0, room))),

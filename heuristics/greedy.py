@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.graphs.arrays import INDEX, Array, Blocked, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import trace_route
 from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, cost_of, new_assignment, pack, route_of
 from rwa_bench.heuristics.occupancy import (
     BreadthFirst,
+    block_layer,
     find_route,
     has_free_link,
     new_breadth_first,
@@ -31,7 +32,7 @@ def greedy(problem: Problem, order: Array, budget: Budget, most_hops: int | None
     """Gr on the demands in this order, with routes of up to `most_hops`; None if the budget expires first."""
     assignment, bfs = new_assignment(problem), new_breadth_first(problem)
     occupancy = np.zeros(occupancy_shape(problem), np.int64)
-    waiting, pinned = problem.unpinned(order).astype(INDEX), np.array(list(problem.pins), INDEX)
+    waiting = problem.unpinned(order).astype(INDEX)
     progress = np.array([-1, 0, len(waiting), 0], np.int64)  # as after a layer that took none
     for work in budget.slices(16384):
         if _sweep(
@@ -42,13 +43,13 @@ def greedy(problem: Problem, order: Array, budget: Budget, most_hops: int | None
             occupancy,
             bfs,
             waiting,
-            pinned,
+            problem.blocked,
             progress,
             most_hops or problem.nodes,
             problem.most_layers,
             work,
         ):
-            return pack(assignment, problem.demands)
+            return pack(assignment, problem.blocked)
     return None
 
 
@@ -61,7 +62,7 @@ def _sweep(
     occupancy: Array,
     bfs: BreadthFirst,
     waiting: Array,
-    pinned: Array,
+    blocked: Blocked,
     progress: Array,
     most_hops: int,
     most_layers: int,
@@ -75,9 +76,8 @@ def _sweep(
                 return True
             layer, examined, put_aside, count = layer + 1, 0, 0, put_aside
             occupancy[:] = 0
-            for demand in pinned:
-                if assignment.layer[demand] == layer:
-                    toggle(occupancy, demands, demand, route_of(assignment, demand))
+            if layer < blocked.layers:
+                block_layer(occupancy, blocked, layer)
         demand, examined = waiting[examined], examined + 1
         source, target, span = demands.source[demand], demands.target[demand], span_of(demands, demand)
         can_arrive = has_free_link(reverse, occupancy, span, target)

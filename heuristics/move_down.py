@@ -11,6 +11,7 @@ from rwa_bench.heuristics.cuts import Cuts, closed_cuts, list_route, new_cuts
 from rwa_bench.heuristics.known_sets import add_set, all_in, row_of
 from rwa_bench.heuristics.occupancy import (
     BreadthFirst,
+    blocked_by_layer,
     find_route,
     new_breadth_first,
     occupancy_by_layer,
@@ -34,6 +35,7 @@ from rwa_bench.heuristics.residual_graph import (
     put_back,
     reset,
     take,
+    take_blocked,
     time_range_of,
 )
 from rwa_bench.runtime.budget import Budget
@@ -49,10 +51,12 @@ class LayeredAssignment(NamedTuple):
     assignment: Assignment
     overlap_index: OverlapIndex
     occupancy: Array
+    blocked: Array
+    """The occupancy of the blocked channels alone, for the layers that have any."""
     layer_size: Array
     arrival: Array
     """When each demand entered its layer; the last element is the clock."""
-    blocked_layers: Array
+    full_layers: Array
     """Per demand, a bit for each layer known to have no route for it."""
 
 
@@ -68,7 +72,7 @@ class Attempt(NamedTuple):
 
 
 def new_layered_assignment(
-    problem: Problem, start: PackedAssignment, wavelengths: int, budget: Budget
+    problem: Problem, start: PackedAssignment, layer_count: int, budget: Budget
 ) -> LayeredAssignment:
     """If the budget expires, only its `assignment` is complete."""
     size, assignment = problem.size, unpack(start, new_assignment(problem))
@@ -76,15 +80,15 @@ def new_layered_assignment(
         problem.graph,
         problem.demands,
         assignment,
-        new_overlap_index(problem, wavelengths),
-        occupancy_by_layer(problem, assignment, wavelengths, budget),
-        np.zeros(wavelengths, np.int64),
+        new_overlap_index(problem, layer_count),
+        occupancy_by_layer(problem, assignment, layer_count, budget),
+        blocked_by_layer(problem, problem.blocked.layers),
+        np.zeros(layer_count, np.int64),
         np.zeros(size + 1, np.int64),
-        np.zeros((size, (wavelengths + 63) // 64), np.int64),
+        np.zeros((size, (layer_count + 63) // 64), np.int64),
     )
     for part in budget.parts(size, 1024):
         _enter_all(layers, part.start, part.stop)
-    layers.arrival[list(problem.pins)] = 0  # so that they are examined first
     return layers
 
 
@@ -133,20 +137,21 @@ def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, top: int) -> in
     reset(residual)
     row = row_of(residual.known_routes, moving)
     remaining, count = all_in(residual.known_routes, row), 1
+    if attempt.plan.layer[0] < len(layers.blocked):
+        remaining &= ~take_blocked(residual, row, layers.blocked[attempt.plan.layer[0]], span_of(demands, moving))
+        if not remaining:
+            remaining, _ = _another_route(layers, attempt, row)
+        if not remaining:
+            return 0
     for position in range(len(overlapping) - 1, -1, -1):
         other = overlapping[position]
         route, time_range = route_of(layers.assignment, other), time_range_of(demands, other)
-        left = remaining & ~take(residual, row, time_range, route)
+        left, closed = remaining & ~take(residual, row, time_range, route), 0
+        if not left:
+            left, closed = _another_route(layers, attempt, row)
         if left:
             remaining = left
             continue
-        closed = closed_cuts(attempt.cuts, moving, residual.holder, WHOLE_WORD)
-        hops = 0 if closed else _list_remaining_route(layers, attempt)
-        if hops:
-            remaining = add_set(residual.known_routes, row, attempt.cuts.links[:hops])
-            continue
-        if demands.pinned_hops[other]:
-            return 0
         attempt.moved[count] = other
         is_expelled = cannot_return(residual, attempt.cuts, moving, closed, other, route)
         if is_expelled and not _first_fit(layers, attempt, count, top, False):
@@ -154,6 +159,14 @@ def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, top: int) -> in
         put_back(residual, time_range, route)
         count += 1
     return count
+
+
+@inlined
+def _another_route(layers: LayeredAssignment, attempt: Attempt, row: int) -> tuple[int, int]:
+    """The bit of a new known route in the residual graph, or 0 if there is none; and the cuts that are closed."""
+    closed = closed_cuts(attempt.cuts, attempt.moved[0], attempt.residual.holder, WHOLE_WORD)
+    hops = 0 if closed else _list_remaining_route(layers, attempt)
+    return add_set(attempt.residual.known_routes, row, attempt.cuts.links[:hops]) if hops else 0, closed
 
 
 @inlined
@@ -215,9 +228,9 @@ def _first_fit(layers: LayeredAssignment, attempt: Attempt, row: int, top: int, 
     Before the attempt is `underway` the demand is still in its own layer, only the others are tried, and no
     route is planned.
     """
-    plan, blocked_layers = attempt.plan, layers.blocked_layers[attempt.moved[row]]
+    plan, full_layers = attempt.plan, layers.full_layers[attempt.moved[row]]
     for word in range((top + 63) >> 6):
-        untested = ~blocked_layers[word]
+        untested = ~full_layers[word]
         while untested:
             bit = trailing_zeros(untested)
             layer, untested = 64 * word + bit, untested & (untested - 1)
@@ -231,7 +244,7 @@ def _first_fit(layers: LayeredAssignment, attempt: Attempt, row: int, top: int, 
                 plan.layer[row] = layer
                 return True
             if not changed:  # what this attempt has changed may be undone, so it proves nothing
-                blocked_layers[word] |= 1 << bit
+                full_layers[word] |= 1 << bit
     return False
 
 
@@ -271,7 +284,7 @@ def _leave(layers: LayeredAssignment, attempt: Attempt, demand: int) -> None:
     layers.layer_size[layer] -= 1
     first, last = demands.first[demand], demands.last[demand]
     for other in attempt.found[: list_overlapping(layers.overlap_index, demands, first, last, attempt.found)]:
-        layers.blocked_layers[other, layer >> 6] &= ~(1 << (layer & 63))
+        layers.full_layers[other, layer >> 6] &= ~(1 << (layer & 63))
 
 
 @inlined

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.graphs.arrays import INDEX, Array, Blocked, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import trace_route
 from rwa_bench.graphs.reach import Reach, RouteLabels, can_arrive, extend, new_route_labels, reach_of
 from rwa_bench.graphs.time_ranges import repetition, wraps
@@ -46,18 +46,36 @@ def occupancy_shape(problem: Problem) -> tuple[int, int]:
     return (problem.demands.horizon + 63) // 64, problem.graph.links
 
 
-def all_layers_fit(problem: Problem, wavelengths: int) -> bool:
+def all_layers_fit(problem: Problem, layers: int) -> bool:
     """Whether the occupancy of all layers, and a bit per demand and layer, stay within the memory limit."""
     words, links = occupancy_shape(problem)
-    return wavelengths * (8 * words * links + problem.size // 8) <= MEMORY_LIMIT
+    return layers * (8 * words * links + problem.size // 8) <= MEMORY_LIMIT
 
 
-def occupancy_by_layer(problem: Problem, assignment: Assignment, wavelengths: int, budget: Budget) -> Array:
+def occupancy_by_layer(problem: Problem, assignment: Assignment, layers: int, budget: Budget) -> Array:
     """The table `[layer, word, link]` of a solution. Demands are missing from it if the budget expires."""
-    occupancy = np.zeros((wavelengths, *occupancy_shape(problem)), np.int64)
-    for part in budget.parts(problem.size, 1024) if wavelengths else ():
-        _occupy(occupancy, problem.demands, assignment, part.start, part.stop)
+    occupancy = blocked_by_layer(problem, layers)
+    movable = assignment._replace(layer=np.where(problem.is_unpinned, assignment.layer, np.int32(UNASSIGNED)))
+    for part in budget.parts(problem.size, 1024) if layers else ():
+        _occupy(occupancy, problem.demands, movable, part.start, part.stop)
     return occupancy
+
+
+def blocked_by_layer(problem: Problem, layers: int) -> Array:
+    """The same table of the blocked channels alone."""
+    occupancy = np.zeros((layers, *occupancy_shape(problem)), np.int64)
+    for layer in range(min(layers, problem.blocked.layers)):
+        block_layer(occupancy[layer], problem.blocked, layer)
+    return occupancy
+
+
+@kernel
+def block_layer(occupancy: Array, blocked: Blocked, layer: int) -> None:
+    """Take the channels that are blocked in this layer."""
+    for entry in range(blocked.first_entry[layer], blocked.first_entry[layer + 1]):
+        span = span_between(signed(blocked.first[entry]), signed(blocked.last[entry]))
+        for word in range(span.first_word, span.last_word + 1):
+            occupancy[INDEX(word), blocked.link[entry]] |= _bits_in(span, word)
 
 
 @kernel
@@ -105,15 +123,20 @@ def new_breadth_first(problem: Problem) -> BreadthFirst:
 
 @inlined
 def span_of(demands: Demands, demand: int) -> Span:
-    return _span(signed(demands.first[demand]), signed(demands.last[demand]))
+    return span_between(signed(demands.first[demand]), signed(demands.last[demand]))
 
 
 @inlined
-def _span(first: int, last: int) -> Span:
+def span_between(first: int, last: int) -> Span:
     first_bits, last_bits = -1 << (first & 63), ~(-2 << (last & 63))
     if first >> 6 == last >> 6:
         first_bits = last_bits = first_bits & last_bits
     return Span(first >> 6, last >> 6, first_bits, last_bits)
+
+
+@inlined
+def _bits_in(span: Span, word: int) -> int:
+    return span.first_bits if word == span.first_word else span.last_bits if word == span.last_word else -1
 
 
 @inlined
@@ -123,13 +146,13 @@ def toggle(occupancy: Array, demands: Demands, demand: int, route: Array) -> Non
     for turn in range(-1, 2 if wraps(demands) else -1, 2):
         first, last = repetition(demands, demand, turn)
         if first <= last:
-            _toggle_span(occupancy, _span(first, last), route)
+            _toggle_span(occupancy, span_between(first, last), route)
 
 
 @inlined
 def _toggle_span(occupancy: Array, span: Span, route: Array) -> None:
     for word in range(span.first_word, span.last_word + 1):
-        bits = span.first_bits if word == span.first_word else span.last_bits if word == span.last_word else -1
+        bits = _bits_in(span, word)
         for link in route:
             occupancy[INDEX(word), link] ^= bits
 

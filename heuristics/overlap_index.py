@@ -1,6 +1,7 @@
 """The demands that overlap a given one, overall or in one layer, without looking at the rest of the horizon.
 
-Time is cut into blocks about one demand long, and a demand has an entry in each block that it touches.
+Time is cut into blocks about one demand long, and a demand has an entry in each block that it touches. A pinned demand
+has none, since its channels are blocked.
 """
 
 from typing import NamedTuple
@@ -32,12 +33,12 @@ class OverlapIndex(NamedTuple):
 
 
 def new_overlap_index(problem: Problem, layers: int) -> OverlapIndex:
-    demand, first, last = problem.demands.repetitions()
+    demand, first, last = problem.demands.repetitions(problem.is_unpinned)
     shift = int(np.mean(problem.demands.spans)).bit_length()
     blocks, touched = (problem.demands.horizon >> shift) + 1, (last >> shift) - (first >> shift) + 1
     block = np.arange(touched.sum()) + np.repeat((first >> shift) - np.cumsum(touched) + touched, touched)
     owner = np.repeat(demand, touched)
-    is_new = np.append(True, (np.diff(block) != 0) | (np.diff(owner) != 0))  # two repetitions may share a block
+    is_new = (np.diff(block, prepend=-1) != 0) | (np.diff(owner, prepend=0) != 0)  # two repetitions may share a block
     owner, block = owner[is_new], block[is_new].astype(INDEX)
     first_entry = np.searchsorted(owner, np.arange(problem.size + 1))
     order = np.argsort(block, kind="stable")

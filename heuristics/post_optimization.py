@@ -28,8 +28,7 @@ def post_optimize(
     if rejected:
         start = start._replace(layer=np.where(start.layer == UNASSIGNED, rejected, start.layer))
     layers = new_layered_assignment(problem, start, layer_count(problem, start), budget)
-    fixed = problem.demands.fixed_layers
-    layers.layer_size[: rejected or fixed] += 1  # these stay, even when they are empty
+    layers.layer_size[: rejected or problem.blocked.layers] += 1  # these stay, even when they are empty
     layer, attempt = layers.assignment.layer, new_attempt(problem)
 
     def cost() -> Cost:
@@ -40,7 +39,7 @@ def post_optimize(
         )
 
     least, idle_passes = cost(), 0
-    while idle_passes < patience and least > (0 if rejected else fixed) and not budget.expired:
+    while idle_passes < patience and least > (0 if rejected else problem.highest_pin) and not budget.expired:
         idle_passes += 1
         to_move = problem.unpinned(_one_pass(layers, highest))
         if rejected:  # the most valuable first
@@ -53,7 +52,7 @@ def post_optimize(
                 least, idle_passes = now, 0
                 report(least)
     layer[layer == rejected] = UNASSIGNED
-    return pack(layers.assignment, problem.demands)
+    return pack(layers.assignment, problem.blocked)
 
 
 def layer_count(problem: Problem, start: PackedAssignment) -> int:

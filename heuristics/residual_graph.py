@@ -11,11 +11,13 @@ from rwa_bench.graphs.arrays import Array, Demands, Problem
 from rwa_bench.graphs.time_ranges import wraps
 from rwa_bench.heuristics.cuts import Cuts, separating
 from rwa_bench.heuristics.known_sets import KnownSets, new_known_sets, row_of
-from rwa_bench.heuristics.occupancy import Span
+from rwa_bench.heuristics.occupancy import Span, is_free
 from rwa_bench.runtime.compilation import inlined, signed
 
 WHOLE_WORD = Span(0, 0, -1, -1)
 _FREE = 0
+_BLOCKED = 0xFFFFFFFF
+"""As a time range it is apart from all others, so `cannot_return` concludes nothing from a blocked link."""
 
 
 class ResidualGraph(NamedTuple):
@@ -49,6 +51,17 @@ def take(residual: ResidualGraph, row: int, time_range: int, route: Array) -> in
         holder = residual.holder[0, link]
         residual.holder[0, link] = time_range if holder == _FREE else holder
         lost |= residual.known_routes.containing[row, link]
+    return lost
+
+
+@inlined
+def take_blocked(residual: ResidualGraph, row: int, blocked: Array, span: Span) -> int:
+    """The same for the links that an occupancy of blocked channels has taken at any time of the span."""
+    lost = 0
+    for link in range(residual.holder.shape[1]):
+        if not is_free(blocked, span, link):
+            residual.holder[0, link] = _BLOCKED
+            lost |= residual.known_routes.containing[row, link]
     return lost
 
 

@@ -38,9 +38,9 @@ def wavelengths_in_use(solution: Solution) -> set[int]:
     return {lightpath.wavelength for lightpath in served(solution)}
 
 
-def renumbered(solution: Solution, fixed: int = 0) -> Solution:
-    """The same solution with no unused wavelength below W, except among the first `fixed`."""
-    used = sorted(wavelengths_in_use(solution).union(range(1, fixed + 1)))
+def renumbered(solution: Solution, kept: int = 0) -> Solution:
+    """The same solution with no unused wavelength below W, except among the first `kept`."""
+    used = sorted(wavelengths_in_use(solution).union(range(1, kept + 1)))
     if not used or used[-1] == len(used):
         return solution
     number = {wavelength: position for position, wavelength in enumerate(used, 1)}

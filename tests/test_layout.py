@@ -73,7 +73,7 @@ def test_only_the_objectives_and_the_solvers_ask_which_objective_an_instance_has
     names = "|".join(OBJECTIVES)
     asking = [
         rf"\b({classes})\b",
-        rf"(==|!=| in) [(\[{{]?'({names})'",
+        rf"(==|!=|objective(\.name)? (not )?in) [(\[{{]?'({names})'",
         rf"'({names})' (==|!=)",
         r"\b(isinstance|type)\([\w.]*objective\b",
         r"\binstance\.wavelengths\b",

@@ -100,7 +100,7 @@ class Annealing:
         """The weight of a unit of value."""
         self._enter(start)
         search.random[0], search.size[:], mean = seed, 1, self._unit * values.mean()
-        self._status["wavelengths"] = problem.most_layers
+        self._status["layers"] = problem.most_layers
         self._status["detour_price"] = parameters.detour_price / _PRICE_OF_A_WEIGHT
         self._status["waiting_increment"] = parameters.waiting_increment * mean
         self._status["increment"] = parameters.increment * mean
@@ -117,7 +117,7 @@ class Annealing:
         assignment, rejected = unpack(start, search.assignment), np.flatnonzero(start.layer == UNASSIGNED)
         for demand, route in zip(rejected.tolist(), shortest_within(problem, rejected, Budget()), strict=True):
             assignment.route[demand, : len(route)], assignment.hops[demand] = route, len(route)
-        set_up(search, search.penalties.timeline.by_start)
+        set_up(search, search.penalties.by_start)
         self._status["unassigned"] = 0  # the queue is for those that were just ejected
         self._tally["rejected"] = self._tally["least_rejected"] = rejected_units(problem, start)
 
@@ -153,7 +153,7 @@ class Annealing:
 
     @property
     def best(self) -> PackedAssignment:
-        return pack(self._best, self._problem.demands)
+        return pack(self._best, self._problem.blocked)
 
     def run(self, budget: Budget, enough: int, until: int, report: Callable[[int], None]) -> None:
         for work in budget.slices(16):

@@ -12,7 +12,7 @@ from rwa_bench.heuristics.search.cheapest_route import RouteQuery
 from rwa_bench.heuristics.search.penalties import move_window
 from rwa_bench.heuristics.search.state import SearchState
 from rwa_bench.heuristics.search.step import (
-    HELD_BY_A_PIN,
+    BLOCKED,
     assign,
     dequeue,
     eject_clashing,
@@ -81,7 +81,7 @@ def make_steps(search: SearchState, rejection: Rejection, steps: int, enough: in
         layer = route_cheapest(search, demand, query, most_cost(search, demand))
         search.ejected_from[demand] = UNASSIGNED
         clashing = 0 if layer == UNASSIGNED else eject_clashing(search, demand, layer)
-        if layer == UNASSIGNED or clashing == HELD_BY_A_PIN:
+        if layer == UNASSIGNED or clashing == BLOCKED:
             raise_weight(search, demand, status["waiting_increment"])
         else:
             for ejected in search.scratch.found[:clashing]:
@@ -98,7 +98,7 @@ def _next_demand(search: SearchState, rejection: Rejection) -> int:
 
     Those come in order of start, so that moving the time window costs little.
     """
-    status, tally, by_start = search.status[0], rejection.tally[0], search.penalties.timeline.by_start
+    status, tally, by_start = search.status[0], rejection.tally[0], search.penalties.by_start
     tries = len(by_start) if status["steps"] % tally["rejected_every"] == 0 else 0
     while tries > 0 or not status["unassigned"]:
         demand, tries = signed(by_start[tally["next"]]), tries - 1

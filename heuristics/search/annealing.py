@@ -56,7 +56,7 @@ class Annealing:
 
     def _link_price_floor(self) -> float:
         """Where shortest routes alone nearly fill the network, all links are scarce, and prices should differ less."""
-        parameters, spare_share = self._parameters, 1 - self._least_load / self._status["wavelengths"]
+        parameters, spare_share = self._parameters, 1 - self._least_load / self._status["layers"]
         floor: float = parameters.floor_times_spare_share / max(spare_share, 1e-9)
         return min(max(floor, parameters.link_price_floor), parameters.highest_link_price_floor)
 

@@ -19,6 +19,7 @@ class LocalSearch:
         self, search: SearchState, start: PackedAssignment, seed: int, parameters: SearchParameters = PARAMETERS
     ) -> None:
         self._search, self._status, self._parameters = search, search.status[0], parameters
+        self._blocked = search.penalties.blocked.blocked
         self._demand_count = len(search.size)
         self.best, self.steps_to_best = start, 0
         self._layers_to_drop, self._dropped_at = 1, 0
@@ -61,7 +62,7 @@ class LocalSearch:
                     self._layers_to_drop, status["unassigned"] = 1, 0
                     return False
             if status["unassigned"] == 0:
-                self.best, self.steps_to_best = pack(self._search.assignment, self._search.demands), self.steps
+                self.best, self.steps_to_best = pack(self._search.assignment, self._blocked), self.steps
                 was_easy = steps_since_drop < self._demand_count * self._parameters.easy_steps_per_demand
                 self._layers_to_drop = 2 * self._layers_to_drop if was_easy else max(1, self._layers_to_drop // 2)
                 return True
@@ -72,7 +73,7 @@ class LocalSearch:
     def _adjust(self) -> None:
         search, parameters, period = self._search, self._parameters, self._steps_between_adjustments
         # Some samples may be from before the last layers were dropped.
-        fullness = np.minimum(search.prices.busy * SAMPLE_EVERY / (period * self._status["wavelengths"]), 1)
+        fullness = np.minimum(search.prices.busy * SAMPLE_EVERY / (period * self._status["layers"]), 1)
         patience = max(parameters.descent_steps_per_demand * self._demand_count, parameters.least_descent_steps)
         if isinstance(self._stage, Descent) and self.steps - self._dropped_at > patience:
             self._stage = Annealing(search, period, fullness, parameters.annealing)
@@ -80,17 +81,17 @@ class LocalSearch:
         search.prices.busy[:] = 0
 
     def _drop_layers(self, lower_bound: int, budget: Budget) -> bool:
-        """Empty the best solution's smallest layers above the pins. False if the budget expires first."""
+        """Empty the best solution's smallest interchangeable layers. False if the budget expires first."""
         search, status, wavelengths = self._search, self._status, self.best.wavelengths
         self._layers_to_drop = min(self._layers_to_drop, wavelengths - lower_bound)
         layer = unpack(self.best, search.assignment).layer
-        kept, fixed = np.ones(wavelengths, bool), search.demands.fixed_layers
+        kept, fixed = np.ones(wavelengths, bool), self._blocked.layers
         kept[fixed + np.argsort(np.bincount(layer)[fixed:], kind="stable")[: self._layers_to_drop]] = False
         layer[:] = np.where(kept, np.cumsum(kept) - 1, UNASSIGNED)[layer]
-        status["wavelengths"], self._dropped_at = wavelengths - self._layers_to_drop, self.steps
+        status["layers"], self._dropped_at = wavelengths - self._layers_to_drop, self.steps
         self._stage.begin_with_fewer_layers()
         search.overlap_index.newest[:] = -1  # empties every layer's list
-        by_start = search.penalties.timeline.by_start
+        by_start = search.penalties.by_start
         for part in budget.parts(len(by_start), 1024):
             set_up(search, by_start[part])
         if budget.expired:

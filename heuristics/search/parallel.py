@@ -63,7 +63,7 @@ class ParallelSearch:
 
     def run(self, budget: Budget, lower_bound: int, steps: int | None) -> None:
         """Search until W meets the lower bound, the budget expires, or each thread has made so many more steps."""
-        lower_bound = max(lower_bound, self._problem.demands.fixed_layers, 1)
+        lower_bound = max(lower_bound, self._problem.highest_pin, 1)
         last = math.inf if steps is None else self.steps + steps
         with ThreadPoolExecutor(len(self._seeds)) as executor:
             while self.best.wavelengths > lower_bound and self.steps < last and not budget.expired:

@@ -16,15 +16,19 @@ from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
 from rwa_bench.graphs.time_ranges import next_active, wraps
 from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment
 from rwa_bench.heuristics.overlap_index import OverlapIndex, list_overlapping
-from rwa_bench.heuristics.search.vectors import LANES, everywhere, store
+from rwa_bench.heuristics.search.blocked_window import (
+    BlockedWindow,
+    Timeline,
+    move_blocked,
+    new_blocked_window,
+    new_timeline,
+)
+from rwa_bench.heuristics.search.vectors import LANES, aligned_zeros, everywhere, load, store
 from rwa_bench.runtime.compilation import inlined, kernel, signed
 
 # The link pairs at a node of high degree would outnumber all other rows. It gets none, so a demand that passes
 # through it is counted twice.
 _HUB_DEGREE = 24
-
-_PINNED = 0x8000
-"""The penalty for a link that any pinned demands hold."""
 
 _WINDOW = np.dtype([(name, np.int64) for name in ("first", "last", "shift", "weight", "count", "table")], align=True)
 """The range of instants, the bits dropped from each weight, the weight and number of demands counted, and how often
@@ -40,22 +44,10 @@ class LinkPairs(NamedTuple):
     """The number of rows, links included. The last one stays zero."""
 
 
-class Timeline(NamedTuple):
-    """The demands' repetitions by first and by last instant, with where each instant begins in those orders."""
-
-    by_start: Array
-    """Each demand once."""
-    by_first: Array
-    first_at: Array
-    by_last: Array
-    last_at: Array
-
-
 class Penalties(NamedTuple):
     table: Array
     """`[group, row, lane]`, where layer = 64 × group + lane."""
-    pins_on: Array
-    """`[layer, link]`: the pinned demands that are counted there."""
+    blocked: BlockedWindow
     window: Array
     counted_in: Array
     """Where demands wrap: the number of the table, for each that overlaps the window."""
@@ -65,6 +57,9 @@ class Penalties(NamedTuple):
     """Beside each demand's route, the rows of its link pairs."""
     pairs: LinkPairs
     timeline: Timeline
+    """Of the repetitions of the demands that are not pinned."""
+    by_start: Array
+    """Each of those demands once."""
 
 
 def new_link_pairs(problem: Problem) -> LinkPairs:
@@ -85,29 +80,18 @@ def new_link_pairs(problem: Problem) -> LinkPairs:
     return LinkPairs(base, row, graph.links + len(kinds) + 1)
 
 
-def aligned_zeros(*shape: int) -> Array:
-    """Rows of lanes that begin on cache lines."""
-    size = int(np.prod(shape)) * LANES
-    room = np.zeros(size + LANES, np.uint16)
-    skip = -room.ctypes.data % (2 * LANES) // 2
-    return room[skip : skip + size].reshape(*shape, LANES)
-
-
-def new_penalties(problem: Problem, pairs: LinkPairs, wavelengths: int) -> Penalties:
+def new_penalties(problem: Problem, pairs: LinkPairs, layers: int) -> Penalties:
     demands = problem.demands
-    orders, (demand, *ends) = [np.argsort(demands.first, kind="stable").astype(INDEX)], demands.repetitions()
-    for instant in ends:
-        order = np.argsort(instant, kind="stable")
-        orders += [demand[order], np.searchsorted(instant[order], np.arange(demands.horizon + 1))]
     return Penalties(
-        table=aligned_zeros(-(-wavelengths // LANES), pairs.rows),
-        pins_on=np.zeros((demands.fixed_layers, problem.graph.links), np.int32),
+        table=aligned_zeros(-(-layers // LANES), pairs.rows),
+        blocked=new_blocked_window(problem, pairs.rows),
         window=np.array([(0, 0, -1, 0, 0, 0)], _WINDOW),
         counted_in=np.zeros(problem.size, np.int64),
         discounted_weight=np.zeros(problem.size, np.int32),
         pair_rows=np.empty((problem.size, problem.nodes), INDEX),
         pairs=pairs,
-        timeline=Timeline(*orders),
+        timeline=new_timeline(*demands.repetitions(problem.is_unpinned), demands.horizon),
+        by_start=problem.unpinned(np.argsort(demands.first, kind="stable")).astype(INDEX),
     )
 
 
@@ -148,16 +132,6 @@ def count_penalty(penalties: Penalties, assignment: Assignment, demand: int, sig
 
 
 @inlined
-def _count_pin(penalties: Penalties, assignment: Assignment, demand: int, sign: int) -> None:
-    layer = assignment.layer[demand]
-    for link in assignment.route[demand, : assignment.hops[demand]]:
-        was_held = penalties.pins_on[layer, link] > 0
-        penalties.pins_on[layer, link] += sign
-        if was_held != (penalties.pins_on[layer, link] > 0):
-            penalties.table[layer >> 6, link, layer & 63] += np.uint16(sign * _PINNED)
-
-
-@inlined
 def _recount(penalties: Penalties, assignment: Assignment, demands: Demands, demand: int, sign: int) -> None:
     """One of its repetitions has entered the window (sign 1) or left it (sign -1). It counts once, if any is inside."""
     if wraps(demands):
@@ -166,10 +140,7 @@ def _recount(penalties: Penalties, assignment: Assignment, demands: Demands, dem
         if overlaps == (penalties.counted_in[demand] == window["table"]):
             return
         penalties.counted_in[demand], sign = window["table"] * overlaps, 1 if overlaps else -1
-    if demands.fixed_layers and demands.pinned_hops[demand]:
-        _count_pin(penalties, assignment, demand, sign)
-    else:
-        count_penalty(penalties, assignment, demand, sign)
+    count_penalty(penalties, assignment, demand, sign)
 
 
 @kernel
@@ -188,6 +159,8 @@ def move_window(
     starting = timeline.first_at[window["last"] + 1], timeline.first_at[last + 1]
     ending = timeline.last_at[window["first"]], timeline.last_at[first]
     changes = abs(starting[1] - starting[0]) + abs(ending[1] - ending[0])
+    if penalties.blocked.blocked.layers:
+        move_blocked(penalties.blocked, penalties.table, window["first"], window["last"], first, last)
     window["first"], window["last"] = first, last
     if shift == window["shift"] and changes <= timeline.first_at[last + 1] - timeline.last_at[first]:
         # Overlapping = started by the last instant, less those ended before the first.
@@ -196,10 +169,13 @@ def move_window(
         for other in timeline.by_last[min(ending) : max(ending)]:
             _recount(penalties, assignment, demands, other, -1 if ending[1] > ending[0] else 1)
     else:
-        for group in range(len(penalties.table)):
+        blocked = penalties.blocked.penalty
+        for group in range(len(blocked)):
+            for row in range(penalties.pairs.rows):
+                store(penalties.table[group], row, load(blocked[group], row))
+        for group in range(len(blocked), len(penalties.table)):
             for row in range(penalties.pairs.rows):
                 store(penalties.table[group], row, everywhere(0))
-        penalties.pins_on[:] = 0
         window["shift"], window["weight"], window["count"], window["table"] = shift, 0, 0, window["table"] + 1
         for other in found[: list_overlapping(overlap_index, demands, first, last, found)]:
             _recount(penalties, assignment, demands, other, 1)

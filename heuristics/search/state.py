@@ -16,7 +16,7 @@ from rwa_bench.heuristics.search.vectors import LANES
 
 _STATUS = np.dtype(
     [
-        ("wavelengths", np.int64),
+        ("layers", np.int64),
         ("steps", np.int64),
         ("oldest", np.int64),  # where the queue begins in its circular buffer
         ("unassigned", np.int64),
@@ -90,7 +90,7 @@ def sizes(problem: Problem, hops: Array) -> Array:
     return size
 
 
-def new_search_state(problem: Problem, pairs: LinkPairs, hops: Array, wavelengths: int) -> SearchState:
+def new_search_state(problem: Problem, pairs: LinkPairs, hops: Array, layers: int) -> SearchState:
     count, nodes, links = problem.size, problem.nodes, problem.graph.links
     spans = problem.demands.spans
     prices = Prices(
@@ -106,8 +106,8 @@ def new_search_state(problem: Problem, pairs: LinkPairs, hops: Array, wavelength
         reverse=problem.reverse,
         demands=problem.demands,
         assignment=new_assignment(problem),
-        overlap_index=new_overlap_index(problem, wavelengths),
-        penalties=new_penalties(problem, pairs, wavelengths),
+        overlap_index=new_overlap_index(problem, layers),
+        penalties=new_penalties(problem, pairs, layers),
         labels=new_labels(problem),
         limited=new_limited_routes(problem),
         prices=prices,

@@ -10,6 +10,7 @@ from rwa_bench.graphs.reach import is_within
 from rwa_bench.heuristics.assignment import UNASSIGNED, route_of, set_route
 from rwa_bench.heuristics.overlap_index import add_to_layer, list_clashing, remove_from_layer
 from rwa_bench.heuristics.random_bits import next_random
+from rwa_bench.heuristics.search.blocked_window import is_blocked
 from rwa_bench.heuristics.search.cheapest_route import RouteQuery, cost_of_route, lane_with, search_group, trace_back
 from rwa_bench.heuristics.search.limited_route import search_group_within
 from rwa_bench.heuristics.search.parameters import (
@@ -28,7 +29,7 @@ from rwa_bench.heuristics.search.state import SearchState
 from rwa_bench.heuristics.search.vectors import INFINITE, LANES
 from rwa_bench.runtime.compilation import inlined, kernel, signed, view
 
-HELD_BY_A_PIN = -1
+BLOCKED = -1
 
 
 @kernel
@@ -66,7 +67,7 @@ def make_steps(search: SearchState, steps: int) -> None:
         query = _query_for(search, demand)
         layer = route_cheapest(search, demand, query, most_cost(search, demand))
         search.ejected_from[demand] = UNASSIGNED
-        if layer == UNASSIGNED or eject_clashing(search, demand, layer) == HELD_BY_A_PIN:
+        if layer == UNASSIGNED or eject_clashing(search, demand, layer) == BLOCKED:
             _enqueue(search, demand)
             raise_weight(search, demand, status["waiting_increment"])
         else:
@@ -166,7 +167,7 @@ def route_cheapest(search: SearchState, demand: int, query: RouteQuery, limit: i
         search.graph,
         search.penalties,
         search.labels,
-        search.status[0]["wavelengths"],
+        search.status[0]["layers"],
     )
     candidate, chosen = search.scratch.candidate, search.scratch.chosen
     groups, offset = (wavelengths + LANES - 1) // LANES, next_random(search.random)
@@ -201,7 +202,7 @@ def _set_first_labels(search: SearchState, demand: int, group: int, random: int)
     scale = np.uint16(int(status["layer_noise"]) >> search.dropped_bits[demand])
     for lane in range(LANES):
         start[lane] = noise[lane] * scale >> 8
-    for lane in range(status["wavelengths"] - LANES * group, LANES):
+    for lane in range(status["layers"] - LANES * group, LANES):
         start[lane] = INFINITE
     if search.ejected_from[demand] >> 6 == group:
         start[search.ejected_from[demand] & 63] = INFINITE
@@ -209,18 +210,17 @@ def _set_first_labels(search: SearchState, demand: int, group: int, random: int)
 
 @inlined
 def eject_clashing(search: SearchState, demand: int, layer: int) -> int:
-    """Returns their number, and leaves them in `scratch.found`; or ejects none, and returns HELD_BY_A_PIN.
+    """Returns their number, and leaves them in `scratch.found`; or ejects none, and returns BLOCKED.
 
     The routes decide which demands are ejected, so the assignment is valid even if sums of penalties overflow.
     """
     assignment, status, scratch = search.assignment, search.status[0], search.scratch
+    if is_blocked(search.penalties.blocked, layer, route_of(assignment, demand)):
+        note_link_pairs(search.penalties, search.graph, assignment, demand, search.demands.source[demand])
+        return BLOCKED
     count = list_clashing(
         search.overlap_index, search.demands, assignment, demand, layer, scratch.on_route, scratch.found
     )
-    for other in scratch.found[:count]:
-        if search.demands.pinned_hops[other]:
-            note_link_pairs(search.penalties, search.graph, assignment, demand, search.demands.source[demand])
-            return HELD_BY_A_PIN
     for other in scratch.found[:count]:
         count_penalty(search.penalties, assignment, other, -1)
         remove_from_layer(search.overlap_index, other, layer)

@@ -7,10 +7,12 @@ portable LLVM, which maps them to whatever the processor has. Sums and differenc
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
+from rwa_bench.graphs.arrays import Array
 from rwa_bench.runtime.numba_internals import array_data, llvm_function, no_value
 
 LANES = 64
@@ -105,3 +107,11 @@ where_below: Callable[[Lanes, Lanes, Lanes], Lanes] = intrinsic(_where_below)
 plus = _lane_by_lane("uadd.sat")
 minus = _lane_by_lane("usub.sat")
 lesser = _lane_by_lane("umin")
+
+
+def aligned_zeros(*shape: int) -> Array:
+    """Rows of lanes that begin on cache lines."""
+    size = int(np.prod(shape)) * LANES
+    room = np.zeros(size + LANES, np.uint16)
+    skip = -room.ctypes.data % (2 * LANES) // 2
+    return room[skip : skip + size].reshape(*shape, LANES)

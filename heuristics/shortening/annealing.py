@@ -50,18 +50,19 @@ def shorten(
             served = shorten(problem.only(is_served), served, wavelengths, seed, budget, parameters)
         layer[is_served], hops[is_served] = served.layer, served.hops
         return PackedAssignment(layer, hops, served.links)
-    layers = min(wavelengths, problem.demands.fixed_layers + problem.size, most_layers(problem))
+    layers = min(wavelengths, problem.blocked.layers + problem.size, most_layers(problem))
     if layers < solution.wavelengths:
         return solution
     lengths = _link_lengths(problem)
     state = new_shortening(problem, new_free_routes(problem, lengths, layers, budget), seed)
     unpack(solution, state.assignment)
-    for part in budget.parts(problem.size, 256):
-        enter_all(state, part.start, part.stop)
+    movable = np.flatnonzero(problem.is_unpinned).astype(INDEX)
+    for part in budget.parts(len(movable), 256):
+        enter_all(state, movable[part])
     if budget.expired:
         return solution
     _descend(state, budget)
-    best, least = pack(state.assignment, problem.demands), int(state.excess.sum())
+    best, least = pack(state.assignment, problem.blocked), int(state.excess.sum())
     shortest = int(state.routes.to_go[problem.demands.target, problem.demands.source].sum())
     moves, idle = parameters.first_moves_per_demand * problem.size, 0
     longest = max(parameters.long_cycle, parameters.long_cycle_per_demand * problem.size)
@@ -74,7 +75,7 @@ def shorten(
                 make_moves(state, part.stop - part.start, float(temperature * lengths.mean()))
         _descend(state, budget)
         if state.excess.sum() < least:
-            best, least = pack(state.assignment, problem.demands), int(state.excess.sum())
+            best, least = pack(state.assignment, problem.blocked), int(state.excess.sum())
         if moves >= longest:
             break
         idle = 0 if before - least > parameters.least_gain * shortest * moves / 1e6 else idle + 1

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.graphs.arrays import INDEX, Array, Blocked, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import distances_to_targets
 from rwa_bench.graphs.heap import pop, push
 from rwa_bench.graphs.reach import Reach, RouteLabels, can_arrive, extend, new_route_labels, reach_of, write_route
@@ -41,6 +41,9 @@ def most_layers(problem: Problem) -> int:
 
 def new_free_routes(problem: Problem, lengths: Array, layers: int, budget: Budget) -> FreeRoutes:
     room = _LABELS_PER_ARC * len(problem.graph.head) + 2
+    taken = np.zeros(((layers + 63) // 64, problem.graph.links, problem.demands.horizon), np.int64)
+    if problem.blocked.layers:
+        _block(taken, problem.blocked)
     return FreeRoutes(
         graph=problem.graph,
         demands=problem.demands,
@@ -48,11 +51,18 @@ def new_free_routes(problem: Problem, lengths: Array, layers: int, budget: Budge
         lengths=lengths,
         to_go=distances_to_targets(problem, lengths, budget),
         layers=layers,
-        taken=np.zeros(((layers + 63) // 64, problem.graph.links, problem.demands.horizon), np.int64),
+        taken=taken,
         labels=new_route_labels(room),
         free=np.zeros(room, np.int64),
         reached=np.zeros(problem.nodes, np.int64),
     )
+
+
+@kernel
+def _block(taken: Array, blocked: Blocked) -> None:
+    for entry, layer in enumerate(blocked.layer):
+        for instant in range(blocked.first[entry], blocked.last[entry] + 1):
+            taken[layer >> 6, blocked.link[entry], instant] |= 1 << signed(layer & 63)
 
 
 @view

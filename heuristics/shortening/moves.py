@@ -55,6 +55,7 @@ class Shortening(NamedTuple):
     found: Array
     on_route: Array
     visited: Array
+    blocked_layers: int
 
 
 def new_shortening(problem: Problem, routes: FreeRoutes, seed: int) -> Shortening:
@@ -70,17 +71,19 @@ def new_shortening(problem: Problem, routes: FreeRoutes, seed: int) -> Shortenin
         found=np.zeros(problem.size + 1, INDEX),
         on_route=np.zeros(problem.graph.links, np.bool_),
         visited=np.zeros(problem.nodes, np.int64),
+        blocked_layers=problem.blocked.layers,
     )
 
 
 @kernel
-def enter_all(state: Shortening, first: int, stop: int) -> None:
+def enter_all(state: Shortening, chosen: Array) -> None:
     routes = state.routes
-    for demand in range(first, stop):
+    for each in chosen:
+        demand = signed(each)
         excess = -routes.to_go[routes.demands.target[demand], routes.demands.source[demand]]
         for link in route_of(state.assignment, demand):
             excess += routes.lengths[link]
-        _put(state, demand, signed(state.assignment.layer[demand]), 0 if routes.demands.pinned_hops[demand] else excess)
+        _put(state, demand, signed(state.assignment.layer[demand]), excess)
 
 
 @kernel
@@ -131,12 +134,21 @@ def _move(state: Shortening, first: int, allowed_rise: int) -> bool:
             if clashing > _MOST_EJECTED:
                 return False
             for other in state.found[:clashing]:
-                if state.routes.demands.pinned_hops[other]:
-                    return False
                 spare += _eject(state, other)
+            if _is_blocked(state, demand, layer):
+                return False
         _put(state, demand, layer, excess)
         spare, done = spare - excess, done + 1
     return True
+
+
+@inlined
+def _is_blocked(state: Shortening, demand: int, layer: int) -> bool:
+    """For a route from which all demands that clash have been ejected."""
+    taken = 0
+    for link in route_of(state.assignment, demand)[: state.assignment.hops[demand] * (layer < state.blocked_layers)]:
+        taken |= taken_layers(state.routes, demand, layer >> 6, link)
+    return bool(taken >> (layer & 63) & 1)
 
 
 @inlined

@@ -79,7 +79,7 @@ def weighted_bound(problem: Problem, weighting: Weighting, budget: Budget, scale
         rebate += weight * separated(problem, inside, everyone)
     needed = problem.total_per_instant(distances(problem, everyone, lengths, budget) - rebate)
     whole = Weighting(links, [inside for inside, _ in cuts], [weight for _, weight in cuts])
-    return WeightedBound(needed, max(offered, 1), whole, lengths, max(problem.demands.fixed_layers, 1))
+    return WeightedBound(needed, max(offered, 1), whole, lengths, max(problem.highest_pin, 1))
 
 
 def with_smallest_weights(problem: Problem, best: WeightedBound, budget: Budget) -> WeightedBound:

@@ -220,7 +220,7 @@ class Formulation:
         clique = [] if problem.pins else self._forced_clique()[: self._wavelengths]
         listed = [*clique, *sorted(self._choices.keys() - {*clique, *problem.pins}, key=lambda d: (-int(spans[d]), d))]
         place, is_fixed = np.zeros(problem.size, np.int64), problem.demands.pinned_hops > 0
-        place[listed], is_fixed[clique] = problem.demands.fixed_layers + np.arange(len(listed)), True
+        place[listed], is_fixed[clique] = problem.blocked.layers + np.arange(len(listed)), True
         place[list(problem.pins)] = [wavelength - 1 for wavelength, _ in problem.pins.values()]
         position, layer = place[self._owner][:, None], np.arange(self._wavelengths)
         allowed: Array = np.where(is_fixed[self._owner][:, None], layer == position, layer <= position)

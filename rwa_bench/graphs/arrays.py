@@ -45,8 +45,6 @@ class Demands(NamedTuple):
     """0 unless it is pinned."""
     instants: int
     horizon: int
-    fixed_layers: int
-    """Those up to the highest pin. Only the layers above them are interchangeable."""
 
     @property
     def wraps(self) -> bool:
@@ -63,12 +61,28 @@ class Demands(NamedTuple):
         active: Array = (self.first[chosen] <= instant) & (last >= instant)
         return active | (last >= instant + self.instants) if self.wraps else active
 
-    def repetitions(self) -> tuple[Array, Array, Array]:
-        """For each that meets the horizon, in the order of the demands: its demand, its first and its last instant."""
+    def repetitions(self, is_chosen: Array) -> tuple[Array, Array, Array]:
+        """For each repetition of a chosen demand that meets the horizon: its demand, its first and its last instant."""
         shifts = self.instants * np.arange(-self.wraps, self.wraps + 1)
         first, last = (np.add.outer(instant.astype(np.int64), shifts).ravel() for instant in (self.first, self.last))
-        kept = np.flatnonzero((last >= 0) & (first < self.horizon))
+        kept = np.flatnonzero((last >= 0) & (first < self.horizon) & np.repeat(is_chosen, len(shifts)))
         return (kept // len(shifts)).astype(INDEX), np.maximum(first[kept], 0), np.minimum(last[kept], self.horizon - 1)
+
+
+class Blocked(NamedTuple):
+    """The channels that no demand may take. An entry is a link of a layer, from instant `first` to instant `last`.
+
+    This is all that a solver knows of the pinned lightpaths' channels. The entries are sorted by layer.
+    """
+
+    layer: Array
+    link: Array
+    first: Array
+    last: Array
+    first_entry: Array
+    """Those of layer k reach from `first_entry[k]` up to `first_entry[k + 1]`."""
+    layers: int
+    """Up to the highest with an entry. Only the layers above them are interchangeable."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +105,8 @@ class Problem:
     """Whole numbers, in `value_unit`."""
     value_unit: Cost
     pins: Mapping[int, Lightpath]
+    """By demand. Each keeps its place in an assignment, and no solver moves it."""
+    blocked: Blocked
 
     @property
     def nodes(self) -> int:
@@ -112,13 +128,23 @@ class Problem:
     @property
     def most_layers(self) -> int:
         """Those that there are, or else as many as could ever be needed."""
-        enough = self.demands.fixed_layers + self.size - len(self.pins)
+        enough = self.blocked.layers + self.size - len(self.pins)
         return min(self.available or enough, enough)
 
     @cached_property
     def peak(self) -> int:
         """The most demands at one time. That, not the length of the horizon, is what makes a model hard."""
         return int(self.total_per_instant(np.ones(self.size, np.int64)).max())
+
+    @cached_property
+    def highest_pin(self) -> int:
+        """No solution has a lower W."""
+        return self.instance.highest_pin
+
+    @property
+    def is_unpinned(self) -> Array:
+        is_unpinned: Array = self.demands.pinned_hops == 0
+        return is_unpinned
 
     def unpinned(self, order: Array) -> Array:
         free: Array = order[self.demands.pinned_hops[order] == 0]
@@ -181,8 +207,22 @@ def _index(instance: Instance) -> Problem:
     pinned_hops = np.zeros(len(source), INDEX)
     pinned_hops[list(pins)] = [len(lightpath.links) for lightpath in pins.values()]
     horizon = max(int(last.max(initial=0)) + 1, len(instants))
-    demands = Demands(source, target, first, last, pinned_hops, len(instants), horizon, instance.highest_pin)
-    return Problem(instance, ends, graph, reverse, demands, instants, start_rank, values, unit, pins)
+    demands = Demands(source, target, first, last, pinned_hops, len(instants), horizon)
+    return Problem(
+        instance, ends, graph, reverse, demands, instants, start_rank, values, unit, pins, _blocked_by(pins, demands)
+    )
+
+
+def _blocked_by(pins: Mapping[int, Lightpath], demands: Demands) -> Blocked:
+    pinned, firsts, lasts = (column.tolist() for column in demands.repetitions(demands.pinned_hops > 0))
+    entries = [
+        (pins[demand].wavelength - 1, link, first, last)
+        for demand, first, last in zip(pinned, firsts, lasts, strict=True)
+        for link in pins[demand].links
+    ]
+    layer, link, first, last = np.array(sorted(entries), INDEX).reshape(-1, 4).T.copy()
+    layers = int(layer[-1]) + 1 if len(layer) else 0
+    return Blocked(layer, link, first, last, np.searchsorted(layer, np.arange(layers + 1)), layers)
 
 
 def _graph(network: Network, ends: Array) -> Graph:

@@ -54,7 +54,7 @@ class OptimalityGap:
     def layers_of(self, demands: Array) -> set[int]:
         """With those up to the highest pin, which no solution saves."""
         own = wavelengths_in_use([self.solution[demand] for demand in demands.tolist()])
-        return own.union(range(1, self.problem.demands.fixed_layers + 1))
+        return own.union(range(1, self.problem.highest_pin + 1))
 
     def enumerator(self, wavelengths: int) -> RouteEnumerator:
         return RouteEnumerator(self.problem, WavelengthRoom(self.problem, self.certified, wavelengths), self.budget)
@@ -97,7 +97,7 @@ class OptimalityGap:
     def keep(self, found: Mapping[int, Lightpath]) -> None:
         """New lightpaths for a whole independent part."""
         solution = [found.get(demand, old) for demand, old in enumerate(self.solution)]
-        self.solution = renumbered(solution, self.problem.demands.fixed_layers)
+        self.solution = renumbered(solution, self.problem.blocked.layers)
 
     def accept_proof(self, demands: Array, wavelengths: int, weights: Array | None = None, heaviest: int = 0) -> None:
         """The solver has found that these do not fit in so many; or, by their weights, no layer above `heaviest`."""

@@ -95,7 +95,7 @@ class GapCloser:
             return
         size = max(1, self._gap.problem.peak / _SMALL_PEAK)
         lp_price = 4.0 if self._has_few_routes else 6 * size
-        if self._gap.problem.pins:
+        if self._gap.problem.blocked.layers:
             pass  # the LP over whole layers takes them all to be alike
         elif self._has_few_routes:  # as on rings, where a layer is quick to price exactly
             yield _Approach(over_whole_layers, lower, 1)
