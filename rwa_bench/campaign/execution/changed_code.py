@@ -15,6 +15,7 @@ from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.campaign.storage.manifest import Manifest, definition_of
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.methods.choice import Choice
+from rwa_bench.methods.users.sent_functions import is_comparable
 from rwa_bench.runs.jobs import Job, spec_of
 from rwa_bench.runs.rows import Row
 from rwa_bench.runs.user_files import changed_files, main_file_hash
@@ -37,13 +38,34 @@ def change_in_definition(manifest: Manifest, choice: Choice) -> str | None:
         return f"the command of {quoted(label)} was {quoted(old.get('command'))}"
     if changed := changed_files(choice, manifest.files.get(label, {})):
         return f"the code of {quoted(label)} has changed in {first_few(changed, 3)}"
-    if manifest.methods[label] != main_file_hash(choice):
+    if manifest.methods[label] != main_file_hash(choice) and not _has_older_hash(manifest, choice):
         return f"the code of {quoted(label)} has changed" + (f" in {code.file.name}" if code and code.file else "")
     return None
 
 
+def _has_older_hash(manifest: Manifest, choice: Choice) -> bool:
+    """Whether it was and is a function sent from memory, with a stored hash that says nothing about a change."""
+    is_sent = "function" in manifest.definitions.get(choice.label, {}) and "function" in definition_of(choice)
+    return is_sent and not is_comparable(manifest.methods[choice.label])
+
+
 def change_in_behaviour(folder: Folder, choice: Choice, where: Execution) -> str | None:
-    """Repeat stored runs. Another result shows a change only if it comes twice: else the method does not repeat."""
+    change = _change_in_repeated_runs(folder, choice, where)
+    if not change and _has_older_hash(folder.manifest, choice):
+        logging.getLogger("rwa_bench").warning(
+            "%s has an older version's hash of %s, which cannot be compared. %s; if you have edited the function, "
+            "--redo replaces its runs",
+            folder.path,
+            quoted(choice.label),
+            "Repeating stored runs showed no change"
+            if any(_runs_to_repeat(folder, choice))
+            else "No stored run can be repeated, so the function is taken as unchanged",
+        )
+    return change
+
+
+def _change_in_repeated_runs(folder: Folder, choice: Choice, where: Execution) -> str | None:
+    """Another result shows a change only if it comes twice: else the method does not repeat."""
     with dispatching(1, where.scheduler, [choice], folder.manifest.objective) as dispatcher:
         for stored in _runs_to_repeat(folder, choice):
             if stored.seconds > _SECONDS_WORTH_A_NOTICE:
