@@ -3,6 +3,7 @@
 import contextlib
 from string import ascii_uppercase
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -64,3 +65,29 @@ def test_weights_are_not_taken_for_ports_where_one_would_have_two_links(write):
     ]
     network = read_network(write("links.txt", "\n".join(rows)))
     assert list(network.links) == [tuple(row.split()[:2]) for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_doubtful"),
+    [
+        ("0 7 7|0 1 3|1 2 4|2 3 5|3 4 2|4 5 6|5 6 3|6 0 9", False),
+        ("0 4|0 3|3 1|1 2|0 1", False),
+        ("1 4 892|3 2 815|0 3 851|1 3 163|2 1 13|1 0 236", False),
+        ("Node 1,Node 2|Node 2,Node 3|Node 3,Node 1", False),
+        ("Node 4,Node 3,591|Node 3,Node 2,22|Node 2,Node 0,604|Node 0,Node 1,271", False),
+        ("3 7 5|6 4 1|2 6 8|3 6 6|0 6 5|5 6 5|5 2 3|4 2 7|0 3 8|0 2 6|0 1 2", True),
+        ("6 10 645|2 6 644|5 6 212|5 0 113|3 0 690|2 0 599", True),
+        ("40 50|30 40|40 10|20 30|20 10", True),
+    ],
+)
+def test_a_first_link_is_not_taken_for_counts(write, caplog, rows, is_doubtful):
+    network = read_network(write("links.txt", rows.replace("|", "\n")))
+    ends = [row.split("," if "," in row else " ")[:2] for row in rows.split("|")]
+    assert sorted(map(sorted, network.links)) == sorted(map(sorted, ends))
+    assert ("took line 1 as a link" in caplog.text) == is_doubtful
+
+
+@pytest.mark.parametrize("rows", ["8 12|1 2|1 8|2 3|3 5|5 8", "4 5|1 2|2 3|3 4|4 1|1 3|10 20|30 40|15 60|70 25"])
+def test_counts_above_too_few_rows_or_above_coordinates_are_no_link(write, rows):
+    with pytest.raises(InputError, match=r"looks like counts|do not match"):
+        read_network(write("links.txt", rows.replace("|", "\n")))

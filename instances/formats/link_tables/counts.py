@@ -12,6 +12,8 @@ from rwa_bench.runtime.errors import InputError, quoted
 
 _COUNTED = re.compile(f"{NODE_WORDS}|{LINK_WORDS}|number|num|total|count|of|p|sp", re.IGNORECASE)
 _MOST_COUNT_LINES = 6
+_SPARSE_NUMBERING = 3
+"""Numbers that run so many times as high as there are nodes are labels, such as 10, 20, 30."""
 
 
 class Counts(NamedTuple):
@@ -55,7 +57,7 @@ def _counts_in(row: Row, rest: list[Row], table: Table, draft: Draft, so_far: in
     if so_far > 1:
         return None
     text, numbers = " ".join(row.cells), _whole_numbers(row)
-    if _says_counts(text) and not (rest and rest[0].cells[0] == row.cells[0]):
+    if _says_counts(text) and not _names_a_linked_node(row, rest):
         return [int(number) for number in re.findall("[0-9]{1,9}", text)]
     if sum(map(bool, row.cells)) == 1 and not is_number(row.cells[-1]):
         return []
@@ -67,7 +69,7 @@ def _counts_in(row: Row, rest: list[Row], table: Table, draft: Draft, so_far: in
 
 
 def _counts_shaped_like_a_link(row: Row, rest: list[Row], table: Table, draft: Draft) -> list[int] | None:
-    """'43 88' is taken for counts if the rest bears them out, and is refused if it is too large for a link."""
+    """'43 88' is taken for counts if the rest bears them out, and is refused if it suits no link either."""
     numbers, text = _whole_numbers(row), " ".join(row.cells)
     is_headed = len(rest) > 1 and not any(map(is_number, rest[0].cells)) and is_number(rest[1].cells[-1])
     rest = rest[is_headed:]
@@ -76,19 +78,66 @@ def _counts_shaped_like_a_link(row: Row, rest: list[Row], table: Table, draft: D
     highest = max((int(name) for name in names if re.fullmatch("[0-9]{1,9}", name)), default=0)
     # A longer row has the shape of a link with an id or weight, and a row or two after it would fit by chance.
     has_shape = len(numbers) == 2 or (not all(known) and len(rest) > 2)
+    is_link, is_doubtful = not is_headed and any(known) and _passes_for_a_link(row, rest, names, highest), False
     for nodes, links in ((first, second), (second, first))[: 1 if all(known) else 2]:
         enough = nodes >= len(names) if nodes == first else nodes == len(names)
-        fits = enough and (highest <= nodes or not any(known)) and links in _link_counts(len(rest))
-        if (fits and has_shape) or (2 < nodes == len(rest) - links and not known[1]):
+        fits = has_shape and enough and (highest <= nodes or not any(known)) and links in _link_counts(len(rest))
+        if fits or (2 < nodes == len(rest) - links and not known[1]):
+            holds = nodes == len(names) or _has_room_for(names, nodes) if fits else _lists_nodes(rest, nodes, links)
+            if is_link and not holds:
+                is_doubtful = True
+                continue
             if any(known) and links <= nodes + 1:
                 draft.warn(f"took line {row.line} as the counts of nodes and links; if it is a link, add a header")
             return [nodes, links]
-    if len(rest) > 3 and max(first, second) > highest + 1 and min(first, second) >= highest:
+    is_large = len(rest) > 3 and max(first, second) > highest + 1 and min(first, second) >= highest
+    if is_large and not is_link:
         raise InputError(
             f"{table.place(row)}: {quoted(text)} looks like counts of nodes and links, but {len(names)} nodes and "
             f"{len(rest)} links follow; if it is a link, put the header 'source target' above it"
         )
+    if (is_large or is_doubtful) and _could_count_a_network(first, second):
+        draft.warn(f"took line {row.line} as a link; if it holds counts, they do not match the rows that follow")
     return None
+
+
+def _passes_for_a_link(row: Row, rest: list[Row], names: set[str], highest: int) -> bool:
+    """Two bare numbers may be the counts of a file that was cut short, so they must suit the nodes' numbering too."""
+    first, second = _whole_numbers(row)[:2]
+    if first == second or any(len(other.cells) != len(row.cells) for other in rest):
+        return False
+    if len(row.cells) > 2 or not _could_count_a_network(first, second):
+        return True
+    every = names | {*row.cells}
+    is_sparse = highest > _SPARSE_NUMBERING * len(every) and min(first, second) >= highest
+    return is_sparse or _has_room_for(every, len(every))
+
+
+def _could_count_a_network(first: int, second: int) -> bool:
+    return any(nodes > 2 and nodes - 1 <= links <= nodes**2 for nodes, links in ((first, second), (second, first)))
+
+
+def _has_room_for(names: set[str], nodes: int) -> bool:
+    """Whether so many nodes, numbered from 0 or 1, include all of these."""
+    base = 0 if "0" in names else 1
+    return all(re.fullmatch("[0-9]{1,9}", name) and int(name) < base + nodes for name in names)
+
+
+def _lists_nodes(rows: list[Row], nodes: int, links: int) -> bool:
+    """Whether so many rows at the start or at the end name, once each, the ends of the other rows."""
+    for listing, others in ((rows[:nodes], rows[nodes:]), (rows[-nodes:], rows[:-nodes])):
+        listed = {row.cells[0] for row in listing}
+        if len(listed) == nodes <= links + 1 and all({*row.cells[:2]} <= listed for row in others):
+            return True
+    return False
+
+
+def _names_a_linked_node(row: Row, rest: list[Row]) -> bool:
+    """As in 'Node 1,Node 2', or where a keyword begins each row."""
+    if rest and rest[0].cells[0] == row.cells[0]:
+        return True
+    words = {cell for cell in row.cells if cell and not is_number(cell)}
+    return len(words) > 1 and any(words.intersection(other.cells) for other in rest)
 
 
 def _says_counts(text: str) -> bool:
