@@ -2,12 +2,15 @@
 
 import getpass
 import hashlib
+import logging
 import os
 import sys
 import tempfile
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -21,6 +24,7 @@ from rwa_bench.runtime.sources import imported_modules, source_files
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_CHECKSUM_BYTES = 4
 _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
@@ -37,7 +41,9 @@ def kernel(function: Function) -> Function:
     """
     folder = _cache_folder()
     with numba_internals.caching_in(folder):
-        compiled = numba.njit(function, cache=folder is not None, **_OPTIONS)
+        compiled = _jitted(function, cache=folder is not None, **_OPTIONS)
+    if folder:
+        numba_internals.end_cache_files_with(compiled, _checksum)
     numba_internals.load_lightly(
         compiled, clock.paused, partial(_compiling, f"{function.__module__}.{function.__name__}")
     )
@@ -46,14 +52,20 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a part of a kernel, which only kernels call, into each of its callers."""
-    compiled = numba.njit(function, **numba_internals.ALWAYS_INLINED, **_OPTIONS)
+    compiled = _jitted(function, **numba_internals.ALWAYS_INLINED, **_OPTIONS)
     numba_internals.ignore_literals(compiled)
     return cast(Function, compiled)
 
 
 def view(function: Function) -> Function:
     """Like `inlined`, for a function that returns part of an array, which numba allows only if pasted in."""
-    return cast(Function, numba.njit(function, inline="always"))
+    return cast(Function, _jitted(function, inline="always"))
+
+
+def _jitted(function: Callable[..., Any], **options: Any) -> Any:
+    """Also under NUMBA_DISABLE_JIT, since kernels use intrinsics that Python cannot run."""
+    with numba_internals.jit_enabled():
+        return numba.njit(function, **options)
 
 
 @inlined
@@ -95,10 +107,33 @@ def _cache_folder() -> Path | None:
                 continue
             folder.mkdir(exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
+            _remove_damaged_kernels(folder)
         except (OSError, KeyError, RuntimeError):
             continue
         return folder
     return None
+
+
+def _remove_damaged_kernels(folder: Path) -> None:
+    """Before any is loaded: garbled machine code can crash LLVM, and compiling within a run can look like a hang."""
+    damaged = [files for files in numba_internals.cache_entries(folder) if any(map(_is_damaged, files))]
+    if damaged:
+        for path in chain(folder.glob("*.done"), *damaged):
+            path.unlink(missing_ok=True)
+        logging.getLogger("rwa_bench").warning("damaged kernels in the cache %s will be compiled again", folder)
+
+
+def _is_damaged(path: Path) -> bool:
+    try:
+        stored = path.read_bytes()
+    except OSError as error:
+        return not isinstance(error, FileNotFoundError)  # another process has just removed the file
+    return stored[-_CHECKSUM_BYTES:] != _checksum(stored[:-_CHECKSUM_BYTES])
+
+
+def _checksum(content: bytes) -> bytes:
+    """Begun at 1, so that a file of zeros fails."""
+    return zlib.crc32(content, 1).to_bytes(_CHECKSUM_BYTES)
 
 
 def _cache_bases() -> list[Callable[[], Path]]:

@@ -4,6 +4,7 @@ An upgrade of numba can break any of it. tests/runtime/test_numba_internals.py t
 pyproject.toml has the newest version that was tried.
 """
 
+import io
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
@@ -13,6 +14,7 @@ from typing import Any
 import numba
 from llvmlite import binding as llvm
 from numba.core import cgutils, codegen, compiler
+from numba.core.compiler_lock import global_compiler_lock
 from numba.cpython.unsafe import numbers
 
 
@@ -70,6 +72,43 @@ def caching_in(folder: Path | None) -> Iterator[None]:
         numba.config.CACHE_DIR = users_folder
 
 
+@contextmanager
+def jit_enabled() -> Iterator[None]:
+    """Set NUMBA_DISABLE_JIT aside within the block. The user's own functions stay uncompiled.
+
+    Needed for compiling as well as for decorating, since numba decorates its own helpers when a kernel first uses them.
+    """
+    with global_compiler_lock:  # the setting is shared by all threads
+        users_choice, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = users_choice
+
+
+def end_cache_files_with(dispatcher: Any, trailer: Callable[[bytes], bytes]) -> None:
+    """Append `trailer(content)` to each file that numba caches. The files are pickles, so numba ignores the trailer."""
+    files = dispatcher._cache._cache_file
+    open_atomically = files._open_for_write
+
+    @contextmanager
+    def open_for_write(path: str) -> Iterator[io.BytesIO]:
+        yield (buffer := io.BytesIO())
+        with open_atomically(path) as file:
+            file.write((content := buffer.getvalue()) + trailer(content))
+
+    files._open_for_write = open_for_write
+
+
+def cache_entries(folder: Path) -> list[list[Path]]:
+    """For each cached function, its index and its files of machine code."""
+    by_function: dict[tuple[Path, str], list[Path]] = {}
+    for path in folder.glob("*/*.nb[ic]"):
+        name = path.stem if path.suffix == ".nbi" else path.stem.rpartition(".")[0]
+        by_function.setdefault((path.parent, name), []).append(path)
+    return list(by_function.values())
+
+
 def load_lightly(
     dispatcher: Any,
     around: Callable[[], AbstractContextManager[object]],
@@ -91,7 +130,8 @@ def load_lightly(
         return found
 
     def load_or_compile(*arguments: Any) -> Any:
-        with around(), ExitStack() as call.contexts:
+        numba.config.reload_config()  # else compiling would, and might bring NUMBA_DISABLE_JIT back
+        with around(), jit_enabled(), ExitStack() as call.contexts:
             try:
                 return compile_for(*arguments)
             finally:
