@@ -17,8 +17,19 @@ def overlap(instance, a, b):
     return False
 
 
+def shortest_within_hops(free, demand, lengths, max_hops):
+    """The links of that route, or None. Each round of Bellman-Ford allows one more hop."""
+    best = {demand.source: (0, [])}
+    for _ in range(max_hops):
+        for u, (length, route) in list(best.items()):
+            for _, v, link in free.edges(u, keys=True):
+                if v not in best or length + lengths[link] < best[v][0]:
+                    best[v] = length + lengths[link], [*route, link]
+    return best[demand.target][1] if demand.target in best else None
+
+
 def free_route(instance, graph, demand, taken):
-    """The links of its shortest route that avoids the taken ones, or None if that breaks the instance's limits."""
+    """The links of its shortest route that avoids the taken ones and keeps the instance's limits, or None."""
     network = instance.network
     lengths = network.lengths if instance.max_km else [1] * len(network.links)
     free = nx.restricted_view(graph, [], [(*network.links[link], link) for link in taken])
@@ -26,9 +37,11 @@ def free_route(instance, graph, demand, taken):
         return None
     nodes = nx.shortest_path(free, demand.source, demand.target, "km" if instance.max_km else None)
     route = [min(free[u][v], key=lengths.__getitem__) for u, v in nx.utils.pairwise(nodes)]
-    if instance.max_km and sum(lengths[link] for link in route) > instance.max_km:
+    if instance.max_hops and len(route) > instance.max_hops:
+        route = shortest_within_hops(free, demand, lengths, instance.max_hops) if instance.max_km else None
+    if route and instance.max_km and sum(lengths[link] for link in route) > instance.max_km:
         return None
-    return None if instance.max_hops and len(route) > instance.max_hops else route
+    return route
 
 
 def longest_first(instance, run):
@@ -53,9 +66,7 @@ def longest_first(instance, run):
                 layer[demand], lightpaths[demand] = route, (wavelength, route)
                 break
         else:
-            if not instance.wavelengths:
-                return None  # under two limits at once, the shortest route in km may have too many hops
-            continue
+            continue  # no wavelength is left for it
         if wavelength > len(layers):
             layers.append(layer)
     return [lightpaths.get(demand) for demand in instance.demands]  # None rejects it

@@ -150,11 +150,6 @@ def test_every_library_that_is_imported_is_declared():
                 assert {each.lower() for each in distributions.get(module, [module])} & declared, (path, module)
 
 
-def test_typer_is_new_enough_for_any_click():
-    """Versions 0.16 and 0.17 crash on a missing argument. .ci/check_install.py runs the oldest that is allowed."""
-    assert int(re.search(r'"typer>=0\.(\d+)', (ROOT / "pyproject.toml").read_text(encoding="utf-8"))[1]) >= 18
-
-
 def test_every_benchmark_can_be_imported():
     """They use internal modules, and nothing else runs them."""
     scripts = ", ".join(path.stem for path in (ROOT / "benchmarks").glob("*.py"))

@@ -169,9 +169,14 @@ def test_a_generated_day_has_no_quiet_ends():
 
 def test_the_example_heuristic_handles_both():
     longest_first = runpy.run_path(ROOT / "examples" / "longest_first.py")["longest_first"]
-    for instance in map(planning_instance, range(40)):
+    # The shortest route in km has too many hops, and the route of fewest hops is too long.
+    links = [tuple(ends) for ends in ("ab", "bc", "cd", "ae", "ed", "ad")]
+    network = rwa.Network(list("abcde"), links, lengths=[1, 1, 1, 2, 2, 9])
+    both_limits = rwa.Instance(network, [rwa.Demand("x", "a", "d")], max_hops=2, max_km=5)
+    for instance in [*map(planning_instance, range(40)), both_limits]:
         result = rwa.solve(instance, longest_first)
-        assert (instance.max_hops and instance.max_km) or is_valid(instance, result.lightpaths), result.reason
+        assert result.lightpaths, (instance.name, result.reason)
+        assert is_valid(instance, result.lightpaths), instance.name
 
 
 @pytest.mark.slow

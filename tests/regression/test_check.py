@@ -10,9 +10,12 @@ from campaign_tools import QUICK, rewrite, table, widths
 
 import rwa_bench as rwa
 from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
+from rwa_bench.models.solvers.integer_model import SolverResult
 from rwa_bench.regression.comparison import compare
 from rwa_bench.regression.replay import BUNDLED
 from rwa_bench.runs.rows import Row
+from rwa_bench.runtime import clock
+from rwa_bench.runtime.worker import Worker
 
 pytestmark = pytest.mark.slow
 
@@ -250,12 +253,25 @@ def test_a_method_that_now_needs_more_than_its_limit_is_named_and_stored_at_that
     assert widths(cli.folder / "results") == [rwa.solve("polska-50", "ksp-ff[k=1]").wavelengths] != [7]
 
 
-def test_a_solver_call_that_the_clock_cut_short_is_not_repeated_to_its_end():
-    instance = rwa.read_instance("ladder-nsfnet-100")
-    timed = rwa.solve(instance, "cpsat", time_limit=0.15)
-    if timed.repeat_with is not None:
-        assert rwa.solve(instance, "cpsat", iterations=timed.repeat_with).wavelengths == timed.wavelengths
-    assert timed.status == "optimal" or (timed.repeat_with or 0) < max(timed.iterations, 1)
+def test_a_solver_call_that_the_clock_cut_short_is_not_repeated_to_its_end(monkeypatch):
+    instance, cut_short = rwa.read_instance("ladder-nsfnet-100"), []
+    whole_call = rwa.solve(instance, "cpsat", iterations=1)
+    call, seconds = Worker.call, clock.seconds
+
+    def out_of_time(worker, budget, function, *arguments, **options):
+        if not function.endswith("cpsat_back_end:solve"):
+            return call(worker, budget, function, *arguments, **options)
+        cut_short.append(function)
+        return SolverResult("unknown", 0.0)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Worker, "call", out_of_time)
+        patch.setattr(clock, "seconds", lambda: seconds() + 3600 * len(cut_short))
+        timed = rwa.solve(instance, "cpsat", time_limit=3600)
+    assert len(cut_short) == 1
+    assert whole_call.wavelengths < timed.wavelengths
+    assert timed.repeat_with == 0
+    assert rwa.solve(instance, "cpsat", iterations=timed.repeat_with).lightpaths == timed.lightpaths
 
 
 def test_strict_fails_on_a_rise_in_runs_that_the_clock_ends(cli):
