@@ -6,6 +6,7 @@
         while some demand is unassigned:                                        step.py
             take an unassigned demand d
             penalty(link, layer) = weight of the demands there that overlap d   penalties.py
+            a blocked channel has a penalty above any such weight               blocked_window.py
             find the route and layer with the least penalty + price of detour   cheapest_route.py
             if that exceeds the reach limit, the least within it                limited_route.py
             if the search is annealing and that costs too much, let d wait      step.py

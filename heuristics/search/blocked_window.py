@@ -7,7 +7,7 @@ import numpy as np
 from rwa_bench.graphs.arrays import INDEX, Array, Blocked, Problem
 from rwa_bench.heuristics.occupancy import Span, blocked_by_layer, is_free, span_between
 from rwa_bench.heuristics.search.vectors import LANES, aligned_zeros
-from rwa_bench.runtime.compilation import inlined
+from rwa_bench.runtime.compilation import inlined, signed
 
 _PENALTY = 0x8000
 """The top bit, so that adding it and taking it away are the same."""
@@ -58,12 +58,12 @@ def move_blocked(window: BlockedWindow, table: Array, old_first: int, old_last: 
     if abs(starting[1] - starting[0]) + abs(ending[1] - ending[0]) > blocked.layers * links:
         for layer in range(blocked.layers):
             for link in range(links):
-                _update(window, table, span, INDEX(layer), INDEX(link))
+                _update(window, table, span, layer, link)
         return
     for entry in timeline.by_first[min(starting) : max(starting)]:
-        _update(window, table, span, blocked.layer[entry], blocked.link[entry])
+        _update(window, table, span, signed(blocked.layer[entry]), signed(blocked.link[entry]))
     for entry in timeline.by_last[min(ending) : max(ending)]:
-        _update(window, table, span, blocked.layer[entry], blocked.link[entry])
+        _update(window, table, span, signed(blocked.layer[entry]), signed(blocked.link[entry]))
 
 
 @inlined

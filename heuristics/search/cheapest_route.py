@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Graph, Problem
-from rwa_bench.heuristics.search.penalties import LinkPairs, aligned_zeros, pair_row
+from rwa_bench.heuristics.search.penalties import LinkPairs, pair_row
 from rwa_bench.heuristics.search.vectors import (
     INFINITE,
     LANES,
     Lanes,
+    aligned_zeros,
     everywhere,
     lesser,
     load,

@@ -11,8 +11,8 @@ from rwa_bench.graphs.heap import pop, push
 from rwa_bench.graphs.reach import Reach, RouteLabels, can_arrive, extend, new_route_labels, reach_of, write_route
 from rwa_bench.heuristics.search.cheapest_route import Labels, RouteQuery, detour_cost, improve, lane_with, lowest_gain
 from rwa_bench.heuristics.search.parameters import PARAMETERS
-from rwa_bench.heuristics.search.penalties import LinkPairs, aligned_zeros, pair_row
-from rwa_bench.heuristics.search.vectors import everywhere, load, minus, plus, store
+from rwa_bench.heuristics.search.penalties import LinkPairs, pair_row
+from rwa_bench.heuristics.search.vectors import aligned_zeros, everywhere, load, minus, plus, store
 from rwa_bench.runtime.compilation import inlined, kernel, signed
 
 

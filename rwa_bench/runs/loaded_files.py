@@ -23,7 +23,7 @@ from rwa_bench.runtime.usage import Command
 from rwa_bench.runtime.worker import scratch_folder
 
 _SYSTEM_FOLDERS = ("/bin", "/dev", "/etc", "/lib", "/lib64", "/run", "/sbin", "/sys", "/usr", "/var/cache")
-_CACHE_SUFFIXES = (".nbi", ".nbc", ".pyc")
+_CACHE_SUFFIXES = (".nbi", ".nbc", ".pyc", ".lock")
 _CLOCK_SLACK_NS = 20_000_000
 """A file's time comes from a coarser clock than ours."""
 

@@ -157,8 +157,9 @@ def _kernel_digest() -> str:
 def kernel_sources() -> list[Path]:
     """The files that define kernels, and those of ours that they import at any depth."""
     files = source_files()
-    imports = {module: imported_modules(path.read_text(encoding="utf-8")) for module, path in files.items()}
-    waiting = [module for module, imported in imports.items() if __name__ in imported]
+    sources = {module: path.read_text(encoding="utf-8") for module, path in files.items()}
+    imports = {module: imported_modules(source) for module, source in sources.items()}
+    waiting = [module for module, source in sources.items() if "\n@kernel\n" in source or "\n@inlined\n" in source]
     reached = set(waiting)
     while waiting:
         new = (imports[waiting.pop()] & files.keys()) - reached
