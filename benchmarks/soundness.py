@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import warnings
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +16,7 @@ from rwa_bench.instances.values import common_unit
 from rwa_bench.models.exact import routes
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from approaches import APPROACHES, alone
+from approaches import APPROACHES, alone, from_a_poor_start
 from oracles import (
     brute_force,
     flow_lp_rejection,
@@ -29,6 +30,7 @@ from oracles import (
     rejection_instance,
     tight_instance,
     turned,
+    valued_instance,
 )
 
 METHODS = ["search[iterations=200]", "ilp", "ilp[solver=cbc]", "cpsat", "auto"]
@@ -42,12 +44,19 @@ def main() -> None:
     parser.add_argument("--planted", action="store_true", help="20 to 60 demands, in place of brute force")
     parser.add_argument("--rejection", action="store_true", help="with too few wavelengths, values and limits")
     parser.add_argument("--planning", action="store_true", help="with pins and a period, for both objectives")
+    parser.add_argument(
+        "--values", action="store_true", help="rejection with values of 1 to 13 digits, from poor starts"
+    )
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     arguments = parser.parse_args()
+    warnings.simplefilter("error", RuntimeWarning)
     tally: Counter[str] = Counter()
     for number in range(arguments.first, arguments.first + arguments.instances):
         if arguments.rejection:
             hold_to_least_rejected(number, tally)
+            continue
+        if arguments.values:
+            hold_from_poor_starts(number, tally)
             continue
         if arguments.planning:
             hold_around_pins(number, tally)
@@ -84,6 +93,15 @@ def hold_to_least_rejected(number: int, tally: Counter[str]) -> None:
         hold_to(optimum, instance, number, tally)
 
 
+def hold_from_poor_starts(number: int, tally: Counter[str]) -> None:
+    optimum = optimum_around_pins(instance := valued_instance(number))
+    for method in ("ilp", "cpsat", "auto"):
+        result = from_a_poor_start(instance, method, number)
+        tally[f"{method}: {result.status}"] += 1
+        tally[f"{method}: on a solver's word"] += bool(result.bound and result.bound.proof)
+        note_fault(optimum, instance, method, result, tally)
+
+
 def hold_around_pins(number: int, tally: Counter[str]) -> None:
     optimum = optimum_around_pins(instance := planning_instance(number))
     tally[f"period: {bool(instance.period)}, pins: {bool(instance.pinned)}, minimising {instance.objective.name}"] += 1
@@ -101,10 +119,14 @@ def hold_to(optimum: Cost, instance: rwa.Instance, seed: int, tally: Counter[str
     for method in METHODS + WITHOUT_BOUNDS:
         result = rwa.solve(instance, method, seed=seed)
         tally[f"{method}: {result.status}"] += 1
-        is_false = (result.status == "optimal" and result.cost != optimum) or (result.lower_bound or 0) > optimum
-        if result.status == "error" or is_false or not is_valid(instance, result.lightpaths):
-            print(f"FAULT: {method} on {instance.name}, whose optimum is {optimum}: {result}")
-            tally["faults"] += 1
+        note_fault(optimum, instance, method, result, tally)
+
+
+def note_fault(optimum: Cost, instance: rwa.Instance, method: str, result: rwa.Result, tally: Counter[str]) -> None:
+    is_false = (result.status == "optimal" and result.cost != optimum) or (result.lower_bound or 0) > optimum
+    if result.status == "error" or is_false or not is_valid(instance, result.lightpaths):
+        print(f"FAULT: {method} on {instance.name}, whose optimum is {optimum}: {result}", flush=True)
+        tally["faults"] += 1
 
 
 def hold_to_planted(number: int, tally: Counter[str]) -> None:

@@ -1,10 +1,16 @@
 """Each approach to the gap by itself, from the worst of solutions, so that no other can hide its faults."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from unittest.mock import patch
 
 from rwa_bench import solve
 from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.heuristics.rejection.parallel import RejectionSearch
+from rwa_bench.methods.built_in.rejected import closer as rejected_closer
+from rwa_bench.methods.built_in.rejected.search import FOCUS
+from rwa_bench.methods.run import Outcome
 from rwa_bench.models.bounds.flow_bound import flow_bound
 from rwa_bench.models.exact.clauses import ClauseFormulation
 from rwa_bench.models.exact.formulation import Formulation
@@ -36,3 +42,14 @@ def alone(name, instance, wavelengths, seconds=None):
             if gap.bound.value > wavelengths or gap.budget.expired:
                 break
     return gap.solution, gap.bound
+
+
+def from_a_poor_start(instance, method, seed=1):
+    """Only the pinned demands are served at first, and no heuristic improves on that, so the solver does the work."""
+    start = [instance.pinned.get(demand.id) for demand in instance.demands]
+    with (
+        patch.object(rejected_closer, "gr_plus", lambda instance, run: Outcome(None)),
+        patch.multiple(RejectionSearch, try_order=lambda *_: None, run=lambda *_: None),
+        patch.dict(FOCUS, solution=replace(FOCUS["solution"], steps_per_effort=0)),
+    ):
+        return solve(instance, method, seed=seed, start=start)

@@ -203,6 +203,23 @@ def rejection_instance(seed):
     return replace(instance, wavelengths=rng.choice([1, 1, 1, 2, 2, 3]), values=values, name=f"rejection-{seed}")
 
 
+def valued_instance(seed):
+    """Rejection with values of 1 to 13 digits: of one size, of all sizes, or equal but for their last digits."""
+    rng, instance = random.Random(f"values {seed}"), (planning_instance if seed % 4 == 0 else rejection_instance)(seed)
+    digits, kind = 1 + seed % 13, rng.choice(["alike", "spread", "near ties"])
+    top, decimals = max(10**digits // 9, 9), rng.randint(0, min(digits - 1, 6))  # so that their sum has 13 at most
+    shared = rng.randint(1, top - 5)
+
+    def units():
+        if kind == "near ties":
+            return shared // rng.choice([1, 1, 2, 3]) + rng.randint(1, 5)
+        return rng.randint(1, top if kind == "alike" else min(top, 10 ** rng.randint(1, digits)))
+
+    values = {demand.id: Decimal(units()).scaleb(-decimals) for demand in instance.demands}
+    available = max(instance.highest_pin, rng.choice([1, 1, 2, 2, 3]))
+    return replace(instance, wavelengths=available, values=values, name=f"valued-{seed}")
+
+
 def crossing_instance(seed):
     """A ring of odd length, with a demand across each node: as whole lightpaths, fewer fit than in fractions."""
     rng, (directed, intervals, timing) = random.Random(f"crossing {seed}"), VARIANTS[seed % len(VARIANTS)]

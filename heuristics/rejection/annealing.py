@@ -11,7 +11,7 @@ from rwa_bench.heuristics.assignment import UNASSIGNED, PackedAssignment, new_as
 from rwa_bench.heuristics.occupancy import shortest_within
 from rwa_bench.heuristics.rejection.step import TALLY, Rejection, TimedPrices, make_steps
 from rwa_bench.heuristics.search.parameters import MAX_WEIGHT
-from rwa_bench.heuristics.search.penalties import new_link_pairs
+from rwa_bench.heuristics.search.penalties import discard_window, new_link_pairs
 from rwa_bench.heuristics.search.state import new_search_state, set_weights
 from rwa_bench.heuristics.search.step import set_up
 from rwa_bench.runtime.budget import Budget
@@ -110,6 +110,16 @@ class Annealing:
         self._cycle, self._cooled, self._adjusted_until = parameters.first_cycle, 0, 0
         self.guide(guide)
         search.weight[:] = self._last_need = self._need
+
+    def adopt(self, better: PackedAssignment) -> None:
+        """Go on from a better solution, with the weights that were learnt."""
+        search = self._search
+        search.overlap_index.newest[:], search.ejected_from[:] = -1, UNASSIGNED  # empties every layer's list
+        self._status["unassigned"] = 0
+        self._enter(better)
+        discard_window(search.penalties)
+        unpack(better, self._best)
+        self._tally["steps_to_best"] = self.steps
 
     def _enter(self, start: PackedAssignment) -> None:
         """A step needs a route to beat, so each rejected demand gets one too."""

@@ -50,6 +50,12 @@ class RejectionSearch:
             self.best, self.least_rejected, self.steps_to_best = found, rejected, self.steps if steps is None else steps
             self._report(self._problem.value_of(rejected))
 
+    def adopt(self, better: PackedAssignment) -> None:
+        """The threads go on from a solution that a solver found."""
+        self.offer(better)
+        for thread in self._threads:
+            thread.adopt(better)
+
     def try_order(self, served: Array, budget: Budget) -> None:
         """Gr, with those first of which the LP serves the most."""
         self.offer(greedy(self._problem, self._order[np.argsort(-served.round(1)[self._order], kind="stable")], budget))

@@ -10,7 +10,8 @@ from itertools import combinations
 
 import numpy as np
 
-from rwa_bench.models.exact.formulation import Block, Formulation, Option
+from rwa_bench.models.exact.formulation import Formulation, Option
+from rwa_bench.models.solvers.blocks import Block
 
 _MOST_LINKS_IN_CLAUSES = 5
 """At a node with more, the clauses would be too many, and one equation takes their place."""

@@ -14,6 +14,8 @@ from rwa_bench.graphs.arrays import Array, Problem
 from rwa_bench.graphs.reach import reach_of
 from rwa_bench.instances.results import Lightpath
 from rwa_bench.models.exact.routes import GiveUp, RouteSet
+from rwa_bench.models.solvers.blocks import Block, integer_model, widened
+from rwa_bench.models.solvers.digits import digit_rows
 from rwa_bench.models.solvers.integer_model import LARGEST_COEFFICIENT, MOST_TERMS, IntegerModel
 from rwa_bench.runtime.budget import Budget
 
@@ -31,10 +33,6 @@ class Option(NamedTuple):
         return self.arc is None and self.node is None
 
 
-Block = tuple[Any, int, bool]
-"""A sparse matrix, the limit of each of its rows, and whether they are equations."""
-
-
 class Formulation:
     is_clausal = False
 
@@ -43,74 +41,87 @@ class Formulation:
         problem: Problem,
         demands: Array,
         choose: Callable[[int], RouteSet],
-        wavelengths: int,
+        layers: int,
         budget: Budget,
         most_terms: int = MOST_TERMS,
         largest_coefficient: int = LARGEST_COEFFICIENT,
     ) -> None:
-        self._problem, self._wavelengths, self._budget, self._most_terms = problem, wavelengths, budget, most_terms
+        self._problem, self._layers, self._budget, self._most_terms = problem, layers, budget, most_terms
         self._choices: dict[int, RouteSet] = {}
         terms = 0
-        for demand in demands.tolist():
+        self._pinned = {demand: problem.pins[demand] for demand in demands.tolist() if demand in problem.pins}
+        for demand in problem.unpinned(demands).tolist():
             routes, arcs = self._choices[demand] = choose(demand)
             terms += sum(map(len, routes)) + 3 * len(arcs)
             self._afford(terms)
         self._options = [option for demand in self._choices for option in self._options_of(demand)]
-        if not self._options:
+        if self._choices and not self._options:
             raise GiveUp("no demand has a route")
-        self._owner = np.array([option.demand for option in self._options])
+        self._owner = np.array([option.demand for option in self._options], np.int64)
         self._layer_blocks = [
             (self._matrix(self._capacity_rows()), 1, False),
             *self._route_blocks(),
             (self._matrix(self._length_rows(largest_coefficient)), 0, False),
         ]
-        self._kept = np.flatnonzero(self._allowed_layers())
+        self._kept = np.flatnonzero(self._allowed_layers() & ~self._blocked_layers())
 
     def feasibility(self) -> IntegerModel:
-        return _integer_model(self._blocks())._replace(is_clausal=self.is_clausal)
+        return integer_model(self._blocks())._replace(is_clausal=self.is_clausal)
 
     def heavy_layer(self, weights: Array, least: int) -> IntegerModel:
         """For one wavelength: do some of the demands fit, whose weights add up to `least` or more?"""
         (assignment, _, _), *others = self._blocks()
         taken = np.array([option.takes_layer for option in self._options], bool)
         total = sparse.csr_array(-(taken * weights[self._owner])[None, self._kept])
-        return _integer_model([(assignment, 1, False), *others, (total, -least, False)])
+        return integer_model([(assignment, 1, False), *others, (total, -least, False)])
 
     def minimisation(self, lower_bound: int) -> IntegerModel:
         """With a further variable for each layer, 1 if it is in use, whose sum is minimised."""
-        wavelengths, layers = self._wavelengths, sparse.eye_array(self._wavelengths)
+        layers = sparse.eye_array(self._layers)
         taken = sparse.kron(self._assignment_rows(), layers, format="csr")[:, self._kept]
         in_use = sparse.hstack([taken, sparse.kron(-np.ones((len(self._choices), 1)), layers)])
-        blocks = _widened(self._blocks(), wavelengths)
-        forced = sparse.eye_array(lower_bound, len(self._kept) + wavelengths, k=len(self._kept))
-        model = _integer_model([*blocks, (in_use, 0, False), (forced, 1, True)])
+        blocks = widened(self._blocks(), self._layers)
+        forced = sparse.eye_array(lower_bound, len(self._kept) + self._layers, k=len(self._kept))
+        model = integer_model([*blocks, (in_use, 0, False), (forced, 1, True)])
         return model._replace(minimised=tuple(range(len(self._kept), model.variables)))
 
-    def least_rejection(
-        self, values: Array, most: int | None = None, must_be_served: Array | None = None
-    ) -> IntegerModel:
-        """With a further variable for each demand that may be rejected. Their values are minimised, up to `most`."""
-        demands = np.array(sorted(self._choices))
-        is_pinned = self._problem.demands.pinned_hops > 0
-        optional = np.flatnonzero(~(is_pinned if must_be_served is None else is_pinned | must_be_served)[demands])
-        costs, rejections = values[demands[optional]], sparse.eye_array(len(demands), format="csr")[:, optional]
+    def least_rejection(self) -> IntegerModel:
+        """For export: with a further variable for each demand, 1 if it is rejected, whose values are minimised."""
+        blocks, values = self._with_rejections(np.zeros(self._problem.size, bool))
+        rejections = range(len(self._kept), len(self._kept) + len(values))
+        return integer_model(blocks)._replace(minimised=tuple(rejections), costs=tuple(values.tolist()))
+
+    def rejection_within(self, most: int, must_be_served: Array, digits: int) -> IntegerModel:
+        """The same with a rejected value of up to `most`, counted to so many digits. Its leading digit is minimised."""
+        blocks, values = self._with_rejections(must_be_served | (self._problem.values > most))
+        total, routing = digit_rows(values, most, digits), len(self._kept)
+        rows = sparse.hstack([sparse.csr_array((digits, routing)), sparse.csr_array(total.rows)])
+        highest = np.append(np.ones(routing + len(values), np.int64), np.full(digits - 1, total.highest_carry))
+        model = integer_model([*widened(blocks, digits - 1), (rows, total.limits, False)], highest)
+        counted = np.flatnonzero(total.rows[0])
+        return model._replace(
+            minimised=tuple((routing + counted).tolist()), costs=tuple(total.rows[0, counted].tolist())
+        )
+
+    def _with_rejections(self, must_be_served: Array) -> tuple[list[Block], Array]:
+        """And the values of the demands that may be rejected."""
+        demands = np.array(sorted(self._choices), np.int64)
+        optional = np.flatnonzero(~must_be_served[demands])
+        rejections = sparse.eye_array(len(demands), format="csr")[:, optional]
         (assignment, _, _), *others = self._blocks()
-        blocks = [(sparse.hstack([assignment, rejections]), 1, True), *_widened(others, len(optional))]
-        if most is not None:
-            blocks.append((sparse.csr_array(np.concatenate([np.zeros(len(self._kept)), costs])[None]), most, False))
-        model = _integer_model(blocks)
-        return model._replace(minimised=tuple(range(len(self._kept), model.variables)), costs=tuple(costs.tolist()))
+        blocks = [(sparse.hstack([assignment, rejections]), 1, True), *widened(others, len(optional))]
+        return blocks, self._problem.values[demands[optional]]
 
     def lightpaths(self, chosen: Sequence[int]) -> dict[int, Lightpath]:
         """The lightpaths of a feasible model."""
         taken, arcs = {}, defaultdict(list)
         for variable in self._kept[[each for each in chosen if each < len(self._kept)]].tolist():
-            option, layer = self._options[variable // self._wavelengths], variable % self._wavelengths
+            option, layer = self._options[variable // self._layers], variable % self._layers
             if option.takes_layer:
                 taken[option.demand] = Lightpath(layer + 1, option.links)
             elif option.arc is not None:
                 arcs[option.demand, layer + 1].append(option.arc)
-        return {
+        return self._pinned | {
             demand: Lightpath(wavelength, links or self._follow(demand, arcs[demand, wavelength]))
             for demand, (wavelength, links) in taken.items()
         }
@@ -132,8 +143,9 @@ class Formulation:
         return [Option(demand, ()), *(Option(demand, (int(self._problem.graph.link[a]),), a) for a in arcs)]
 
     def _blocks(self) -> list[Block]:
-        layers = sparse.eye_array(self._wavelengths)
-        blocks = [(sparse.kron(self._assignment_rows(), np.ones((1, self._wavelengths)), format="csr"), 1, True)]
+        layers = sparse.eye_array(self._layers)
+        assignment = sparse.kron(self._assignment_rows(), np.ones((1, self._layers)), format="csr")
+        blocks: list[Block] = [(assignment, 1, True)]
         for rows, limit, is_equation in self._layer_blocks:
             blocks.append((sparse.kron(rows, layers, format="csr"), limit, is_equation))
         return [(matrix[:, self._kept], limit, is_equation) for matrix, limit, is_equation in blocks]
@@ -148,17 +160,20 @@ class Formulation:
         """A row per link and maximal set of simultaneous demands that can use it."""
         demands = self._problem.demands
         first, last = demands.first[self._owner], demands.last[self._owner] % demands.instants
-        users = defaultdict(list)
-        for position, option in enumerate(self._options):
-            for link in self._held_alone(option):
-                users[link].append(position)
-        for listed in users.values():
-            options = np.array(listed)
+        for options in self._users(self._held_alone).values():
             starts = np.unique(first[options])
             for instant in starts[np.unique(np.searchsorted(starts, last[options], side="right") - 1)]:
                 together = options[demands.are_active(self._owner[options], instant)]
                 if self._owner[together[0]] != self._owner[together[-1]]:
                     yield dict.fromkeys(together.tolist(), 1)
+
+    def _users(self, links_of: Callable[[Option], tuple[int, ...]]) -> dict[int, Array]:
+        """The options that take each link."""
+        users = defaultdict(list)
+        for position, option in enumerate(self._options):
+            for link in links_of(option):
+                users[link].append(position)
+        return {link: np.array(options) for link, options in users.items()}
 
     def _held_alone(self, option: Option) -> tuple[int, ...]:
         return option.links
@@ -207,24 +222,35 @@ class Formulation:
         return sparse.csr_array((values, columns, starts), (len(starts) - 1, len(self._options)), np.int32)
 
     def _afford(self, terms_per_layer: int) -> None:
-        if terms_per_layer * self._wavelengths > self._most_terms or self._budget.expired:
+        if terms_per_layer * self._layers > self._most_terms or self._budget.expired:
             raise GiveUp
 
     def _allowed_layers(self) -> Array:
         """Break the symmetry: number the layers in the order in which a list of the demands first uses them.
 
         The list begins with demands that must all differ, and those are fixed. If one is rejected, its layer is just
-        one more that all the others may take. With pins, only the layers above the highest are so numbered.
+        one more that all the others may take. Layers with blocked channels are not interchangeable,
+        so only those above them are so numbered.
         """
         problem, spans = self._problem, self._problem.demands.spans
-        clique = [] if problem.pins else self._forced_clique()[: self._wavelengths]
-        listed = [*clique, *sorted(self._choices.keys() - {*clique, *problem.pins}, key=lambda d: (-int(spans[d]), d))]
-        place, is_fixed = np.zeros(problem.size, np.int64), problem.demands.pinned_hops > 0
+        clique = [] if problem.blocked.layers else self._forced_clique()[: self._layers]
+        listed = [*clique, *sorted(self._choices.keys() - {*clique}, key=lambda d: (-int(spans[d]), d))]
+        place, is_fixed = np.zeros(problem.size, np.int64), np.zeros(problem.size, bool)
         place[listed], is_fixed[clique] = problem.blocked.layers + np.arange(len(listed)), True
-        place[list(problem.pins)] = [wavelength - 1 for wavelength, _ in problem.pins.values()]
-        position, layer = place[self._owner][:, None], np.arange(self._wavelengths)
+        position, layer = place[self._owner][:, None], np.arange(self._layers)
         allowed: Array = np.where(is_fixed[self._owner][:, None], layer == position, layer <= position)
         return allowed
+
+    def _blocked_layers(self) -> Array:
+        """`[option, layer]`: whether it would take a blocked channel."""
+        blocked, demands = self._problem.blocked, self._problem.demands
+        is_blocked = np.zeros((len(self._options), max(self._layers, blocked.layers)), bool)
+        for link, options in self._users(lambda option: option.links).items() if blocked.layers else ():
+            entries, owner = np.flatnonzero(blocked.link == link), self._owner[options, None]
+            meets = (blocked.first[entries] <= demands.last[owner]) & (blocked.last[entries] >= demands.first[owner])
+            option, entry = np.nonzero(meets)
+            is_blocked[options[option], blocked.layer[entries[entry]]] = True
+        return is_blocked[:, : self._layers]
 
     def _forced_clique(self) -> list[int]:
         """The most demands that are active together and have one link in all their routes."""
@@ -239,23 +265,3 @@ class Formulation:
             for instant in np.unique(demands.first[users])
         )
         return max(cliques, key=len, default=[])
-
-
-def _widened(blocks: Sequence[Block], variables: int) -> list[Block]:
-    return [
-        (sparse.hstack([rows, sparse.csr_array((rows.shape[0], variables))]), limit, is_equation)
-        for rows, limit, is_equation in blocks
-    ]
-
-
-def _integer_model(blocks: Sequence[Block]) -> IntegerModel:
-    matrix = sparse.vstack([block for block, _, _ in blocks], format="csr")
-    matrix.eliminate_zeros()
-    heights = [block.shape[0] for block, _, _ in blocks]
-    limit = np.repeat([limit for _, limit, _ in blocks], heights)
-    is_equation = np.repeat([is_equation for _, _, is_equation in blocks], heights)
-    # Fixing layers leaves some rows that can no longer be broken.
-    binding = np.where(is_equation, (np.diff(matrix.indptr) > 0) | (limit != 0), abs(matrix).sum(axis=1) > limit)
-    matrix = matrix[np.flatnonzero(binding)]
-    data = matrix.data.astype(np.int64)
-    return IntegerModel(matrix.shape[1], matrix.indptr, matrix.indices, data, limit[binding], is_equation[binding])

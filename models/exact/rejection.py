@@ -5,13 +5,12 @@ from contextlib import suppress
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Problem
-from rwa_bench.graphs.reach import keeps_limit, reach_of
 from rwa_bench.instances.results import Bound, Solution, SolverProof
 from rwa_bench.models.bounds.prices.flows import link_prices
 from rwa_bench.models.bounds.prices.prices import Prices
 from rwa_bench.models.exact.formulation import Formulation
 from rwa_bench.models.exact.routes import GiveUp, RouteEnumerator
-from rwa_bench.models.solvers.integer_model import LARGEST_COEFFICIENT, SolverStatus
+from rwa_bench.models.solvers.integer_model import SolverStatus
 from rwa_bench.models.solvers.solver import Solver
 from rwa_bench.runtime.budget import Budget
 
@@ -47,6 +46,7 @@ class RejectionModels:
     def __init__(self, problem: Problem, solver: Solver, budget: Budget, most_terms: int) -> None:
         self._problem, self._solver, self._budget, self._most_terms = problem, solver, budget, most_terms
         self._effort, self._is_undecided, self._never_as_flow = 1.0, False, set[int]()
+        self._digits = 1
         self.proven, self.is_over = 0, False
         self.effort = 0.0
         """The work done so far, in units of very roughly a second."""
@@ -69,36 +69,33 @@ class RejectionModels:
         most = lower + (rejected - 1 - lower) // 4 if self._is_undecided else rejected - 1
         with suppress(GiveUp):
             status, solution = self._ask(prices, most)
-            if status == "infeasible" and self._solver.proves_infeasibility():
+            if status == "infeasible":
                 self.proven = most + 1
             elif status == "unknown":
                 self._is_undecided = not self._is_undecided and lower < rejected - 1
                 self._effort *= 1 if self._is_undecided else 2
-            elif not solution or self._problem.instance.cost(solution) > self._problem.value_of(most):
-                raise GiveUp  # its word does not count, or the values had to be rounded for it
+            elif not solution:
+                raise GiveUp
+            elif (cost := self._problem.instance.cost(solution)) > self._problem.value_of(most):
+                self._digits += 1  # only the rounding of the values admitted this solution
+                return solution if cost < self._problem.value_of(rejected) else None
             return solution
         self.is_over = True
         return None
 
     def _ask(self, prices: Prices, most: int) -> tuple[SolverStatus, Solution | None]:
-        problem, room, reach = self._problem, PriceRoom(prices, most), reach_of(self._problem)
+        problem, room = self._problem, PriceRoom(prices, most)
         enumerator, everyone = RouteEnumerator(problem, room, self._budget), np.arange(problem.size)
         enumerator.never_as_flow = self._never_as_flow
         formulation = Formulation(
             problem, everyone, enumerator.every, problem.most_layers, self._budget, self._most_terms
         )
-        # A solver's tolerances must not decide. Rounding down loses no solution, so its proofs stay true.
-        unit = 1 if self._solver.is_exact else -(-int(problem.values.max()) // LARGEST_COEFFICIENT)
-        model = formulation.least_rejection(problem.values // unit, most // unit, room.must_be_served)
-        result = self._solver.solve(model, self._effort, self._budget, _TIME_SHARE)
+        model = formulation.rejection_within(most, room.must_be_served, self._digits)
+        result = self._solver.decide(model, self._effort, self._budget, _TIME_SHARE)
         self.effort += self.effort_to_list_routes + model.effort_to_build + result.effort
         if result.status != "feasible":
             return result.status, None
         found = formulation.lightpaths(result.chosen)
-        # A flow may exceed a limit in km by rounding. Its demand then gets a list of routes.
-        if too_long := {demand for demand, (_, links) in found.items() if not keeps_limit(reach, links)}:
-            if too_long <= self._never_as_flow:
-                raise GiveUp
-            self._never_as_flow |= too_long
+        if not enumerator.are_within_reach({demand: links for demand, (_, links) in found.items()}):
             return self._ask(prices, most)
         return result.status, [found.get(demand) for demand in range(problem.size)]

@@ -1,6 +1,7 @@
 """The routes that a demand can take in a solution that is good enough."""
 
 import heapq
+from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -9,7 +10,7 @@ import numpy as np
 from rwa_bench.graphs.arrays import Array, Graph, Problem
 from rwa_bench.graphs.dijkstra import UNREACHED, grow_tree, new_tree
 from rwa_bench.graphs.distances import distances
-from rwa_bench.graphs.reach import reach_of
+from rwa_bench.graphs.reach import keeps_limit, reach_of
 from rwa_bench.models.bounds.weighting import WeightedBound
 from rwa_bench.runtime.budget import Budget
 
@@ -101,6 +102,14 @@ class RouteEnumerator:
         if not complete and demand in self.never_as_flow:
             raise GiveUp("a demand has too many routes to list, and the lengths have too many decimals for a flow")
         return RouteSet(routes, []) if complete else RouteSet([], arcs)
+
+    def are_within_reach(self, routes: Mapping[int, tuple[int, ...]]) -> bool:
+        """A flow may exceed a limit in km by rounding. Its demand then gets a list of routes in the next model."""
+        too_long = {demand for demand, route in routes.items() if not keeps_limit(self._reach, route)}
+        if too_long and too_long <= self.never_as_flow:
+            raise GiveUp
+        self.never_as_flow |= too_long
+        return not too_long
 
     def near_shortest(self, demand: int, detour: int) -> RouteSet:
         """Like `every`, but of the arcs only those on a route with at most `detour` more hops than the fewest."""

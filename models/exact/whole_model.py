@@ -20,8 +20,8 @@ def whole_model(problem: Problem, certified: WeightedBound, upper: int) -> Integ
     return _formulation(problem, WavelengthRoom(problem, certified, upper), upper).minimisation(certified.value)
 
 
-def whole_rejection_model(problem: Problem) -> IntegerModel:
-    model = _formulation(problem, NoLimit(problem), problem.most_layers).least_rejection(problem.values)
+def whole_rejection_model(problem: Problem, layers: int) -> IntegerModel:
+    model = _formulation(problem, NoLimit(problem), layers).least_rejection()
     return model._replace(cost_unit=float(problem.value_unit))
 
 
@@ -32,11 +32,13 @@ def _formulation(problem: Problem, room: Room, wavelengths: int) -> Formulation:
     return Formulation(problem, everyone, enumerator.every, wavelengths, Budget(), MOST_TERMS, _LARGEST_EXPORTED)
 
 
-def least_terms(problem: Problem, budget: Budget) -> int:
-    """An estimate, from hop counts alone, of the coefficients in the smallest model of all demands."""
+def least_terms(problem: Problem, budget: Budget, layers: int | None = None) -> int:
+    """An estimate, from hop counts alone, of the coefficients in the smallest model of all demands.
+
+    Without `layers`, W is estimated too.
+    """
     hops, routes = fewest_hops(problem, budget), FIRST_ROUTES
-    wavelengths = max(1.0, 1.5 * problem.total_per_instant(hops).max() / problem.graph.links)
-    wavelengths = problem.most_layers if problem.available else wavelengths
+    wavelengths = layers or max(1.0, 1.5 * problem.total_per_instant(hops).max() / problem.graph.links)
     # A link's rows are the maximal sets among its own users, who are a share of all demands.
     share = min(1.0, routes * hops.mean() / problem.graph.links)
     rows = 1 + share * (problem.demands.spans - 1)

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
-from rwa_bench.models.solvers.integer_model import IntegerModel, Limits, SolverResult
+from rwa_bench.models.solvers.integer_model import IntegerModel, Limits, SolverResult, chosen_by
 
 # CP-SAT's deterministic time passes far more slowly in the LP of a model with flows.
 _TIME_PER_EFFORT, _TIME_PER_EFFORT_WITH_FLOWS = 1.8, 0.6
@@ -27,11 +28,16 @@ def solve(model: IntegerModel, limits: Limits, solver: str) -> SolverResult:
     if model.is_clausal:
         parameters.linearization_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
         parameters.cp_model_presolve = False
+    elif model.minimised:
+        parameters.linearization_level = 2  # else rows of 'at most one' stay out of the LP, which then bounds nothing
+    if limits.is_second_opinion:
+        parameters.cp_model_presolve, parameters.symmetry_level = model.is_clausal, 0
+    # This step has called feasible models infeasible: google/or-tools, issue 5293.
+    parameters.presolve_inclusion_work_limit = 0
     status = engine.solve(_translate(model))
     effort = engine.deterministic_time / time_per_effort
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        values = engine.response_proto.solution
-        return SolverResult("feasible", effort, tuple(variable for variable, value in enumerate(values) if value))
+        return SolverResult("feasible", effort, chosen_by(engine.response_proto.solution))
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the model: {engine.solution_info()}")
     return SolverResult("infeasible" if status == cp_model.INFEASIBLE else "unknown", effort)
@@ -46,13 +52,15 @@ def export(model: IntegerModel, path: str) -> None:
 def _translate(model: IntegerModel) -> Any:
     translated = cp_model.CpModel()
     proto = translated.proto
-    for _ in range(model.variables):
-        proto.variables.add().domain.extend((0, 1))
+    for highest in model.upper.tolist():
+        proto.variables.add().domain.extend((0, highest))
+    not_binary = set(np.flatnonzero(model.upper != 1).tolist())
     for columns, coefficients, limit, is_equation in model.rows():
         constraint = proto.constraints.add()
         # With the negative terms as negated literals, most rows count literals.
         literals = [column if factor > 0 else ~column for column, factor in zip(columns, coefficients, strict=True)]
-        most = limit + coefficients.count(-1) if set(coefficients) <= {1, -1} else None
+        counts_literals = set(coefficients) <= {1, -1} and not_binary.isdisjoint(columns)
+        most = limit + coefficients.count(-1) if counts_literals else None
         if most == 1:
             (constraint.exactly_one if is_equation else constraint.at_most_one).literals.extend(literals)
         elif most == len(literals) - 1 and not is_equation:

@@ -1,8 +1,10 @@
 """What the formulation hands to a solver, and what comes back."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 SolverStatus = Literal["feasible", "infeasible", "unknown", "stopped"]
@@ -11,13 +13,14 @@ SolverStatus = Literal["feasible", "infeasible", "unknown", "stopped"]
 MOST_TERMS = 6_000_000
 """The largest model that is built, in non-zero coefficients."""
 LARGEST_COEFFICIENT = 10_000
-"""With larger ones, a solver's tolerances could decide a limit in km."""
+"""No solver is given more. Larger ones let a tolerance decide, and have made CP-SAT's presolve refute a solution."""
 
 _LEAST_EFFORT, _EFFORT_PER_TERM = 0.05, 3e-6
+_NODES_PER_EFFORT = 200
 
 
 class IntegerModel(NamedTuple):
-    """Variables of value 0 or 1, and sparse rows: `sum of coefficient × variable` is `<=` or `==` a limit."""
+    """Whole variables from 0, and sparse rows: `sum of coefficient × variable` is `<=` or `==` a limit."""
 
     variables: int
     row_start: NDArray[Any]
@@ -33,6 +36,33 @@ class IntegerModel(NamedTuple):
     """Of those variables, where they are not all 1."""
     cost_unit: float = 1
     """For an exported model: what a cost of 1 stands for."""
+    highest: NDArray[Any] | None = None
+    """Each variable's highest value, where that is not always 1."""
+
+    @property
+    def upper(self) -> NDArray[Any]:
+        return np.ones(self.variables, np.int64) if self.highest is None else self.highest
+
+    @property
+    def largest_coefficient(self) -> int:
+        return max(int(np.abs(self.coefficients).max(initial=0)), max(self.costs, default=0))
+
+    def is_solved_by(self, chosen: Sequence[int]) -> bool:
+        """In whole numbers, without any tolerance."""
+        values = np.bincount(np.array(chosen, np.int64), minlength=self.variables)
+        totals = np.diff(np.append(0, np.cumsum(self.coefficients * values[self.columns]))[self.row_start])
+        holds = np.where(self.is_equation, totals == self.limit, totals <= self.limit)
+        return bool(holds.all() and (values <= self.upper).all())
+
+    def mirrored(self) -> "IntegerModel":
+        """The same rows and variables in reverse order, and no objective."""
+        terms = (
+            self.row_start[-1] - self.row_start[::-1],
+            self.variables - 1 - self.columns[::-1],
+            self.coefficients[::-1],
+        )
+        rows = self.limit[::-1], self.is_equation[::-1]
+        return IntegerModel(self.variables, *terms, *rows, is_clausal=self.is_clausal, highest=self.upper[::-1])
 
     @property
     def objective(self) -> list[tuple[int, int]]:
@@ -57,10 +87,21 @@ class Limits(NamedTuple):
     seconds: float
     threads: int
     seed: int
+    is_second_opinion: bool = False
+    """If so, the solver presolves only where it otherwise would not."""
+
+    @property
+    def nodes(self) -> int:
+        """The effort, for a solver that branches."""
+        return math.ceil(min(self.effort * _NODES_PER_EFFORT, 2**31 - 1))
 
 
 class SolverResult(NamedTuple):
     status: SolverStatus
     effort: float
     chosen: tuple[int, ...] = ()
-    """If it is feasible, the variables that are 1."""
+    """If it is feasible, each variable as many times as its value."""
+
+
+def chosen_by(values: Iterable[float]) -> tuple[int, ...]:
+    return tuple(variable for variable, value in enumerate(values) for _ in range(round(value)))

@@ -1,19 +1,18 @@
-"""The PuLP back end. All that differs between PuLP 3 and 4 is in `_expression` and `_solve_status`."""
+"""The PuLP back end. All that differs between PuLP 3 and 4 is in `_expression` and `_is_found_infeasible`."""
 
 import math
 import time
 import warnings
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any
 
 import pulp
 
-from rwa_bench.models.solvers.integer_model import IntegerModel, Limits, SolverResult
+from rwa_bench.models.solvers.integer_model import IntegerModel, Limits, SolverResult, chosen_by
 from rwa_bench.runtime.errors import InputError, quoted
 from rwa_bench.runtime.worker import scratch_folder
 
 _CBC = ("PULP_CBC_CMD", "COIN_CMD")
-_NODES_PER_EFFORT = 200
 
 warnings.filterwarnings("ignore", category=DeprecationWarning, module="pulp|rwa_bench.models.solvers.pulp_back_end")
 
@@ -35,12 +34,12 @@ def solve(model: IntegerModel, limits: Limits, solver: str) -> SolverResult:
     if seconds <= 0:
         return SolverResult("unknown", limits.effort)
     began, time_of_day = time.perf_counter(), time.time()
-    status = _solve_status(problem, _engine(solver, limits, seconds))
+    is_infeasible = _is_found_infeasible(problem, _engine(solver, limits, seconds))
     # A solver may call a model infeasible when its time runs out, by whichever clock it reads.
-    if status == "infeasible" and max(time.perf_counter() - began, time.time() - time_of_day) < 0.9 * seconds:
+    if is_infeasible and max(time.perf_counter() - began, time.time() - time_of_day) < 0.9 * seconds:
         return SolverResult("infeasible", limits.effort / 2)
-    if status == "feasible":
-        chosen = tuple(k for k, variable in enumerate(variables) if (variable.varValue or 0) > 0.5)
+    # At a limit, PuLP's status does not tell whether the values are a solution.
+    if model.is_solved_by(chosen := chosen_by(variable.varValue or 0 for variable in variables)):
         return SolverResult("feasible", limits.effort / 2, chosen)
     return SolverResult("unknown", limits.effort)
 
@@ -52,7 +51,7 @@ def export(model: IntegerModel, path: str) -> None:
 
 def _engine(solver: str, limits: Limits, seconds: float) -> Any:
     options: dict[str, Any] = {"msg": False, "timeLimit": None if math.isinf(seconds) else seconds}
-    nodes = min(math.ceil(limits.effort * _NODES_PER_EFFORT), 2**31 - 1)
+    nodes = limits.nodes
     if solver == "HiGHS":
         import highspy
 
@@ -68,7 +67,7 @@ def _engine(solver: str, limits: Limits, seconds: float) -> Any:
 
 def _translate(model: IntegerModel) -> tuple[Any, list[Any]]:
     problem = pulp.LpProblem("rwa", pulp.LpMinimize)
-    variables = [problem.add_variable(f"x{k}", cat="Binary") for k in range(model.variables)]
+    variables = [problem.add_variable(f"x{k}", 0, most, "Integer") for k, most in enumerate(model.upper.tolist())]
     problem += _expression(
         [(variables[k], cost * model.cost_unit) for k, cost in model.objective] or [(variables[0], 0)]
     )
@@ -83,17 +82,16 @@ def _expression(terms: Sequence[tuple[Any, float]]) -> Any:
     return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(terms)
 
 
-def _solve_status(problem: Any, engine: Any) -> Literal["feasible", "infeasible", "unknown"]:
+def _is_found_infeasible(problem: Any, engine: Any) -> bool:
     if hasattr(pulp, "LpSolveStatus"):
-        statistics = problem.solve(engine)
-        solved, infeasible = statistics.has_solution, statistics.status == pulp.LpSolveStatus.Infeasible
-    else:
-        try:
-            problem.solve(engine)
-        except KeyError:  # PuLP 3 has no name for HiGHS stopping at its node limit
-            if engine.name != "HiGHS":
-                raise
-            return "unknown"
-        solved = problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
-        infeasible = problem.status == pulp.LpStatusInfeasible
-    return "feasible" if solved else "infeasible" if infeasible else "unknown"
+        return bool(problem.solve(engine).status == pulp.LpSolveStatus.Infeasible)
+    try:
+        problem.solve(engine)
+    except KeyError:  # PuLP 3 has no name for HiGHS stopping at its node limit
+        if engine.name != "HiGHS":
+            raise
+        values = problem.solverModel.getSolution().col_value
+        for variable in problem.variables():
+            variable.varValue = values[variable.index]
+        return False
+    return bool(problem.status == pulp.LpStatusInfeasible)

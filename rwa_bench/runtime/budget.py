@@ -58,6 +58,10 @@ class Budget:
         part._whole = self._whole
         return part
 
+    def aside(self, seconds: float) -> "Budget":
+        """For work that has no part in the result, so that its expiry is no interference."""
+        return Budget(min(seconds, self.remaining), self._stop)
+
     def at_least(self, seconds: float) -> "Budget":
         return Budget(max(seconds, self.remaining), self._stop)
 

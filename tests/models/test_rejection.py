@@ -14,6 +14,7 @@ import rwa_bench as rwa
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.instances.results import InstantPrices, PriceCertificate
 from rwa_bench.methods.built_in.export import export_model
+from rwa_bench.methods.built_in.rejected.search import GuidedSearch
 from rwa_bench.models.bounds.prices import resources
 from rwa_bench.models.bounds.prices.rejection_lp import RejectionLp
 from rwa_bench.models.exact import routes
@@ -30,7 +31,7 @@ def test_no_bound_exceeds_the_optimum_and_every_optimal_is_it(seed, monkeypatch)
         assert is_valid(instance, result.lightpaths)
         assert result.lower_bound <= optimum <= result.rejected
         assert (result.status == "optimal") == (result.lower_bound == result.rejected)
-        assert result.status == "optimal" or method.startswith("search") or max(instance.demand_values) > 10**4
+        assert result.status == "optimal" or method.startswith("search")
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -109,6 +110,19 @@ def test_the_search_repeats_and_gains_on_its_start(threads):
         value_of(instance, d) for d, p in zip(instance.demands, first.lightpaths, strict=True) if not p
     )
     assert first.rejected - first.lower_bound < (start.rejected - first.lower_bound) / 4
+
+
+def test_the_threads_go_on_from_a_solution_that_they_adopt():
+    problem = problem_of(instance := rwa.read_instance("geant-300-w6"))
+    better = rwa.solve(instance, "search", iterations=60_000, seed=2)
+    search = GuidedSearch(problem, rwa.Run(1, Budget(), iterations=50, threads=2), None)
+    search.run_alone()
+    assert search.cost > better.cost
+    search.adopt(better.lightpaths)
+    assert [thread.least_rejected for thread in search._search._threads] == [better.cost] * 2
+    for _ in range(2):
+        search.make_round(0, None)
+    assert rwa.verify(instance, search.solution()) == search.cost <= better.cost
 
 
 def test_auto_shortens_the_routes_of_those_that_it_serves():

@@ -57,7 +57,7 @@ class RejectionLp:
         room = min(problem.nodes, 3 * int(hops.max()) + 8) * (2 if len(resources.inside) else 1)
         columns = 1 + min(max(parameters.most_entries // (problem.size * room), 2), parameters.routes)
         self._penalty_per_worth = parameters.penalty / math.sqrt(max(spans.mean(), 1) * problem.most_layers)
-        self._typical_worth = float(np.median(worth))
+        self._typical_worth = max(float(np.median(worth)), 1.0)  # the least values may be worth 0 at this scale
         penalty = self._penalty
         self._capacity = resources.capacity[:, None] - (self.best.pinned if problem.pins else 0)
         self._multiplier = np.zeros_like(self.best.table)
@@ -117,7 +117,7 @@ class RejectionLp:
         wanted = flows.worth[is_competing].mean() if is_competing.any() else flows.worth.min()
         wanted = min(max(wanted, factor * self._typical_worth), flows.worth.max()) if is_overloaded else wanted
         if not 1 / factor < wanted / self._typical_worth < factor:
-            self._typical_worth = float(wanted)
+            self._typical_worth = max(float(wanted), 1.0)
             flow = (flows.flow * (self._penalty / flows.penalty)).astype(np.int64)
             flow[self._priced, 0] = self._penalty - flow[self._priced, 1:].sum(axis=1)
             pressure = self._multiplier - self._penalty * self._capacity

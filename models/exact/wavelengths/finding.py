@@ -18,7 +18,7 @@ def over_few_routes(gap: OptimalityGap, wavelengths: int, first_effort: float) -
         routes, effort = FIRST_ROUTES, first_effort
         while max(gap.layers_of(part)) > wavelengths:
             routes_of = partial(gap.best_routes, enumerator, count=routes)
-            status, found = gap.solve(Formulation, part, routes_of, wavelengths, effort)
+            status, found = gap.solve(Formulation, part, routes_of, wavelengths, effort, is_proof=False)
             gap.keep(found)
             yield status != "unknown"
             if status == "infeasible" and routes > gap.problem.graph.links:
@@ -33,7 +33,7 @@ def over_short_detours(gap: OptimalityGap, wavelengths: int, first_effort: float
         detour, effort = 1, first_effort
         while max(gap.layers_of(part)) > wavelengths:
             routes_of = partial(enumerator.near_shortest, detour=detour)
-            solve = partial(gap.solve, ClauseFormulation, part, routes_of, wavelengths, effort)
+            solve = partial(gap.solve, ClauseFormulation, part, routes_of, wavelengths, effort, is_proof=False)
             status, found = gap.within_reach(enumerator, solve)
             gap.keep(found)
             yield status != "unknown"

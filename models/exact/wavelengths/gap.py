@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from rwa_bench.graphs.arrays import Array, Problem
-from rwa_bench.graphs.reach import keeps_limit, reach_of
 from rwa_bench.instances.results import (
     Bound,
     LayerWeights,
@@ -73,26 +72,23 @@ class OptimalityGap:
         wavelengths: int,
         effort: float,
         question: Callable[[Formulation], IntegerModel] = Formulation.feasibility,
+        is_proof: bool = True,
     ) -> Answer:
+        """`is_proof` is False where an infeasible model will not be taken for a bound."""
         formulation = form(self.problem, demands, routes_of, wavelengths, self.budget, self._most_terms)
         model = question(formulation)
-        result = self.solver.solve(model, effort, self.budget, _TIME_SHARE)
+        result = (self.solver.decide if is_proof else self.solver.solve)(model, effort, self.budget, _TIME_SHARE)
         self.effort += model.effort_to_build + result.effort
         if result.status == "stopped":
             raise GiveUp
         return result.status, formulation.lightpaths(result.chosen) if result.status == "feasible" else {}
 
     def within_reach(self, enumerator: RouteEnumerator, solve: Callable[[], Answer]) -> Answer:
-        """A flow may exceed a limit in km by rounding. Its demand then gets a list of routes in a new model."""
-        reach = reach_of(self.problem)
+        """Solve again until the rounding of lengths has admitted no route that is too long."""
         while True:
             status, found = solve()
-            too_long = {demand for demand, (_, links) in found.items() if not keeps_limit(reach, links)}
-            if not too_long:
+            if enumerator.are_within_reach({demand: links for demand, (_, links) in found.items()}):
                 return status, found
-            if too_long <= enumerator.never_as_flow:
-                raise GiveUp
-            enumerator.never_as_flow |= too_long
 
     def keep(self, found: Mapping[int, Lightpath]) -> None:
         """New lightpaths for a whole independent part."""
@@ -101,8 +97,6 @@ class OptimalityGap:
 
     def accept_proof(self, demands: Array, wavelengths: int, weights: Array | None = None, heaviest: int = 0) -> None:
         """The solver has found that these do not fit in so many; or, by their weights, no layer above `heaviest`."""
-        if not self.solver.proves_infeasibility():
-            raise GiveUp
         # The routes were pruned on the strength of the certificate's demands, so those are part of the proof.
         involved = np.union1d(demands, self.problem.active(self.certified.instant))
         layer = None if weights is None else LayerWeights(tuple(weights[involved].tolist()), heaviest)

@@ -71,7 +71,7 @@ class GuidedSearch(Search):
         return Bound(self.lp.best.certificate())
 
     def adopt(self, solution: Solution) -> None:
-        self._search.offer(from_solution(self.problem, solution))
+        self._search.adopt(from_solution(self.problem, solution))
 
     def run_alone(self) -> None:
         run = self._run
