@@ -24,7 +24,7 @@ def post_optimize(
 
     Rejected demands are one more layer, without routes, above those that there are.
     """
-    rejected = problem.most_layers if problem.available else None
+    rejected = layer_count(problem, start) - 1 if problem.available else None
     if rejected:
         start = start._replace(layer=np.where(start.layer == UNASSIGNED, rejected, start.layer))
     layers = new_layered_assignment(problem, start, layer_count(problem, start), budget)
@@ -56,7 +56,10 @@ def post_optimize(
 
 
 def layer_count(problem: Problem, start: PackedAssignment) -> int:
-    return problem.most_layers + 1 if problem.available else start.wavelengths
+    if not problem.available:
+        return start.wavelengths
+    enough = max(start.wavelengths, problem.blocked.layers) + int(np.count_nonzero(start.layer == UNASSIGNED))
+    return min(problem.most_layers, enough) + 1
 
 
 def _one_pass(layers: LayeredAssignment, highest: int | None) -> Array:

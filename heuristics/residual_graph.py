@@ -13,11 +13,10 @@ from rwa_bench.heuristics.cuts import Cuts, separating
 from rwa_bench.heuristics.known_sets import KnownSets, new_known_sets, row_of
 from rwa_bench.heuristics.occupancy import Span, is_free
 from rwa_bench.runtime.compilation import inlined, signed
+from rwa_bench.runtime.numba_internals import trailing_zeros
 
 WHOLE_WORD = Span(0, 0, -1, -1)
 _FREE = 0
-_BLOCKED = 0xFFFFFFFF
-"""As a time range it is apart from all others, so `cannot_return` concludes nothing from a blocked link."""
 
 
 class ResidualGraph(NamedTuple):
@@ -60,9 +59,23 @@ def take_blocked(residual: ResidualGraph, row: int, blocked: Array, span: Span) 
     lost = 0
     for link in range(residual.holder.shape[1]):
         if not is_free(blocked, span, link):
-            residual.holder[0, link] = _BLOCKED
+            residual.holder[0, link] = _blocked_range(blocked, span, link)
             lost |= residual.known_routes.containing[row, link]
     return lost
+
+
+@inlined
+def _blocked_range(blocked: Array, span: Span, link: int) -> int:
+    """The first unbroken range of blocked instants that meets the span, in the form of `time_range_of`."""
+    word, bits = span.first_word, blocked[span.first_word, link] & span.first_bits
+    while not bits:
+        word, bits = word + 1, blocked[word + 1, link]
+    first = 64 * word + trailing_zeros(bits)
+    free = ~bits & (-1 << (first & 63))
+    while not free and word + 1 < len(blocked):
+        word, free = word + 1, ~blocked[word + 1, link]
+    stop: int = 64 * word + (trailing_zeros(free) if free else 64)
+    return stop << 32 | first
 
 
 @inlined

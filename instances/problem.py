@@ -4,12 +4,14 @@ import hashlib
 import json
 import logging
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal, cast
+from numbers import Integral
+from typing import Any, Literal, cast
 
 from rwa_bench.instances.checking.lightpath_rules import Fault, clashes, fault_of
 from rwa_bench.instances.demand import Demand as Demand
@@ -110,7 +112,10 @@ class Instance:
 
     def _check_pins(self) -> None:
         try:
-            pinned = {name: Lightpath(wavelength, tuple(links)) for name, (wavelength, links) in self.pinned.items()}
+            pinned = {
+                name: Lightpath(_plain_integer(wavelength), tuple(map(_plain_integer, links)))
+                for name, (wavelength, links) in self.pinned.items()
+            }
         except (TypeError, ValueError, AttributeError):
             raise InputError("pinned must map a demand's id to its (wavelength, links)") from None
         object.__setattr__(self, "pinned", pinned)
@@ -187,7 +192,9 @@ class Instance:
         if self.wavelengths:
             demands = [(*demand, exact(value)) for demand, value in zip(demands, self.demand_values, strict=True)]
         if self.pinned:
-            demands = [(*facts, self.pinned.get(d.id)) for facts, d in zip(demands, self.demands, strict=True)]
+            pins = [self.pinned.get(demand.id) for demand in self.demands]
+            named = self._with_links_described(demands, pins) if is_unordered else pins
+            demands = [(*facts, pin) for facts, pin in zip(demands, named, strict=True)]
         lists = [sorted(each, key=str) if is_unordered else each for each in (network.nodes, network.links, demands)]
         content: list[object] = [network.directed, self.intervals, *lists]
         if self.limit:
@@ -198,6 +205,19 @@ class Instance:
         content += [{"period": exact(self.period)}] if self.period else []
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
+    def _with_links_described(self, demands: list[tuple[object, ...]], pins: Solution) -> list[object]:
+        """A link is known by its ends, and among parallel ones by its length and by the pins that it carries."""
+        network, carried = self.network, defaultdict(list)
+        for facts, pin in zip(demands, pins, strict=True):
+            for link in pin.links if pin else ():
+                carried[link].append(str((facts, pin and pin.wavelength)))
+        km = [Fraction(km) for km in network.lengths or ()] if self.max_km else [None] * len(network.links)
+        described = {
+            link: hashlib.sha256(str((network.links[link], km[link], sorted(own))).encode()).hexdigest()
+            for link, own in carried.items()
+        }
+        return [pin and (pin.wavelength, [described[link] for link in pin.links]) for pin in pins]
+
     def shown_time(self, time: Time) -> str:
         """A demand's start, as the user wrote it."""
         return next((d.shown_start for d in self.demands if d.start == time), str(time))
@@ -206,6 +226,11 @@ class Instance:
 def checked_wavelengths(wavelengths: int | None) -> int | None:
     check_whole(0 if isinstance(wavelengths, bool) else wavelengths, "--wavelengths", most=_MOST_WAVELENGTHS)
     return None if wavelengths is None else int(wavelengths)
+
+
+def _plain_integer(number: Any) -> Any:
+    """From NumPy's, say. Anything else stays, for the check to name."""
+    return int(number) if isinstance(number, Integral) and not isinstance(number, bool) else number
 
 
 def _with_exact_times(demands: Iterable[Demand]) -> tuple[Demand, ...]:

@@ -1,5 +1,7 @@
 """Check a solution or a certificate, and every claim that comes with it, with no solver."""
 
+import math
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,8 +10,9 @@ from rwa_bench.instances.checking.solution_checker import check_partial, check_s
 from rwa_bench.instances.explanations import explain_rejections, within_limit
 from rwa_bench.instances.formats.stored import bound_json, solution_files
 from rwa_bench.instances.formats.stored.solution_files import Claims, parse_solution, read_document
+from rwa_bench.instances.lengths import total_km
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Bound, Cost, Result, Solution, wavelength_count
+from rwa_bench.instances.results import Bound, Cost, Result, Solution, served, wavelength_count
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 
@@ -57,11 +60,12 @@ def _verify_certificate(instance: Instance, document: dict[str, Any], path: Path
             key for key in ("wavelengths", "rejected", "cost", "status", "bound") if document.get(key) is not None
         ]:
             raise CheckError(f"it states {quoted(claims[0])}, but holds no lightpaths")
+        unchecked = _other_conditions(instance, bound_json.stated_conditions(document, path), ())
         return Verdict(
             None,
             bound.certificate.value,
             bound.value,
-            f"valid certificate{within_limit(instance)}: {_extent(instance, bound)}",
+            "; ".join([f"valid certificate{within_limit(instance)}: {_extent(instance, bound)}", *unchecked]),
         )
     solution = parse_solution(instance, document | {"format": solution_files.FORMATS[0]}, path)
     if solution.bound:
@@ -94,9 +98,28 @@ def _verify_claims(instance: Instance, claims: Claims) -> Verdict:
         findings += [
             f"its lower bound {claimed} comes with no certificate and was NOT checked (a .json solution has one)"
         ]
+    findings += _other_conditions(instance, claims.conditions, claims.lightpaths)
     certified = bound.certificate.value if bound else None
     message = "\n".join(filter(None, ["; ".join(findings), explain_rejections(instance, claims.lightpaths)]))
     return Verdict(cost, certified, bound.value if bound else claimed, message)
+
+
+def _other_conditions(instance: Instance, stated: Mapping[str, Cost], solution: Solution) -> list[str]:
+    """A sentence for each stated condition that the instance does not have. A false one raises `CheckError`."""
+    own, lengths, routes = bound_json.limit_record(instance), instance.network.link_km, list(served(solution))
+    if "available" in own and stated.get("available", own["available"]) != own["available"]:
+        raise CheckError(f"it states {stated['available']} available wavelengths, but there are {own['available']}")
+    needed: dict[str, Callable[[], Cost]] = {
+        "available": lambda: wavelength_count(solution),
+        "max_hops": lambda: max((len(each.links) for each in routes), default=0),
+        "max_km": lambda: max((total_km(lengths, each.links) for each in routes), default=0) if lengths else 0,
+    }
+    # A workbook keeps 15 digits.
+    others = {key: value for key, value in stated.items() if not math.isclose(value, own.get(key, 0), rel_tol=1e-14)}
+    for key, value in others.items():
+        if key in needed and (least := needed[key]()) > value:
+            raise CheckError(f"it states {key} = {value}, but its lightpaths need {least}")
+    return [f"it states {key} = {value}, but was checked with {own.get(key, 'none')}" for key, value in others.items()]
 
 
 def _extent(instance: Instance, bound: Bound) -> str:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from rwa_bench.instances.checking.price_checker import certified_rejection
 from rwa_bench.instances.objectives.bottleneck import LINKS_NAMED
+from rwa_bench.instances.objectives.fitting import fitted_around_pins
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.results import AnyCertificate, Cost, PriceCertificate, Solution, SolverProof, renumbered
 from rwa_bench.instances.values import exact_cost
@@ -29,7 +30,7 @@ class LeastRejected(Objective):
     def fitted(self, instance: "Instance", solution: Solution) -> Solution:
         """Cut to its most valuable layers, if it has too many."""
         if instance.pinned:
-            return [each if each and each.wavelength <= (self.available or 0) else None for each in solution]
+            return fitted_around_pins(instance, solution, self.available or 0)
         worth: dict[int, Cost] = defaultdict(int)
         for value, lightpath in zip(instance.demand_values, solution, strict=True):
             if lightpath:

@@ -112,6 +112,8 @@ def solve(
         raise Exit(INTERRUPTED)
     if unwritten:
         fail(f"there is no solution, so {unwritten}", CHECK_FAILED)
+    if out and not result.lightpaths:
+        fail(f"there is no solution, so {out} only says why", CHECK_FAILED)
     if enough and not result.wavelengths:
         fail(f"there is no solution, so it is open whether the demands fit in {enough}", CHECK_FAILED)
     if enough and (result.wavelengths or 0) > enough:

@@ -130,7 +130,7 @@ def test_a_folder_of_version_1_2_resumes_unless_its_function_behaves_differently
         resume(STORED_NOTEBOOK.replace('"gr"', '"ffd"'))
     resume(STORED_NOTEBOOK)
     assert "an older version's hash of 'mine'" in caplog.text
-    assert table(out / "runs.csv")[:-1] == stored
+    assert [{key: row[key] for key in stored[0]} for row in table(out / "runs.csv")[:-1]] == stored
     assert json.loads((out / "campaign.json").read_text())["methods"]["mine"] == code_hash(defined(STORED_NOTEBOOK))
     with pytest.raises(rwa.InputError, match="the code of 'mine' has changed"):
         resume(STORED_NOTEBOOK.replace("seed=seed", "seed=seed + 0"))

@@ -22,13 +22,20 @@ from rwa_bench.instances.results import (
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 FORMATS = ("rwa-bound/1", "rwa-bound/2", "rwa-bound/3")
+CONDITIONS = ("max_hops", "max_km", "available", "period", "pinned")
 
 
 def limit_record(instance: Instance) -> dict[str, Any]:
-    """For the reader of a result. What is checked is the instance's own limit."""
+    """What a result holds for. Its lightpaths and bound are checked under the instance's own conditions."""
     limits = {"max_hops": instance.max_hops, "max_km": instance.max_km, "available": instance.objective.available}
     limits |= {"period": instance.period, "pinned": len(instance.pinned)}
     return {key: value for key, value in limits.items() if value}
+
+
+def stated_conditions(record: dict[str, Any], place: object) -> dict[str, Cost]:
+    """The keys of `limit_record` that a file has."""
+    stated = {key: fields.as_time(record.get(key), f"{place}, {key}") for key in CONDITIONS}
+    return {key: value for key, value in stated.items() if value is not None}
 
 
 def cost_record(instance: Instance, result: Result) -> dict[str, Any]:

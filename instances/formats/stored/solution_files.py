@@ -1,5 +1,6 @@
 """Solution files: the formats rwa-solution/1 to /3, or a table that is read into their shape."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from rwa_bench.instances.formats.stored.bound_json import (
     cost_record,
     limit_record,
     parse_bound,
+    stated_conditions,
     stated_objective,
 )
 from rwa_bench.instances.formats.stored.plain import is_plain_solution, parse_plain_solution
@@ -42,6 +44,7 @@ class Claims(NamedTuple):
     cost: Cost | None = None
     objective: type[Objective] | None = None
     """Of that cost. None for the instance's own."""
+    conditions: Mapping[str, Cost] = {}
 
 
 @collector_paused()
@@ -123,6 +126,7 @@ def parse_solution(instance: Instance, document: object, path: Path, is_partial:
         fields.as_cost(record.get("rejected"), f"{path}, rejected"),
         fields.as_cost(record.get("cost"), f"{path}, cost"),
         stated_objective(record, 0, path),
+        stated_conditions(record, path),
     )
 
 

@@ -8,6 +8,7 @@ from rwa_bench.instances.formats.demand_tables.times import DATE, ZONED_DATE, ki
 from rwa_bench.instances.formats.node_names import NodeNames, loosely
 from rwa_bench.instances.formats.safe_text import from_csv_cell
 from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.formats.stored.bound_json import CONDITIONS
 from rwa_bench.instances.formats.stored.table_writer import STEP, SUMMARY, demand_cells, path_cell
 from rwa_bench.instances.formats.tables.columns import PLAN_KEYS, PLAN_ROLES, is_total
 from rwa_bench.instances.formats.tables.delimited import is_comment
@@ -20,7 +21,7 @@ from rwa_bench.runtime.errors import CheckError, InputError, blamed_on, printabl
 
 Record = dict[str, str]
 """A row's cells by role."""
-_CLAIMS = ("wavelengths", "rejected", "lower_bound", "cost")
+_CLAIMS = ("wavelengths", "rejected", "lower_bound", "cost", *CONDITIONS)
 
 
 def read_plan(instance: Instance, source: Source) -> dict[str, Any]:
