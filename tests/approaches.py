@@ -14,11 +14,11 @@ from rwa_bench.methods.run import Outcome
 from rwa_bench.models.bounds.flow_bound import flow_bound
 from rwa_bench.models.exact.clauses import ClauseFormulation
 from rwa_bench.models.exact.formulation import Formulation
+from rwa_bench.models.exact.gap import OptimalityGap
+from rwa_bench.models.exact.proving import over_all_routes
 from rwa_bench.models.exact.routes import GiveUp
 from rwa_bench.models.exact.wavelengths.finding import over_short_detours
-from rwa_bench.models.exact.wavelengths.gap import OptimalityGap
 from rwa_bench.models.exact.wavelengths.layer_bound import over_whole_layers
-from rwa_bench.models.exact.wavelengths.proving import over_all_routes
 from rwa_bench.models.solvers.integer_model import MOST_TERMS
 from rwa_bench.models.solvers.solver import CP_SAT, PULP, Solver
 from rwa_bench.runtime.budget import Budget

@@ -5,15 +5,15 @@ The model is built for one layer and then repeated: variable `option × W + laye
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from rwa_bench.graphs.arrays import Array, Problem
-from rwa_bench.graphs.reach import reach_of
 from rwa_bench.instances.results import Lightpath
 from rwa_bench.models.exact.routes import GiveUp, RouteSet
+from rwa_bench.models.exact.rows import arcs_of_route, length_limits, maximal_sets
 from rwa_bench.models.solvers.blocks import Block, integer_model, widened
 from rwa_bench.models.solvers.digits import digit_rows
 from rwa_bench.models.solvers.integer_model import LARGEST_COEFFICIENT, MOST_TERMS, IntegerModel
@@ -31,6 +31,18 @@ class Option(NamedTuple):
     @property
     def takes_layer(self) -> bool:
         return self.arc is None and self.node is None
+
+
+class Routing(Protocol):
+    """What every formulation can do."""
+
+    def feasibility(self) -> IntegerModel: ...
+
+    def lightpaths(self, chosen: Sequence[int]) -> dict[int, Lightpath]: ...
+
+
+Form = Callable[[Problem, Array, Callable[[int], RouteSet], int, Budget, int], Routing]
+"""A formulation's class."""
 
 
 class Formulation:
@@ -127,14 +139,7 @@ class Formulation:
         }
 
     def _follow(self, demand: int, arcs: list[int]) -> tuple[int, ...]:
-        """A simple route within a flow, which may also hold cycles."""
-        graph, demands = self._problem.graph, self._problem.demands
-        route_to: dict[int, tuple[int, ...]] = {demands.source[demand]: ()}
-        for _ in arcs:
-            for arc in arcs:
-                if graph.tail[arc] in route_to and graph.head[arc] not in route_to:
-                    route_to[graph.head[arc]] = (*route_to[graph.tail[arc]], int(graph.link[arc]))
-        return route_to.get(demands.target[demand], ())
+        return tuple(self._problem.graph.link[arcs_of_route(self._problem, demand, arcs)].tolist())
 
     def _options_of(self, demand: int) -> list[Option]:
         routes, arcs = self._choices[demand]
@@ -158,12 +163,9 @@ class Formulation:
 
     def _capacity_rows(self) -> Iterator[dict[int, int]]:
         """A row per link and maximal set of simultaneous demands that can use it."""
-        demands = self._problem.demands
-        first, last = demands.first[self._owner], demands.last[self._owner] % demands.instants
         for options in self._users(self._held_alone).values():
-            starts = np.unique(first[options])
-            for instant in starts[np.unique(np.searchsorted(starts, last[options], side="right") - 1)]:
-                together = options[demands.are_active(self._owner[options], instant)]
+            for is_active in maximal_sets(self._problem.demands, self._owner[options]):
+                together = options[is_active]
                 if self._owner[together[0]] != self._owner[together[-1]]:
                     yield dict.fromkeys(together.tolist(), 1)
 
@@ -196,14 +198,7 @@ class Formulation:
 
     def _length_rows(self, largest_coefficient: int) -> Iterator[dict[int, int]]:
         """Per demand with a flow: its arcs' hops, and their km, stay within the limit if it takes the layer."""
-        reach, totals = reach_of(self._problem), []
-        if reach.most_hops < self._problem.nodes:
-            totals.append(([1] * len(reach.km), reach.most_hops))
-        if reach.most_km:
-            # Rounding down loses no route, though it may admit one that is too long.
-            unit = -(-reach.most_km // largest_coefficient)
-            totals.append(((reach.km // unit).tolist(), reach.most_km // unit))
-        for lengths, limit in totals:
+        for lengths, limit in length_limits(self._problem, largest_coefficient):
             rows: dict[int, dict[int, int]] = defaultdict(dict)
             for position, (demand, links, arc, node) in enumerate(self._options):
                 if arc is not None or (not links and node is None):

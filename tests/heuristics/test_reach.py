@@ -24,8 +24,8 @@ from rwa_bench.methods.table import METHODS
 from rwa_bench.models.bounds.flow_bound import flow_bound
 from rwa_bench.models.exact import routes
 from rwa_bench.models.exact.formulation import Formulation
-from rwa_bench.models.exact.wavelengths.gap import OptimalityGap
-from rwa_bench.models.exact.wavelengths.proving import over_all_routes
+from rwa_bench.models.exact.gap import OptimalityGap
+from rwa_bench.models.exact.proving import over_all_routes
 from rwa_bench.models.solvers.solver import CP_SAT, PULP, Solver
 from rwa_bench.runtime.budget import Budget
 

@@ -55,7 +55,7 @@ class Prices:
         return sums
 
     @property
-    def least_rejected(self) -> int:
+    def least_cost(self) -> int:
         """At the scale of the prices, and not rounded."""
         totals, links = self.sums[len(self.instants)].tolist(), self.problem.graph.links
         capacities = self.resources.capacity.tolist()
@@ -69,7 +69,7 @@ class Prices:
 
     @property
     def units(self) -> int:
-        return max(math.ceil(self.in_units(self.least_rejected)), 0)
+        return max(math.ceil(self.in_units(self.least_cost)), 0)
 
     def certificate(self) -> PriceCertificate:
         problem, links, factor = self.problem, self.problem.graph.links, max(int(1 / self.scale), 1)

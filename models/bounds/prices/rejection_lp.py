@@ -88,7 +88,7 @@ class RejectionLp:
 
     @property
     def is_solved(self) -> bool:
-        is_close = self._ceiling - self.best.least_rejected <= self._parameters.precision * self._ceiling
+        is_close = self._ceiling - self.best.least_cost <= self._parameters.precision * self._ceiling
         return is_close or self._rounds - self._gained_at >= self._parameters.idle_rounds
 
     @property
@@ -145,7 +145,7 @@ class RejectionLp:
         if budget.expired:
             return
         self.latest = prices
-        if prices.least_rejected > self.best.least_rejected:
+        if prices.least_cost > self.best.least_cost:
             self.best, self._gained_at = prices, self._rounds
         load = (flows.pressure - self._multiplier) / flows.penalty + self._capacity
         share = self._capacity / np.maximum(load, np.maximum(self._capacity, 1e-9))

@@ -4,8 +4,8 @@ from functools import partial
 
 from rwa_bench.models.exact.clauses import ClauseFormulation
 from rwa_bench.models.exact.formulation import Formulation
+from rwa_bench.models.exact.gap import Calls, OptimalityGap
 from rwa_bench.models.exact.subsets import independent_parts
-from rwa_bench.models.exact.wavelengths.gap import Calls, OptimalityGap
 
 FIRST_ROUTES = 3
 _MOST_DETOUR = 4
@@ -16,7 +16,7 @@ def over_few_routes(gap: OptimalityGap, wavelengths: int, first_effort: float) -
     enumerator = gap.enumerator(wavelengths)
     for part in independent_parts(gap.problem):
         routes, effort = FIRST_ROUTES, first_effort
-        while max(gap.layers_of(part)) > wavelengths:
+        while gap.exceeds(part, wavelengths):
             routes_of = partial(gap.best_routes, enumerator, count=routes)
             status, found = gap.solve(Formulation, part, routes_of, wavelengths, effort, is_proof=False)
             gap.keep(found)
@@ -31,7 +31,7 @@ def over_short_detours(gap: OptimalityGap, wavelengths: int, first_effort: float
     enumerator = gap.enumerator(wavelengths)
     for part in independent_parts(gap.problem):
         detour, effort = 1, first_effort
-        while max(gap.layers_of(part)) > wavelengths:
+        while gap.exceeds(part, wavelengths):
             routes_of = partial(enumerator.near_shortest, detour=detour)
             solve = partial(gap.solve, ClauseFormulation, part, routes_of, wavelengths, effort, is_proof=False)
             status, found = gap.within_reach(enumerator, solve)

@@ -14,9 +14,9 @@ from rwa_bench.graphs.arrays import Array
 from rwa_bench.instances.results import Lightpath
 from rwa_bench.models.bounds.load_lp import TOLERANCE
 from rwa_bench.models.exact.formulation import Formulation
+from rwa_bench.models.exact.gap import Calls, OptimalityGap
 from rwa_bench.models.exact.routes import RouteEnumerator
 from rwa_bench.models.exact.subsets import around_peaks
-from rwa_bench.models.exact.wavelengths.gap import Calls, OptimalityGap
 from rwa_bench.models.exact.wavelengths.layer_lp import LayerLp
 from rwa_bench.models.solvers.integer_model import LARGEST_COEFFICIENT
 

@@ -1,9 +1,10 @@
-"""The exact part for W: the approaches of `GapCloser`, and for `auto` the odd-cut bound before them."""
+"""The exact part for W: its approaches, and for `auto` the odd-cut bound before them."""
 
 from dataclasses import replace
 
 from rwa_bench.graphs.arrays import Problem
-from rwa_bench.instances.results import Bound, Solution, wavelength_count
+from rwa_bench.instances.results import Solution, wavelength_count
+from rwa_bench.methods.built_in.closers import StepwiseCloser
 from rwa_bench.methods.built_in.paper import gr_plus
 from rwa_bench.methods.built_in.parts import Closer
 from rwa_bench.methods.built_in.wavelengths.search import WavelengthSearch
@@ -11,8 +12,8 @@ from rwa_bench.methods.run import Run
 from rwa_bench.models.bounds.flow_bound import flow_bound
 from rwa_bench.models.bounds.odd_cuts import odd_cut_bound
 from rwa_bench.models.exact import whole_model as models
-from rwa_bench.models.exact.wavelengths.gap import OptimalityGap
-from rwa_bench.models.exact.wavelengths.gap_closer import GapCloser
+from rwa_bench.models.exact.gap import OptimalityGap
+from rwa_bench.models.exact.wavelengths.approaches import WavelengthApproaches
 from rwa_bench.models.solvers.integer_model import MOST_TERMS, IntegerModel
 from rwa_bench.models.solvers.solver import CP_SAT, Solver
 from rwa_bench.runtime.budget import Budget
@@ -20,47 +21,12 @@ from rwa_bench.runtime.budget import Budget
 least_terms = models.least_terms
 
 
-class WavelengthCloser(Closer):
-    def __init__(self, gap: OptimalityGap, finding: bool = True, has_had_its_turn: bool = False) -> None:
-        """With `has_had_its_turn`, the first call does nothing: making this closer took that round's time."""
-        self._gap, self._approaches, self._has_had_its_turn = gap, GapCloser(gap, finding), has_had_its_turn
-
-    @property
-    def cost(self) -> int:
-        return wavelength_count(self._gap.solution)
-
-    @property
-    def lower(self) -> int:
-        return self._gap.lower
-
-    @property
-    def effort(self) -> float:
-        return self._gap.effort
-
-    @property
-    def due(self) -> float | None:
-        return self._approaches.due
-
-    def solution(self) -> Solution:
-        return self._gap.solution
-
-    def bound(self) -> Bound:
-        return self._gap.bound
-
-    def offer(self, solution: Solution) -> None:
-        self._gap.solution = solution
-
-    def call(self) -> bool:
-        self.is_over = not (self._has_had_its_turn or self._approaches.call())
-        self._has_had_its_turn = False
-        return not self.is_over
-
-
 def alone(problem: Problem, run: Run, solver: Solver, start: Solution) -> Closer:
     certified = flow_bound(problem, run.budget.share(0.3))
     if wavelength_count(start) > max(certified.value, run.enough):
         start = gr_plus(problem.instance, replace(run, start=start, budget=run.budget.share(0.3))).lightpaths or start
-    return WavelengthCloser(OptimalityGap(problem, solver, certified, start, run.budget, MOST_TERMS))
+    gap = OptimalityGap(problem, solver, certified, start, run.budget, MOST_TERMS)
+    return StepwiseCloser(gap, WavelengthApproaches(gap))
 
 
 def beside(search: WavelengthSearch, run: Run) -> Closer:
@@ -69,7 +35,8 @@ def beside(search: WavelengthSearch, run: Run) -> Closer:
     certified = odd_cut_bound(problem, search.certified, share, parameters.odd_cut_instants)
     solver, most_terms = Solver(CP_SAT, threads=run.threads, seed=run.seed), parameters.most_terms or MOST_TERMS
     gap = OptimalityGap(problem, solver, certified, search.solution() or (), run.budget, most_terms)
-    return WavelengthCloser(gap, finding=problem.size <= parameters.most_demands_to_find, has_had_its_turn=True)
+    approaches = WavelengthApproaches(gap, finding=problem.size <= parameters.most_demands_to_find)
+    return StepwiseCloser(gap, approaches, has_had_its_turn=True)
 
 
 def whole_model(problem: Problem) -> IntegerModel:

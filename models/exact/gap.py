@@ -1,6 +1,7 @@
 """The best solution and bound so far, and the solver calls by which the approaches to the gap improve them."""
 
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from rwa_bench.instances.results import (
     SolverProof,
     renumbered,
     served,
+    wavelength_count,
     wavelengths_in_use,
 )
 from rwa_bench.models.bounds.weighting import WeightedBound
-from rwa_bench.models.exact.formulation import Formulation
+from rwa_bench.models.exact.formulation import Form
 from rwa_bench.models.exact.routes import GiveUp, RouteEnumerator, RouteSet, WavelengthRoom
 from rwa_bench.models.solvers.integer_model import IntegerModel, SolverStatus
 from rwa_bench.models.solvers.solver import Solver
@@ -50,6 +52,18 @@ class OptimalityGap:
     def lower(self) -> int:
         return int(self.bound.value)
 
+    @property
+    def cost(self) -> int:
+        return wavelength_count(self.solution)
+
+    def exceeds(self, demands: Array, goal: int) -> bool:
+        """Whether the solution takes these demands above the goal."""
+        return max(self.layers_of(demands)) > goal
+
+    def might_refute(self, demands: Array, goal: int) -> bool:
+        """False if the solution shows that these demands alone can keep to the goal."""
+        return len(self.layers_of(demands)) > goal
+
     def layers_of(self, demands: Array) -> set[int]:
         """With those up to the highest pin, which no solution saves."""
         own = wavelengths_in_use([self.solution[demand] for demand in demands.tolist()])
@@ -66,17 +80,17 @@ class OptimalityGap:
 
     def solve(
         self,
-        form: type[Formulation],
+        form: Form,
         demands: Array,
         routes_of: Callable[[int], RouteSet],
         wavelengths: int,
         effort: float,
-        question: Callable[[Formulation], IntegerModel] = Formulation.feasibility,
+        question: Callable[[Any], IntegerModel] | None = None,
         is_proof: bool = True,
     ) -> Answer:
         """`is_proof` is False where an infeasible model will not be taken for a bound."""
         formulation = form(self.problem, demands, routes_of, wavelengths, self.budget, self._most_terms)
-        model = question(formulation)
+        model = question(formulation) if question else formulation.feasibility()
         result = (self.solver.decide if is_proof else self.solver.solve)(model, effort, self.budget, _TIME_SHARE)
         self.effort += model.effort_to_build + result.effort
         if result.status == "stopped":

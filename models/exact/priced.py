@@ -1,0 +1,107 @@
+"""Close a gap by asking again and again: is there a solution that costs at most so much? Prices prune its routes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import Array, Problem
+from rwa_bench.instances.results import Bound, Solution, SolverProof
+from rwa_bench.models.bounds.prices.flows import link_prices
+from rwa_bench.models.bounds.prices.prices import Prices
+from rwa_bench.models.exact.formulation import Routing
+from rwa_bench.models.exact.routes import GiveUp, RouteEnumerator, RouteSet
+from rwa_bench.models.solvers.integer_model import IntegerModel, SolverStatus
+from rwa_bench.models.solvers.solver import Solver
+from rwa_bench.runtime.budget import Budget
+
+_TIME_SHARE = 0.8
+_EFFORT_PER_DEMAND_AND_ARC = 6e-5
+
+
+class PriceRoom:
+    """What a solution that costs at most `most` units can afford at these prices.
+
+    Its cost is at least the prices' bound, plus for each demand what it pays above the cheaper of its two
+    choices: its cheapest route, or its rejection. No term is negative, so none exceeds the room above that bound.
+    """
+
+    def __init__(self, prices: Prices, most: int) -> None:
+        self._prices, self._cheaper = prices, np.minimum(prices.distance, prices.worth)
+        self._room = int(prices.problem.value_of(most) * prices.scale) - prices.least_cost
+
+    def limit(self, demand: int) -> tuple[Array, int]:
+        prices, lengths = self._prices, np.zeros(self._prices.problem.graph.links, np.int64)
+        rebate = link_prices(prices.resources, prices.demands, prices.sums, demand, lengths)
+        return lengths, int(self._cheaper[demand]) + self._room + rebate
+
+    @property
+    def must_be_served(self) -> Array:
+        too_dear: Array = self._prices.worth - self._cheaper > self._room
+        return too_dear
+
+
+class PricedModels(ABC):
+    """Costs are in the problem's units. Only an infeasible model is taken for a proof."""
+
+    def __init__(self, problem: Problem, solver: Solver, budget: Budget, most_terms: int) -> None:
+        self._problem, self._solver, self._budget, self._most_terms = problem, solver, budget, most_terms
+        self._effort, self._is_undecided, self._never_as_flow = 1.0, False, set[int]()
+        self.proven, self.is_over = 0, False
+        self.effort = 0.0
+        """The work done so far, in units of very roughly a second."""
+        self.effort_to_list_routes = _EFFORT_PER_DEMAND_AND_ARC * problem.size * len(problem.graph.head)
+        """The most that this part of a call takes."""
+
+    def bound(self, prices: Prices) -> Bound:
+        problem, certificate = self._problem, prices.certificate()
+        if self.proven <= prices.units:
+            return Bound(certificate)
+        everyone, value = tuple(range(problem.size)), problem.value_of(self.proven)
+        return Bound(certificate, SolverProof(value, self._solver.name, everyone, problem.instance.fingerprint))
+
+    def call(self, prices: Prices, best: int) -> Solution | None:
+        """Try once for a solution that costs less, or for a proof.
+
+        Where beating the best stays undecided, a cost near the bound is tried, which leaves far fewer routes.
+        """
+        lower = max(prices.units, self.proven)
+        most = lower + (best - 1 - lower) // 4 if self._is_undecided else best - 1
+        with suppress(GiveUp):
+            status, solution = self._ask(prices, most)
+            if status == "infeasible":
+                self.proven = most + 1
+            elif status == "unknown":
+                self._is_undecided = not self._is_undecided and lower < best - 1
+                self._effort *= 1 if self._is_undecided else 2
+            elif not solution:
+                raise GiveUp
+            elif (cost := self._problem.instance.cost(solution)) > self._problem.value_of(most):
+                self._refine()
+                return solution if cost < self._problem.value_of(best) else None
+            return solution
+        self.is_over = True
+        return None
+
+    def _ask(self, prices: Prices, most: int) -> tuple[SolverStatus, Solution | None]:
+        problem, room = self._problem, PriceRoom(prices, most)
+        enumerator = RouteEnumerator(problem, room, self._budget)
+        enumerator.never_as_flow = self._never_as_flow
+        formulation, model = self._model(enumerator.every, room, most)
+        result = self._solver.decide(model, self._effort, self._budget, _TIME_SHARE)
+        self.effort += self.effort_to_list_routes + model.effort_to_build + result.effort
+        if result.status != "feasible":
+            return result.status, None
+        found = formulation.lightpaths(result.chosen)
+        if not enumerator.are_within_reach({demand: links for demand, (_, links) in found.items()}):
+            return self._ask(prices, most)
+        return result.status, [found.get(demand) for demand in range(problem.size)]
+
+    @abstractmethod
+    def _model(self, choose: Callable[[int], RouteSet], room: PriceRoom, most: int) -> tuple[Routing, IntegerModel]:
+        """One that admits every solution of a cost up to `most`."""
+
+    def _refine(self) -> None:
+        """The model has admitted a solution that costs too much."""
+        raise GiveUp
