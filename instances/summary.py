@@ -3,10 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import accumulate, compress
+from itertools import compress
 from typing import Any
 
 from rwa_bench.instances.lengths import total_km
+from rwa_bench.instances.loads import peak_of
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reach import PartialRoute, Reachable, ReachLimit
 from rwa_bench.instances.results import Solution
@@ -60,31 +61,6 @@ def mean_load(instance: Instance) -> float:
     if not timed or not (horizon := max(end for _, end in timed) - min(start for start, _ in timed)):
         return float(peak_of(instance))
     return float(len(instance.demands) - len(timed) + Decimal(sum(end - start for start, end in timed)) / horizon)
-
-
-def peak_of(instance: Instance) -> int:
-    """The most demands that are active together."""
-    return max(accumulate(change for _, change in _starts_and_ends(instance)), default=0)
-
-
-def peak_loads(instance: Instance, solution: Solution) -> list[int]:
-    """For each link, the most lightpaths on it at one time."""
-    loads, peaks = [0] * len(instance.network.links), [0] * len(instance.network.links)
-    for demand, change in _starts_and_ends(instance):
-        for link in lightpath.links if (lightpath := solution[demand]) else ():
-            loads[link] += change
-            if loads[link] > peaks[link]:
-                peaks[link] = loads[link]
-    return peaks
-
-
-def _starts_and_ends(instance: Instance) -> list[tuple[int, int]]:
-    """In order of time: a demand's position, and 1 for its start or -1 for its end."""
-    # At equal times an end comes before a start only if intervals are half-open.
-    occurrences, end_rank = instance.occurrences, -1 if instance.intervals == "half-open" else 1
-    events = [(d.start, 0, k, 1) for k, d in occurrences if d.start is not None]
-    events += [(d.end, end_rank, k, -1) for k, d in occurrences if d.end is not None]
-    return [(k, 1) for k, d in occurrences if d.start is None] + [event[2:] for event in sorted(events)]
 
 
 def total_fewest_hops(instance: Instance, solution: Solution | None = None) -> int:

@@ -10,10 +10,10 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from rwa_bench.instances.loads import peak_loads
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.results import Bound, Solution, served, wavelength_count
-from rwa_bench.instances.summary import peak_loads
 from rwa_bench.report.figures import fix_layout, is_narrow, label, new_figure
 from rwa_bench.report.point_names import name_points
 from rwa_bench.report.time_axis import TimeAxis

@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rwa_bench.instances.loads import peak_loads
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Cost, Result, Solution, served
-from rwa_bench.instances.summary import peak_loads, total_fewest_hops
+from rwa_bench.instances.summary import total_fewest_hops
 from rwa_bench.runtime.errors import printable
 
 REFERENCE = "reference"

@@ -17,8 +17,9 @@ from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.campaign.tables.gaps import GapRow
 from rwa_bench.campaign.tables.statistics import holm, shift_p_value, signed_rank_p_value
 from rwa_bench.campaign.tables.summary import summary_of
+from rwa_bench.instances.loads import peak_loads
 from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
-from rwa_bench.instances.summary import peak_loads, total_fewest_hops
+from rwa_bench.instances.summary import total_fewest_hops
 from rwa_bench.runs.rows import Row
 
 STORED = Path(__file__).parents[1] / "stored"

@@ -12,11 +12,12 @@ from rwa_bench.instances.checking.bound_checker import check_bound, check_consis
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.formats.stored.bound_json import parse_bound
 from rwa_bench.instances.formats.stored.solution_files import parse_solution, read_document
+from rwa_bench.instances.loads import peak_of
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.problem import Instance, Time
 from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.instances.results import Bound, Cost
-from rwa_bench.instances.summary import mean_load, peak_of, total_fewest_hops
+from rwa_bench.instances.summary import mean_load, total_fewest_hops
 from rwa_bench.runs.rows import BOUND, DROPPED, Row
 from rwa_bench.runtime.errors import CheckError, InputError, listed
 
