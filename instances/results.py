@@ -78,11 +78,11 @@ class InstantPrices(NamedTuple):
 
 @dataclass(frozen=True)
 class PriceCertificate:
-    """Whole prices from which a least rejected `value` follows by shortest paths alone."""
+    """Whole prices from which `value`, a least rejected value or network load, follows by shortest paths alone."""
 
     value: Cost
     scale: int
-    """The price that is worth a value of 1."""
+    """The price that is worth a cost of 1."""
     prices: tuple[InstantPrices, ...]
     cuts: tuple[tuple[str, ...], ...] = ()
     """Nodes that an odd number of links leave."""

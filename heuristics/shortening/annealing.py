@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import INDEX, Array, Problem
+from rwa_bench.graphs.arrays import INDEX, Problem
+from rwa_bench.graphs.distances import link_lengths
 from rwa_bench.heuristics.assignment import UNASSIGNED, PackedAssignment, pack, unpack
 from rwa_bench.heuristics.shortening.free_routes import most_layers, new_free_routes
 from rwa_bench.heuristics.shortening.moves import Shortening, descend, enter_all, make_moves, new_shortening
@@ -31,7 +32,6 @@ class AnnealingParameters:
 
 
 PARAMETERS = AnnealingParameters()
-_UNITS_PER_MEAN_LINK = 10**6
 
 
 def shorten(
@@ -53,7 +53,7 @@ def shorten(
     layers = min(wavelengths, problem.blocked.layers + problem.size, most_layers(problem))
     if layers < solution.wavelengths:
         return solution
-    lengths = _link_lengths(problem)
+    lengths = link_lengths(problem)
     state = new_shortening(problem, new_free_routes(problem, lengths, layers, budget), seed)
     unpack(solution, state.assignment)
     movable = np.flatnonzero(problem.is_unpinned).astype(INDEX)
@@ -81,15 +81,6 @@ def shorten(
         idle = 0 if before - least > parameters.least_gain * shortest * moves / 1e6 else idle + 1
         moves = moves * parameters.growth if 3 * moves * parameters.growth < longest else longest
     return best
-
-
-def _link_lengths(problem: Problem) -> Array:
-    """Whole and positive."""
-    km = np.array(problem.instance.network.lengths or (), float)
-    if not km.any():
-        return np.ones(problem.graph.links, np.int64)
-    lengths: Array = np.maximum(np.rint(km * (_UNITS_PER_MEAN_LINK / km.mean())), 1).astype(np.int64)
-    return lengths
 
 
 def _descend(state: Shortening, budget: Budget) -> None:

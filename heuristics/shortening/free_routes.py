@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import INDEX, Array, Blocked, Demands, Graph, Problem
+from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import distances_to_targets
 from rwa_bench.graphs.heap import pop, push
 from rwa_bench.graphs.reach import Reach, RouteLabels, can_arrive, extend, new_route_labels, reach_of, write_route
-from rwa_bench.graphs.time_ranges import repetition, wraps
 from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment
+from rwa_bench.heuristics.channels import channels_by_instant, taken_layers
 from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
-from rwa_bench.runtime.compilation import inlined, kernel, signed, view
+from rwa_bench.runtime.compilation import inlined, kernel, signed
 from rwa_bench.runtime.numba_internals import trailing_zeros
 
 _LABELS_PER_ARC = 8
@@ -26,7 +26,7 @@ class FreeRoutes(NamedTuple):
     """`[target, node]`: the length of the shortest way."""
     layers: int
     taken: Array
-    """`[group, link, instant]`, with a bit for each of the group's 64 layers."""
+    """See `channels.py`."""
     labels: RouteLabels
     free: Array
     """Per label: the layers in which its route is free."""
@@ -41,9 +41,6 @@ def most_layers(problem: Problem) -> int:
 
 def new_free_routes(problem: Problem, lengths: Array, layers: int, budget: Budget) -> FreeRoutes:
     room = _LABELS_PER_ARC * len(problem.graph.head) + 2
-    taken = np.zeros(((layers + 63) // 64, problem.graph.links, problem.demands.horizon), np.int64)
-    if problem.blocked.layers:
-        _block(taken, problem.blocked)
     return FreeRoutes(
         graph=problem.graph,
         demands=problem.demands,
@@ -51,41 +48,11 @@ def new_free_routes(problem: Problem, lengths: Array, layers: int, budget: Budge
         lengths=lengths,
         to_go=distances_to_targets(problem, lengths, budget),
         layers=layers,
-        taken=taken,
+        taken=channels_by_instant(problem, layers),
         labels=new_route_labels(room),
         free=np.zeros(room, np.int64),
         reached=np.zeros(problem.nodes, np.int64),
     )
-
-
-@kernel
-def _block(taken: Array, blocked: Blocked) -> None:
-    for entry, layer in enumerate(blocked.layer):
-        for instant in range(blocked.first[entry], blocked.last[entry] + 1):
-            taken[layer >> 6, blocked.link[entry], instant] |= 1 << signed(layer & 63)
-
-
-@view
-def _during(routes: FreeRoutes, demand: int, group: int, link: int) -> Array:
-    return routes.taken[group, link, routes.demands.first[demand] : routes.demands.last[demand] + 1]
-
-
-@inlined
-def toggle_route(routes: FreeRoutes, demand: int, layer: int, route: Array) -> None:
-    for turn in range(-1, 2) if wraps(routes.demands) else range(1):
-        first, last = repetition(routes.demands, demand, turn)
-        for link in route:
-            taken = routes.taken[layer >> 6, link, first : max(last + 1, first)]
-            for instant in range(len(taken)):
-                taken[instant] ^= 1 << (layer & 63)
-
-
-@inlined
-def taken_layers(routes: FreeRoutes, demand: int, group: int, link: int) -> int:
-    taken, layers = _during(routes, demand, group, link), 0
-    for instant in range(len(taken)):
-        layers |= taken[instant]
-    return layers
 
 
 @inlined
@@ -115,7 +82,7 @@ def find_shortest_free(routes: FreeRoutes, assignment: Assignment, demand: int, 
             size, node = pop(heap, size), graph.head[labels.arc[label]] if label else source
             free = routes.free[label] & ~routes.reached[node]
             if free and label:
-                free &= ~taken_layers(routes, demand, group, graph.link[labels.arc[label]])
+                free &= ~taken_layers(routes.taken, routes.demands, demand, group, graph.link[labels.arc[label]])
             if not free:
                 continue
             if node == target:

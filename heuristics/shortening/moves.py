@@ -7,6 +7,7 @@ import numpy as np
 from rwa_bench.graphs.arrays import INDEX, Array, Problem
 from rwa_bench.graphs.reach import is_within
 from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment, new_assignment, route_of, set_route
+from rwa_bench.heuristics.channels import taken_layers, toggle_route
 from rwa_bench.heuristics.overlap_index import (
     OverlapIndex,
     add_to_layer,
@@ -20,8 +21,6 @@ from rwa_bench.heuristics.shortening.free_routes import (
     excess_of_arc,
     find_shortest_free,
     layers_of,
-    taken_layers,
-    toggle_route,
 )
 from rwa_bench.runtime.compilation import inlined, kernel, signed
 from rwa_bench.runtime.numba_internals import trailing_zeros
@@ -147,7 +146,7 @@ def _is_blocked(state: Shortening, demand: int, layer: int) -> bool:
     """For a route from which all demands that clash have been ejected."""
     taken = 0
     for link in route_of(state.assignment, demand)[: state.assignment.hops[demand] * (layer < state.blocked_layers)]:
-        taken |= taken_layers(state.routes, demand, layer >> 6, link)
+        taken |= taken_layers(state.routes.taken, state.routes.demands, demand, layer >> 6, link)
     return bool(taken >> (layer & 63) & 1)
 
 
@@ -179,7 +178,7 @@ def _draw_layer(state: Shortening, demand: int, own: int) -> int:
     group = random_below(state.random, routes.layers) >> 6
     once, twice = 0, 0
     for link in route_of(state.assignment, demand):
-        taken = taken_layers(routes, demand, group, link)
+        taken = taken_layers(routes.taken, routes.demands, demand, group, link)
         twice, once = twice | (once & taken), once | taken
     layers = layers_of(routes, group)
     others = layers & ~(1 << (own & 63)) if own >> 6 == group else layers
@@ -217,13 +216,13 @@ def _undo(state: Shortening) -> None:
 @inlined
 def _take_out(state: Shortening, demand: int) -> None:
     layer = signed(state.assignment.layer[demand])
-    toggle_route(state.routes, demand, layer, route_of(state.assignment, demand))
+    toggle_route(state.routes.taken, state.routes.demands, demand, layer, route_of(state.assignment, demand))
     remove_from_layer(state.overlap_index, demand, layer)
     state.assignment.layer[demand] = UNASSIGNED
 
 
 @inlined
 def _put(state: Shortening, demand: int, layer: int, excess: int) -> None:
-    toggle_route(state.routes, demand, layer, route_of(state.assignment, demand))
+    toggle_route(state.routes.taken, state.routes.demands, demand, layer, route_of(state.assignment, demand))
     add_to_layer(state.overlap_index, demand, layer)
     state.assignment.layer[demand], state.excess[demand] = layer, excess

@@ -1,8 +1,9 @@
-"""What do prices on links prove of the rejected value? In unbounded integers; see docs/rejection.md."""
+"""What do prices on links prove? In unbounded integers; docs/rejection.md and docs/loads.md have the proofs."""
 
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate, groupby
@@ -32,59 +33,79 @@ class _Sums:
         self.total = self._sums[-1]
 
     def within(self, ranges: Ranges) -> int:
-        sums, positions = self._sums, self._positions
-        return sum(sums[bisect_left(positions, stop)] - sums[bisect_left(positions, first)] for first, stop in ranges)
+        sums, positions, total = self._sums, self._positions, 0
+        for first, stop in ranges:
+            total += sums[bisect_left(positions, stop)] - sums[bisect_left(positions, first)]
+        return total
 
 
 def certified_rejection(instance: "Instance", certificate: PriceCertificate) -> Cost:
     """The bound that follows from a certificate, whatever it claims."""
-    network, scale = instance.network, certificate.scale
-    if type(scale) is not int or scale < 1:
-        raise CheckError(f"the scale {quoted(scale)} is not a whole number from 1")
-    # The instants of the permanent demands alone come first.
-    in_period = (
-        p._replace(instant=p.instant and within_period(p.instant, instance.period)) for p in certificate.prices
-    )
-    priced = sorted(in_period, key=lambda each: (each.instant is not None, each.instant or 0))
-    times = [each.instant for each in priced if each.instant is not None]
-    links = _sums([each.links for each in priced], len(network.links), "link")
-    cuts = _sums([each.cuts for each in priced], len(certificate.cuts), "cut")
-    crossing = [odd_cut_links(network, nodes) for nodes in certificate.cuts]
-    insides = [set(nodes) for nodes in certificate.cuts]
-    offered = sum(sums.total for sums in links.values())
-    offered += sum(sums.total * (len(crossing[cut]) - 1) for cut, sums in cuts.items())
-    active: list[Ranges] = [()] * len(instance.demands)
-    for position, occurrence in instance.occurrences:
-        first, stop = _instants_of(instance, occurrence, times, len(priced) - len(times))
-        active[position] += ((first, stop),) if first < stop else ()
-    alike = Counter(
-        (ranges, demand.source, demand.target, value, instance.pinned.get(demand.id, (0, ()))[1])
-        for ranges, demand, value in zip(active, instance.demands, instance.demand_values, strict=True)
-        if ranges
-    )
-    routes, needed = WeightedRoutes(instance), Fraction(0)
-    for ranges, group in groupby(sorted(alike), key=lambda key: key[0]):
-        weights = [0] * len(network.links)
-        for link, sums in links.items():
-            weights[link] = sums.within(ranges)
-        cut_prices = [(cut, price) for cut, sums in cuts.items() if (price := sums.within(ranges))]
-        for cut, price in cut_prices:
-            for link in crossing[cut]:
-                weights[link] += price
-        for key in group:
-            _, source, target, value, pinned_route = key
-            rebate = sum(price for cut, price in cut_prices if (source in insides[cut]) != (target in insides[cut]))
-            if pinned_route:
-                needed += alike[key] * (sum(weights[link] for link in pinned_route) - rebate)
-                continue
-            worth = scale * (value if isinstance(value, int) else Fraction(value))
-            for distance, node in routes.nearest_first(source, weights):
-                if node == target or distance - rebate >= worth:
-                    needed += alike[key] * min(distance - rebate, worth)
-                    break
-    unit = common_unit(instance.demand_values)
+    prices = _Prices(instance, certificate)
+    offered = sum(sums.total for sums in prices.links.values())
+    offered += sum(sums.total * (len(prices.crossing[cut]) - 1) for cut, sums in prices.cuts.items())
+    unit, scale = common_unit(instance.demand_values), certificate.scale
+    needed = prices.least_paid([scale * (v if isinstance(v, int) else Fraction(v)) for v in instance.demand_values])
     units = math.ceil((needed - (instance.objective.available or 0) * offered) / scale / Fraction(unit))
     return exact_cost(max(units, 0) * Decimal(unit))
+
+
+def certified_network_load(instance: "Instance", certificate: PriceCertificate) -> int:
+    """The same for a certificate without cuts, in which a link's prices add up to at most the scale."""
+    prices = _Prices(instance, certificate)
+    for link, sums in prices.links.items():
+        if sums.total > certificate.scale:
+            raise CheckError(f"the prices of link {link} add up to {sums.total}, above the scale {certificate.scale}")
+    return math.ceil(prices.least_paid([math.inf] * len(instance.demands)) / certificate.scale)
+
+
+class _Prices:
+    def __init__(self, instance: "Instance", certificate: PriceCertificate) -> None:
+        if type(certificate.scale) is not int or certificate.scale < 1:
+            raise CheckError(f"the scale {quoted(certificate.scale)} is not a whole number from 1")
+        # The instants of the permanent demands alone come first.
+        in_period = (
+            p._replace(instant=p.instant and within_period(p.instant, instance.period)) for p in certificate.prices
+        )
+        priced = sorted(in_period, key=lambda each: (each.instant is not None, each.instant or 0))
+        times = [each.instant for each in priced if each.instant is not None]
+        self.links = _sums([each.links for each in priced], len(instance.network.links), "link")
+        self.cuts = _sums([each.cuts for each in priced], len(certificate.cuts), "cut")
+        self.crossing = [odd_cut_links(instance.network, nodes) for nodes in certificate.cuts]
+        self._instance, self._insides = instance, [set(nodes) for nodes in certificate.cuts]
+        self._active: list[Ranges] = [()] * len(instance.demands)
+        for position, occurrence in instance.occurrences:
+            first, stop = _instants_of(instance, occurrence, times, len(priced) - len(times))
+            self._active[position] += ((first, stop),) if first < stop else ()
+
+    def least_paid(self, worths: Sequence[Fraction | float]) -> Fraction:
+        """By all demands. Each pays for its cheapest route or its pinned one, but an unpinned one at most its worth."""
+        instance, insides = self._instance, self._insides
+        alike = Counter(
+            (ranges, demand.source, demand.target, worth, instance.pinned.get(demand.id, (0, ()))[1])
+            for ranges, demand, worth in zip(self._active, instance.demands, worths, strict=True)
+            if ranges
+        )
+        routes, paid = WeightedRoutes(instance), Fraction(0)
+        for ranges, group in groupby(sorted(alike), key=lambda key: key[0]):
+            weights = [0] * len(instance.network.links)
+            for link, sums in self.links.items():
+                weights[link] = sums.within(ranges)
+            cut_prices = [(cut, price) for cut, sums in self.cuts.items() if (price := sums.within(ranges))]
+            for cut, price in cut_prices:
+                for link in self.crossing[cut]:
+                    weights[link] += price
+            for key in group:
+                _, source, target, worth, pinned_route = key
+                rebate = sum(price for cut, price in cut_prices if (source in insides[cut]) != (target in insides[cut]))
+                if pinned_route:
+                    paid += alike[key] * (sum(weights[link] for link in pinned_route) - rebate)
+                    continue
+                for distance, node in routes.nearest_first(source, weights):
+                    if node == target or distance - rebate >= worth:
+                        paid += alike[key] * Fraction(min(distance - rebate, worth))
+                        break
+        return paid
 
 
 def _sums(prices: list[tuple[tuple[int, int], ...]], count: int, what: str) -> dict[int, _Sums]:

@@ -2,7 +2,7 @@
 
 objective.py      what other code may ask of an objective; it never asks which one an instance has
 table.py          the objectives by name, and the one that a file and the options choose together
-wavelengths.py, rejected.py       one objective each
+wavelengths.py, rejected.py, loads.py      the objectives
 bottleneck.py     a certificate of link weights, in words
 fitting.py        a solution with pins and too many layers, cut to the most valuable
 """

@@ -2,13 +2,16 @@
 
 from typing import NamedTuple
 
+from rwa_bench.instances.objectives.loads import LeastMaxLoad, LeastNetworkLoad
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.objectives.rejected import LeastRejected
 from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
 from rwa_bench.instances.results import Cost
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
-OBJECTIVES: dict[str, type[Objective]] = {each.name: each for each in (LeastWavelengths, LeastRejected)}
+OBJECTIVES: dict[str, type[Objective]] = {
+    each.name: each for each in (LeastWavelengths, LeastRejected, LeastMaxLoad, LeastNetworkLoad)
+}
 
 
 def objective_type(name: object) -> type[Objective]:

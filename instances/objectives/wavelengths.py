@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 class LeastWavelengths(Objective):
     name, symbol, noun, step_name = "wavelengths", "W", "W", "wavelengths"
     column, format_version, is_implied = "wavelengths", 1, True
+    shares_certificates_with = ("max-load",)
 
     def cost(self, instance: "Instance", solution: Solution) -> Cost:
         return wavelength_count(solution)

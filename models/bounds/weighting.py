@@ -25,7 +25,7 @@ class Weighting:
 
 @dataclass(frozen=True)
 class WeightedBound:
-    """At each instant, W >= needed / offered."""
+    """At each instant, W >= needed / offered. Without cuts, the same holds for the highest link load."""
 
     needed: Array
     offered: int
@@ -33,7 +33,7 @@ class WeightedBound:
     lengths: Array
     """Each link's own weight plus that of the cuts which it crosses."""
     least: int
-    """W needs no weights to be this: 1, or the highest pin."""
+    """The bound that needs no weights."""
 
     @property
     def instant(self) -> int:
@@ -79,7 +79,7 @@ def weighted_bound(problem: Problem, weighting: Weighting, budget: Budget, scale
         rebate += weight * separated(problem, inside, everyone)
     needed = problem.total_per_instant(distances(problem, everyone, lengths, budget) - rebate)
     whole = Weighting(links, [inside for inside, _ in cuts], [weight for _, weight in cuts])
-    return WeightedBound(needed, max(offered, 1), whole, lengths, max(problem.highest_pin, 1))
+    return WeightedBound(needed, max(offered, 1), whole, lengths, problem.least_bound)
 
 
 def with_smallest_weights(problem: Problem, best: WeightedBound, budget: Budget) -> WeightedBound:

@@ -44,7 +44,7 @@ class OptimalityGap:
         most_terms: int,
     ) -> None:
         self.problem, self.solver, self.certified, self.budget = problem, solver, certified, budget
-        self.solution, self.bound, self._most_terms = start, Bound(certified.certificate(problem)), most_terms
+        self.solution, self.bound, self.most_terms = start, Bound(certified.certificate(problem)), most_terms
         self.effort = 0.0
         """The work done so far, in units of very roughly a second."""
 
@@ -89,7 +89,7 @@ class OptimalityGap:
         is_proof: bool = True,
     ) -> Answer:
         """`is_proof` is False where an infeasible model will not be taken for a bound."""
-        formulation = form(self.problem, demands, routes_of, wavelengths, self.budget, self._most_terms)
+        formulation = form(self.problem, demands, routes_of, wavelengths, self.budget, self.most_terms)
         model = question(formulation) if question else formulation.feasibility()
         result = (self.solver.decide if is_proof else self.solver.solve)(model, effort, self.budget, _TIME_SHARE)
         self.effort += model.effort_to_build + result.effort

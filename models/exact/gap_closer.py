@@ -14,12 +14,12 @@ from rwa_bench.models.exact.routes import GiveUp
 
 _PRICE_FACTOR, _HIGHEST_PRICE = 3, 100
 
-_Calling = Callable[[OptimalityGap, int, float], Calls]
+Calling = Callable[[OptimalityGap, int, float], Calls]
 """Of the gap, a goal, and the most effort for the first call."""
 
 
 class Approach(NamedTuple):
-    calls: _Calling
+    calls: Calling
     goal: int
     price: float
     delay: float = 0.0
@@ -40,7 +40,7 @@ class GapCloser:
     def __init__(self, gap: OptimalityGap, approaches: Callable[[], Iterable[Approach]]) -> None:
         """`approaches` lists those that suit the gap as it then is."""
         self._gap, self._approaches = gap, approaches
-        self._series: dict[tuple[_Calling, int], _Series] = {}
+        self._series: dict[tuple[Calling, int], _Series] = {}
         self._now = 0.0
 
     @property

@@ -7,6 +7,7 @@ from rwa_bench.graphs.distances import fewest_hops
 from rwa_bench.graphs.reach import reach_of
 from rwa_bench.models.bounds.weighting import WeightedBound
 from rwa_bench.models.exact.formulation import Formulation
+from rwa_bench.models.exact.loads.formulation import LoadFormulation
 from rwa_bench.models.exact.routes import NoLimit, Room, RouteEnumerator, WavelengthRoom
 from rwa_bench.models.exact.wavelengths.finding import FIRST_ROUTES
 from rwa_bench.models.solvers.integer_model import MOST_TERMS, IntegerModel
@@ -25,11 +26,21 @@ def whole_rejection_model(problem: Problem, layers: int) -> IntegerModel:
     return model._replace(cost_unit=float(problem.value_unit))
 
 
-def _formulation(problem: Problem, room: Room, wavelengths: int) -> Formulation:
-    enumerator, everyone = RouteEnumerator(problem, room, Budget()), np.arange(problem.size)
+def whole_load_formulation(problem: Problem) -> LoadFormulation:
+    choose, everyone = _enumerator(problem, NoLimit(problem)).every, np.arange(problem.size)
+    return LoadFormulation(problem, everyone, choose, problem.peak, Budget(), MOST_TERMS, _LARGEST_EXPORTED)
+
+
+def _formulation(problem: Problem, room: Room, layers: int) -> Formulation:
+    choose, everyone = _enumerator(problem, room).every, np.arange(problem.size)
+    return Formulation(problem, everyone, choose, layers, Budget(), MOST_TERMS, _LARGEST_EXPORTED)
+
+
+def _enumerator(problem: Problem, room: Room) -> RouteEnumerator:
+    enumerator = RouteEnumerator(problem, room, Budget())
     if reach_of(problem).most_km > _LARGEST_EXPORTED:  # a flow's rows could not hold the lengths exactly
         enumerator.never_as_flow = set(range(problem.size))
-    return Formulation(problem, everyone, enumerator.every, wavelengths, Budget(), MOST_TERMS, _LARGEST_EXPORTED)
+    return enumerator
 
 
 def least_terms(problem: Problem, budget: Budget, layers: int | None = None) -> int:

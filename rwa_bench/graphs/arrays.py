@@ -142,6 +142,11 @@ class Problem:
         return self.instance.highest_pin
 
     @property
+    def least_bound(self) -> int:
+        """A bound that needs no weights. A pin's wavelength raises W, but no load."""
+        return 1 if self.instance.objective.depends_on_routes else max(self.highest_pin, 1)
+
+    @property
     def is_unpinned(self) -> Array:
         is_unpinned: Array = self.demands.pinned_hops == 0
         return is_unpinned

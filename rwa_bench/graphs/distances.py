@@ -26,6 +26,7 @@ from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.compilation import inlined, kernel, signed
 
 _LABELS_PER_ARC = 64
+_UNITS_PER_MEAN_LINK = 10**6
 # Most weights of a certificate are 0, so the low bits of a key put the shorter of two equal routes first.
 _TIE_BITS = 6
 _MOST_WEIGHT = (1 << (62 - _TIE_BITS)) - 1
@@ -66,6 +67,15 @@ def distances(problem: Problem, chosen: Array, lengths: Array, budget: Budget) -
         hops = demands.pinned_hops[chosen[pinned]].astype(np.int64)
         found[pinned] = np.add.reduceat(lengths[links], np.cumsum(hops) - hops)
     return found
+
+
+def link_lengths(problem: Problem) -> Array:
+    """What short routes are measured in: km if the links have lengths, else hops. They are whole and positive."""
+    km = np.array(problem.instance.network.lengths or (), float)
+    if not km.any():
+        return np.ones(problem.graph.links, np.int64)
+    lengths: Array = np.maximum(np.rint(km * (_UNITS_PER_MEAN_LINK / km.mean())), 1).astype(np.int64)
+    return lengths
 
 
 def fewest_hops(problem: Problem, budget: Budget) -> Array:

@@ -54,6 +54,10 @@ class Run:
     """The instance's proven lower bound, where a campaign has one. No solution is better, so it may stop there."""
 
 
+class TooLarge(Exception):
+    """A built-in method raises this to be skipped. The message says why."""
+
+
 class Outcome(NamedTuple):
     """A method's result, not yet checked."""
 

@@ -14,7 +14,7 @@ from rwa_bench.instances.reading import with_aim
 from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace, renumbered, wavelengths_in_use
 from rwa_bench.instances.values import exact_cost
 from rwa_bench.methods.choice import Choice, choose
-from rwa_bench.methods.run import Outcome, Request, Run
+from rwa_bench.methods.run import Outcome, Request, Run, TooLarge
 from rwa_bench.methods.table import GREEDY, POST_OPTIMIZATION, STRONGEST_BOUND
 from rwa_bench.methods.users import user_functions
 from rwa_bench.runs.short_routes import before_shortening, shortens_routes, with_short_routes
@@ -44,6 +44,7 @@ def run_checked(
     warm_up(choice, instance.objective, shortens := shortens_routes(instance, choice, request))
     method, request = choice.method, choice.limited(request)
     choice = _with_equal_time(instance, choice, request, stop)
+    is_own = instance.objective.name in method.objectives
     first_reported: dict[Cost, float] = {}
 
     def report(reported: Cost) -> None:
@@ -56,7 +57,6 @@ def run_checked(
     if method.warm_up or choice.post_optimized or shortens:
         from rwa_bench.graphs.arrays import problem_of
 
-        is_own = instance.objective.name in method.objectives
         problem_of(instance if is_own else instance.for_least_wavelengths)  # this is part of reading
     start = request.start and _completed(instance, request.start, request.seed)
     # A collection over the caller's whole heap can take longer than a short run, and is not its doing.
@@ -84,6 +84,8 @@ def run_checked(
     if fault := _fault_in(instance, outcome.lightpaths):
         return replace(timed, reason=fault)
     outcome = _fitted(instance, outcome)
+    if start and outcome.lightpaths and not is_own and instance.cost(start) < instance.cost(outcome.lightpaths):
+        outcome = outcome._replace(lightpaths=start)  # it lowered W at the cost of the objective
     # A method that had to be cut knew nothing of N, and will have reported its W.
     reported = [(at, cost) for cost, at in first_reported.items() if not outcome.layers_cut]
     return _conclude(instance, choice, outcome, replace(timed, trace=(*outcome.trace, *reported)))
@@ -207,6 +209,8 @@ def _attempt(
         if shortens and outcome.lightpaths:
             run.report(instance.cost(instance.fitted(outcome.lightpaths)))
             outcome = with_short_routes(instance, outcome, whole)
+    except TooLarge as error:
+        return Outcome(None, skipped=str(error))
     except CheckError as error:
         return Outcome(None, failure=f"invalid solution: {error}")
     except Hung as error:

@@ -1,8 +1,8 @@
-"""The bound on the rejected value. docs/rejection.md has the mathematics.
+"""The bounds on the rejected value and on the network load. docs/rejection.md and docs/loads.md have the mathematics.
 
 each link and odd cut has a capacity at each instant                        resources.py
-round by round:                                                             rejection_lp.py
+round by round:                                                             multipliers.py
     move each demand's flow to its cheapest route, or reject it             flows.py
-    raise the prices of what is overloaded, and lower the others
+    raise the prices of what is overloaded, and lower the others            rejection_lp.py, network_load_lp.py
     find each demand's cheapest route; with the prices, that is a bound     prices.py
 """

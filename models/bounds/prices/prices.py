@@ -1,6 +1,7 @@
 """Whole prices on the resources, and the bound and certificate that they give."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -12,11 +13,9 @@ from rwa_bench.graphs.arrays import Array, Demands, Problem
 from rwa_bench.instances.results import InstantPrices, PriceCertificate
 from rwa_bench.models.bounds.prices.resources import Resources, among, pinned_use
 
-_DIGITS_OF_A_WORTH = 9
-
 
 @dataclass(frozen=True)
-class Prices:
+class Prices(ABC):
     problem: Problem
     resources: Resources
     instants: Array
@@ -25,9 +24,9 @@ class Prices:
     pinned: Array
     """`[resource, instant]`: the capacity that the pinned demands take."""
     scale: Decimal
-    """The price that is worth a value of 1: a power of ten."""
+    """The price that is worth a cost of 1: a power of ten."""
     worth: Array
-    """Each demand's value at that scale, rounded down."""
+    """What rejecting each demand costs at that scale, rounded down."""
     table: Array
     """`[resource, instant]`. A cut's price is for each of its links that a route takes without need."""
     distance: Array
@@ -55,13 +54,9 @@ class Prices:
         return sums
 
     @property
+    @abstractmethod
     def least_cost(self) -> int:
-        """At the scale of the prices, and not rounded."""
-        totals, links = self.sums[len(self.instants)].tolist(), self.problem.graph.links
-        capacities = self.resources.capacity.tolist()
-        paid = (self.table * self.pinned).sum(axis=1).tolist() if self.problem.pins else [0] * len(totals)
-        offered = sum((total * capacities[k] - paid[k]) * (1 if k < links else 2) for k, total in enumerate(totals))
-        return int(np.minimum(self.distance, self.worth).sum()) - int(offered)
+        """The bound at the scale of the prices, and not rounded."""
 
     def in_units(self, amount: float) -> Fraction:
         """From the scale of the prices to the problem's unit of value."""
@@ -90,10 +85,9 @@ class Prices:
         return PriceCertificate(problem.value_of(self.units), max(int(self.scale), 1), tuple(prices), insides)
 
 
-def no_prices(problem: Problem, resources: Resources, instants: Array) -> Prices:
-    scale = Decimal(10) ** (_DIGITS_OF_A_WORTH - 1 - Decimal(problem.value_of(problem.values.max())).adjusted())
-    values, kind = np.unique(problem.values, return_inverse=True)
-    worth = np.array([int(problem.value_of(units) * scale) for units in values])[kind]
+def no_prices(
+    kind: type[Prices], problem: Problem, resources: Resources, instants: Array, scale: Decimal, worth: Array
+) -> Prices:
     table, distance = np.zeros((len(resources.capacity), len(instants)), np.int64), np.zeros(problem.size, np.int64)
     demands, pinned = among(problem.demands, instants), pinned_use(problem, resources, instants)
-    return Prices(problem, resources, instants, demands, pinned, scale, worth, table, distance)
+    return kind(problem, resources, instants, demands, pinned, scale, worth, table, distance)

@@ -1,80 +1,52 @@
-"""The flow LP with rejection, by the method of multipliers. Its prices give a bound after every round."""
+"""The flow LP with rejection."""
 
 import math
-from dataclasses import dataclass
-from fractions import Fraction
+from decimal import Decimal
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import INDEX, Array, Problem
-from rwa_bench.graphs.distances import fewest_hops, new_router
-from rwa_bench.models.bounds.prices.flows import (
-    Flows,
-    Pricing,
-    add_all_loads,
-    add_cheapest_routes,
-    feasible_rejection,
-    shift_to_cheapest,
-)
-from rwa_bench.models.bounds.prices.prices import no_prices
-from rwa_bench.models.bounds.prices.resources import new_resources, odd_nodes, priced_instants
+from rwa_bench.graphs.arrays import Array, Problem
+from rwa_bench.graphs.distances import fewest_hops
+from rwa_bench.models.bounds.prices.flows import add_all_loads, feasible_rejection
+from rwa_bench.models.bounds.prices.multipliers import MultiplierLp
+from rwa_bench.models.bounds.prices.prices import Prices, no_prices
+from rwa_bench.models.bounds.prices.resources import busiest_instants, new_resources, odd_nodes
 from rwa_bench.runtime.budget import Budget
 
-
-@dataclass(frozen=True)
-class LpParameters:
-    penalty: float = 1.0
-    """What a lightpath too many adds to a price: so many typical values, over √(layers × a demand's instants)."""
-    updates_per_round: int = 2
-    sweeps_per_update: int = 2
-    """A round sweeps over the demands and updates the multipliers so often, and then looks for new routes."""
-    routes: int = 24
-    most_entries: int = 20_000_000
-    """A demand is split over so many routes, or fewer if all their links would be more than this."""
-    rounds_between_rescalings: int = 8
-    rescaling: float = 3.0
-    """The typical value is chosen anew if it is off by this factor."""
-    precision: float = 1e-4
-    """The LP counts as solved once its value is known to this share."""
-    idle_rounds: int = 50
-    """Or after so many that have not raised the bound."""
-
-
-PARAMETERS = LpParameters()
+_DIGITS_OF_A_WORTH = 9
+_PENALTY = 1.0
+"""What a lightpath too many adds to a price: so many typical values, over √(layers × a demand's instants)."""
 _LEAST_PENALTY = 64
 """It is also the number of parts into which a demand can be split."""
+_ROUNDS_BETWEEN_RESCALINGS, _RESCALING = 8, 3.0
+"""The typical value is chosen anew if it is off by this factor."""
 
 
-class RejectionLp:
-    def __init__(self, problem: Problem, budget: Budget, parameters: LpParameters = PARAMETERS) -> None:
-        self._problem, self._parameters = problem, parameters
+class RejectionPrices(Prices):
+    @property
+    def least_cost(self) -> int:
+        totals, links = self.sums[len(self.instants)].tolist(), self.problem.graph.links
+        capacities = self.resources.capacity.tolist()
+        paid = (self.table * self.pinned).sum(axis=1).tolist() if self.problem.pins else [0] * len(totals)
+        offered = sum((total * capacities[k] - paid[k]) * (1 if k < links else 2) for k, total in enumerate(totals))
+        return int(np.minimum(self.distance, self.worth).sum()) - int(offered)
+
+
+class RejectionLp(MultiplierLp):
+    def __init__(self, problem: Problem, budget: Budget) -> None:
         hops, resources = fewest_hops(problem, budget), new_resources(problem, odd_nodes(problem))
-        self.best = self.latest = no_prices(problem, resources, priced_instants(problem, hops, len(resources.capacity)))
-        """The prices with the highest bound, and those of the last round."""
-        demands, worth = self.best.demands, self.best.worth
-        spans, by_start = demands.last - demands.first, np.argsort(demands.first, kind="stable").astype(INDEX)
-        self._priced = by_start[spans[by_start] > 0]
-        room = min(problem.nodes, 3 * int(hops.max()) + 8) * (2 if len(resources.inside) else 1)
-        columns = 1 + min(max(parameters.most_entries // (problem.size * room), 2), parameters.routes)
-        self._penalty_per_worth = parameters.penalty / math.sqrt(max(spans.mean(), 1) * problem.most_layers)
+        crowded = np.flatnonzero(problem.total_per_instant(np.ones(problem.size, np.int64)) > problem.most_layers)
+        instants = busiest_instants(problem, crowded, hops, len(resources.capacity))
+        scale = Decimal(10) ** (_DIGITS_OF_A_WORTH - 1 - Decimal(problem.value_of(problem.values.max())).adjusted())
+        values, kind = np.unique(problem.values, return_inverse=True)
+        worth = np.array([int(problem.value_of(units) * scale) for units in values])[kind]
+        prices = no_prices(RejectionPrices, problem, resources, instants, scale, worth)
+        spans = prices.demands.last - prices.demands.first
+        self._penalty_per_worth = _PENALTY / math.sqrt(max(spans.mean(), 1) * problem.most_layers)
         self._typical_worth = max(float(np.median(worth)), 1.0)  # the least values may be worth 0 at this scale
-        penalty = self._penalty
-        self._capacity = resources.capacity[:, None] - (self.best.pinned if problem.pins else 0)
-        self._multiplier = np.zeros_like(self.best.table)
-        self._flows = Flows(
-            demands,
-            worth,
-            flow=np.zeros((problem.size, columns), np.int64),
-            length=np.zeros((problem.size, columns), INDEX),
-            uses=np.empty((problem.size, columns, room), INDEX),
-            pressure=self._multiplier - penalty * self._capacity,
-            penalty=penalty,
-            tally=np.zeros(len(resources.capacity), np.int64),
-        )
-        self._flows.flow[self._priced, 0] = penalty
-        self._router, self._rounds, self._gained_at = new_router(problem), 0, 0
-        self._ceiling = self._ceiling_now = float(worth[self._priced].sum())
-        """No less than the LP's value, at the scale of the prices."""
+        self._capacity = resources.capacity[:, None] - (prices.pinned if problem.pins else 0)
+        super().__init__(prices, hops, self._penalty)
+        self._flows.pressure[:] -= self._penalty * self._capacity
 
     @property
     def _penalty(self) -> int:
@@ -86,32 +58,14 @@ class RejectionLp:
         share: Array = 1 - self._flows.flow[:, 0] / self._flows.penalty
         return share
 
-    @property
-    def is_solved(self) -> bool:
-        is_close = self._ceiling - self.best.least_cost <= self._parameters.precision * self._ceiling
-        return is_close or self._rounds - self._gained_at >= self._parameters.idle_rounds
-
-    @property
-    def is_bound_final(self) -> bool:
-        """That comes far sooner where the unit of value is large, but the prices are still rough then."""
-        return self.best.in_units(self._ceiling) <= self.best.units + Fraction(1, 1000) or self.is_solved
-
-    def raise_bound(self, rounds: int, enough: int, budget: Budget) -> None:
-        """Make up to so many rounds, until the bound is final or `enough` units."""
-        while self._rounds < rounds and self.best.units < enough and not (self.is_bound_final or budget.expired):
-            self.make_round(budget)
-
     def make_round(self, budget: Budget) -> None:
-        for _ in range(self._parameters.updates_per_round if self._rounds else 0):
-            self._update(budget)
-        self._rounds += 1
-        self._price(budget)
-        if self._rounds % self._parameters.rounds_between_rescalings == 0:
+        super().make_round(budget)
+        if self._rounds % _ROUNDS_BETWEEN_RESCALINGS == 0:
             self._follow_marginal_worth()
 
     def _follow_marginal_worth(self) -> None:
         """Where values differ by orders of magnitude, the penalty must suit those that are partly rejected."""
-        flows, factor = self._flows, self._parameters.rescaling
+        flows, factor = self._flows, _RESCALING
         is_competing = (flows.flow[:, 0] > 0) | (2 * self.latest.distance > flows.worth)
         is_overloaded = self._ceiling_now > 2 * flows.worth @ (1 - self.served)  # so that dearer ones must yield
         wanted = flows.worth[is_competing].mean() if is_competing.any() else flows.worth.min()
@@ -124,30 +78,16 @@ class RejectionLp:
             self._flows = flows._replace(flow=flow, penalty=self._penalty, pressure=pressure)
             add_all_loads(self._flows, self._priced)
 
-    def _update(self, budget: Budget) -> None:
-        flows = self._flows
-        for _ in range(self._parameters.sweeps_per_update):
-            for part in budget.parts(len(self._priced), 1024):
-                shift_to_cheapest(flows, self._priced[part])
-        change = np.maximum(flows.pressure, 0) - self._multiplier
-        self._multiplier += change
-        flows.pressure[:] += change
+    def _after_sweep(self) -> None:
+        """The capacities are fixed."""
 
-    def _price(self, budget: Budget) -> None:
-        problem, flows, resources = self._problem, self._flows, self.best.resources
+    def _table(self) -> Array:
         table = self._multiplier.copy()
-        table[problem.graph.links :] //= 2  # a use of a cut is two of its links
-        prices = self.best.with_table(table)
-        lengths, found = np.zeros(problem.graph.links, np.int64), np.zeros(flows.uses.shape[2] + 2, INDEX)
-        pricing = Pricing(prices.sums, prices.distance, self._router, lengths, found)
-        for part in budget.parts(len(self._priced), 256):
-            add_cheapest_routes(problem.graph, resources, flows, pricing, self._priced[part])
-        if budget.expired:
-            return
-        self.latest = prices
-        if prices.least_cost > self.best.least_cost:
-            self.best, self._gained_at = prices, self._rounds
+        table[self._problem.graph.links :] //= 2  # a use of a cut is two of its links
+        return table
+
+    def _feasible_cost(self) -> float:
+        flows = self._flows
         load = (flows.pressure - self._multiplier) / flows.penalty + self._capacity
         share = self._capacity / np.maximum(load, np.maximum(self._capacity, 1e-9))
-        self._ceiling_now = feasible_rejection(flows, share, self._priced)
-        self._ceiling = min(self._ceiling, self._ceiling_now)
+        return feasible_rejection(flows, share, self._priced)

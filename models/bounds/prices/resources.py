@@ -41,9 +41,8 @@ def odd_nodes(problem: Problem) -> list[Array]:
     return [np.arange(problem.nodes) == node for node in chosen]
 
 
-def priced_instants(problem: Problem, hops: Array, resources: int) -> Array:
-    """All that have more demands than layers; if those are too many, the busiest of every few. Any give a bound."""
-    instants = np.flatnonzero(problem.total_per_instant(np.ones(problem.size, np.int64)) > problem.most_layers)
+def busiest_instants(problem: Problem, instants: Array, hops: Array, resources: int) -> Array:
+    """These instants or, if they are too many to price, the busiest of every few. Any instants give a bound."""
     if (stride := -(-len(instants) * resources // _MOST_ROWS)) <= 1:
         return instants
     load = np.pad(problem.total_per_instant(hops)[instants], (0, -len(instants) % stride)).reshape(-1, stride)

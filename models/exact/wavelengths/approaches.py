@@ -6,7 +6,7 @@ from functools import partial
 from rwa_bench.models.exact.clauses import ClauseFormulation
 from rwa_bench.models.exact.formulation import Formulation
 from rwa_bench.models.exact.gap import OptimalityGap
-from rwa_bench.models.exact.gap_closer import Approach
+from rwa_bench.models.exact.gap_closer import Approach, Calling
 from rwa_bench.models.exact.proving import over_all_routes
 from rwa_bench.models.exact.wavelengths.finding import over_few_routes, over_short_detours
 from rwa_bench.models.exact.wavelengths.layer_bound import over_whole_layers
@@ -18,9 +18,9 @@ _PROOF_IN_CLAUSES = partial(over_all_routes, form=ClauseFormulation, first_subse
 
 
 class WavelengthApproaches:
-    def __init__(self, gap: OptimalityGap, finding: bool = True) -> None:
+    def __init__(self, gap: OptimalityGap, finding: bool = True, over_loads: Calling | None = None) -> None:
         """Without `finding`, no call is made for a solution alone."""
-        self._gap, self._finding = gap, finding
+        self._gap, self._finding, self._over_loads = gap, finding, over_loads
         enumerator, size = gap.enumerator(gap.lower), gap.problem.size
         sample = range(0, size, -(-size // _SAMPLED_DEMANDS))
         self._has_few_routes = all(len(enumerator.best(demand, _FEW_ROUTES).routes) < _FEW_ROUTES for demand in sample)
@@ -29,6 +29,8 @@ class WavelengthApproaches:
         lower, upper = self._gap.lower, self._gap.cost
         if lower >= upper:
             return
+        if self._over_loads:
+            yield Approach(self._over_loads, lower, 1)
         size = max(1, self._gap.problem.peak / _SMALL_PEAK)
         lp_price = 4.0 if self._has_few_routes else 6 * size
         if self._gap.problem.blocked.layers:

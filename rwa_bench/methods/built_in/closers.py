@@ -1,12 +1,11 @@
 """The two kinds of closer: one refutes a cost at a time, and the other asks for any cost below the best."""
 
 from collections.abc import Callable, Iterable
-from typing import Protocol
 
 from rwa_bench.graphs.arrays import Problem
 from rwa_bench.instances.results import Bound, Solution
 from rwa_bench.methods.built_in.parts import Closer
-from rwa_bench.models.bounds.prices.prices import Prices
+from rwa_bench.models.bounds.prices.multipliers import MultiplierLp
 from rwa_bench.models.exact.gap import OptimalityGap
 from rwa_bench.models.exact.gap_closer import Approach, GapCloser
 from rwa_bench.models.exact.priced import PricedModels
@@ -50,12 +49,8 @@ class StepwiseCloser(Closer):
         return not self.is_over
 
 
-class PriceLp(Protocol):
-    best: Prices
-
-
 class PricedCloser(Closer):
-    def __init__(self, problem: Problem, models: PricedModels, lp: PriceLp, start: Solution) -> None:
+    def __init__(self, problem: Problem, models: PricedModels, lp: MultiplierLp, start: Solution) -> None:
         self._problem, self._models, self._lp = problem, models, lp
         self.offer(start)
 

@@ -7,7 +7,7 @@ from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import strongest
 from rwa_bench.methods.built_in.paper import gr
 from rwa_bench.methods.built_in.parts import Closer, Focus, Search, begin_search, exact_part
-from rwa_bench.methods.run import Outcome, Run
+from rwa_bench.methods.run import Outcome, Run, TooLarge
 from rwa_bench.models.solvers.integer_model import MOST_TERMS
 from rwa_bench.models.solvers.solver import CP_SAT, PULP, Solver
 from rwa_bench.runtime.budget import Budget
@@ -46,7 +46,7 @@ def auto(instance: Instance, run: Run, *, focus: Focus = "solution") -> Outcome:
 
     def started_closer() -> Closer:
         nonlocal closer
-        closer = closer or exact_part(instance.objective.name).beside(running, run)
+        closer = closer or exact_part(instance.objective.name).beside(running, running.run)
         _exchange_solutions(running, closer)
         return closer
 
@@ -57,7 +57,7 @@ def auto(instance: Instance, run: Run, *, focus: Focus = "solution") -> Outcome:
         progress.note(rounds, cost - lower, running.work(closer) if closer else running.steps_to_best)
         # Once only the search is left, it cannot raise a bound.
         is_done = focus == "bound" and closer and closer.is_over and running.is_bound_final
-        if is_done or cost <= max(lower, run.enough) or run.budget.expired or rounds == run.iterations:
+        if is_done or cost <= max(lower, run.enough) or running.run.budget.expired or rounds == run.iterations:
             break
         if running.make_round(max(lower, run.enough), started_closer):
             started_closer().call()
@@ -94,7 +94,7 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
     problem, part, progress = problem_of(instance), exact_part(instance.objective.name), _Progress(run.budget)
     if (terms := part.least_terms(problem, run.budget)) > MOST_TERMS:
         size = f"about {terms / 1e6:,.0f} million coefficients, against a limit of {MOST_TERMS / 1e6:.0f} million"
-        return Outcome(None, skipped=f"the model would be too large ({size}); use auto or search")
+        raise TooLarge(f"the model would be too large ({size}); use auto or search")
     if not (start := run.start or gr(instance, run).lightpaths):
         return Outcome(None)
     closer = part.alone(problem, run, solver, start)
@@ -105,4 +105,5 @@ def _close_gap(instance: Instance, run: Run, solver: Solver) -> Outcome:
             break
         if not closer.call():
             break
-    return Outcome(closer.solution(), closer.bound(), calls, progress.work, progress.repeat_with)
+    solution = closer.finish(closer.solution()) if closer.finish else closer.solution()
+    return Outcome(solution, closer.bound(), calls, progress.work, progress.repeat_with)

@@ -10,6 +10,7 @@ from functools import cache
 from typing import Any, Literal, Protocol
 
 from rwa_bench.graphs.arrays import Problem
+from rwa_bench.instances.objectives.loads import LeastMaxLoad, LeastNetworkLoad
 from rwa_bench.instances.objectives.rejected import LeastRejected
 from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
 from rwa_bench.instances.results import Bound, Solution
@@ -21,7 +22,12 @@ from rwa_bench.runtime.budget import Budget
 
 Focus = Literal["solution", "bound"]
 
-_PACKAGES = {LeastWavelengths.name: "wavelengths", LeastRejected.name: "rejected"}
+_PACKAGES = {
+    LeastWavelengths.name: "wavelengths",
+    LeastRejected.name: "rejected",
+    LeastMaxLoad.name: "loads",
+    LeastNetworkLoad.name: "loads",
+}
 """Each has a `search.py` with `begin`, and a `closer.py` that is an `ExactPart`."""
 
 
@@ -30,6 +36,8 @@ class Closer(ABC):
 
     is_over = False
     """Whether nothing was left to try at the last call."""
+    finish: Callable[[Solution], Solution] | None = None
+    """What is still to be done to its solution at the end of a run."""
 
     @property
     @abstractmethod
@@ -67,6 +75,8 @@ class Closer(ABC):
 class Search(ABC):
     """It is counted in steps, not in time, so that `iterations` repeats a run."""
 
+    run: Run
+    """With the budget for the steps and the closer, which may leave some time for `final_solution`."""
     repeats = True
     """False if the clock has cut short a bound that guides the steps."""
     is_bound_final = True

@@ -37,7 +37,7 @@ _ROUNDS_BEFORE_THE_SOLVER = 2
 
 class GuidedSearch(Search):
     def __init__(self, problem: Problem, run: Run, focus: Focus | None) -> None:
-        self.problem, self._run, self.focus, self._rounds = problem, run, FOCUS[focus or "solution"], 0
+        self.problem, self.run, self.focus, self._rounds = problem, run, FOCUS[focus or "solution"], 0
         start = from_solution(problem, run.start) if run.start else None
         self._search = search = RejectionSearch(problem, start, run.seed, run.threads, run.budget, run.report)
         self.lp = RejectionLp(problem, run.budget)
@@ -74,7 +74,7 @@ class GuidedSearch(Search):
         self._search.adopt(from_solution(self.problem, solution))
 
     def run_alone(self) -> None:
-        run = self._run
+        run = self.run
         while self._search.least_rejected > self.lower and self.steps != run.iterations and not run.budget.expired:
             self._search_and_price(self.lower, run.iterations)
 
@@ -91,7 +91,7 @@ class GuidedSearch(Search):
         return self.steps if closer.lower > self.lower else self.steps_to_best
 
     def _search_and_price(self, goal: int, until: int | None) -> None:
-        focus, search, budget = self.focus, self._search, self._run.budget
+        focus, search, budget = self.focus, self._search, self.run.budget
         steps = search.steps + focus.least_steps + focus.steps_per_demand * self.problem.size
         search.run(budget, goal, steps if until is None else min(steps, until))
         if search.steps == steps and not self.lp.is_solved:

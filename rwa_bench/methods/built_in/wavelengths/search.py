@@ -13,13 +13,13 @@ from rwa_bench.models.bounds.flow_bound import flow_bound
 
 # Without a closer the bound only tells the search when to stop, and most of its value comes early.
 _BOUND_SHARE_ALONE = 0.1
-_STEPS_PER_EFFORT = 300_000
+STEPS_PER_EFFORT = 300_000
 """As long as a unit of a solver's effort."""
 
 
 class WavelengthSearch(Search):
     def __init__(self, problem: Problem, run: Run, focus: Focus | None) -> None:
-        self.problem, self._run, self._focus = problem, run, focus
+        self.problem, self.run, self._focus = problem, run, focus
         self.parameters, budget = PARAMETERS[focus or "solution"], run.budget
         early = flow_bound(problem, budget) if focus == "bound" else None
         start = from_solution(problem, run.start) if run.start else None
@@ -56,12 +56,12 @@ class WavelengthSearch(Search):
 
     def run_alone(self) -> None:
         assert self._search
-        self._search.run(self._run.budget, max(self.lower, self._run.enough), self._run.iterations)
+        self._search.run(self.run.budget, max(self.lower, self.run.enough), self.run.iterations)
 
     def make_round(self, goal: int, closer: Callable[[], Closer]) -> bool:
         """A call follows only a stretch of search that gained nothing."""
         assert self._search
-        search, parameters, budget = self._search, self.parameters, self._run.budget
+        search, parameters, budget = self._search, self.parameters, self.run.budget
         least_steps = parameters.least_steps + parameters.least_steps_per_demand * self.problem.size
         steps = max(least_steps, self._steps_until_due(closer()) if self._has_stalled else 0)
         most_steps, before = least_steps + parameters.most_further_steps, search.best.wavelengths
@@ -75,12 +75,12 @@ class WavelengthSearch(Search):
         """A search that gained lately is likely to gain again, so the steps that this took add to its head start."""
         parameters = self.parameters
         if (due := closer.due) is None:
-            return int(_STEPS_PER_EFFORT / parameters.search_price)
+            return int(STEPS_PER_EFFORT / parameters.search_price)
         head_start = self.steps_to_best + parameters.head_start_per_demand * self.problem.peak
-        return int(head_start + due * _STEPS_PER_EFFORT / parameters.search_price) - self.steps
+        return int(head_start + due * STEPS_PER_EFFORT / parameters.search_price) - self.steps
 
     def work(self, closer: Closer) -> int:
-        return self.steps + int(_STEPS_PER_EFFORT * closer.effort)
+        return self.steps + int(STEPS_PER_EFFORT * closer.effort)
 
 
 begin = WavelengthSearch

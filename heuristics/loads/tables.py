@@ -1,0 +1,57 @@
+"""Each link's load at each instant."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import INDEX, Array, Demands, Problem
+from rwa_bench.heuristics.assignment import Assignment, route_of
+from rwa_bench.runtime.compilation import inlined, kernel, signed
+
+
+class Loads(NamedTuple):
+    load: Array
+    """`[instant, link]`."""
+    peak: Array
+    instants_with: Array
+    """`[link, load]`: how many instants have that load."""
+
+
+def loads_of(problem: Problem, routes: Assignment) -> Loads:
+    instants, links = problem.demands.instants, problem.graph.links
+    loads = Loads(
+        np.zeros((instants, links), np.int32), np.zeros(links, np.int64), np.zeros((links, problem.peak + 1), np.int32)
+    )
+    loads.instants_with[:, 0] = instants
+    _add_all(loads, problem.demands, routes)
+    return loads
+
+
+@kernel
+def _add_all(loads: Loads, demands: Demands, routes: Assignment) -> None:
+    for demand in range(len(routes.hops)):
+        add_load(loads, demands, routes, demand, 1)
+
+
+@inlined
+def add_load(loads: Loads, demands: Demands, routes: Assignment, demand: int, change: int) -> None:
+    for link in route_of(routes, demand):
+        for count in range(signed(demands.first[demand]), signed(demands.last[demand]) + 1):
+            change_load(loads, instant_of(demands, count), link, change)
+
+
+@inlined
+def instant_of(demands: Demands, count: int) -> int:
+    """From an instant that counts on into the next period."""
+    instant: int = INDEX(count if count < demands.instants else count - demands.instants)  # type: ignore[assignment]
+    return instant
+
+
+@inlined
+def change_load(loads: Loads, instant: int, link: int, change: int) -> None:
+    old = loads.load[instant, link]
+    loads.load[instant, link] = new = old + change
+    loads.instants_with[link, INDEX(old)] -= 1
+    loads.instants_with[link, INDEX(new)] += 1
+    if new > loads.peak[link] or not loads.instants_with[link, INDEX(loads.peak[link])]:
+        loads.peak[link] = new

@@ -1,0 +1,70 @@
+"""The gap in the maximum link load. No solution has a W below its highest load, so a refuted load bounds W too."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+
+import numpy as np
+
+from rwa_bench.graphs.arrays import Array
+from rwa_bench.instances.results import Lightpath, Solution, served, strongest
+from rwa_bench.models.exact.gap import Calls, OptimalityGap
+from rwa_bench.models.exact.gap_closer import Approach
+from rwa_bench.models.exact.loads.formulation import LoadFormulation
+from rwa_bench.models.exact.proving import over_all_routes
+from rwa_bench.models.solvers.solver import Solver
+
+Balancing = Callable[[Solution, int], tuple[Solution, float]]
+"""From a solution and a goal to routes of a lower load, and the effort that this took."""
+
+_OVER_ALL_ROUTES = partial(over_all_routes, form=LoadFormulation, first_subset=64)
+
+
+class MaxLoadGap(OptimalityGap):
+    """Only the routes of its solution count."""
+
+    @property
+    def cost(self) -> int:
+        return self._highest_load(np.arange(self.problem.size))
+
+    def exceeds(self, demands: Array, goal: int) -> bool:
+        return self._highest_load(demands) > goal
+
+    might_refute = exceeds
+
+    def keep(self, found: Mapping[int, Lightpath]) -> None:
+        self.solution = [found.get(demand, old) for demand, old in enumerate(self.solution)]
+
+    def approaches(self) -> Iterator[Approach]:
+        """A goal at the bound leaves the fewest routes. One just below the best is the easiest to reach."""
+        if self.lower < (cost := self.cost):
+            yield Approach(_OVER_ALL_ROUTES, self.lower, 1)
+        if self.lower < cost - 1:
+            yield Approach(_OVER_ALL_ROUTES, cost - 1, 3, 0.5)
+
+    def _highest_load(self, chosen: Array) -> int:
+        demands, routes = (
+            self.problem.demands,
+            [each.links for each in served([self.solution[k] for k in chosen.tolist()])],
+        )
+        owner, link = np.repeat(chosen, list(map(len, routes))), np.concatenate(routes).astype(np.int64)
+        first, stop = demands.first[owner].astype(np.int64), demands.last[owner].astype(np.int64) + 1
+        # A range that runs on into the next period is cut in two, and the events are sorted by link and instant.
+        wraps = stop > demands.instants
+        link = np.append(link, link[wraps]) * (demands.instants + 1)
+        first, stop = (
+            np.append(first, 0 * first[wraps]),
+            np.append(np.minimum(stop, demands.instants), stop[wraps] - demands.instants),
+        )
+        events = np.sort(np.concatenate([2 * (link + stop), 2 * (link + first) + 1]))
+        return int(np.cumsum(2 * (events % 2) - 1).max())
+
+
+def over_loads(gap: OptimalityGap, wavelengths: int, effort: float, solver: Solver, balance: Balancing) -> Calls:
+    """An approach to the gap in W. It ends without a call if a search finds routes within a load of `wavelengths`."""
+    routes, spent = balance(gap.solution, wavelengths)
+    of_load = MaxLoadGap(gap.problem, solver, gap.certified, routes, gap.budget, gap.most_terms)
+    gap.effort += spent
+    for has_gained in _OVER_ALL_ROUTES(of_load, wavelengths, effort):
+        gap.effort, of_load.effort = gap.effort + of_load.effort, 0.0
+        gap.bound = strongest(gap.bound, of_load.bound)
+        yield has_gained
