@@ -10,6 +10,7 @@ from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.heuristics.rejection.parallel import RejectionSearch
 from rwa_bench.methods.built_in.rejected import closer as rejected_closer
 from rwa_bench.methods.built_in.rejected.search import FOCUS
+from rwa_bench.methods.choice import choose
 from rwa_bench.methods.run import Outcome
 from rwa_bench.models.bounds.flow_bound import flow_bound
 from rwa_bench.models.exact.clauses import ClauseFormulation
@@ -21,6 +22,7 @@ from rwa_bench.models.exact.wavelengths.finding import over_short_detours
 from rwa_bench.models.exact.wavelengths.layer_bound import over_whole_layers
 from rwa_bench.models.solvers.integer_model import MOST_TERMS
 from rwa_bench.models.solvers.solver import CP_SAT, PULP, Solver
+from rwa_bench.runs.warm_up import warm_up
 from rwa_bench.runtime.budget import Budget
 
 APPROACHES = {
@@ -47,6 +49,7 @@ def alone(name, instance, wavelengths, seconds=None):
 def from_a_poor_start(instance, method, seed=1):
     """Only the pinned demands are served at first, and no heuristic improves on that, so the solver does the work."""
     start = [instance.pinned.get(demand.id) for demand in instance.demands]
+    warm_up(choose(method), instance.objective, shortening=True)  # its runs need the search
     with (
         patch.object(rejected_closer, "gr_plus", lambda instance, run: Outcome(None)),
         patch.multiple(RejectionSearch, try_order=lambda *_: None, run=lambda *_: None),

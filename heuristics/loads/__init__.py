@@ -6,5 +6,6 @@ in cycles of rising sharpness, each twice as long as the last:                  
         if the cost is lower than ever before, best = these routes
     raise the multipliers of the instants at which a link is fullest, and lower the others
 give each demand the shortest route that raises no link above its limit             short_routes.py
-assign the wavelengths by first fit, again and again in new orders                  colouring.py
+assign the wavelengths by first fit                                                 colouring.py
+empty one layer after another, by an ejection search that changes no route          recolouring.py
 """

@@ -1,45 +1,30 @@
-"""Few wavelengths for routes that are fixed: first fit, repeated in orders that the last assignment suggests.
-
-This is Culberson's iterated greedy. Taken layer by layer, in any order of the layers, the demands never need more.
-"""
+"""Few wavelengths for routes that are fixed: first fit by start, and then one layer after another is emptied."""
 
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Demands, Problem
 from rwa_bench.heuristics.assignment import Assignment, route_of
 from rwa_bench.heuristics.channels import channels_by_instant, taken_layers, toggle_route
+from rwa_bench.heuristics.loads.recolouring import save_layers
 from rwa_bench.heuristics.loads.tables import loads_of
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.compilation import kernel, signed
 from rwa_bench.runtime.numba_internals import trailing_zeros
 
-_PATIENCE = 200
-"""The passes in a row that may save no wavelength."""
-_MOST_WORK = 2_000_000_000
-"""In all passes, counted in links times instants of the routes."""
-
 
 def assign_wavelengths(problem: Problem, routes: Assignment, seed: int, budget: Budget) -> None:
-    """Set the layers of the demands that are not pinned. The first pass is made even if the budget has expired."""
+    """Set the layers of the demands that are not pinned. First fit is done even if the budget has expired."""
     movable, demands = np.flatnonzero(problem.is_unpinned), problem.demands
-    sizes, bits = routes.hops * demands.spans, np.random.PCG64(seed)
-    enough = max(int(loads_of(problem, routes).peak.max()), problem.highest_pin)
+    sizes = routes.hops * demands.spans
+    enough = max(int(loads_of(problem, routes).peak.max()), problem.blocked.layers)
     _first_fit(problem, routes, movable[np.lexsort((-sizes[movable], demands.first[movable]))], enough)
-    best, idle = routes.layer.copy(), 0
-    for number in range(_MOST_WORK // int(sizes.sum() + demands.horizon * problem.graph.links)):
-        layers = int(best.max()) + 1
-        if layers <= enough or idle == _PATIENCE or budget.expired:
-            break
-        layer, count = routes.layer[movable], int(routes.layer.max()) + 1
-        rank = (-np.arange(count), -np.bincount(layer, sizes[movable], count), bits.random_raw(count))[number % 3]
-        _first_fit(problem, routes, movable[np.argsort(rank[layer], kind="stable")], count)
-        best, idle = (routes.layer.copy(), 0) if routes.layer.max() < best.max() else (best, idle + 1)
-    routes.layer[:] = best
+    if routes.layer.max() >= enough and not budget.expired:
+        save_layers(problem, routes, enough, seed, budget)
 
 
 def _first_fit(problem: Problem, routes: Assignment, order: Array, expected: int) -> None:
     """The table has room for the `expected` layers at first, and grows."""
-    taken, waiting = channels_by_instant(problem, max(expected, problem.blocked.layers)), order.astype(INDEX)
+    taken, waiting = channels_by_instant(problem, expected), order.astype(INDEX)
     while len(waiting := waiting[_assign(taken, problem.demands, routes, waiting) :]):
         taken = np.concatenate([taken, np.zeros_like(taken[: 1 + len(taken) // 4])])
 

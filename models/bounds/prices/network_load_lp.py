@@ -18,8 +18,8 @@ from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.compilation import kernel
 
 _CHANNEL_PRICE = 10**7
-PENALTY = 0.3
-"""What a lightpath too many adds to a price at first: so many channels, over the square root of a demand's instants."""
+_PENALTY = 0.3
+"""What a lightpath too many adds to a price: so many channels, over the square root of a demand's instants."""
 
 
 class LoadPrices(Prices):
@@ -39,7 +39,7 @@ class NetworkLoadLp(MultiplierLp):
         spans = prices.demands.last - prices.demands.first
         self._capacity = np.zeros(problem.graph.links, np.int64)
         """In parts of a demand, like the flows."""
-        super().__init__(prices, hops, int(PENALTY * _CHANNEL_PRICE / math.sqrt(max(spans.mean(), 1))))
+        super().__init__(prices, hops, int(_PENALTY * _CHANNEL_PRICE / math.sqrt(max(spans.mean(), 1))))
         self._flows.pressure[:] = self._flows.penalty * prices.pinned
         _choose_capacities(self._flows.pressure, self._capacity)
         self._multiplier[:] = np.maximum(self._flows.pressure, 0)
