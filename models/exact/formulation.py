@@ -109,7 +109,9 @@ class Formulation:
         total, routing = digit_rows(values, most, digits), len(self._kept)
         rows = sparse.hstack([sparse.csr_array((digits, routing)), sparse.csr_array(total.rows)])
         highest = np.append(np.ones(routing + len(values), np.int64), np.full(digits - 1, total.highest_carry))
-        model = integer_model([*widened(blocks, digits - 1), (rows, total.limits, False)], highest)
+        model = integer_model([*widened(blocks, digits - 1), (rows, total.limits, False)], highest)._replace(
+            is_clausal=self.is_clausal
+        )
         counted = np.flatnonzero(total.rows[0])
         return model._replace(
             minimised=tuple((routing + counted).tolist()), costs=tuple(total.rows[0, counted].tolist())

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -18,6 +19,10 @@ from rwa_bench.runtime.budget import Budget
 
 _TIME_SHARE = 0.8
 _EFFORT_PER_DEMAND_AND_ARC = 6e-5
+
+Question = Literal["in clauses", "below the best", "near the bound"]
+"""The first two ask for any cost below the best. Without an LP, a solver that learns clauses finds such solutions far
+sooner, but seldom proves that there is none. The last asks for a cost near the bound, which leaves far fewer routes."""
 
 
 class PriceRoom:
@@ -45,9 +50,12 @@ class PriceRoom:
 class PricedModels(ABC):
     """Costs are in the problem's units. Only an infeasible model is taken for a proof."""
 
-    def __init__(self, problem: Problem, solver: Solver, budget: Budget, most_terms: int) -> None:
+    def __init__(
+        self, problem: Problem, solver: Solver, budget: Budget, most_terms: int, in_clauses: bool = False
+    ) -> None:
         self._problem, self._solver, self._budget, self._most_terms = problem, solver, budget, most_terms
-        self._effort, self._is_undecided, self._never_as_flow = 1.0, False, set[int]()
+        self._questions = get_args(Question)[not in_clauses :]
+        self._effort, self._turn, self._never_as_flow = 1.0, 0, set[int]()
         self.proven, self.is_over = 0, False
         self.effort = 0.0
         """The work done so far, in units of very roughly a second."""
@@ -64,17 +72,19 @@ class PricedModels(ABC):
     def call(self, prices: Prices, best: int) -> Solution | None:
         """Try once for a solution that costs less, or for a proof.
 
-        Where beating the best stays undecided, a cost near the bound is tried, which leaves far fewer routes.
+        A question that stays undecided gives way to the next. After the last, all get twice the effort.
         """
-        lower = max(prices.units, self.proven)
-        most = lower + (best - 1 - lower) // 4 if self._is_undecided else best - 1
+        lower, question = max(prices.units, self.proven), self._questions[self._turn]
+        most = lower + (best - 1 - lower) // 4 if question == "near the bound" else best - 1
         with suppress(GiveUp):
-            status, solution = self._ask(prices, most)
+            status, solution = self._ask(prices, most, question)
             if status == "infeasible":
                 self.proven = most + 1
             elif status == "unknown":
-                self._is_undecided = not self._is_undecided and lower < best - 1
-                self._effort *= 1 if self._is_undecided else 2
+                self._turn += 1
+                is_asked_already = lower == best - 1 and question == "below the best"
+                if is_asked_already or self._turn == len(self._questions):
+                    self._turn, self._effort = 0, 2 * self._effort
             elif not solution:
                 raise GiveUp
             elif (cost := self._problem.instance.cost(solution)) > self._problem.value_of(most):
@@ -84,22 +94,24 @@ class PricedModels(ABC):
         self.is_over = True
         return None
 
-    def _ask(self, prices: Prices, most: int) -> tuple[SolverStatus, Solution | None]:
+    def _ask(self, prices: Prices, most: int, question: Question) -> tuple[SolverStatus, Solution | None]:
         problem, room = self._problem, PriceRoom(prices, most)
         enumerator = RouteEnumerator(problem, room, self._budget)
         enumerator.never_as_flow = self._never_as_flow
-        formulation, model = self._model(enumerator.every, room, most)
+        formulation, model = self._model(enumerator.every, room, most, question)
         result = self._solver.decide(model, self._effort, self._budget, _TIME_SHARE)
         self.effort += self.effort_to_list_routes + model.effort_to_build + result.effort
         if result.status != "feasible":
             return result.status, None
         found = formulation.lightpaths(result.chosen)
         if not enumerator.are_within_reach({demand: links for demand, (_, links) in found.items()}):
-            return self._ask(prices, most)
+            return self._ask(prices, most, question)
         return result.status, [found.get(demand) for demand in range(problem.size)]
 
     @abstractmethod
-    def _model(self, choose: Callable[[int], RouteSet], room: PriceRoom, most: int) -> tuple[Routing, IntegerModel]:
+    def _model(
+        self, choose: Callable[[int], RouteSet], room: PriceRoom, most: int, question: Question
+    ) -> tuple[Routing, IntegerModel]:
         """One that admits every solution of a cost up to `most`."""
 
     def _refine(self) -> None:

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from rwa_bench.models.exact.loads.formulation import LoadFormulation
-from rwa_bench.models.exact.priced import PricedModels, PriceRoom
+from rwa_bench.models.exact.priced import PricedModels, PriceRoom, Question
 from rwa_bench.models.exact.routes import RouteSet
 from rwa_bench.models.solvers.integer_model import IntegerModel
 
 
 class NetworkLoadModels(PricedModels):
     def _model(
-        self, choose: Callable[[int], RouteSet], room: PriceRoom, most: int
+        self, choose: Callable[[int], RouteSet], room: PriceRoom, most: int, question: Question
     ) -> tuple[LoadFormulation, IntegerModel]:
         problem, everyone = self._problem, np.arange(self._problem.size)
         formulation = LoadFormulation(problem, everyone, choose, problem.peak, self._budget, self._most_terms)

@@ -21,7 +21,8 @@ def alone(problem: Problem, run: Run, solver: Solver, start: Solution) -> Closer
     budget = run.budget
     start = gr_plus(problem.instance, replace(run, start=start, budget=budget.share(0.3))).lightpaths or start
     lp = RejectionLp(problem, budget)
-    closer = PricedCloser(problem, RejectionModels(problem, solver, budget, MOST_TERMS), lp, start)
+    asking = RejectionModels(problem, solver, budget, MOST_TERMS, in_clauses=solver.learns_clauses)
+    closer = PricedCloser(problem, asking, lp, start)
     lp.raise_bound(FOCUS["bound"].first_lp_rounds, closer.cost, budget.share(0.3))
     return closer
 
