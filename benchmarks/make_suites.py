@@ -1,4 +1,4 @@
-"""Write the suites `demo`, `backbones` and `blocking`, and the planted part of `hard`. It is their provenance."""
+"""Write the suites `demo`, `backbones`, `blocking` and `loads`, and the planted part of `hard`."""
 
 import random
 from dataclasses import replace
@@ -35,6 +35,15 @@ BLOCKING = [
     ("nobel-us", 200, 50, False, (4, 8, 12)),
     ("geant", 300, 80, True, (6, 12, 18)),
     ("germany50", 600, 150, False, (10, 20)),
+]
+# (network, demands, mean simultaneous demands)
+LOADS = [
+    ("polska", 40, 12),
+    ("abilene", 80, 25),
+    ("nobel-us", 150, 40),
+    ("geant", 250, 60),
+    ("nobel-eu", 400, 90),
+    ("germany50", 800, 160),
 ]
 # (network, wavelengths, hours)
 PLANTED = [
@@ -83,6 +92,9 @@ if __name__ == "__main__":
             save_if_new(
                 "blocking", replace(instance, name=f"{instance.name}-w{count}", wavelengths=count, values=values)
             )
+    for network, demands, load in LOADS:
+        instance = make(network, demands, load, 1, "working-hours")
+        save_if_new("loads", replace(instance, name=f"loads-{instance.name}", objective="network-load"))
     for topology, wavelengths, hours in PLANTED:
         instance, solution = planted(
             with_city_names(topologies()[topology]), wavelengths, hours, 1, f"planted-{topology}"

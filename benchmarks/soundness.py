@@ -16,13 +16,17 @@ from rwa_bench.instances.values import common_unit
 from rwa_bench.models.exact import routes
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from approaches import APPROACHES, alone, from_a_poor_start
+from approaches import APPROACHES, alone, from_a_poor_start, without_rerouting
 from oracles import (
     brute_force,
+    flow_lp_load,
     flow_lp_rejection,
     is_valid,
+    least_load,
     least_rejected,
     limited_instance,
+    load_instance,
+    load_of,
     optimum_around_pins,
     planning_instance,
     planted_instance,
@@ -47,6 +51,7 @@ def main() -> None:
     parser.add_argument(
         "--values", action="store_true", help="rejection with values of 1 to 13 digits, from poor starts"
     )
+    parser.add_argument("--loads", action="store_true", help="the two load objectives in turn")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     arguments = parser.parse_args()
     warnings.simplefilter("error", RuntimeWarning)
@@ -54,6 +59,9 @@ def main() -> None:
     for number in range(arguments.first, arguments.first + arguments.instances):
         if arguments.rejection:
             hold_to_least_rejected(number, tally)
+            continue
+        if arguments.loads:
+            hold_to_least_load(number, tally)
             continue
         if arguments.values:
             hold_from_poor_starts(number, tally)
@@ -100,6 +108,23 @@ def hold_from_poor_starts(number: int, tally: Counter[str]) -> None:
         tally[f"{method}: {result.status}"] += 1
         tally[f"{method}: on a solver's word"] += bool(result.bound and result.bound.proof)
         note_fault(optimum, instance, method, result, tally)
+
+
+def hold_to_least_load(number: int, tally: Counter[str]) -> None:
+    """A third of the instances get flows even where all their routes could be listed."""
+    optimum = least_load(instance := load_instance(number))
+    tally[f"{instance.objective}: optimum above the rounded LP"] += optimum - 1 > flow_lp_load(instance) - 1e-6
+    least_w = optimum_around_pins(instance.for_least_wavelengths)
+    tally["max-load: W above the least load"] += instance.objective == "max-load" and least_w > optimum
+    per_arc = -1e-9 if number % 3 == 0 else routes._ROUTES_PER_ARC
+    with patch.multiple(routes, _ROUTES_PER_ARC=per_arc, _ROUTES_PER_ARC_UNDER_LIMIT=4 * per_arc):
+        tally["faults"] += rwa.bound(instance).value > optimum
+        hold_to(optimum, instance, number, tally)
+        for method in ("ilp", "cpsat", "auto"):
+            result = without_rerouting(instance, method, number)
+            tally[f"{method} without rerouting: {result.status}"] += 1
+            note_fault(optimum, instance, method, result, tally)
+            tally["faults"] += result.cost != load_of(instance, [links for _, links in result.lightpaths])
 
 
 def hold_around_pins(number: int, tally: Counter[str]) -> None:

@@ -7,6 +7,7 @@ from unittest.mock import patch
 
 from rwa_bench import solve
 from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.heuristics.loads.search import LoadSearch
 from rwa_bench.heuristics.rejection.parallel import RejectionSearch
 from rwa_bench.methods.built_in.rejected import closer as rejected_closer
 from rwa_bench.methods.built_in.rejected.search import FOCUS
@@ -56,3 +57,10 @@ def from_a_poor_start(instance, method, seed=1):
         patch.dict(FOCUS, solution=replace(FOCUS["solution"], steps_per_effort=0)),
     ):
         return solve(instance, method, seed=seed, start=start)
+
+
+def without_rerouting(instance, method, seed=1):
+    """For a load objective: Gr's routes are not improved, so the solver does the work."""
+    warm_up(choose(method), instance.objective)
+    with patch.object(LoadSearch, "can_move", False):
+        return solve(instance, method, seed=seed)

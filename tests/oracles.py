@@ -1,6 +1,7 @@
 """Slow, plain references on networkx that share no code with the package, and tiny instances to try them on."""
 
 import itertools
+import math
 import random
 from dataclasses import replace
 from decimal import Decimal
@@ -303,3 +304,64 @@ def optimum_around_pins(instance):
 def turned(instance, by):
     demands = [d if d.start is None else d._replace(start=d.start + by, end=d.end + by) for d in instance.demands]
     return replace(instance, demands=demands)
+
+
+def load_instance(seed):
+    """Any variant, with either load objective: reach limits, pins and periods, and the stars and odd rings."""
+    make = (planning_instance, limited_instance, tight_instance, crossing_instance, random_instance)[seed // 2 % 5]
+    objective = ("max-load", "network-load")[seed % 2]
+    return replace(make(seed // 10), objective=objective, wavelengths=None, name=f"{objective}-{seed}")
+
+
+def simultaneous_sets(instance):
+    """The positions of the demands that are active at each start."""
+    tick = Decimal("0.001") if instance.intervals == "half-open" else 0
+    starts = {d.start for d in instance.demands} - {None} or {0}
+    moments = [Demand("", "", "", start, start + tick) for start in starts]
+    return [{k for k, d in enumerate(instance.demands) if overlap(instance, d, moment)} for moment in moments]
+
+
+def load_of(instance, routes, sets=None):
+    """The cost of the first few demands' routes."""
+    sets = sets or simultaneous_sets(instance)
+    peaks = [
+        max(sum(link in route for k, route in enumerate(routes) if k in together) for together in sets)
+        for link in range(len(instance.network.links))
+    ]
+    return max(peaks) if instance.objective == "max-load" else sum(peaks)
+
+
+def routes_of(instance):
+    return [
+        [instance.pinned[d.id][1]] if d.id in instance.pinned else allowed_routes(instance, d) for d in instance.demands
+    ]
+
+
+def least_load(instance):
+    """The optimum, over all choices of routes. A further route never lowers a load."""
+    choices, sets = routes_of(instance), simultaneous_sets(instance)
+
+    def least(routes, best):
+        if (cost := load_of(instance, routes, sets)) >= best or len(routes) == len(choices):
+            return min(cost, best)
+        for route in choices[len(routes)]:
+            best = least([*routes, route], best) if cost < best else best
+        return best
+
+    return least([], math.inf)
+
+
+def flow_lp_load(instance):
+    """The least cost in fractions of routes. The last variables are the capacities."""
+    columns = [(k, route) for k, routes in enumerate(routes_of(instance)) for route in routes]
+    links = range(len(instance.network.links))
+    capacities = [list(links)] if instance.objective == "max-load" else [[link] for link in links]
+    rows = [
+        [link in route and k in together for k, route in columns] + [-(link in own) for own in capacities]
+        for together in simultaneous_sets(instance)
+        for link in links
+    ]
+    once = [[k == demand for k, _ in columns] + [0] * len(capacities) for demand in range(len(instance.demands))]
+    return optimize.linprog(
+        [0] * len(columns) + [1] * len(capacities), rows, [0] * len(rows), once, [1] * len(once)
+    ).fun

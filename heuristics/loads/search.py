@@ -13,7 +13,7 @@ from rwa_bench.heuristics.loads.tables import loads_of
 from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
 
 MAX_LOAD = Schedule(
-    0.2, 2.5, learning=0.3, least_learning=0.0, forgetting=0.04, hop_price=0.0, first_cycle=16, longest_cycle=512
+    0.04, 2.0, learning=0.3, least_learning=0.0, forgetting=0.05, hop_price=0.0, first_cycle=16, longest_cycle=512
 )
 NETWORK_LOAD = Schedule(
     1.5, 6.0, learning=0.0, least_learning=0.4, forgetting=0.1, hop_price=0.005, first_cycle=8, longest_cycle=4096

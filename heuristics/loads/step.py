@@ -41,9 +41,8 @@ class Schedule(NamedTuple):
     last_sharpness: float
     """At the two ends of a cycle."""
     learning: float
-    """After a sweep, what a multiplier loses for each lightpath below the peak, as a share of the sharpness..."""
     least_learning: float
-    """...and beyond that."""
+    """After a sweep, a multiplier loses `least_learning` + `learning` × sharpness per lightpath below the peak."""
     forgetting: float
     """The share of each multiplier that is taken back after a sweep."""
     hop_price: float

@@ -30,6 +30,15 @@ class BestKnown(NamedTuple):
     lower_bound: int
     cost: int
     fingerprint: str
+    objective: str = ""
+    """Where that is not the one in the instance's file."""
+
+    @property
+    def path(self) -> Path:
+        return LIBRARY / ".".join(filter(None, [self.instance, self.objective, "json.gz"]))
+
+    def read(self) -> Instance:
+        return read(instance_files()[self.instance], ReadOptions(objective=self.objective or None)).instance
 
 
 @cache
@@ -37,20 +46,19 @@ def library_index() -> dict[str, BestKnown]:
     """By fingerprint, so that a copy is found under any name, and a changed instance is not."""
     with (LIBRARY / "index.csv").open(encoding="utf-8") as file:
         _, *rows = csv.reader(file)
-    return {key: BestKnown(name, int(bound), int(cost), key) for name, bound, cost, key in rows}
+    return {key: BestKnown(name, int(bound), int(cost), key, *rest) for name, bound, cost, key, *rest in rows}
 
 
 def best_known(instance: Instance) -> tuple[Solution, Bound] | None:
     """Both are checked on the given instance."""
     if not (entry := library_index().get(instance.fingerprint)):
         return None
-    path = LIBRARY / f"{entry.instance}.json.gz"
-    record = json.loads(gzip.decompress(path.read_bytes()))
+    record = json.loads(gzip.decompress(entry.path.read_bytes()))
     solution = [
         Lightpath(wavelength, tuple(links)) if wavelength else None for wavelength, *links in record["lightpaths"]
     ]
     # A proof names its demands, and a copy may have other names for them.
-    bound = parse_bound(read(instance_files()[entry.instance], ReadOptions()).instance, record["bound"], path)
+    bound = parse_bound(entry.read(), record["bound"], entry.path)
     check_solution(instance, solution)
     check_bound(instance, bound, instance.cost(solution))
     return solution, bound

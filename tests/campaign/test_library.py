@@ -10,10 +10,12 @@ from rwa_bench.instances.bundled import instance_files, suite_files
 from rwa_bench.instances.bundled.best_known import LIBRARY, best_known, library_index
 from rwa_bench.runtime.sources import imported_modules, source_files
 
+ENTRIES = [*((name, None) for name in instance_files()), *((path.stem, "max-load") for path in suite_files("loads"))]
 
-@pytest.mark.parametrize("name", instance_files())
-def test_each_bundled_instance_has_a_checked_solution_and_bound(name):
-    instance = rwa.read_instance(name)
+
+@pytest.mark.parametrize(("name", "objective"), ENTRIES)
+def test_each_bundled_instance_has_a_checked_solution_and_bound(name, objective):
+    instance = rwa.read_instance(name, objective=objective)
     entry, (solution, bound) = library_index()[instance.fingerprint], best_known(instance)
     assert entry[:3] == (name, bound.value, rwa.verify(instance, solution))
     assert rwa.verify(instance, bound) == bound.certificate.value
@@ -22,7 +24,8 @@ def test_each_bundled_instance_has_a_checked_solution_and_bound(name):
 
 
 def test_it_holds_nothing_else_and_most_of_the_hard_suite_is_proven():
-    assert {path.name for path in LIBRARY.iterdir()} == {"index.csv", *(f"{n}.json.gz" for n in instance_files())}
+    assert set(LIBRARY.iterdir()) == {LIBRARY / "index.csv", *(entry.path for entry in library_index().values())}
+    assert len(library_index()) == len(ENTRIES)
     hard = [row for row in library_index().values() if row.instance in {path.stem for path in suite_files("hard")}]
     assert sum(row.lower_bound == row.cost for row in hard) >= 0.75 * len(hard) > 0
 
