@@ -321,9 +321,8 @@ def simultaneous_sets(instance):
     return [{k for k, d in enumerate(instance.demands) if overlap(instance, d, moment)} for moment in moments]
 
 
-def load_of(instance, routes, sets=None):
-    """The cost of the first few demands' routes."""
-    sets = sets or simultaneous_sets(instance)
+def load_of(instance, routes):
+    sets = simultaneous_sets(instance)
     peaks = [
         max(sum(link in route for k, route in enumerate(routes) if k in together) for together in sets)
         for link in range(len(instance.network.links))
@@ -339,16 +338,20 @@ def routes_of(instance):
 
 def least_load(instance):
     """The optimum, over all choices of routes. A further route never lowers a load."""
-    choices, sets = routes_of(instance), simultaneous_sets(instance)
+    choices, sets, links = routes_of(instance), simultaneous_sets(instance), range(len(instance.network.links))
+    total, seen = max if instance.objective == "max-load" else sum, set()
 
-    def least(routes, best):
-        if (cost := load_of(instance, routes, sets)) >= best or len(routes) == len(choices):
-            return min(cost, best)
-        for route in choices[len(routes)]:
-            best = least([*routes, route], best) if cost < best else best
+    def least(demand, loads, best):
+        """`loads` has a row for each link, and in it a number for each set."""
+        if (cost := total(map(max, loads))) >= best or demand == len(choices) or (demand, loads) in seen:
+            return min(cost, best) if demand == len(choices) else best
+        seen.add((demand, loads))
+        raised = [tuple(load + (demand in own) for load, own in zip(row, sets, strict=True)) for row in loads]
+        for route in choices[demand]:
+            best = least(demand + 1, tuple(raised[k] if k in route else loads[k] for k in links), best)
         return best
 
-    return least([], math.inf)
+    return least(0, tuple((0,) * len(sets) for _ in links), math.inf)
 
 
 def flow_lp_load(instance):

@@ -8,6 +8,7 @@ import numpy as np
 from rwa_bench.graphs.arrays import INDEX, Problem
 from rwa_bench.graphs.distances import new_router
 from rwa_bench.heuristics.assignment import PackedAssignment, new_assignment, pack, unpack
+from rwa_bench.heuristics.greedy import random_orders
 from rwa_bench.heuristics.loads.step import STATUS, LoadState, Schedule, Weights, make_steps
 from rwa_bench.heuristics.loads.tables import loads_of
 from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
@@ -47,6 +48,7 @@ class LoadSearch:
         loads = loads_of(problem, routes)
         status["is_summed"], status["cycle"] = self._is_summed, schedule.first_cycle
         status["least_cost"] = loads.peak.sum() if self._is_summed else loads.peak.max()
+        ties = problem.unpinned(next(random_orders(problem.size, seed)))
         multiplier, weight = np.zeros((2, *loads.load.shape), np.float32)
         return LoadState(
             graph=problem.graph,
@@ -57,7 +59,8 @@ class LoadSearch:
             weights=Weights(multiplier, weight, np.zeros(links), np.zeros(links), np.zeros(links, np.float32)),
             router=new_router(problem),
             lengths=np.zeros(links, np.int64),
-            order=np.flatnonzero(problem.is_unpinned).astype(INDEX),
+            on_route=np.zeros(links, bool),
+            order=ties[np.argsort(problem.demands.first[ties], kind="stable")].astype(INDEX),
             best=unpack(start, new_assignment(problem)),
             changed=np.zeros(problem.size, INDEX),
             is_changed=np.zeros(problem.size, bool),

@@ -31,6 +31,8 @@ STATUS = np.dtype(
     align=True,
 )
 _UNIT_LENGTH = 2.0**30
+_SHUFFLED = 4096
+"""The demands of a block. The tables of its time stay in the processor's cache."""
 _LEAST_EXPONENT, _LEAST_MULTIPLIER, _LEAST_WEIGHT, _MOST_DRIFT = -40.0, -30.0, 1e-30, 1e6
 
 
@@ -72,8 +74,9 @@ class LoadState(NamedTuple):
     weights: Weights
     router: Router
     lengths: Array
+    on_route: Array
     order: Array
-    """The demands that are not pinned."""
+    """The demands that are not pinned, in blocks by start."""
     best: Assignment
     changed: Array
     is_changed: Array
@@ -119,38 +122,46 @@ def _keep_as_best(state: LoadState, cost: int) -> None:
 @inlined
 def _reroute(state: LoadState, demand: int) -> None:
     status, router = state.status[0], state.router
-    _add_route(state, demand, -1)
+    old, on_route = route_of(state.routes, demand), state.on_route
+    for link in old:
+        on_route[link] = True
     _price_links(state, demand)
     source, target = signed(state.demands.source[demand]), signed(state.demands.target[demand])
     found = router.route[: find_shortest(state.graph, source, target, state.lengths, router, router.route)]
-    if not router.reach.is_limited or is_within(router.reach, found):
-        set_route(state.routes, demand, found)
-    _add_route(state, demand, 1)
+    new = found if not router.reach.is_limited or is_within(router.reach, found) else old
+    # Most steps keep most links, so only the others are updated.
+    for link in new:
+        if not on_route[link]:
+            _add_to_link(state, demand, signed(link), 1)
+        on_route[link] = False
+    for link in old:
+        if on_route[link]:
+            _add_to_link(state, demand, signed(link), -1)
+        on_route[link] = False
+    set_route(state.routes, demand, new)
     if not state.is_changed[demand]:
         state.is_changed[demand], state.changed[status["changed"]] = True, demand
         status["changed"] += 1
 
 
 @kernel
-def _add_route(state: LoadState, demand: int, change: int) -> None:
-    demands, weights = state.demands, state.weights
+def _add_to_link(state: LoadState, demand: int, link: int, change: int) -> None:
+    demands, weights, total = state.demands, state.weights, state.weights.total[link]
     factor = np.float32(np.exp(change * state.status[0]["sharpness"]))
-    for link in route_of(state.routes, demand):
-        total = weights.total[link]
-        for count in range(signed(demands.first[demand]), signed(demands.last[demand]) + 1):
-            instant = instant_of(demands, count)
-            change_load(state.loads, instant, link, change)
-            old = weights.weight[instant, link]
-            weights.weight[instant, link] = new = max(old * factor, np.float32(_LEAST_WEIGHT))
-            total += np.float64(new) - np.float64(old)
-        weights.total[link] = total
-        if not 1 / _MOST_DRIFT < total < _MOST_DRIFT * demands.instants:
-            _weigh(state, signed(link), signed(link) + 1)
+    for count in range(signed(demands.first[demand]), signed(demands.last[demand]) + 1):
+        instant = instant_of(demands, count)
+        change_load(state.loads, instant, link, change)
+        old = weights.weight[instant, link]
+        weights.weight[instant, link] = new = max(old * factor, np.float32(_LEAST_WEIGHT))
+        total += np.float64(new) - np.float64(old)
+    weights.total[link] = total
+    if not 1 / _MOST_DRIFT < total < _MOST_DRIFT * demands.instants:
+        _weigh(state, link, link + 1)
 
 
 @inlined
 def _price_links(state: LoadState, demand: int) -> None:
-    """Each link's length is what the demand would add to the soft maximum."""
+    """Each link's length is what the demand would add to the soft maximum, if it were taken out first."""
     demands, weights, status, during = state.demands, state.weights, state.status[0], state.weights.during
     during[:] = 0
     for count in range(signed(demands.first[demand]), signed(demands.last[demand]) + 1):
@@ -161,10 +172,14 @@ def _price_links(state: LoadState, demand: int) -> None:
     for link in range(len(during)):
         overall += weights.scale[link] * weights.total[link]
     for link in range(len(during)):
+        total = weights.total[link]
+        own = min(np.float64(during[link]), total)
+        if state.on_route[link]:
+            own, total = own / (1 + growth), total - own * growth / (1 + growth)
         if status["is_summed"]:
-            rise = np.log(np.float32(1 + growth * during[link] / weights.total[link])) / status["sharpness"]
+            rise = np.log(np.float32(1 + growth * own / total)) / status["sharpness"]
         else:
-            rise = weights.scale[link] * during[link] / overall
+            rise = weights.scale[link] * own / overall
         state.lengths[link] = 1 + int(_UNIT_LENGTH * (rise + state.schedule.hop_price))
 
 
@@ -198,7 +213,7 @@ def begin_sweep(state: LoadState) -> None:
     status["top"] = status["sharpness"] * _highest_peak(state.loads)
     _weigh(state, signed(0), state.graph.links)
     for position in range(len(order) - 1, 0, -1):
-        other = random_below(state.random, position + 1)
+        other = position - random_below(state.random, position % _SHUFFLED + 1)
         order[position], order[other] = order[other], order[position]
 
 

@@ -10,7 +10,7 @@ from rwa_bench.runtime import clock
 from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
 from rwa_bench.runtime.worker import Worker, WorkerError
 
-PULP, CP_SAT, HIGHS = (f"{__package__}.{name}_back_end" for name in ("pulp", "cpsat", "highs"))
+PULP, CP_SAT, HIGHS = (f"{__package__}.{name}" for name in ("pulp_back_end", "cpsat_back_end", "highs_back_end"))
 """Named, not imported, since only the child needs their libraries."""
 
 # For some solvers PuLP says 'infeasible' also when they gave up, or left no file. For these it does not.

@@ -15,6 +15,7 @@ KernelGroup = Literal[
     "search_steps",
     "post_optimization",
     "shortening",
+    "rerouting",
     "lower_bound",
     "search_annealing",
     "model_building",

@@ -63,7 +63,7 @@ METHODS = {
     ),
     "search": Method(
         "drivers:search",
-        "ejection search, until the limit or the flow bound",
+        "local search, until the limit or the certified bound",
         uses_threads=True,
         takes_start=True,
         default_time_limit=DEFAULT_TIME_LIMIT,
@@ -77,8 +77,8 @@ METHODS = {
     "ilp": _solver_based("ilp", "exact, on PuLP; [solver=HiGHS]", "drivers:load_ilp"),
     "cpsat": _solver_based("cpsat", "exact, on CP-SAT", "drivers:load_cpsat"),
     "auto": replace(
-        _solver_based("auto", "bounds, search and CP-SAT alternately, until they meet; then short routes"),
-        warm_up=WarmUp(0, _OF_THE_SEARCH, rarely=("search_annealing", "model_building")),
+        _solver_based("auto", "bounds, search and a solver alternately, until they meet; then short routes"),
+        warm_up=WarmUp(0, _OF_THE_SEARCH, rarely=("search_annealing", "model_building", "rerouting")),
         shortens_routes=True,
     ),
 }

@@ -48,6 +48,7 @@ def test_the_bundled_suites_never_change():
     }
     assert digests == {
         "blocking": "df5c7f4392dc",
+        "loads": "284e0ee0a1a2",
         "hard": "2f4ad0f74a12",
         "demo": "f251020e5d48",
         "small": "956050f690c2",

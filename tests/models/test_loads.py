@@ -54,7 +54,10 @@ def test_any_prices_give_a_true_bound_on_the_network_load(seed):
         )
         for k, instant in enumerate(instants)
     ]
-    assert instance.objective.certified(instance, PriceCertificate(0, 4, tuple(prices))) <= least_load(instance)
+    assert (
+        instance.objective.certified(instance, PriceCertificate(0, 4, tuple(prices)))
+        < flow_lp_load(instance) + 1 - 1e-6
+    )
     with pytest.raises(rwa.CheckError, match="add up to 4, above the scale 3"):
         instance.objective.certified(instance, PriceCertificate(0, 3, tuple(prices)))
 

@@ -54,7 +54,7 @@ class MultiplierLp(ABC):
         )
         self._flows.flow[self._priced, 0] = penalty
         self._router, self._rounds, self._gained_at = new_router(problem), 0, 0
-        self._ceiling = self._ceiling_now = float(prices.worth[self._priced].sum())
+        self._ceiling = self._ceiling_now = float(prices.worth[self._priced].sum(dtype=float))
         """No less than the LP's value, at the scale of the prices."""
 
     @property

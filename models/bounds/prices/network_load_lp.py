@@ -19,7 +19,10 @@ from rwa_bench.runtime.compilation import kernel
 
 _CHANNEL_PRICE = 10**7
 _PENALTY = 0.3
-"""What a lightpath too many adds to a price: so many channels, over the square root of a demand's instants."""
+"""What a lightpath too many adds to a price: so many channels, over the square root of a demand's instants.
+
+On a long horizon a link's price is spread over more instants than one demand has, and a tenth of all count instead.
+"""
 
 
 class LoadPrices(Prices):
@@ -39,13 +42,14 @@ class NetworkLoadLp(MultiplierLp):
         spans = prices.demands.last - prices.demands.first
         self._capacity = np.zeros(problem.graph.links, np.int64)
         """In parts of a demand, like the flows."""
-        super().__init__(prices, hops, int(_PENALTY * _CHANNEL_PRICE / math.sqrt(max(spans.mean(), 1))))
+        super().__init__(
+            prices, hops, int(_PENALTY * _CHANNEL_PRICE / math.sqrt(max(spans.mean(), len(instants) / 10, 1)))
+        )
         self._flows.pressure[:] = self._flows.penalty * prices.pinned
         _choose_capacities(self._flows.pressure, self._capacity)
         self._multiplier[:] = np.maximum(self._flows.pressure, 0)
         self._flows.pressure[:] += self._multiplier
         _choose_capacities(self._flows.pressure, self._capacity)
-        self._ceiling = float(worth.sum())
 
     def _after_sweep(self) -> None:
         _choose_capacities(self._flows.pressure, self._capacity)

@@ -6,6 +6,7 @@ import numpy as np
 
 from rwa_bench.graphs.arrays import Problem, problem_of
 from rwa_bench.heuristics.assignment import PackedAssignment, from_solution
+from rwa_bench.heuristics.loads.search import LoadSearch
 from rwa_bench.heuristics.post_optimization import post_optimize
 from rwa_bench.heuristics.search.parallel import ParallelSearch
 from rwa_bench.heuristics.search.parameters import PARAMETERS
@@ -28,6 +29,12 @@ def search_steps(instance: Instance) -> None:
     else:
         problem, start = _two_demands_on_a_triangle(wavelengths=2)
         ParallelSearch(problem, start, np.ones(2, np.int64), 1, 1, lambda wavelengths: None).run(Budget(), 1, 10)
+
+
+def rerouting(instance: Instance) -> None:
+    """The steps of the search on loads, which `auto` also uses to bound W."""
+    if not instance.objective.may_reject:
+        LoadSearch(*_two_demands_on_a_triangle(wavelengths=2), is_summed=False, seed=1).run(Budget(), 0, 1)
 
 
 def post_optimization(instance: Instance) -> None:

@@ -81,7 +81,8 @@ class _OnLoads(Search):
         return to_solution(self._search.best) if self._search else None
 
     def final_solution(self) -> Solution | None:
-        return with_wavelengths(self.problem, self._whole_run, self._search.best) if self._search else None
+        run = replace(self._whole_run, budget=Budget(0)) if self._focus == "bound" else self._whole_run
+        return with_wavelengths(self.problem, run, self._search.best) if self._search else None
 
     def adopt(self, solution: Solution) -> None:
         assert self._search

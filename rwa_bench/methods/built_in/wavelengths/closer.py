@@ -23,7 +23,7 @@ from rwa_bench.models.solvers.integer_model import MOST_TERMS, IntegerModel
 from rwa_bench.models.solvers.solver import CP_SAT, HIGHS, Solver
 from rwa_bench.runtime.budget import Budget
 
-_BALANCING_SWEEPS, _BALANCING_SHARE = 120, 0.3
+_BALANCING_SWEEPS, _BALANCING_SHARE = 240, 0.3
 
 least_terms = models.least_terms
 
