@@ -8,4 +8,6 @@ in cycles of rising sharpness, each twice as long as the last:                  
 give each demand the shortest route that raises no link above its limit             short_routes.py
 assign the wavelengths by first fit                                                 colouring.py
 empty one layer after another, by an ejection search that changes no route          recolouring.py
+
+`tables.py` has the loads.
 """

@@ -1,6 +1,6 @@
 """The bounds that come with a certificate.
 
-On W:
+On W and, without the odd cuts, on the maximum link load:
 
     for each instant:                                                           flow_bound.py
         route its demands so that the highest link load is low                  balancing.py
