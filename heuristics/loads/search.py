@@ -1,5 +1,6 @@
 """The search on loads, on one thread or several. Each makes its own steps, and the best of all counts."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -14,10 +15,18 @@ from rwa_bench.heuristics.loads.tables import loads_of
 from rwa_bench.runtime.budget import MEMORY_LIMIT, Budget
 
 MAX_LOAD = Schedule(
-    0.04, 2.0, learning=0.3, least_learning=0.0, forgetting=0.05, hop_price=0.0, first_cycle=16, longest_cycle=512
+    0.2, 2.0, 10.0, learning=0.3, least_learning=0.0, forgetting=0.1, hop_price=0.0, first_cycle=16, longest_cycle=64
 )
 NETWORK_LOAD = Schedule(
-    1.5, 6.0, learning=0.0, least_learning=0.4, forgetting=0.1, hop_price=0.005, first_cycle=8, longest_cycle=4096
+    1.5,
+    6.0,
+    math.inf,
+    learning=0.0,
+    least_learning=0.4,
+    forgetting=0.1,
+    hop_price=0.005,
+    first_cycle=8,
+    longest_cycle=4096,
 )
 _BYTES_PER_LINK_AND_INSTANT = 12
 

@@ -42,6 +42,8 @@ class Schedule(NamedTuple):
     first_sharpness: float
     last_sharpness: float
     """At the two ends of a cycle."""
+    first_exponent: float
+    """A cycle begins with no higher product of sharpness and peak, since high loads must be levelled gently."""
     learning: float
     least_learning: float
     """After a sweep, a multiplier loses `least_learning` + `learning` × sharpness per lightpath below the peak."""
@@ -209,8 +211,10 @@ def begin_sweep(state: LoadState) -> None:
     if status["sweep"] == status["cycle"]:
         status["sweep"], status["cycle"] = 0, min(2 * status["cycle"], schedule.longest_cycle)
     progress, status["sweep"] = status["sweep"] / (status["cycle"] - 1), status["sweep"] + 1
-    status["sharpness"] = schedule.first_sharpness * (schedule.last_sharpness / schedule.first_sharpness) ** progress
-    status["top"] = status["sharpness"] * _highest_peak(state.loads)
+    peak = _highest_peak(state.loads)
+    first = min(schedule.first_sharpness, schedule.first_exponent / peak)
+    status["sharpness"] = first * (schedule.last_sharpness / first) ** progress
+    status["top"] = status["sharpness"] * peak
     _weigh(state, signed(0), state.graph.links)
     for position in range(len(order) - 1, 0, -1):
         other = position - random_below(state.random, position % _SHUFFLED + 1)
