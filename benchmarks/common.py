@@ -45,7 +45,10 @@ def lowest_w(instance: rwa.Instance, method: str, seconds: float) -> rwa.Result:
 
 
 def argument_of(bound: rwa.Bound) -> str:
-    return "layer" if bound.proof and bound.proof.layer else bound.kind
+    """`auto` gives HiGHS only the model without wavelengths."""
+    if bound.proof and bound.proof.layer:
+        return "layer"
+    return "load" if bound.proof and bound.proof.solver == "HiGHS" else bound.kind
 
 
 def references(folder: Path) -> dict[str, dict[str, str]]:

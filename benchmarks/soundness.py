@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -44,50 +45,39 @@ WITHOUT_BOUNDS = ["gr", "rgr[iterations=3]", "gr+", "ksp-ff[k=2]", "ff-ksp", "ff
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=int, default=2000)
-    parser.add_argument("--limits", action="store_true", help="with limits on hops, km or both")
-    parser.add_argument("--planted", action="store_true", help="20 to 60 demands, in place of brute force")
-    parser.add_argument("--rejection", action="store_true", help="with too few wavelengths, values and limits")
-    parser.add_argument("--planning", action="store_true", help="with pins and a period, for both objectives")
-    parser.add_argument(
-        "--values", action="store_true", help="rejection with values of 1 to 13 digits, from poor starts"
-    )
-    parser.add_argument("--loads", action="store_true", help="the two load objectives in turn")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    modes = parser.add_mutually_exclusive_group()
+    for name, hold, description in (
+        ("limits", partial(hold_to_least_w, limits=True), "with limits on hops, km or both"),
+        ("planted", hold_to_planted, "20 to 60 demands, in place of brute force"),
+        ("rejection", hold_to_least_rejected, "with too few wavelengths, values and limits"),
+        ("planning", hold_around_pins, "with pins and a period, for W and for rejection"),
+        ("values", hold_from_poor_starts, "rejection with values of 1 to 13 digits, from poor starts"),
+        ("loads", hold_to_least_load, "the two load objectives in turn"),
+    ):
+        modes.add_argument(f"--{name}", dest="hold", action="store_const", const=hold, help=description)
     arguments = parser.parse_args()
     warnings.simplefilter("error", RuntimeWarning)
     tally: Counter[str] = Counter()
     for number in range(arguments.first, arguments.first + arguments.instances):
-        if arguments.rejection:
-            hold_to_least_rejected(number, tally)
-            continue
-        if arguments.loads:
-            hold_to_least_load(number, tally)
-            continue
-        if arguments.values:
-            hold_from_poor_starts(number, tally)
-            continue
-        if arguments.planning:
-            hold_around_pins(number, tally)
-            continue
-        if arguments.planted:
-            hold_to_planted(number, tally)
-            continue
-        # Seeds go through the twelve variants in turn.
-        instance = (tight_instance if number % 2 else random_instance)(number // 2)
-        instance = limited_instance(number) if arguments.limits else instance
-        optimum, bound = brute_force(instance), rwa.bound(instance)
-        tally[f"bound of kind {argument_of(bound)}"] += 1
-        tally["faults"] += bound.value > optimum
-        for wavelengths in (optimum - 1, optimum):
-            try_each_approach(instance, wavelengths, optimum, tally)
-        if arguments.limits:
-            tally["optimum raised by the limit"] += (
-                optimum > rwa.solve(replace(instance, max_hops=None, max_km=None)).wavelengths
-            )
-        hold_to(optimum, instance, number, tally)
+        (arguments.hold or hold_to_least_w)(number, tally)
     for what, count in sorted(tally.items()):
         print(f"{count:8}  {what}")
     sys.exit(bool(tally["faults"]))
+
+
+def hold_to_least_w(number: int, tally: Counter[str], limits: bool = False) -> None:
+    """Seeds go through the twelve variants in turn."""
+    instance = limited_instance(number) if limits else (tight_instance if number % 2 else random_instance)(number // 2)
+    optimum, bound = brute_force(instance), rwa.bound(instance)
+    tally[f"bound of kind {argument_of(bound)}"] += 1
+    tally["faults"] += bound.value > optimum
+    for wavelengths in (optimum - 1, optimum):
+        try_each_approach(instance, wavelengths, optimum, tally)
+    if limits:
+        unlimited = rwa.solve(replace(instance, max_hops=None, max_km=None))
+        tally["optimum raised by the limit"] += optimum > unlimited.wavelengths
+    hold_to(optimum, instance, number, tally)
 
 
 def hold_to_least_rejected(number: int, tally: Counter[str]) -> None:

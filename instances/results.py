@@ -182,6 +182,8 @@ class Result:
     """The wavelengths that the method used beyond those that there are. Their demands count as rejected."""
     cost: Cost | None = None
     """What its instance's objective minimises, as the checker found it. None without a solution."""
+    objective: str | None = None
+    """The name of that objective."""
 
     @property
     def wavelengths(self) -> int | None:

@@ -31,8 +31,8 @@ NETWORK_LOAD = Schedule(
 _BYTES_PER_LINK_AND_INSTANT = 12
 
 
-def tables_fit(problem: Problem) -> bool:
-    return _BYTES_PER_LINK_AND_INSTANT * problem.demands.instants * problem.graph.links <= MEMORY_LIMIT
+def tables_fit(problem: Problem, threads: int = 1) -> bool:
+    return threads * _BYTES_PER_LINK_AND_INSTANT * problem.demands.instants * problem.graph.links <= MEMORY_LIMIT
 
 
 class LoadSearch:

@@ -22,15 +22,25 @@ def loads_of(problem: Problem, routes: Assignment) -> Loads:
     loads = Loads(
         np.zeros((instants, links), np.int32), np.zeros(links, np.int64), np.zeros((links, problem.peak + 1), np.int32)
     )
-    loads.instants_with[:, 0] = instants
-    _add_all(loads, problem.demands, routes)
+    _count(loads, problem.demands, routes)
     return loads
 
 
 @kernel
-def _add_all(loads: Loads, demands: Demands, routes: Assignment) -> None:
+def _count(loads: Loads, demands: Demands, routes: Assignment) -> None:
+    """From the changes at each start and end, so that a long demand takes no longer than a short one."""
+    load = loads.load
     for demand in range(len(routes.hops)):
-        add_load(loads, demands, routes, demand, 1)
+        first, stop = signed(demands.first[demand]), signed(demands.last[demand]) + 1
+        for link in route_of(routes, demand):
+            load[first, link] += 1
+            load[0, link] += stop >= demands.instants
+            load[instant_of(demands, stop), link] -= 1
+    for instant in range(len(load)):
+        for link in range(load.shape[1]):
+            load[instant, link] += load[instant - 1, link] if instant else 0
+            loads.instants_with[link, load[instant, link]] += 1
+            loads.peak[link] = max(loads.peak[link], load[instant, link])
 
 
 @inlined

@@ -60,7 +60,7 @@ def _verify_certificate(instance: Instance, document: dict[str, Any], path: Path
             key for key in ("wavelengths", "rejected", "cost", "status", "bound") if document.get(key) is not None
         ]:
             raise CheckError(f"it states {quoted(claims[0])}, but holds no lightpaths")
-        unchecked = _other_conditions(instance, bound_json.stated_conditions(document, path), ())
+        unchecked = _other_conditions(instance, bound_json.stated_conditions(document, path), (), True)
         return Verdict(
             None,
             bound.certificate.value,
@@ -84,30 +84,43 @@ def _verify_claims(instance: Instance, claims: Claims) -> Verdict:
     scored = claims.objective() if claims.objective and claims.objective.name != objective else objective
     if claims.cost not in (None, found := cost if scored is objective else scored.cost(instance, claims.lightpaths)):
         raise CheckError(f"it states {scored.stated(claims.cost)}, but its lightpaths have {found}")
-    check_consistent(instance.name, objective, claimed or 0, cost)
-    if (claims.status or "").strip().casefold() == "optimal" and claimed != cost:
-        its_bound = "it has no lower bound" if claimed is None else f"its lower bound is {claimed}"
-        raise CheckError(f"it states 'optimal' with {objective.stated(cost)}, but {its_bound}")
+    try:
+        _check_bounds(instance, claims, cost)
+    except CheckError:
+        if scored is objective:
+            raise
+        raise bound_json.wrong_objective(type(scored), objective) from None
     findings = [f"valid solution{within_limit(instance)}: {objective.stated(cost)}"]
     if bound:
-        check_bound(instance, bound, cost)
-        if (claimed or 0) > bound.value:
-            raise CheckError(f"it states the lower bound {claimed}, but its certificate is for {bound.value}")
         findings += [*(["optimal"] if bound.certificate.value == cost else []), _extent(instance, bound)]
     elif claimed is not None:
         findings += [
             f"its lower bound {claimed} comes with no certificate and was NOT checked (a .json solution has one)"
         ]
-    findings += _other_conditions(instance, claims.conditions, claims.lightpaths)
+    findings += _other_conditions(instance, claims.conditions, claims.lightpaths, claimed is not None)
     certified = bound.certificate.value if bound else None
     message = "\n".join(filter(None, ["; ".join(findings), explain_rejections(instance, claims.lightpaths)]))
     return Verdict(cost, certified, bound.value if bound else claimed, message)
 
 
-def _other_conditions(instance: Instance, stated: Mapping[str, Cost], solution: Solution) -> list[str]:
+def _check_bounds(instance: Instance, claims: Claims, cost: Cost) -> None:
+    objective, bound, claimed = instance.objective, claims.bound, claims.lower_bound
+    check_consistent(instance.name, objective, claimed or 0, cost)
+    if (claims.status or "").strip().casefold() == "optimal" and claimed != cost:
+        its_bound = "it has no lower bound" if claimed is None else f"its lower bound is {claimed}"
+        raise CheckError(f"it states 'optimal' with {objective.stated(cost)}, but {its_bound}")
+    if bound:
+        check_bound(instance, bound, cost)
+        if (claimed or 0) > bound.value:
+            raise CheckError(f"it states the lower bound {claimed}, but its certificate is for {bound.value}")
+
+
+def _other_conditions(instance: Instance, stated: Mapping[str, Cost], solution: Solution, has_bound: bool) -> list[str]:
     """A sentence for each stated condition that the instance does not have. A false one raises `CheckError`."""
     own, lengths, routes = bound_json.limit_record(instance), instance.network.link_km, list(served(solution))
-    if "available" in own and stated.get("available", own["available"]) != own["available"]:
+    # A plan for fewer wavelengths is still a plan, but its bound is not for these.
+    more = stated["available"] - own["available"] if "available" in own.keys() & stated.keys() else 0
+    if more > 0 or (more and has_bound):
         raise CheckError(f"it states {stated['available']} available wavelengths, but there are {own['available']}")
     needed: dict[str, Callable[[], Cost]] = {
         "available": lambda: wavelength_count(solution),
@@ -132,7 +145,10 @@ def _extent(instance: Instance, bound: Bound) -> str:
 def read_solution(instance: Instance, path: Path, is_partial: bool = False) -> Solution:
     """A valid solution to work from, cut to the wavelengths that there are; anything else is bad input."""
     try:
-        lightpaths = parse_solution(instance, read_document(instance, path), path, is_partial).lightpaths
+        document = read_document(instance, path)
+        # Its bound is not used, and may be for another objective.
+        document = document | {"bound": None} if isinstance(document, dict) else document
+        lightpaths = parse_solution(instance, document, path, is_partial).lightpaths
         if is_partial:
             lightpaths = check_partial(instance, lightpaths)
         else:

@@ -12,6 +12,7 @@ from rwa_bench.runtime.errors import InputError, quoted, suggestion
 OBJECTIVES: dict[str, type[Objective]] = {
     each.name: each for each in (LeastWavelengths, LeastRejected, LeastMaxLoad, LeastNetworkLoad)
 }
+_SERVES_ALL = "the objective {} serves every demand, so it goes with neither --reject nor --wavelengths"
 
 
 def objective_type(name: object) -> type[Objective]:
@@ -29,7 +30,7 @@ def chosen_type(name: object, available: int | None) -> type[Objective]:
     if chosen.may_reject and not available:
         raise InputError(f"--objective {name} needs --wavelengths, the number on each fibre")
     if available and not chosen.may_reject:
-        raise InputError(f"--objective {name} serves every demand, so it goes with neither --reject nor --wavelengths")
+        raise InputError(_SERVES_ALL.format(name))
     return chosen
 
 
@@ -56,7 +57,7 @@ def combined(stated: Aim, asked: Aim, reject: bool = False) -> tuple[Aim, str | 
         name = None  # so that --wavelengths still turns an instance of W into one with rejection
     rejects = name is None or objective_type(name).may_reject
     if reject and not rejects:
-        chosen_type(name, 1)
+        raise InputError(_SERVES_ALL.format(name))
     if reject and not (asked.available or stated.available):
         raise InputError("--reject needs --wavelengths, the number on each fibre")
     available = asked.available or (stated.available if rejects else None)

@@ -76,7 +76,7 @@ def run_checked(
         outcome = _attempt(instance, choice, run, stopwatch, kill_after, shortens)
         seconds, cpu_seconds = stopwatch.stop()
     timed = Result(instance.name, choice.label, request.seed, "error", seconds=seconds, cpu_seconds=cpu_seconds)
-    timed = replace(timed, late=is_late(seconds, request.time_limit))
+    timed = replace(timed, late=is_late(seconds, request.time_limit), objective=instance.objective.name)
     if outcome.failure:
         return replace(timed, reason=outcome.failure, traceback=outcome.details)
     if outcome.skipped and start:
@@ -84,8 +84,8 @@ def run_checked(
     if fault := _fault_in(instance, outcome.lightpaths):
         return replace(timed, reason=fault)
     outcome = _fitted(instance, outcome)
-    if start and outcome.lightpaths and not is_own and instance.cost(start) < instance.cost(outcome.lightpaths):
-        outcome = outcome._replace(lightpaths=start)  # it lowered W at the cost of the objective
+    if start and outcome.lightpaths and (choice.post_optimized or not is_own):
+        outcome = outcome._replace(lightpaths=min(outcome.lightpaths, start, key=instance.cost))  # Gr+ may raise a load
     # A method that had to be cut knew nothing of N, and will have reported its W.
     reported = [(at, cost) for cost, at in first_reported.items() if not outcome.layers_cut]
     return _conclude(instance, choice, outcome, replace(timed, trace=(*outcome.trace, *reported)))
@@ -205,7 +205,9 @@ def _attempt(
         if outcome.usage:
             stopwatch.set_to(outcome.usage)
         if choice.post_optimized and outcome.lightpaths:
-            outcome = _post_optimized(instance, outcome, run)
+            before, outcome = outcome, _post_optimized(instance, outcome, run)
+            if before.bound and instance.cost(before.lightpaths or ()) < instance.cost(outcome.lightpaths or ()):
+                outcome = before  # a method with a bound has minimised the cost itself, which Gr+ may not do
         if shortens and outcome.lightpaths:
             run.report(instance.cost(instance.fitted(outcome.lightpaths)))
             outcome = with_short_routes(instance, outcome, whole)

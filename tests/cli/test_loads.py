@@ -122,6 +122,31 @@ def test_stored_files_open(objective, optimum):
     assert rwa.verify(instance, folder / "bound.json") == optimum - 1
 
 
+def test_a_start_may_be_for_any_objective_and_a_plus_never_raises_the_load(tmp_path):
+    aims = [{}, {"wavelengths": 20, "reject": True}, *({"objective": name} for name in LOADS)]
+    for made_for in aims:
+        instance = rwa.read_instance("polska-50", **made_for)
+        rwa.save(path := tmp_path / "s.json", instance, start := rwa.solve(instance, "search[iterations=3000]"))
+        for aim in aims:
+            other = rwa.read_instance("polska-50", **aim)
+            for method in ("gr+", "search[iterations=50]+"):
+                assert rwa.solve(other, method, start=path).cost <= rwa.verify(other, start.lightpaths)
+    plain, plus = (rwa.solve("polska-50", f"search[iterations=3000]{end}", objective=LOADS[1]) for end in ("", "+"))
+    assert plus.cost == plain.cost
+
+
+def test_a_result_of_another_objective_is_not_called_false(tmp_path):
+    instance = rwa.read_instance(STORED / "network-load" / "instance.json")
+    for subject in (STORED / "network-load" / "plan.xlsx", rwa.solve(instance)):
+        with pytest.raises(rwa.CheckError, match="needs the instance with --objective network-load"):
+            rwa.verify(instance.for_least_wavelengths, subject)
+    greedy = rwa.solve(rwa.read_instance("polska-50", wavelengths=4), "gr")
+    rwa.save(path := tmp_path / "s.json", rwa.read_instance("polska-50", wavelengths=4), greedy)
+    assert rwa.verify(rwa.read_instance("polska-50", wavelengths=5), path) == greedy.cost
+    best = rwa.solve("polska-50")
+    assert rwa.verify("polska-50", replace(rwa.solve("polska-50", "gr"), lightpaths=best.lightpaths)) == best.cost
+
+
 def test_the_commands(cli):
     shown = cli("solve", "above-bound-star-14", "--objective", "max-load", "--out", "s.json").stdout
     stored = json.loads((cli.folder / "s.json").read_text())
@@ -129,7 +154,10 @@ def test_the_commands(cli):
     assert (stored["format"], stored["objective"]) == ("rwa-solution/3", "max-load")
     assert stored["lower_bound"] == stored["cost"] < stored["wavelengths"] == 7
     assert "optimal" in cli("verify", "above-bound-star-14", "s.json", "--objective", "max-load", "--strict").stdout
-    assert "states 'optimal' with W = 7" in cli("verify", "above-bound-star-14", "s.json", status=1).stderr
+    assert (
+        "needs the instance with --objective max-load"
+        in cli("verify", "above-bound-star-14", "s.json", status=1).stderr
+    )
     cli("generate", "--network", "random:6", "--demands", 5, "--objective", "network-load", "--out", "g.json")
     assert "network load >= " in cli("bound", "g.json").stdout
     assert "no place for the objective" in cli("info", "g.json", "--out", "g.txt").stderr

@@ -85,6 +85,7 @@ def test_an_instance_in_which_all_is_pinned_is_solved_and_exported(options, tmp_
     assert {(each.status, each.cost) for each in (rwa.solve(instance, m) for m in ("auto", "search", "ilp"))} == {
         ("optimal", optimum)
     }
+    assert rwa.solve(instance, "search").bound.checkable
     export_model(instance, path := tmp_path / "m.lp")
     (highs := highspy.Highs()).readModel(str(path))
     highs.run()

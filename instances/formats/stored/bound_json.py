@@ -79,8 +79,9 @@ def parse_bound(instance: Instance, document: object, place: object) -> Bound:
     record = fields.check_format(document, FORMATS[0], place, *FORMATS)
     version = 1 + FORMATS.index(record.get("format", FORMATS["prices" in record]))
     has_prices = "prices" in record if version > 2 else version == 2
-    if (made_for := stated_objective(record, version, place)) and made_for.name != instance.objective:
-        _refuse_unless_shared(made_for, instance.objective)
+    made_for, objective = stated_objective(record, version, place), instance.objective
+    if made_for and made_for.name not in (objective.name, *objective.shares_certificates_with):
+        raise wrong_objective(made_for, objective)
 
     def read_value(key: str) -> Cost:
         value = fields.present(record, key, place) if has_prices else fields.required(record, key, int, place)
@@ -106,12 +107,11 @@ def stated_objective(record: dict[str, Any], version: int, place: object) -> typ
         raise InputError(f"{place}: {str(error).removeprefix('--')}") from None
 
 
-def _refuse_unless_shared(made_for: type[Objective], objective: Objective) -> None:
-    if made_for.name not in objective.shares_certificates_with:
-        raise CheckError(
-            f"it bounds {made_for.the_cost()}, not {objective.the_cost()}{objective.condition}, "
-            f"so it needs the instance with {made_for.option()}"
-        )
+def wrong_objective(made_for: type[Objective], objective: Objective) -> CheckError:
+    return CheckError(
+        f"it bounds {made_for.the_cost()}, not {objective.the_cost()}{objective.condition}, "
+        f"so it needs the instance with {made_for.option()}"
+    )
 
 
 def _weights(record: dict[str, Any], value: int, place: object) -> Certificate:

@@ -78,7 +78,9 @@ def _read(source: Source) -> Draft:
         period = fields.as_time(later.get("period"), "period")
         draft.planning.period = None if period is None else parse_period(period)[0]
     except InputError as error:  # it speaks of options
-        raise InputError(f"{path}: {str(error).replace('--max-', 'max_').replace('--', '')}") from None
+        raise InputError(
+            f"{path}: {str(error).replace('--max-', 'max_').replace('neither --reject nor', 'no').replace('--', '')}"
+        ) from None
     for position, link in enumerate(links):
         place = f"{path}, links[{position}]"
         u, v = (fields.as_name(end, place) for end in fields.as_pair(link, place))

@@ -50,6 +50,7 @@ class NetworkLoadLp(MultiplierLp):
         self._multiplier[:] = np.maximum(self._flows.pressure, 0)
         self._flows.pressure[:] += self._multiplier
         _choose_capacities(self._flows.pressure, self._capacity)
+        self._ceiling = float(worth.sum(dtype=float))  # pinned demands cost channels too
 
     def _after_sweep(self) -> None:
         _choose_capacities(self._flows.pressure, self._capacity)

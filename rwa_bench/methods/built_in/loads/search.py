@@ -39,8 +39,8 @@ def with_routing_share(run: Run) -> Run:
 
 
 def new_search(problem: Problem, run: Run, start: PackedAssignment) -> LoadSearch:
-    if not tables_fit(problem):
-        raise TooLarge("its tables would take too much memory; use gr")
+    if not tables_fit(problem, run.threads):
+        raise TooLarge("its tables would take too much memory; use fewer threads, or gr")
     return LoadSearch(problem, start, is_summed(problem), run.seed, run.threads, run.report)
 
 
