@@ -11,6 +11,7 @@ from rwa_bench.instances.explanations import explain_rejections, within_limit
 from rwa_bench.instances.formats.stored import bound_json, solution_files
 from rwa_bench.instances.formats.stored.solution_files import Claims, parse_solution, read_document
 from rwa_bench.instances.lengths import total_km
+from rwa_bench.instances.objectives.table import objective_type
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Bound, Cost, Result, Solution, served, wavelength_count
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
@@ -43,9 +44,9 @@ def verify_file(instance: Instance, path: Path) -> Verdict:
 def verify_result(instance: Instance, result: Result) -> Verdict:
     if result.lightpaths is None:
         raise CheckError(f"the result has no solution: {result.reason}")
-    claims = Claims(
-        result.lightpaths, None, result.lower_bound, result.status, result.bound, result.rejected, result.cost
-    )
+    made_for = objective_type(result.objective) if result.objective else None
+    claims = Claims(result.lightpaths, None, result.lower_bound, result.status, result.bound, result.rejected)
+    claims = claims._replace(objective=made_for)
     return _verify_claims(instance, claims)
 
 
