@@ -45,10 +45,7 @@ def lowest_w(instance: rwa.Instance, method: str, seconds: float) -> rwa.Result:
 
 
 def argument_of(bound: rwa.Bound) -> str:
-    """`auto` gives HiGHS only the model without wavelengths."""
-    if bound.proof and bound.proof.layer:
-        return "layer"
-    return "load" if bound.proof and bound.proof.solver == "HiGHS" else bound.kind
+    return "layer" if bound.proof and bound.proof.layer else bound.kind
 
 
 def references(folder: Path) -> dict[str, dict[str, str]]:

@@ -23,7 +23,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--seconds", type=float, default=8)
     arguments = parser.parse_args()
-    kinds = ("flow", "odd-cut", "layer", "load", "exact")
+    kinds = ("flow", "odd-cut", "layer", "exact")
     print_header("demands", "instances", "proven", *kinds, "1 apart", "more")
     for size in arguments.sizes:
         results = [lowest_w(instance, "auto", arguments.seconds) for instance in generated(size, arguments.seeds)]

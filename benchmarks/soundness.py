@@ -96,6 +96,8 @@ def hold_from_poor_starts(number: int, tally: Counter[str]) -> None:
     for method in ("ilp", "cpsat", "auto"):
         result = from_a_poor_start(instance, method, number)
         tally[f"{method}: {result.status}"] += 1
+        if result.status == "feasible":
+            print(f"{method} gave up on {instance.name}", flush=True)
         tally[f"{method}: on a solver's word"] += bool(result.bound and result.bound.proof)
         note_fault(optimum, instance, method, result, tally)
 

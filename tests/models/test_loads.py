@@ -22,6 +22,8 @@ from rwa_bench.instances.loads import peak_loads
 from rwa_bench.instances.results import InstantPrices, PriceCertificate
 from rwa_bench.methods.built_in.export import export_model
 from rwa_bench.models.exact import routes
+from rwa_bench.models.exact.gap_closer import Approach
+from rwa_bench.models.exact.wavelengths.approaches import WavelengthApproaches
 from rwa_bench.runtime.budget import Budget
 
 LOADS = ["max-load", "network-load"]
@@ -125,11 +127,12 @@ def test_loads_that_change_by_thousands_overflow_no_weight(is_summed):
     assert search.cost == (6000 if is_summed else 3000)
 
 
-def test_the_least_load_refutes_a_w_that_the_flow_bound_allows():
+def test_the_least_load_refutes_a_w_that_the_flow_bound_allows(monkeypatch):
     """Across a ring of four, two demands fit a load of 1 in halves, but not as whole routes."""
     instance = rwa.Instance(rwa.Network("abcd", ["ab", "bc", "cd", "da"]), [rwa.Demand(e, *e) for e in ("ac", "bd")])
+    monkeypatch.setattr(WavelengthApproaches, "__call__", lambda self: [Approach(self._over_loads, 1, 1)])
     bound = rwa.bound(instance)
-    assert (bound.certificate.value, bound.value, bound.proof.solver) == (1, optimum_around_pins(instance), "HiGHS")
+    assert (bound.certificate.value, bound.value) == (1, optimum_around_pins(instance))
 
 
 @pytest.mark.slow

@@ -11,7 +11,6 @@ from rwa_bench.models.exact.gap import Calls, OptimalityGap
 from rwa_bench.models.exact.gap_closer import Approach
 from rwa_bench.models.exact.loads.formulation import LoadFormulation
 from rwa_bench.models.exact.proving import over_all_routes
-from rwa_bench.models.solvers.solver import Solver
 
 Balancing = Callable[[Solution, int], tuple[Solution, float]]
 """From a solution and a goal to routes of a lower load, and the effort that this took."""
@@ -59,10 +58,10 @@ class MaxLoadGap(OptimalityGap):
         return int(np.cumsum(2 * (events % 2) - 1).max())
 
 
-def over_loads(gap: OptimalityGap, wavelengths: int, effort: float, solver: Solver, balance: Balancing) -> Calls:
+def over_loads(gap: OptimalityGap, wavelengths: int, effort: float, balance: Balancing) -> Calls:
     """An approach to the gap in W. It ends without a call if a search finds routes within a load of `wavelengths`."""
     routes, spent = balance(gap.solution, wavelengths)
-    of_load = MaxLoadGap(gap.problem, solver, gap.certified, routes, gap.budget, gap.most_terms)
+    of_load = MaxLoadGap(gap.problem, gap.solver, gap.certified, routes, gap.budget, gap.most_terms)
     gap.effort += spent
     for has_gained in _OVER_ALL_ROUTES(of_load, wavelengths, effort):
         gap.effort, of_load.effort = gap.effort + of_load.effort, 0.0

@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
+from typing import ClassVar
 
 from rwa_bench.graphs.arrays import Problem
 from rwa_bench.heuristics.assignment import PackedAssignment, from_solution, new_assignment, pack, to_solution, unpack
@@ -26,7 +27,6 @@ _MOST_STEPS = 500_000
 """A round has the sum of the first two, up to the third."""
 _STEPS_PER_EFFORT = {"solution": 600_000, "bound": 10_000}
 """The steps that the search makes for each unit of the solver's effort."""
-_BOUND_SHARE = {"solution": 0.3, "bound": 0.8}
 LP_ROUNDS = 3000
 
 
@@ -53,13 +53,16 @@ def with_wavelengths(problem: Problem, run: Run, routed: PackedAssignment) -> So
 
 
 class _OnLoads(Search):
+    _bound_share: ClassVar[float]
+    """The most of the time that the bound may take before the search begins."""
+
     def __init__(self, problem: Problem, run: Run, focus: Focus | None) -> None:
         self.problem, self._whole_run, self._focus = problem, run, focus or "solution"
         self.run = run = with_routing_share(run)
         order = next(random_orders(problem.size, run.seed))
         start = from_solution(problem, run.start) if run.start else greedy(problem, order, run.budget)
         self._search = new_search(problem, run, start) if start else None
-        self._find_bound(run.budget.share(_BOUND_SHARE[self._focus]))
+        self._find_bound(run.budget.share(0.8 if focus == "bound" else self._bound_share))
 
     @abstractmethod
     def _find_bound(self, budget: Budget) -> None: ...
@@ -109,6 +112,8 @@ class _OnLoads(Search):
 
 
 class MaxLoadSearch(_OnLoads):
+    _bound_share = 0.65  # the search mostly meets the bound in a few sweeps
+
     def _find_bound(self, budget: Budget) -> None:
         self.certified = flow_bound(self.problem, budget)
 
@@ -121,6 +126,8 @@ class MaxLoadSearch(_OnLoads):
 
 
 class NetworkLoadSearch(_OnLoads):
+    _bound_share = 0.3
+
     def _find_bound(self, budget: Budget) -> None:
         self.lp = NetworkLoadLp(self.problem, self.run.budget)
         self.lp.raise_bound(LP_ROUNDS, self.cost or 0, budget)

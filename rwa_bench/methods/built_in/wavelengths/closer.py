@@ -20,7 +20,7 @@ from rwa_bench.models.exact.loads.max_load import over_loads
 from rwa_bench.models.exact.routes import GiveUp
 from rwa_bench.models.exact.wavelengths.approaches import WavelengthApproaches
 from rwa_bench.models.solvers.integer_model import MOST_TERMS, IntegerModel
-from rwa_bench.models.solvers.solver import CP_SAT, HIGHS, Solver
+from rwa_bench.models.solvers.solver import CP_SAT, Solver
 from rwa_bench.runtime.budget import Budget
 
 _BALANCING_SWEEPS, _BALANCING_SHARE = 240, 0.3
@@ -42,8 +42,7 @@ def beside(search: WavelengthSearch, run: Run) -> Closer:
     certified = odd_cut_bound(problem, search.certified, share, parameters.odd_cut_instants)
     solver, most_terms = Solver(CP_SAT, threads=run.threads, seed=run.seed), parameters.most_terms or MOST_TERMS
     gap = OptimalityGap(problem, solver, certified, search.solution() or (), run.budget, most_terms)
-    of_loads = Solver(HIGHS, threads=run.threads, seed=run.seed)
-    load_bound = partial(over_loads, solver=of_loads, balance=partial(_balance, problem, run))
+    load_bound = partial(over_loads, balance=partial(_balance, problem, run))
     approaches = WavelengthApproaches(gap, problem.size <= parameters.most_demands_to_find, load_bound)
     return StepwiseCloser(gap, approaches, has_had_its_turn=True)
 
