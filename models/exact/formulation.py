@@ -67,8 +67,6 @@ class Formulation:
             terms += sum(map(len, routes)) + 3 * len(arcs)
             self._afford(terms)
         self._options = [option for demand in self._choices for option in self._options_of(demand)]
-        if self._choices and not self._options:
-            raise GiveUp("no demand has a route")
         self._owner = np.array([option.demand for option in self._options], np.int64)
         self._layer_blocks = [
             (self._matrix(self._capacity_rows()), 1, False),

@@ -38,7 +38,7 @@ def test_the_cases_that_a_solver_got_wrong(method):
         assert (result.status, result.cost) == ("optimal", optimum)
 
 
-@pytest.mark.parametrize("seed", range(39))
+@pytest.mark.parametrize("seed", [*range(39), 4872])  # in the last, the prices leave no demand a route
 def test_values_of_any_length_get_a_proof_from_a_poor_start(seed):
     result = from_a_poor_start(instance := valued_instance(seed), EXACT[seed // 3 % 4], seed)
     assert is_valid(instance, result.lightpaths)
