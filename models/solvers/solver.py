@@ -59,6 +59,8 @@ class Solver:
 
     def decide(self, model: IntegerModel, effort: float, budget: Budget, share: float = 1.0) -> SolverResult:
         """The same where 'infeasible' will be taken for a proof. If that word cannot be trusted, it is 'stopped'."""
+        with suppress(WorkerError):  # the solve fails again, and says so
+            self.load(budget)  # starting the child must not make a refutation look slow
         began, result = clock.seconds(), self.solve(model, effort, budget, share)
         if result.status != "infeasible":
             return result

@@ -1,14 +1,13 @@
 import threading
 
-import highspy
 import numpy as np
 import pytest
+from exported import optimum_of_export
 from oracles import VARIANTS, all_routes, brute_force, is_valid, random_instance, tight_instance
 
 from rwa_bench import InputError, Instance, read_instance, solve
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.heuristics.search.parallel import ParallelSearch
-from rwa_bench.methods.built_in.export import export_model
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.run import Request, Run
 from rwa_bench.models.bounds.flow_bound import flow_bound
@@ -104,24 +103,9 @@ def test_an_unknown_solver_is_bad_input():
         solve(read_instance("ladder-nsfnet-20"), "ilp[solver=nonesuch]")
 
 
-@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.parametrize("suffix", [".lp", ".mps", ".pbtxt"])
 def test_an_exported_model_has_the_optimum(tmp_path, suffix):
-    export_model(read_instance("above-bound-ring7-12"), tmp_path / f"model{suffix}")
-    highs = highspy.Highs()
-    highs.silent()
-    highs.readModel(str(tmp_path / f"model{suffix}"))
-    highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(5)
-
-
-def test_an_exported_cpsat_model_has_the_optimum(tmp_path):
-    from ortools.sat.python import cp_model
-
-    export_model(read_instance("above-bound-ring7-12"), tmp_path / "model.pbtxt")
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    solver.parameters.catch_sigint_signal = False
-    assert model.proto.parse_text_format((tmp_path / "model.pbtxt").read_text())
-    assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, 5)
+    assert optimum_of_export(read_instance("above-bound-ring7-12"), tmp_path / f"model{suffix}") == pytest.approx(5)
 
 
 def test_a_solver_whose_failures_look_like_infeasibility_proves_nothing(monkeypatch):

@@ -6,13 +6,12 @@ import random
 from dataclasses import replace
 from decimal import Decimal
 
-import highspy
 import pytest
 from approaches import without_rerouting
+from exported import optimum_of_export
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import flow_lp_load, is_valid, least_load, load_instance, load_of, optimum_around_pins, turned
-from ortools.sat.python import cp_model
 
 import rwa_bench as rwa
 from rwa_bench.graphs.arrays import problem_of
@@ -20,7 +19,6 @@ from rwa_bench.heuristics.assignment import from_solution
 from rwa_bench.heuristics.loads.search import LoadSearch
 from rwa_bench.instances.loads import peak_loads
 from rwa_bench.instances.results import InstantPrices, PriceCertificate
-from rwa_bench.methods.built_in.export import export_model
 from rwa_bench.models.exact import routes
 from rwa_bench.models.exact.gap_closer import Approach
 from rwa_bench.models.exact.wavelengths.approaches import WavelengthApproaches
@@ -67,15 +65,7 @@ def test_any_prices_give_a_true_bound_on_the_network_load(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_an_exported_model_has_the_optimum(seed, tmp_path):
     instance = load_instance(20 + 7 * seed)
-    export_model(instance, path := tmp_path / ("m.lp", "m.mps", "m.pbtxt")[seed // 4])
-    if path.suffix == ".pbtxt":
-        (model := cp_model.CpModel()).proto.parse_text_format(path.read_text())
-        (solver := cp_model.CpSolver()).solve(model)
-        found = solver.objective_value
-    else:
-        (highs := highspy.Highs()).readModel(str(path))
-        highs.run()
-        found = highs.getObjectiveValue()
+    found = optimum_of_export(instance, tmp_path / ("m.lp", "m.mps", "m.pbtxt")[seed // 4])
     assert found == pytest.approx(least_load(instance))
 
 
@@ -88,10 +78,7 @@ def test_an_instance_in_which_all_is_pinned_is_solved_and_exported(options, tmp_
         ("optimal", optimum)
     }
     assert rwa.solve(instance, "search").bound.checkable
-    export_model(instance, path := tmp_path / "m.lp")
-    (highs := highspy.Highs()).readModel(str(path))
-    highs.run()
-    assert highs.getObjectiveValue() == optimum
+    assert optimum_of_export(instance, tmp_path / "m.lp") == optimum
 
 
 @pytest.mark.parametrize("objective", LOADS)

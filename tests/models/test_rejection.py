@@ -5,15 +5,13 @@ import random
 from dataclasses import replace
 from decimal import Decimal
 
-import highspy
 import pytest
+from exported import optimum_of_export
 from oracles import flow_lp_rejection, is_valid, least_rejected, rejection_instance, value_of
-from ortools.sat.python import cp_model
 
 import rwa_bench as rwa
 from rwa_bench.graphs.arrays import problem_of
 from rwa_bench.instances.results import InstantPrices, PriceCertificate
-from rwa_bench.methods.built_in.export import export_model
 from rwa_bench.methods.built_in.rejected.search import GuidedSearch
 from rwa_bench.models.bounds.prices import resources
 from rwa_bench.models.bounds.prices.rejection_lp import RejectionLp
@@ -87,16 +85,7 @@ def test_a_few_of_the_instants_still_give_a_bound(monkeypatch):
 @pytest.mark.parametrize("seed", range(9))
 def test_an_exported_model_has_the_optimum(seed, tmp_path):
     optimum = least_rejected(instance := rejection_instance(seed))
-    export_model(instance, path := tmp_path / ("m.lp", "m.mps", "m.pbtxt")[seed // 3])
-    if path.suffix == ".pbtxt":
-        (model := cp_model.CpModel()).proto.parse_text_format(path.read_text())
-        (solver := cp_model.CpSolver()).solve(model)
-        found = solver.objective_value
-    else:
-        (highs := highspy.Highs()).readModel(str(path))
-        highs.setOptionValue("mip_rel_gap", 0)
-        highs.run()
-        found = highs.getObjectiveValue()
+    found = optimum_of_export(instance, tmp_path / ("m.lp", "m.mps", "m.pbtxt")[seed // 3])
     assert found == pytest.approx(float(optimum))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -21,9 +22,13 @@ _OVER_ALL_ROUTES = partial(over_all_routes, form=LoadFormulation, first_subset=6
 class MaxLoadGap(OptimalityGap):
     """Only the routes of its solution count."""
 
+    _costed: Solution | None = None
+
     @property
     def cost(self) -> int:
-        return self._highest_load(np.arange(self.problem.size))
+        if self._costed is not self.solution:
+            self._costed, self._cost = self.solution, self._highest_load(np.arange(self.problem.size))
+        return self._cost
 
     def exceeds(self, demands: Array, goal: int) -> bool:
         return self._highest_load(demands) > goal
@@ -41,21 +46,16 @@ class MaxLoadGap(OptimalityGap):
             yield Approach(_OVER_ALL_ROUTES, cost - 1, 3, 0.5)
 
     def _highest_load(self, chosen: Array) -> int:
-        demands, routes = (
-            self.problem.demands,
-            [each.links for each in served([self.solution[k] for k in chosen.tolist()])],
-        )
-        owner, link = np.repeat(chosen, list(map(len, routes))), np.concatenate(routes).astype(np.int64)
+        demands, instants = self.problem.demands, self.problem.demands.instants
+        routes = [each.links for each in served([self.solution[demand] for demand in chosen.tolist()])]
+        owner, link = np.repeat(chosen, list(map(len, routes))), np.fromiter(chain(*routes), np.int64)
         first, stop = demands.first[owner].astype(np.int64), demands.last[owner].astype(np.int64) + 1
-        # A range that runs on into the next period is cut in two, and the events are sorted by link and instant.
-        wraps = stop > demands.instants
-        link = np.append(link, link[wraps]) * (demands.instants + 1)
-        first, stop = (
-            np.append(first, 0 * first[wraps]),
-            np.append(np.minimum(stop, demands.instants), stop[wraps] - demands.instants),
-        )
-        events = np.sort(np.concatenate([2 * (link + stop), 2 * (link + first) + 1]))
-        return int(np.cumsum(2 * (events % 2) - 1).max())
+        # The links' periods are laid end to end. A range that runs on into the next period is cut in two.
+        origin, wraps = link * instants, stop > instants
+        starts = np.append(origin + first, origin[wraps])
+        ends = np.append(origin + np.minimum(stop, instants), (origin + stop - instants)[wraps])
+        is_start = np.sort(np.append(2 * ends, 2 * starts + 1)) % 2
+        return int(np.cumsum(2 * is_start - 1).max())
 
 
 def over_loads(gap: OptimalityGap, wavelengths: int, effort: float, balance: Balancing) -> Calls:
