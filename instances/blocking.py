@@ -8,8 +8,10 @@ from rwa_bench.instances.paths import links_between
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reach import Reachable
 from rwa_bench.instances.results import Solution
+from rwa_bench.runtime.collector import collector_paused
 
 
+@collector_paused()
 def blocking_links(instance: Instance, solution: Solution) -> dict[int, list[int]]:
     """For each rejected demand: on its shortest route, the links with the fewest wavelengths free for all its time.
 
