@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import INDEX, Array, Demands, Graph, Problem
+from rwa_bench.graphs.arrays import INDEX, Array, Blocked, Demands, Graph, Problem
 from rwa_bench.graphs.dijkstra import trace_route
 from rwa_bench.heuristics.assignment import Assignment, PackedAssignment, new_assignment, route_of, set_route, unpack
 from rwa_bench.heuristics.cuts import Cuts, closed_cuts, list_route, new_cuts
 from rwa_bench.heuristics.known_sets import add_set, all_in, row_of
 from rwa_bench.heuristics.occupancy import (
     BreadthFirst,
-    blocked_by_layer,
     find_route,
     new_breadth_first,
     occupancy_by_layer,
@@ -39,7 +38,7 @@ from rwa_bench.heuristics.residual_graph import (
     time_range_of,
 )
 from rwa_bench.runtime.budget import Budget
-from rwa_bench.runtime.compilation import inlined, kernel
+from rwa_bench.runtime.compilation import inlined, kernel, signed
 from rwa_bench.runtime.numba_internals import trailing_zeros
 
 
@@ -51,8 +50,7 @@ class LayeredAssignment(NamedTuple):
     assignment: Assignment
     overlap_index: OverlapIndex
     occupancy: Array
-    blocked: Array
-    """The occupancy of the blocked channels alone, for the layers that have any."""
+    blocked: Blocked
     layer_size: Array
     arrival: Array
     """When each demand entered its layer; the last element is the clock."""
@@ -82,7 +80,7 @@ def new_layered_assignment(
         assignment,
         new_overlap_index(problem, layer_count),
         occupancy_by_layer(problem, assignment, layer_count, budget),
-        blocked_by_layer(problem, problem.blocked.layers),
+        problem.blocked,
         np.zeros(layer_count, np.int64),
         np.zeros(size + 1, np.int64),
         np.zeros((size, (layer_count + 63) // 64), np.int64),
@@ -137,8 +135,9 @@ def _choose_ejected(layers: LayeredAssignment, attempt: Attempt, top: int) -> in
     reset(residual)
     row = row_of(residual.known_routes, moving)
     remaining, count = all_in(residual.known_routes, row), 1
-    if attempt.plan.layer[0] < len(layers.blocked):
-        remaining &= ~take_blocked(residual, row, layers.blocked[attempt.plan.layer[0]], span_of(demands, moving))
+    if attempt.plan.layer[0] < layers.blocked.layers:
+        first, last = signed(demands.first[moving]), signed(demands.last[moving])
+        remaining &= ~take_blocked(residual, row, layers.blocked, signed(attempt.plan.layer[0]), first, last)
         if not remaining:
             remaining, _ = _another_route(layers, attempt, row)
         if not remaining:

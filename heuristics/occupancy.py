@@ -54,18 +54,12 @@ def all_layers_fit(problem: Problem, layers: int) -> bool:
 
 def occupancy_by_layer(problem: Problem, assignment: Assignment, layers: int, budget: Budget) -> Array:
     """The table `[layer, word, link]` of a solution. Demands are missing from it if the budget expires."""
-    occupancy = blocked_by_layer(problem, layers)
-    movable = assignment._replace(layer=np.where(problem.is_unpinned, assignment.layer, np.int32(UNASSIGNED)))
-    for part in budget.parts(problem.size, 1024) if layers else ():
-        _occupy(occupancy, problem.demands, movable, part.start, part.stop)
-    return occupancy
-
-
-def blocked_by_layer(problem: Problem, layers: int) -> Array:
-    """The same table of the blocked channels alone."""
     occupancy = np.zeros((layers, *occupancy_shape(problem)), np.int64)
     for layer in range(min(layers, problem.blocked.layers)):
         block_layer(occupancy[layer], problem.blocked, layer)
+    movable = assignment._replace(layer=np.where(problem.is_unpinned, assignment.layer, np.int32(UNASSIGNED)))
+    for part in budget.parts(problem.size, 1024) if layers else ():
+        _occupy(occupancy, problem.demands, movable, part.start, part.stop)
     return occupancy
 
 
@@ -73,7 +67,7 @@ def blocked_by_layer(problem: Problem, layers: int) -> Array:
 def block_layer(occupancy: Array, blocked: Blocked, layer: int) -> None:
     """Take the channels that are blocked in this layer."""
     for entry in range(blocked.first_entry[layer], blocked.first_entry[layer + 1]):
-        span = span_between(signed(blocked.first[entry]), signed(blocked.last[entry]))
+        span = _span(signed(blocked.first[entry]), signed(blocked.last[entry]))
         for word in range(span.first_word, span.last_word + 1):
             occupancy[INDEX(word), blocked.link[entry]] |= _bits_in(span, word)
 
@@ -123,11 +117,11 @@ def new_breadth_first(problem: Problem) -> BreadthFirst:
 
 @inlined
 def span_of(demands: Demands, demand: int) -> Span:
-    return span_between(signed(demands.first[demand]), signed(demands.last[demand]))
+    return _span(signed(demands.first[demand]), signed(demands.last[demand]))
 
 
 @inlined
-def span_between(first: int, last: int) -> Span:
+def _span(first: int, last: int) -> Span:
     first_bits, last_bits = -1 << (first & 63), ~(-2 << (last & 63))
     if first >> 6 == last >> 6:
         first_bits = last_bits = first_bits & last_bits
@@ -146,7 +140,7 @@ def toggle(occupancy: Array, demands: Demands, demand: int, route: Array) -> Non
     for turn in range(-1, 2 if wraps(demands) else -1, 2):
         first, last = repetition(demands, demand, turn)
         if first <= last:
-            _toggle_span(occupancy, span_between(first, last), route)
+            _toggle_span(occupancy, _span(first, last), route)
 
 
 @inlined

@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import Array, Demands, Problem
-from rwa_bench.graphs.time_ranges import wraps
+from rwa_bench.graphs.arrays import INDEX, Array, Blocked, Demands, Problem
+from rwa_bench.graphs.time_ranges import entries_around, wraps
 from rwa_bench.heuristics.cuts import Cuts, separating
 from rwa_bench.heuristics.known_sets import KnownSets, new_known_sets, row_of
-from rwa_bench.heuristics.occupancy import Span, is_free
+from rwa_bench.heuristics.occupancy import Span
 from rwa_bench.runtime.compilation import inlined, signed
-from rwa_bench.runtime.numba_internals import trailing_zeros
 
 WHOLE_WORD = Span(0, 0, -1, -1)
 _FREE = 0
@@ -54,28 +53,16 @@ def take(residual: ResidualGraph, row: int, time_range: int, route: Array) -> in
 
 
 @inlined
-def take_blocked(residual: ResidualGraph, row: int, blocked: Array, span: Span) -> int:
-    """The same for the links that an occupancy of blocked channels has taken at any time of the span."""
-    lost = 0
-    for link in range(residual.holder.shape[1]):
-        if not is_free(blocked, span, link):
-            residual.holder[0, link] = _blocked_range(blocked, span, link)
-            lost |= residual.known_routes.containing[row, link]
+def take_blocked(residual: ResidualGraph, row: int, blocked: Blocked, layer: int, first: int, last: int) -> int:
+    """The same for the links that are blocked in a layer at any time from `first` to `last`."""
+    lost, (start, stop) = 0, entries_around(blocked, layer, first, last)
+    for entry in range(INDEX(start), INDEX(stop)):
+        link, meets = blocked.link[entry], blocked.last[entry] >= first
+        time_range = (signed(blocked.last[entry]) + 1) << 32 | signed(blocked.first[entry])
+        holder = residual.holder[0, link]
+        residual.holder[0, link] = time_range if meets & (holder == _FREE) else holder
+        lost |= residual.known_routes.containing[row, link] if meets else 0
     return lost
-
-
-@inlined
-def _blocked_range(blocked: Array, span: Span, link: int) -> int:
-    """The first unbroken range of blocked instants that meets the span, in the form of `time_range_of`."""
-    word, bits = span.first_word, blocked[span.first_word, link] & span.first_bits
-    while not bits:
-        word, bits = word + 1, blocked[word + 1, link]
-    first = 64 * word + trailing_zeros(bits)
-    free = ~bits & (-1 << (first & 63))
-    while not free and word + 1 < len(blocked):
-        word, free = word + 1, ~blocked[word + 1, link]
-    stop: int = 64 * word + (trailing_zeros(free) if free else 64)
-    return stop << 32 | first
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa_bench.graphs.arrays import INDEX, Array, Blocked, Problem
-from rwa_bench.heuristics.occupancy import Span, blocked_by_layer, is_free, span_between
+from rwa_bench.graphs.time_ranges import entries_around
 from rwa_bench.heuristics.search.vectors import LANES, aligned_zeros
 from rwa_bench.runtime.compilation import inlined, signed
 
@@ -25,7 +25,8 @@ class Timeline(NamedTuple):
 class BlockedWindow(NamedTuple):
     blocked: Blocked
     timeline: Timeline
-    occupancy: Array
+    meeting: Array
+    """`[layer, link]`: the entries that meet the window."""
     penalty: Array
     """`[group, row, lane]`, like the search's own table."""
 
@@ -45,33 +46,40 @@ def new_blocked_window(problem: Problem, rows: int) -> BlockedWindow:
     penalty = aligned_zeros(-(-blocked.layers // LANES), rows)
     at_once = blocked.first == 0
     penalty[blocked.layer[at_once] // LANES, blocked.link[at_once], blocked.layer[at_once] % LANES] = _PENALTY
-    return BlockedWindow(blocked, timeline, blocked_by_layer(problem, blocked.layers), penalty)
+    meeting = np.zeros((blocked.layers, problem.graph.links), np.int32)
+    np.add.at(meeting, (blocked.layer[at_once], blocked.link[at_once]), 1)
+    return BlockedWindow(blocked, timeline, meeting, penalty)
 
 
 @inlined
 def move_blocked(window: BlockedWindow, table: Array, old_first: int, old_last: int, first: int, last: int) -> None:
     """Bring `window.penalty` from one range of instants to another, and make the same changes in `table`."""
-    blocked, timeline, span = window.blocked, window.timeline, span_between(first, last)
+    blocked, timeline = window.blocked, window.timeline
     starting = timeline.first_at[old_last + 1], timeline.first_at[last + 1]
     ending = timeline.last_at[old_first], timeline.last_at[first]
-    links = window.occupancy.shape[2]
-    if abs(starting[1] - starting[0]) + abs(ending[1] - ending[0]) > blocked.layers * links:
-        for layer in range(blocked.layers):
-            for link in range(links):
-                _update(window, table, span, layer, link)
+    inside = starting[0] - ending[0] + starting[1] - ending[1]
+    if abs(starting[1] - starting[0]) + abs(ending[1] - ending[0]) <= inside + blocked.layers:
+        # Inside = started by the last instant, less those ended before the first.
+        for entry in timeline.by_first[min(starting) : max(starting)]:
+            _count(window, table, entry, 1 if starting[1] > starting[0] else -1)
+        for entry in timeline.by_last[min(ending) : max(ending)]:
+            _count(window, table, entry, -1 if ending[1] > ending[0] else 1)
         return
-    for entry in timeline.by_first[min(starting) : max(starting)]:
-        _update(window, table, span, signed(blocked.layer[entry]), signed(blocked.link[entry]))
-    for entry in timeline.by_last[min(ending) : max(ending)]:
-        _update(window, table, span, signed(blocked.layer[entry]), signed(blocked.link[entry]))
+    for layer in range(blocked.layers):
+        for sign, begins, ends in ((1, first, last), (-1, signed(old_first), signed(old_last))):
+            start, stop = entries_around(blocked, layer, begins, ends)
+            for other in range(start, stop):
+                _count(window, table, INDEX(other), sign * (blocked.last[other] >= begins))  # type: ignore[arg-type]
 
 
 @inlined
-def _update(window: BlockedWindow, table: Array, span: Span, layer: int, link: int) -> None:
-    group, lane = INDEX(layer >> 6), INDEX(layer & 63)
-    change = window.penalty[group, link, lane] ^ (0 if is_free(window.occupancy[layer], span, link) else _PENALTY)
-    window.penalty[group, link, lane] ^= change
-    table[group, link, lane] ^= change
+def _count(window: BlockedWindow, table: Array, entry: int, change: int) -> None:
+    layer, link = window.blocked.layer[entry], window.blocked.link[entry]
+    before = window.meeting[layer, link]
+    window.meeting[layer, link] = before + change
+    if (before > 0) != (before + change > 0):
+        window.penalty[INDEX(layer >> 6), link, INDEX(layer & 63)] ^= _PENALTY
+        table[INDEX(layer >> 6), link, INDEX(layer & 63)] ^= _PENALTY
 
 
 @inlined

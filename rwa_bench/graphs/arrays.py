@@ -72,13 +72,15 @@ class Demands(NamedTuple):
 class Blocked(NamedTuple):
     """The channels that no demand may take. An entry is a link of a layer, from instant `first` to instant `last`.
 
-    This is all that a solver knows of the pinned lightpaths' channels. The entries are sorted by layer.
+    This is all that a solver knows of the pinned lightpaths' channels. The entries are sorted by layer, then by start.
     """
 
     layer: Array
     link: Array
     first: Array
     last: Array
+    latest: Array
+    """The highest `last` of the layer's entries up to this one."""
     first_entry: Array
     """Those of layer k reach from `first_entry[k]` up to `first_entry[k + 1]`."""
     layers: int
@@ -221,13 +223,15 @@ def _index(instance: Instance) -> Problem:
 def _blocked_by(pins: Mapping[int, Lightpath], demands: Demands) -> Blocked:
     pinned, firsts, lasts = (column.tolist() for column in demands.repetitions(demands.pinned_hops > 0))
     entries = [
-        (pins[demand].wavelength - 1, link, first, last)
+        (pins[demand].wavelength - 1, first, last, link)
         for demand, first, last in zip(pinned, firsts, lasts, strict=True)
         for link in pins[demand].links
     ]
-    layer, link, first, last = np.array(sorted(entries), INDEX).reshape(-1, 4).T.copy()
+    layer, first, last, link = np.array(sorted(entries), INDEX).reshape(-1, 4).T.copy()
     layers = int(layer[-1]) + 1 if len(layer) else 0
-    return Blocked(layer, link, first, last, np.searchsorted(layer, np.arange(layers + 1)), layers)
+    offset = layer.astype(np.int64) * demands.horizon
+    latest = np.maximum.accumulate(offset + last) - offset
+    return Blocked(layer, link, first, last, latest, np.searchsorted(layer, np.arange(layers + 1)), layers)
 
 
 def _graph(network: Network, ends: Array) -> Graph:

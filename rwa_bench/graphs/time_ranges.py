@@ -1,6 +1,6 @@
 """A demand's instants, for kernels. `Demands` says how they are counted where the schedule repeats."""
 
-from rwa_bench.graphs.arrays import Demands
+from rwa_bench.graphs.arrays import Blocked, Demands
 from rwa_bench.runtime.compilation import inlined, signed
 
 
@@ -24,3 +24,16 @@ def next_active(demands: Demands, demand: int, instant: int) -> int:
     begun = first - demands.instants * (first > instant)
     is_active = instant - begun <= signed(demands.last[demand]) - first
     return instant if is_active else begun + demands.instants
+
+
+@inlined
+def entries_around(blocked: Blocked, layer: int, first: int, last: int) -> tuple[int, int]:
+    """A range of the layer's entries. None of them starts after `last`, and all others miss the range of instants."""
+    entry, high = blocked.first_entry[layer], blocked.first_entry[layer + 1]
+    while entry < high:
+        middle = (entry + high) >> 1
+        entry, high = (middle + 1, high) if blocked.latest[middle] < first else (entry, middle)
+    stop = entry
+    while stop < blocked.first_entry[layer + 1] and blocked.first[stop] <= last:
+        stop += 1
+    return entry, stop
