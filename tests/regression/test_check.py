@@ -134,7 +134,7 @@ def findings(before, after, **changed):
         Row("i", "m", seed, width, 5, "optimal" if width == 5 else "feasible", 0, 0, cost=width)
         for seed, width in enumerate(before)
     ]
-    fresh = [row._replace(wavelengths=width, **changed) for row, width in zip(stored, after, strict=True)]
+    fresh = [row._replace(cost=width, **changed) for row, width in zip(stored, after, strict=True)]
     return [finding.verdict for finding in compare(stored, {row.key: row for row in fresh}, {"i": LeastWavelengths()})]
 
 
