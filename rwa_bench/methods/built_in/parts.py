@@ -121,9 +121,9 @@ class Search(ABC):
     def make_round(self, goal: int, closer: Callable[[], Closer]) -> bool:
         """Search for a while, and say whether a call of the closer is due. The closer starts when first asked for."""
 
-    @abstractmethod
     def work(self, closer: Closer) -> int:
         """What the run has taken so far, in steps, once it has a closer."""
+        return self.steps if closer.lower > self.lower else self.steps_to_best
 
 
 class ExactPart(Protocol):

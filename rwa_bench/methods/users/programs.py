@@ -121,8 +121,9 @@ def _run(program: Program, wanted: set[str], instance: Instance, run: Run, value
         unless_given = {
             "target": f"{Decimal(run.target or 0):f}",
             "wavelengths": str(instance.objective.available or 0),
+            "objective": instance.objective.name,
         }
-        values = unless_given | {"objective": instance.objective.name} | values
+        values = unless_given | values
         values |= {"solution": str(solution), "seed": str(run.seed), "threads": str(run.threads)}
         values |= {"time_limit": f"{run.time_limit or 0:.10g}", "iterations": str(run.iterations or 0)}
         for placeholder in wanted & _INSTANCE_FILES.keys():

@@ -107,9 +107,6 @@ class _OnLoads(Search):
         self._search.run(self.run.budget, goal, self.steps + steps)
         return False
 
-    def work(self, closer: Closer) -> int:
-        return self.steps if closer.lower > self.lower else self.steps_to_best
-
 
 class MaxLoadSearch(_OnLoads):
     _bound_share = 0.65  # the search mostly meets the bound in a few sweeps

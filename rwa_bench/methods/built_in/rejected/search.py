@@ -87,9 +87,6 @@ class GuidedSearch(Search):
         self._search_and_price(goal, None)
         return False
 
-    def work(self, closer: Closer) -> int:
-        return self.steps if closer.lower > self.lower else self.steps_to_best
-
     def _search_and_price(self, goal: int, until: int | None) -> None:
         focus, search, budget = self.focus, self._search, self.run.budget
         steps = search.steps + focus.least_steps + focus.steps_per_demand * self.problem.size
