@@ -12,6 +12,7 @@ from itertools import accumulate, combinations
 from statistics import NormalDist
 
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, MOST_LINKS, MOST_NODES
+from rwa_bench.instances.generated import Generated
 from rwa_bench.instances.network import Network, measured_for
 from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.reach import Reachable, ReachLimit
@@ -37,8 +38,12 @@ def random_instance(
     name: str | None,
     limit: ReachLimit,
     repeats: bool = False,
+    drawn_as: str | None = None,
 ) -> Instance:
-    """Demands between random pairs of connected nodes, in whole seconds. `load` is their mean number at a time."""
+    """Demands between random pairs of connected nodes, in whole seconds. `load` is their mean number at a time.
+
+    `drawn_as` is the 'random:...' from which the network was drawn with the same seed.
+    """
     if pattern not in PATTERNS:
         raise InputError(f"--pattern must be one of {', '.join(PATTERNS)}, not {quoted(pattern)}")
     if not 1 <= demands <= MOST_LIGHTPATHS:
@@ -64,7 +69,15 @@ def random_instance(
         times = (None, None) if pattern == "permanent" else (start, start + duration)
         listed.append(Demand(f"d{number}", source, target, *times))
     name, period = name or f"{network.name}-{demands}", horizon if repeats else None
-    return Instance(network, listed, name=name, max_hops=limit.hops, max_km=limit.km, period=period)
+    made = Generated(
+        drawn_as or network.name,
+        pattern,
+        int(demands),
+        None if pattern == "permanent" else float(load),
+        days,
+        int(seed),
+    )
+    return Instance(network, listed, name=name, max_hops=limit.hops, max_km=limit.km, period=period, generated=made)
 
 
 def _below(limit: int, rng: random.Random) -> int:

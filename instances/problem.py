@@ -17,13 +17,16 @@ from rwa_bench.instances.checking.lightpath_rules import Fault, clashes, fault_o
 from rwa_bench.instances.demand import Demand as Demand
 from rwa_bench.instances.exact_times import Time as Time
 from rwa_bench.instances.exact_times import add, as_decimals, exact_value
+from rwa_bench.instances.generated import Generated
 from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.network import Network, measured_for
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.objectives.table import name_to_store, new_objective
+from rwa_bench.instances.overlaps import DemandsByTime, overlap
 from rwa_bench.instances.periods import following, parse_period, spans_in_period
 from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
 from rwa_bench.instances.results import Cost, Lightpath, Solution
+from rwa_bench.instances.routes import Route, ShortestRoutes
 from rwa_bench.instances.unknown_nodes import UnknownNodes
 from rwa_bench.instances.values import checked_values, exact_cost
 from rwa_bench.runtime.errors import InputError, listed, quoted
@@ -79,6 +82,8 @@ class Instance:
     """By a demand's id: the lightpaths in service, which every solution keeps."""
     objective: _ObjectiveField = _ObjectiveField()
     """What is minimised. By default W, or with `wavelengths` the rejected value."""
+    generated: Generated | None = field(default=None, compare=False, repr=False)
+    """How `generate` made it."""
 
     def __post_init__(self) -> None:
         if self.intervals not in ("closed", "half-open"):
@@ -88,6 +93,7 @@ class Instance:
         if self.period:
             demands = tuple(past_the_period(demand, self.period) for demand in demands)
         object.__setattr__(self, "demands", _with_ends(demands, self.period))
+        object.__setattr__(self, "generated", self.generated and self.generated.describing(self.demands))
         limit = checked_limit(self.max_hops, self.max_km)
         network, note = measured_for(self.network, limit.km)
         if note:
@@ -132,6 +138,34 @@ class Instance:
     def clashes(self, solution: Solution) -> list[Fault]:
         """Among lightpaths that are each sound."""
         return list(clashes(self.network, self.occurrences, solution, self.intervals == "closed", bool(self.period)))
+
+    def overlaps(self, a: Demand, b: Demand) -> bool:
+        """Whether two demands are ever active together, and so cannot share a wavelength on a link."""
+        return overlap(a, b, self.intervals == "closed", self.period)
+
+    def overlapping(self, demand: Demand) -> list[Demand]:
+        """The other demands that overlap this one, in the instance's order."""
+        start, end = demand.start, demand.end
+        spans = (
+            spans_in_period(start, end, self.period)
+            if self.period and start is not None and end is not None
+            else [(start, end)]
+        )
+        near = (self.demands[k] for k in sorted({k for span in spans for k in self._by_time.near(*span)}))
+        return [other for other in near if other.id != demand.id and self.overlaps(demand, other)]
+
+    def routes(self, demand: Demand, k: int) -> tuple[Route, ...]:
+        """Its k routes of fewest hops within the reach limit, as positions of links. There may be fewer than k."""
+        check_whole(k, "k")
+        return self._shortest_routes.between(demand.source, demand.target, k)
+
+    @cached_property
+    def _by_time(self) -> DemandsByTime:
+        return DemandsByTime(self.occurrences)
+
+    @cached_property
+    def _shortest_routes(self) -> ShortestRoutes:
+        return ShortestRoutes(self.network, self.limit)
 
     @property
     def highest_pin(self) -> int:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar, cast
 
+from rwa_bench.instances.exact_times import add
 from rwa_bench.instances.formats import traffic
 from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.demand_tables.times import NUMBER, kind_of
@@ -117,7 +118,8 @@ def read(given: Any, options: ReadOptions) -> Reading:
     network = _measured(network, draft, limit)
     objective, available = _aim(options, rows, origin)
     period = _period(options, rows, origin, is_table=reader.is_guess)
-    rows.demands = [past_the_period(demand, period) for demand in rows.demands] if period else rows.demands
+    as_written = rows.demands
+    rows.demands = [past_the_period(demand, period) for demand in as_written] if period else as_written
     copies = _expand(rows, network, intervals, origin)
     demands, columns = (
         [demand for _, demand in copies],
@@ -129,7 +131,18 @@ def read(given: Any, options: ReadOptions) -> Reading:
     try:
         pinned = rows.planning.pinned
         instance = Instance(
-            network, demands, intervals, name, *limit, columns, available, values, period, pinned, objective
+            network,
+            demands,
+            intervals,
+            name,
+            *limit,
+            columns,
+            available,
+            values,
+            period,
+            pinned,
+            objective,
+            rows.generated,
         )
     except PinError as error:
         place_of = {demand.id: place for demand, place in zip(rows.demands, rows.places, strict=True)}
@@ -139,6 +152,10 @@ def read(given: Any, options: ReadOptions) -> Reading:
         raise InputError(listed(faults) if faults else f"{origin}: {error}") from None
     if not (rows.intervals or options.intervals) and (touch := _touching(instance)):
         rows.warnings.append(touch)
+    if options.period is not None and rows.demands == as_written and _lies_within_one_period(instance):
+        rows.warnings.append(
+            f"--period {options.period} has no effect: all demands lie within one period, so none meets a repetition"
+        )
     reading = _reading(instance, kind, draft, rows, origin, options)
     return reading if demands else replace(reading, lacks=f"{origin}: {lacks or 'it has no demands'}")
 
@@ -187,6 +204,7 @@ def _demands(source: Source, reader: Format, draft: Draft, network: Network) -> 
             columns=own.columns,
             limit=own.limit,
             planning=own.planning,
+            generated=own.generated if own is draft else own.generated and replace(own.generated, network=network.name),
         ), None
     if not own.traffic:
         lacks = _why_no_demands(source, own) if own is draft else None
@@ -283,6 +301,14 @@ def _period(options: ReadOptions, rows: DemandList, origin: str, is_table: bool)
     if stated not in (None, period):
         rows.warnings.append(f"its own period of {stated} was replaced by {period}")
     return period
+
+
+def _lies_within_one_period(instance: Instance) -> bool:
+    spans = [(d.start, d.end) for d in instance.demands if d.start is not None and d.end is not None]
+    if not (instance.period and spans):
+        return False
+    last_end, first_repetition = max(end for _, end in spans), add(min(start for start, _ in spans), instance.period)
+    return last_end < first_repetition or (last_end == first_repetition and instance.intervals == "half-open")
 
 
 def with_aim(instance: Instance, objective: str | None, wavelengths: int | None, reject: bool = False) -> Instance:

@@ -5,11 +5,14 @@ import shlex
 import shutil
 import subprocess
 import sys
+from itertools import chain
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
 from rwa_bench import read_instance, verify
+from rwa_bench.cli import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -55,6 +58,24 @@ def test_links_lead_somewhere(page):
         assert target.exists(), file
         headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], anchor
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_option_that_the_manual_names_exists(page):
+    """After a command's name it must be that command's. Alone, it may be any command's or benchmark's."""
+    commands = {
+        name: {option for each in command.params for option in (*each.opts, *each.secondary_opts)} | {"--help"}
+        for name, command in get_command(app).commands.items()
+    }
+    others = "".join(path.read_text("utf-8") for path in (*ROOT.glob("benchmarks/*.py"), ROOT / "tests/conftest.py"))
+    anywhere = {"--version", *chain(*commands.values())}
+    text = page.read_text(encoding="utf-8")
+    inline = re.findall(r"`([^`\n]+)`", re.sub(r"^```.*?^```", "", text, flags=re.MULTILINE | re.DOTALL))
+    for code in (*inline, *re.findall(r"^(?:\$ )?(rwa-bench [^#\n]*)", text, re.MULTILINE)):
+        first = code.removeprefix("rwa-bench ").split()[0]
+        for option in re.findall(r"(?<![\w-])--[a-z][a-z-]*", re.sub(r"'[^']*'", "", code)):
+            is_a_benchmarks = first not in commands and re.search(f'"(--)?{option[2:]}"', others)
+            assert option in commands.get(first, anywhere) or is_a_benchmarks, code
 
 
 @pytest.mark.slow

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.generated import Generated
 from rwa_bench.instances.objectives.table import Aim
 from rwa_bench.instances.problem import Demand, Time
 from rwa_bench.instances.reach import ReachLimit
@@ -39,6 +40,7 @@ class DemandList:
     """Where the file states them."""
     limit: ReachLimit = field(default_factory=ReachLimit)
     planning: Planning = field(default_factory=Planning)
+    generated: Generated | None = None
     time_unit: Time | None = None
     """The seconds that a time of 1 stands for, where that is known."""
     is_two_way: bool = False

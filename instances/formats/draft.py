@@ -16,6 +16,7 @@ from rwa_bench.instances.formats.node_names import nodes_in_order
 from rwa_bench.instances.formats.tables.columns import plain, role_of
 from rwa_bench.instances.formats.tables.numbers import whole_number
 from rwa_bench.instances.formats.traffic import Traffic, parse_volume
+from rwa_bench.instances.generated import Generated
 from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.network import Network, count_parts
 from rwa_bench.instances.problem import Demand
@@ -59,6 +60,7 @@ class Draft:
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
     """Further text of the demands, by heading and then by id."""
     planning: Planning = field(default_factory=Planning)
+    generated: Generated | None = None
     traffic: list[Traffic] = field(default_factory=list)
     """Demands that come as a volume, not as lightpaths."""
     traffic_unit: str | None = None

@@ -17,6 +17,7 @@ from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.stored.bound_json import write_bound
 from rwa_bench.instances.formats.stored.instance_json import write_instance
 from rwa_bench.instances.formats.stored.solution_files import write_solution
+from rwa_bench.instances.generated import RANDOM_NETWORK
 from rwa_bench.instances.instance_sets import MOST_INSTANCES, name_in_set
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.periods import parse_period
@@ -218,8 +219,10 @@ def generate(
         An instance. If `demands`, `seed` or `load` is a list: one for each combination, with these in their names.
     """
     check_whole(days, "--days", most=100_000)
-    if repeats := period is not None and pattern != "permanent":
-        length = parse_period(period)[0]
+    length = 0 if period is None else parse_period(period)[0]
+    if length and pattern == "permanent":
+        logging.getLogger("rwa_bench").warning("--period has no effect on permanent demands")
+    if repeats := bool(length) and pattern != "permanent":
         if length % DAY or length > 100_000 * DAY or days not in (1, length // DAY):
             raise InputError(f"--period must be the length of the --days, as in 24h or 7d, not {quoted(period)}")
         days = int(length // DAY)
@@ -228,14 +231,17 @@ def generate(
     sizes, loads, seeds = map(_as_list, (demands, load, seed))
     if len(sizes) * len(loads) * len(seeds) > MOST_INSTANCES:
         raise InputError(f"that makes more than the limit of {MOST_INSTANCES:,} instances")
-    is_random = isinstance(network, str) and network.startswith("random:")
+    is_random = isinstance(network, str) and network.startswith(RANDOM_NETWORK)
     fixed = None if is_random else read_network(network)
     instances = []
     for size, mean, number in itertools.product(sizes, loads, seeds):
         check_whole(number, "--seed", least=0)
         base = fixed or read_network(generator.random_network(str(network), number))
         own_name = name_in_set(name or base.name, size, mean, number, pattern, days, limit, repeats) if is_set else name
-        instances.append(generator.random_instance(base, size, number, pattern, mean, days, own_name, limit, repeats))
+        drawn_as = None if fixed else str(network)
+        instances.append(
+            generator.random_instance(base, size, number, pattern, mean, days, own_name, limit, repeats, drawn_as)
+        )
     instances = [reading.with_aim(instance, objective, wavelengths) for instance in instances]
     return instances if is_set else instances[0]
 

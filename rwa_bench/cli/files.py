@@ -25,6 +25,7 @@ from rwa_bench.runtime.errors import InputError, first_few, printable
     "max_km",
     "wavelengths",
     "reject",
+    "period",
     "objective",
 )
 def generate(
@@ -56,6 +57,7 @@ def generate(
     from rwa_bench.instances.formats.safe_text import file_stem
     from rwa_bench.instances.formats.stored.instance_json import instance_text
     from rwa_bench.instances.formats.text import write_text
+    from rwa_bench.instances.generated import RANDOM_NETWORK
     from rwa_bench.instances.instance_sets import parse_list
     from rwa_bench.instances.objectives.table import Aim, combined
     from rwa_bench.instances.reading import read_network
@@ -72,17 +74,12 @@ def generate(
     of_network = replace(
         reading, intervals=None, max_hops=None, max_km=None, wavelengths=None, reject=None, period=None, objective=None
     )
-    ignored = replace(of_network, directed=None).untaken() if network.startswith("random:") else []
+    ignored = replace(of_network, directed=None).untaken() if network.startswith(RANDOM_NETWORK) else []
     if pattern == "permanent":
-        given = {
-            "--load": load is not None,
-            "--days": days != 1,
-            "--intervals": reading.intervals,
-            "--period": reading.period,
-        }
+        given = {"--load": load is not None, "--days": days != 1, "--intervals": reading.intervals}
         ignored += [option for option, is_given in given.items() if is_given]
     warn_of_no_effect(ignored, "such instances")
-    base = network if network.startswith("random:") else read_network(network, of_network)
+    base = network if network.startswith(RANDOM_NETWORK) else read_network(network, of_network)
     texts = {}
     for instance in api.generate(
         base,

@@ -1,8 +1,11 @@
 import hashlib
+import json
+from dataclasses import replace
 
 import networkx as nx
 import pytest
 
+import rwa_bench as rwa
 from rwa_bench import Demand, InputError, Instance, Network, generate, read_instance
 from rwa_bench.instances.bundled import SUITES, published_values, suite_files
 from rwa_bench.instances.summary import summary
@@ -69,3 +72,36 @@ def test_a_namesake_of_a_public_instance_has_no_published_values(write):
     write("ATT.net", "2 1\n0 1\n")
     assert len(published_values()) == 113
     assert read_instance(write("ATT.trf", "1\n0 1\n")).unordered_fingerprint not in published_values()
+
+
+def test_a_generated_instance_remembers_how_it_was_made(tmp_path):
+    instance = rwa.generate("topohub:sndlib/polska", 50, seed=3)
+    rwa.save(path := tmp_path / "i.json", instance)
+    stored = json.loads(path.read_text())
+    made = {"network": "polska", "pattern": "uniform", "demands": 50, "load": 10, "days": 1, "seed": 3}
+    assert (stored["format"], stored["generated"]) == ("rwa-instance/1", made)
+    assert rwa.read_instance(path, wavelengths=4, max_hops=9).generated == instance.generated
+    assert replace(instance, generated=None).fingerprint == instance.fingerprint
+    assert replace(instance, demands=rwa.generate("topohub:sndlib/polska", 50).demands).generated is None
+    path.write_text(json.dumps(stored | {"generated": {"seed": "three"}}))
+    with pytest.raises(rwa.InputError, match="generated, seed: expected a whole number"):
+        rwa.read_instance(path)
+
+
+def test_the_command_generates_a_period_and_says_where_one_has_no_effect(cli):
+    common = ["generate", "--network", "topohub:sndlib/polska", "--demands", 30, "--period", "24h", "--out"]
+    assert not cli(*common, "day.json").stderr
+    assert rwa.read_instance(cli.folder / "day.json").fingerprint == (
+        rwa.generate("topohub:sndlib/polska", 30, period="24h").fingerprint
+    )
+    assert cli(*common, "static.json", "--pattern", "permanent").stderr.count("--period has no effect") == 1
+
+
+@pytest.mark.parametrize(
+    ("times", "has_effect"),
+    [(["08:00,12:00", "10:00,18:00"], False), (["22:00,06:00"], True), (["01:00,02:00", "24:30,26:00"], True)],
+)
+def test_a_period_that_no_demand_reaches_gets_a_warning(write, caplog, times, has_effect):
+    sheet = write("d.csv", "source,target,start,end\n" + "".join(f"a,b,{span}\n" for span in times))
+    rwa.read_instance(sheet, network=rwa.Network("ab", ["ab"]), period="24h")
+    assert ("--period 24h has no effect" in caplog.text) != has_effect

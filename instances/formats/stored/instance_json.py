@@ -8,13 +8,14 @@ from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.text import format_json, write_text
+from rwa_bench.instances.generated import Generated
 from rwa_bench.instances.lengths import great_circle_lengths
 from rwa_bench.instances.objectives.table import Aim, chosen_type, name_to_store
 from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import Demand, Instance, checked_wavelengths
 from rwa_bench.instances.reach import checked_limit
 from rwa_bench.instances.results import Lightpath
-from rwa_bench.instances.values import positive_value
+from rwa_bench.instances.values import exact_cost, positive_value
 from rwa_bench.runtime.errors import InputError, blamed_on, quoted, suggestion
 
 FORMATS = tuple(f"rwa-instance/{version}" for version in range(1, 5))
@@ -38,7 +39,9 @@ _KEYS = {
     "max_hops",
     "max_km",
     "is_drawing",
+    "generated",
 }
+_GENERATED_KEYS = ("network", "pattern", "demands", "load", "days", "seed")
 
 
 def _is_instance(source: Source) -> bool:
@@ -62,6 +65,9 @@ def _read(source: Source) -> Draft:
     draft.is_drawing = bool(fields.optional(record, "is_drawing", bool, path))
     draft.listing, draft.declares_nodes = "final", True
     _note_unknown(draft, set(record), _KEYS | later.keys(), "")
+    if (made := fields.optional(record, "generated", dict, path)) is not None:
+        draft.generated = _generated(made, f"{path}, generated")
+        _note_unknown(draft, set(made), set(_GENERATED_KEYS), " of 'generated'")
     labels = fields.optional(record, "labels", dict, path) or {}
     coordinates = fields.optional(record, "coordinates", dict, path) or {}
     for position, value in enumerate(fields.required(record, "nodes", list, path)):
@@ -97,6 +103,18 @@ def _read(source: Source) -> Draft:
         cells = fields.required(columns, heading, dict, place := f"{path}, columns")
         draft.columns[heading] = {name: fields.expect(cell, str, f"{place}, {heading}") for name, cell in cells.items()}
     return draft
+
+
+def _generated(record: dict[str, Any], place: str) -> Generated:
+    load = fields.as_cost(record.get("load"), f"{place}, load")
+    return Generated(
+        fields.optional(record, "network", str, place),
+        fields.optional(record, "pattern", str, place),
+        fields.optional(record, "demands", int, place),
+        None if load is None else float(load),
+        fields.optional(record, "days", int, place),
+        fields.optional(record, "seed", int, place),
+    )
 
 
 def _add_planning(draft: Draft, entries: list[dict[str, Any]]) -> None:
@@ -151,6 +169,9 @@ def instance_text(instance: Instance) -> str:
         "nodes": network.nodes,
         "links": network.links,
     }
+    if made := instance.generated:
+        facts = {key: getattr(made, key) for key in _GENERATED_KEYS}
+        document["generated"] = facts | {"load": made.load and exact_cost(made.load)}
     if objective:
         document["objective"] = objective
     if available:
