@@ -12,7 +12,7 @@ from common import print_header, print_row, suite
 
 import rwa_bench as rwa
 from rwa_bench.campaign.storage.folder import Folder
-from rwa_bench.campaign.tables.all_tables import write_tables
+from rwa_bench.campaign.tables.all_tables import tables_of
 from rwa_bench.campaign.tables.gaps import shown_optimum
 from rwa_bench.report.campaign_plots import histograms
 from rwa_bench.report.figures import Palette, new_figure, publish, styled
@@ -34,7 +34,7 @@ def cpu_seconds(folder: Folder) -> dict[tuple[str, str], float]:
 
 
 def print_tables(folder: Folder) -> None:
-    gaps = {(gap.instance, gap.method): gap for gap in write_tables(folder).gaps}
+    gaps = {(gap.instance, gap.method): gap for gap in tables_of(folder).gaps}
     for (number, theirs, ours), published in PUBLISHED.items():
         names = [f"{ours}-{size}" for size in (500, 1000, 3000)]
         columns = [
@@ -62,7 +62,7 @@ def column(gaps: list[Any], published: tuple[float, float, float], seconds: dict
 
 
 def draw_histograms(folder: Folder, out: Path) -> None:
-    facts = {gap.instance: gap for gap in write_tables(folder).gaps}
+    facts = {gap.instance: gap for gap in tables_of(folder).gaps}
     ordered = [facts[f"{ours}-{size}"] for _, _, ours in PUBLISHED for size in (500, 1000, 3000)]
     publish(histograms(ordered, by_cell(folder.runs), Palette(METHODS)), out / "histograms")
 

@@ -24,6 +24,7 @@ PATTERNS = ("uniform", "working-hours", "permanent")
 _WORKING_HOURS, _WORKING_SHARE = NormalDist(13 * 3600, 2.5 * 3600), 0.8
 _DEFAULT_LOAD_SHARE, _MOST_DEFAULT_LOAD = 0.2, 300
 _CANDIDATE_LINKS = 8
+_LEAST_PAIRS_COMPARED, _PAIRS_COMPARED, _SEEDS_TRIED = 5, 20, 101
 
 log = logging.getLogger("rwa_bench")
 
@@ -86,7 +87,7 @@ def _below(limit: int, rng: random.Random) -> int:
 
 def _pairs_within(network: Network, count: int, rng: random.Random, limit: ReachLimit) -> list[tuple[str, str]]:
     """Those beyond the limit are drawn again, from a stream of their own, so that all else stays as without it."""
-    pairs = _pairs(network, count, rng)
+    pairs = _RandomPairs(network).draw(count, rng)
     if not limit:
         return pairs
     reachable = Reachable(network, limit)
@@ -101,20 +102,37 @@ def _pairs_within(network: Network, count: int, rng: random.Random, limit: Reach
     return pairs
 
 
-def _pairs(network: Network, count: int, rng: random.Random) -> list[tuple[str, str]]:
+class _RandomPairs:
     """Uniform over the ordered pairs that have a route."""
-    totals = list(accumulate(len(network.reachable[node]) - 1 for node in network.nodes))
-    if not totals or not totals[-1]:
-        raise InputError(f"{network.name}: no two nodes are connected")
-    in_order = {reached: sorted(reached) for reached in set(network.reachable.values())}
-    pairs = []
-    for _ in range(count):
-        source = target = network.nodes[bisect(totals, _below(totals[-1], rng))]
-        reached = in_order[network.reachable[source]]
-        while target == source:
-            target = reached[_below(len(reached), rng)]
-        pairs.append((source, target))
-    return pairs
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._totals = list(accumulate(len(network.reachable[node]) - 1 for node in network.nodes))
+        if not self._totals or not self._totals[-1]:
+            raise InputError(f"{network.name}: no two nodes are connected")
+        self._in_order = {reached: sorted(reached) for reached in set(network.reachable.values())}
+
+    def draw(self, count: int, rng: random.Random) -> list[tuple[str, str]]:
+        pairs = []
+        for _ in range(count):
+            source = target = self._network.nodes[bisect(self._totals, _below(self._totals[-1], rng))]
+            reached = self._in_order[self._network.reachable[source]]
+            while target == source:
+                target = reached[_below(len(reached), rng)]
+            pairs.append((source, target))
+        return pairs
+
+
+def traffic_seed_of(instance: Instance) -> int | None:
+    """Files of version 1.2 and before do not state it. There it is the seed that draws their first pairs again."""
+    if instance.generated:
+        return instance.generated.seed
+    first = instance.demands[:_PAIRS_COMPARED]
+    if len(first) < _LEAST_PAIRS_COMPARED or any(demand.id != f"d{k}" for k, demand in enumerate(first)):
+        return None
+    pairs, ends = _RandomPairs(instance.network), [(demand.source, demand.target) for demand in first]
+    seeds = *map(int, re.findall(r"[0-9]{1,18}", instance.name)), *range(_SEEDS_TRIED)
+    return next((seed for seed in seeds if pairs.draw(len(ends), random.Random(seed)) == ends), None)
 
 
 def random_network(size: str, seed: int) -> Network:

@@ -184,6 +184,8 @@ class Result:
     """What its instance's objective minimises, as the checker found it. None without a solution."""
     objective: str | None = None
     """The name of that objective."""
+    misreported: Cost | None = None
+    """The last cost that a user's method reported, if its solution has another. The trace then has only its end."""
 
     @property
     def wavelengths(self) -> int | None:

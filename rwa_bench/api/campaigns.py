@@ -7,9 +7,10 @@ from decimal import Decimal
 import pandas as pd
 
 from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike
-from rwa_bench.api.workflow import CampaignOptions, run_campaign, warn_of_unsolved_and_late
+from rwa_bench.api.workflow import CampaignOptions, run_campaign, warn_of_flawed_runs
 from rwa_bench.campaign.execution.lineup import choose_all
 from rwa_bench.campaign.execution.targets import read_targets
+from rwa_bench.campaign.tables.csv_tables import as_columns
 from rwa_bench.campaign.tables.gaps import GapRow
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.problem import Instance
@@ -38,7 +39,7 @@ def bench(
     programs: Mapping[str, str] | None = None,
     unchanged: bool = False,
     wavelengths: int | Iterable[int] | None = None,
-    figure_width: FigureWidth = "page",
+    figure_width: FigureWidth | None = None,
     objective: str | None = None,
 ) -> pd.DataFrame:
     """Run every method on every instance with the seeds 1 to `runs`. The same call resumes, or adds to, a campaign.
@@ -56,7 +57,8 @@ def bench(
         scheduler: The address of a Dask cluster to run on.
         report: Whether to write report.html and its plots.
         redo: Replace the stored runs of those of your own methods that are named.
-        figure_width: 'column' makes the plots for one column of a two-column page.
+        figure_width: 'column' makes the plots and LaTeX tables for one column of a two-column page, and 'page' for
+            both. By default as the campaign was last given it, or 'page'.
         against: The method with which the summary compares the others. By default 'gr+', or the first.
         programs: Outside programs that `methods` may name, as in {'tabu': './tabu {plain} {seed}'}.
         unchanged: Do not repeat stored runs of your own methods to test that their code is the same.
@@ -74,12 +76,13 @@ def bench(
     ended = run_campaign(read_targets(targets, ReadOptions(objective=objective), counts), choices, options)
     if ended.interrupted:
         raise KeyboardInterrupt
-    warn_of_unsolved_and_late(ended.rows)
+    warn_of_flawed_runs(ended.rows)
+    columns, rows = as_columns(GapRow._fields, ended.tables.gaps)
     rows = [
         [
             float(cell) if isinstance(cell, Decimal) and name != "max_km" else cell
-            for name, cell in zip(GapRow._fields, gap.cells, strict=True)
+            for name, cell in zip(columns, row, strict=True)
         ]
-        for gap in ended.tables.gaps
+        for row in rows
     ]
-    return pd.DataFrame(rows, columns=GapRow._fields)
+    return pd.DataFrame(rows, columns=columns)

@@ -16,7 +16,7 @@ from rwa_bench.methods.choice import choose
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import STRONGEST
 from rwa_bench.methods.users.user_functions import as_solution
-from rwa_bench.runs.checked_run import as_asked, find_bound, run_checked
+from rwa_bench.runs.checked_run import as_asked, find_bound, run_checked, warn_of_misreport
 from rwa_bench.runtime.errors import CheckError, InputError
 from rwa_bench.runtime.settings import DEFAULT_BOUND_TIME, hung_after, parse_limit
 
@@ -59,7 +59,9 @@ def solve(
     request = Request(seed, parse_limit(time_limit), iterations, threads, _as_start(instance, start), enough)
     limit = choice.limited(request).time_limit
     kill_after = hung_after(limit, len(instance.demands)) if choice.method.user_code else None
-    return run_checked(instance, choice, request, kill_after=kill_after or math.inf)
+    result = run_checked(instance, choice, request, kill_after=kill_after or math.inf)
+    warn_of_misreport(result)
+    return result
 
 
 def _as_start(instance: Instance, start: Result | Lightpaths | File | None) -> Solution | None:

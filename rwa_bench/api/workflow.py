@@ -1,7 +1,7 @@
 """The main job: run a campaign, then write its tables and report."""
 
 import logging
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -10,17 +10,19 @@ from typing import Any, NamedTuple
 from rwa_bench.api.types import Duration, File
 from rwa_bench.campaign.execution.opening import StoredRuns, open_campaign
 from rwa_bench.campaign.execution.runner import Execution, Progress, run_missing
-from rwa_bench.campaign.storage.folder import Folder
+from rwa_bench.campaign.storage.folder import MANIFEST, Folder, remove_summaries
 from rwa_bench.campaign.storage.manifest import Settings
-from rwa_bench.campaign.tables.all_tables import Tables, write_tables
+from rwa_bench.campaign.tables.all_tables import Tables, tables_of, write_csv_tables
+from rwa_bench.campaign.tables.selection import Selection
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.users.programs import check_executable
 from rwa_bench.report.latex import write_latex
+from rwa_bench.runs.checked_run import MISREPORTED
 from rwa_bench.runs.rows import REFERENCE, Key, Row
 from rwa_bench.runs.warm_up import load_solver
-from rwa_bench.runtime.errors import InputError
-from rwa_bench.runtime.settings import FigureWidth, checked_figure_width, parse_limit, parse_seconds
+from rwa_bench.runtime.errors import InputError, first_few
+from rwa_bench.runtime.settings import checked_figure_width, parse_limit, parse_seconds
 
 log = logging.getLogger("rwa_bench")
 
@@ -51,7 +53,7 @@ class CampaignOptions:
     redo: bool
     unchanged: bool
     against: str | None
-    figure_width: str
+    figure_width: str | None
     threads: int = 1
     kill_after: Duration | None = None
 
@@ -70,7 +72,7 @@ def run_campaign(
     settings = Settings(parse_limit(options.time_limit), options.iterations, reference_time, options.threads)
     where = Execution(options.jobs, options.scheduler, parse_limit(options.kill_after, "--kill-after"))
     path, runs, against = Path(options.out), options.runs, options.against
-    report, figure_width = options.report, checked_figure_width(options.figure_width)
+    figure_width = options.figure_width and checked_figure_width(options.figure_width)
     if not choices or not instances:
         raise InputError("a campaign needs at least one instance and one method")
     if not where.scheduler:
@@ -81,6 +83,7 @@ def run_campaign(
     with open_campaign(path, instances, list(choices.values()), runs, settings, where, stored_runs, against) as folder:
         if where.scheduler:
             folder.manifest.machine["runs"] = "on a Dask cluster, whose machines may differ"
+        folder.manifest.figure_width = figure_width or folder.manifest.figure_width
         keys: list[Key] = []
         for name in by_name:
             keys += [(name, REFERENCE, 1)] if settings.reference_time else []
@@ -89,9 +92,7 @@ def run_campaign(
             run_missing(folder, by_name, choices, keys, where, progress)
         except KeyboardInterrupt:
             return CampaignOutcome(summarise(folder, report=False), [], interrupted=True)
-        return CampaignOutcome(
-            summarise(folder, report, figure_width=figure_width), [folder.rows[key] for key in keys], interrupted=False
-        )
+        return CampaignOutcome(summarise(folder, options.report), [folder.rows[key] for key in keys], interrupted=False)
 
 
 def check_available(choice: Choice) -> None:
@@ -103,21 +104,36 @@ def check_available(choice: Choice) -> None:
 
 
 def summarise(
-    folder: Folder, report: bool = True, against: str | None = None, figure_width: FigureWidth = "page"
+    folder: Folder,
+    report: bool = True,
+    selection: Selection | None = None,
+    figure_width: str | None = None,
+    out: Path | None = None,
 ) -> Tables:
-    tables = write_tables(folder, against)
-    write_latex(folder.path / "tables", tables)
+    """Write the tables, and with `report` the page and the plots. They go into the campaign's folder, or into `out`."""
+    width, out = checked_figure_width(figure_width or folder.manifest.figure_width or "page"), out or folder.path
+    if out.exists() and not out.samefile(folder.path) and (out.is_file() or (out / MANIFEST).exists()):
+        raise InputError(f"--out {out}: that is {'a file' if out.is_file() else 'another campaign'}; give a new folder")
+    tables = tables_of(folder, selection)
+    if report and (out / "report.html").exists():  # a plot that this selection lacks must not stay
+        remove_summaries(out)
+    write_csv_tables(tables, out)
+    write_latex(out / "tables", tables, width)
     if report:
         from rwa_bench.report.page import write_report
 
-        write_report(folder, tables, figure_width)
+        write_report(folder, tables, width, out)
     return tables
 
 
-def warn_of_unsolved_and_late(rows: list[Row]) -> None:
-    """One line for each instance, method and cause."""
-    unsolved = Counter((row.method, row.instance, row.status, row.reason) for row in rows if not row.is_solved)
-    for (method, instance, status, reason), count in unsolved.items():
-        log.warning("%s on %s, %d run(s): %s: %s", method, instance, count, status, reason)
-    for (method, instance), count in Counter((r.method, r.instance) for r in rows if r.late and r.is_solved).items():
-        log.warning("%s on %s, %d run(s): late: it overran its time limit", method, instance, count)
+def warn_of_flawed_runs(rows: list[Row]) -> None:
+    """One line for each method and cause."""
+    instances: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for row in rows:
+        causes = [] if row.is_solved else [f"{row.status}: {row.reason}"]
+        causes += ["late: it overran its time limit"] if row.late and row.is_solved else []
+        causes += [MISREPORTED] if row.misreported is not None else []
+        for cause in causes:
+            instances[row.method, cause].append(row.instance)
+    for (method, cause), names in instances.items():
+        log.warning("%s on %s, %d run(s): %s", method, first_few(list(dict.fromkeys(names)), 3), len(names), cause)

@@ -25,12 +25,19 @@ from rwa_bench.runtime.errors import printable
 from rwa_bench.runtime.settings import (
     DEFAULT_REFERENCE_TIME,
     DEFAULT_RUNS,
-    checked_figure_width,
     parse_limit,
 )
 
 CampaignFolder = Annotated[Path, Argument(metavar="DIR", help="A campaign's folder.")]
-Width = Annotated[str, Option(metavar="page|column", help="Of the figures: both columns of a journal's page, or one.")]
+Width = Annotated[
+    str | None,
+    Option(
+        metavar="page|column",
+        help="Of the plots and LaTeX tables: both columns of a journal's page, or one. "
+        "By default as bench was last given it, or page.",
+    ),
+]
+Details = Annotated[bool, Option("--details", help="Print every instance's rows, also where they are many.")]
 
 
 @reads_input()
@@ -71,12 +78,13 @@ def bench(
         Option("--unchanged", help="Do not repeat stored runs of your own methods to test that they are the same."),
     ] = False,
     report: Annotated[bool, Option(help="Whether to write report.html and its plots.")] = True,
-    figure_width: Width = "page",
+    figure_width: Width = None,
+    details: Details = False,
     out: Annotated[Path, Option(metavar="DIR", help="The campaign's folder.")] = Path("results"),
     debug: Debug = False,
 ) -> None:
     """Compare methods with the optimum. The same command resumes a campaign, or adds to it."""
-    from rwa_bench.api.workflow import CampaignOptions, run_campaign, warn_of_unsolved_and_late
+    from rwa_bench.api.workflow import CampaignOptions, run_campaign, warn_of_flawed_runs
     from rwa_bench.campaign.execution.lineup import choose_all
     from rwa_bench.campaign.execution.targets import read_targets
     from rwa_bench.cli.progress import showing_progress
@@ -97,9 +105,9 @@ def bench(
     if ended.interrupted:
         print(printable(f"interrupted; finished runs are in {out}, and the same command resumes"), file=sys.stderr)
         raise Exit(INTERRUPTED)
-    print_tables(ended.tables)
-    warn_of_unsolved_and_late(ended.rows)
+    warn_of_flawed_runs(ended.rows)
     _say_written(out, report)
+    print_tables(ended.tables, details)
     if ended.failures:
         fail(f"{ended.failures} run(s) failed", CHECK_FAILED)
 
@@ -114,7 +122,7 @@ def check(
     kill_after: KillAfter = None,
     debug: Debug = False,
 ) -> None:
-    """Run a stored campaign again with fixed work, and fail where quality fell.
+    """Run a stored campaign again with the same work, and fail where quality fell.
 
     It runs the functions and programs that the campaign names, so give it only a folder that you trust.
     """
@@ -123,7 +131,7 @@ def check(
     from rwa_bench.cli.progress import showing_progress
     from rwa_bench.methods.users.programs import parse_programs
     from rwa_bench.regression.replay import BUNDLED, accept, replay
-    from rwa_bench.regression.verdict import finding_lines, passing_line
+    from rwa_bench.regression.verdict import closing_line, finding_lines
 
     folder, where = folder or BUNDLED, Execution(jobs, scheduler, parse_limit(kill_after, "--kill-after"))
     with showing_progress() as progress:
@@ -148,17 +156,34 @@ def check(
         )
         fail(f"{cause}; if that is intended, accept it with --update", CHECK_FAILED)
     else:
-        print(printable(passing_line(replayed)))
+        print(printable(closing_line(replayed)))
 
 
-def report(folder: CampaignFolder, against: Against = None, figure_width: Width = "page") -> None:
-    """Rebuild the tables, report.html and the plots from a campaign's files. It runs no method."""
+def report(
+    folder: CampaignFolder,
+    methods: Annotated[
+        str | None, Option(metavar="A,B", help="The methods to show, in this order. By default all.")
+    ] = None,
+    rename: Annotated[
+        list[str] | None, Option(metavar="METHOD=NAME", help="Show a method under another name. Repeatable.")
+    ] = None,
+    against: Against = None,
+    figure_width: Width = None,
+    details: Details = False,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write there, and leave the campaign's folder as it is.")
+    ] = None,
+) -> None:
+    """Rebuild the tables, report.html and the plots from a campaign's files. It runs no method, and changes no run."""
     from rwa_bench.api.workflow import summarise
     from rwa_bench.campaign.storage.folder import Folder
+    from rwa_bench.campaign.tables.selection import select
     from rwa_bench.cli.terminal import print_tables
 
-    print_tables(summarise(Folder.open(folder), against=against, figure_width=checked_figure_width(figure_width)))
-    _say_written(folder, report=True)
+    opened = Folder.open(folder)
+    tables = summarise(opened, True, select(opened, methods, rename or (), against), figure_width, out)
+    _say_written(out or folder, report=True)
+    print_tables(tables, details)
 
 
 def drop(
@@ -171,10 +196,11 @@ def drop(
     from rwa_bench.cli.terminal import print_tables
 
     has_report = (folder / "report.html").exists()
-    print_tables(summarise(drop_methods(folder, methods), has_report))
+    tables = summarise(drop_methods(folder, methods), has_report)
     _say_written(folder, has_report)
+    print_tables(tables)
 
 
 def _say_written(folder: Path, report: bool) -> None:
-    written = ["summary.csv", "gaps.csv", "tables/", *(["report.html", "plots/"] if report else [])]
+    written = ["summary.csv", "groups.csv", "gaps.csv", "tables/", *(["report.html", "plots/"] if report else [])]
     print(printable(f"wrote {', '.join(written)} in {folder}"), file=sys.stderr)

@@ -63,7 +63,7 @@ def solve(
     from rwa_bench.methods.choice import choose
     from rwa_bench.methods.run import Request
     from rwa_bench.methods.users.programs import check_executable, parse_programs
-    from rwa_bench.runs.checked_run import as_asked, wavelengths_are_to_spare
+    from rwa_bench.runs.checked_run import as_asked, warn_of_misreport, wavelengths_are_to_spare
     from rwa_bench.runs.jobs import run_once
     from rwa_bench.runs.short_routes import shortens_routes
     from rwa_bench.runs.warm_up import warm_up
@@ -98,6 +98,7 @@ def solve(
         logging.getLogger("rwa_bench").debug("%s", result.traceback)
     if result.status == "error":
         fail("; ".join(filter(None, [f"{result.method} on {instance.name}: {result.reason}", unwritten])), CHECK_FAILED)
+    warn_of_misreport(result)
     lateness = f", late: its limit was {choice.limited(request).time_limit:g} s" if result.late else ""
     print(printable(f"{instance.name}: {result.method}, seed {seed}, {result.seconds:.3g} s{lateness}"))
     print(printable(explain_result(instance, result, enough)))

@@ -76,8 +76,8 @@ class Method:
     """For a method that might not end by itself, when it is given no limit."""
     equal_time_to: str | None = None
     """Without a limit, its parameter `cpu_seconds` is the CPU time of this other method on the same seed."""
-    counts_work: bool = False
-    """Whether it reports its iterations, and does the same again when it is limited to them."""
+    iteration_unit: str | None = None
+    """What its iterations are, in the plural. It then reports them, and does the same again when limited to them."""
     spare_iterations: int = 0
     """What `check` adds to the iterations of a run that ended at a proof. A few seconds' worth."""
     warm_up: WarmUp | None = _WHOLE_RUN
@@ -94,3 +94,7 @@ class Method:
     then scored. Under any other it is skipped."""
     constraints: Collection[Constraint] = ()
     """Those that it keeps to. It is skipped on an instance that has any other."""
+
+    @property
+    def counts_work(self) -> bool:
+        return self.iteration_unit is not None

@@ -24,7 +24,7 @@ def _solver_based(function: str, summary: str, load_solver: str | None = None) -
         uses_threads=True,
         takes_start=True,
         default_time_limit=DEFAULT_TIME_LIMIT,
-        counts_work=True,
+        iteration_unit="solver calls",
         spare_iterations=8,
         warm_up=WarmUp(0, ("post_optimization", "lower_bound"), rarely=("model_building",)),
         load_solver=load_solver,
@@ -44,7 +44,7 @@ METHODS = {
         "paper:rgr",
         "the best of repeated Gr runs, in the CPU time of gr+ unless limited",
         equal_time_to="gr+",
-        counts_work=True,
+        iteration_unit="runs of Gr",
         warm_up=WarmUp(1),
     ),
     "gr+": _heuristic(
@@ -67,7 +67,7 @@ METHODS = {
         uses_threads=True,
         takes_start=True,
         default_time_limit=DEFAULT_TIME_LIMIT,
-        counts_work=True,
+        iteration_unit="search steps",
         spare_iterations=1_000_000,
         warm_up=WarmUp(100, _OF_THE_SEARCH, rarely=("search_annealing",)),
         load_parts="parts:search_module",
@@ -79,6 +79,7 @@ METHODS = {
     "auto": replace(
         _solver_based("auto", "bounds, search and a solver alternately, until they meet; then short routes"),
         warm_up=WarmUp(0, _OF_THE_SEARCH, rarely=("search_annealing", "model_building", "rerouting")),
+        iteration_unit="rounds of search and solver",
         shortens_routes=True,
     ),
 }

@@ -1,4 +1,7 @@
-"""Run a stored campaign again with fixed amounts of work, so that no clock decides the result."""
+"""Run a stored campaign again with the same work, so that the machine's speed does not decide the result.
+
+Where a method counts no work and the clock ends its runs, its time limit is scaled by the machine's speed instead.
+"""
 
 import math
 import pickle
@@ -9,7 +12,7 @@ from pathlib import Path
 from statistics import fmean, median
 
 from rwa_bench.campaign.execution.pools import dispatching
-from rwa_bench.campaign.execution.runner import Execution, Progress, clock_decided, run_missing, show_traceback
+from rwa_bench.campaign.execution.runner import Execution, Progress, run_missing, show_traceback
 from rwa_bench.campaign.storage.folder import RUNS, Folder, locked
 from rwa_bench.campaign.storage.manifest import definition_of, machine, versions
 from rwa_bench.instances.objectives.objective import Objective
@@ -20,7 +23,7 @@ from rwa_bench.methods.method import Program
 from rwa_bench.methods.run import Request
 from rwa_bench.regression.comparison import PROOF_FACTOR, Finding, compare
 from rwa_bench.regression.stored_methods import stored_choices
-from rwa_bench.runs.jobs import Done, Job, spec_of
+from rwa_bench.runs.jobs import Done, Job, clock_decided, spec_of
 from rwa_bench.runs.rows import Key, Row, by_cell, costs_of
 from rwa_bench.runs.user_files import main_file_hash, merged_files
 from rwa_bench.runtime.errors import InputError
@@ -40,7 +43,9 @@ class Replay:
     as_stored: dict[Key, Done]
     """The runs that were done under the campaign's own limits. Only those can take the place of stored ones."""
     by_clock: set[Key]
-    """The runs that the clock ended. They were checked for validity, and their cost was not compared."""
+    """The runs that the clock ended, then or now."""
+    incomparable: set[Key]
+    """Those of them for which no machine's speed is stored. They were checked for validity only."""
     findings: list[Finding]
 
     @property
@@ -53,7 +58,7 @@ class Replay:
 
     @property
     def any_mean_rose(self) -> bool:
-        """Also where the clock ends the runs."""
+        """Also in the incomparable runs."""
         change: dict[tuple[str, str], Cost] = defaultdict(int)
         for key in self.fresh:
             new = self.as_stored.get(key, self.fresh[key]).row.cost
@@ -86,12 +91,13 @@ def replay(
             if again := jobs.second_attempt(done):
                 waiting.append(again)
             else:
-                fresh[done.row.key] = jobs.counted(done)
+                fresh[done.row.key] = done
                 progress(len(fresh), len(stored))
     rows = {key: done.row for key, done in fresh.items()}
     Folder(path, folder.manifest, [*folder.rows.values(), *rows.values()])  # raises if a bound exceeds any solution
-    findings = [*compare(stored, rows, folder.manifest.objectives, jobs.by_clock), *jobs.slower(fresh)]
-    return Replay(folder, instances, choices, fresh, jobs.as_stored, jobs.by_clock, findings)
+    findings = compare(stored, rows, folder.manifest.objectives, jobs.by_clock, jobs.incomparable)
+    findings += jobs.slower(fresh)
+    return Replay(folder, instances, choices, fresh, jobs.as_stored, jobs.by_clock, jobs.incomparable, findings)
 
 
 class _RepeatedRuns:
@@ -105,43 +111,44 @@ class _RepeatedRuns:
         self._given_longer: set[Key] = set()
         self.as_stored: dict[Key, Done] = {}
         self.by_clock: set[Key] = set()
+        self.incomparable: set[Key] = set()
 
     def first_attempts(self, stored: list[Row]) -> list[Job]:
         jobs = []
         for rows in by_cell(stored).values():
             choice = self._choices[rows[0].method]
+            speeds = [row.workload_seconds for row in rows if row.workload_seconds]
             for row in rows:
                 request = asked = self._stored_request(row.key)
+                workload_seconds = None
                 if _was_timed(row, choice, asked):
                     self.by_clock.add(row.key)
+                    if speeds:
+                        workload_seconds = median(speeds)
+                    elif row.is_solved:
+                        self.incomparable.add(row.key)
                 elif not choice.method.user_code:  # which may plan by its limit, and so keeps it
                     request = replace(asked, time_limit=None, iterations=_iterations(row, rows, choice, asked))
                 has_equal_time = bool(choice.method.equal_time_to)
                 if request == asked and not (has_equal_time and row.key in self.by_clock):
                     self._under_stored_limits.add(row.key)
                 is_by_work = has_equal_time and row.key not in self.by_clock
-                jobs.append(self._job(row.key, request, math.inf if is_by_work else None))
+                job = self._job(row.key, request, math.inf if is_by_work else None)
+                jobs.append(replace(job, workload_seconds=workload_seconds))
         return jobs
 
     def second_attempt(self, done: Done) -> Job | None:
         key, choice = done.row.key, self._choices[done.row.method]
-        if key in self._given_longer or key not in self._under_stored_limits:
+        request = self._stored_request(key)
+        if key in self._given_longer and clock_decided(done.row, choice, _SECOND_CHANCE * (request.time_limit or 0)):
+            self.by_clock.add(key)
+        if key in self._given_longer or key not in self._under_stored_limits or done.time_scale != 1:
             return None
-        self.as_stored[key], request = done, self._stored_request(key)
+        self.as_stored[key] = done
         if key in self.by_clock or not request.time_limit or not clock_decided(done.row, choice, request.time_limit):
             return None
         self._given_longer.add(key)
         return self._job(key, replace(request, time_limit=_SECOND_CHANCE * request.time_limit))
-
-    def counted(self, done: Done) -> Done:
-        """The attempt that counts: a second one only if the clock did not end that too."""
-        key = done.row.key
-        limit = _SECOND_CHANCE * (self._stored_request(key).time_limit or 0)
-        is_timed_again = key in self._given_longer and clock_decided(done.row, self._choices[done.row.method], limit)
-        if is_timed_again and done.row.status != "error":
-            self.by_clock.add(key)
-            return self.as_stored[key]
-        return done
 
     def slower(self, fresh: dict[Key, Done]) -> Iterator[Finding]:
         """A slower machine and slower code look alike, so neither passes for unchanged."""
@@ -202,7 +209,7 @@ def accept(replayed: Replay, where: Execution, progress: Progress) -> Folder:
         manifest.definitions |= {label: found for label, choice in choices.items() if (found := definition_of(choice))}
         manifest.versions, manifest.machine = versions(), machine()
         folder.save()
-        for row, result, loaded in replayed.as_stored.values():
+        for row, result, loaded, _ in replayed.as_stored.values():
             if loaded:
                 folder.set_files(
                     row.method, merged_files(choices[row.method], manifest.files.get(row.method, {}), loaded)

@@ -1,9 +1,8 @@
 """The regression check in words: what was compared, what was found, and what could not be seen."""
 
 from collections.abc import Iterator
-from statistics import fmean
+from statistics import fmean, median
 
-from rwa_bench.campaign.execution.runner import how_to_repeat
 from rwa_bench.regression.replay import Replay
 from rwa_bench.runs.rows import by_cell, costs_of
 
@@ -12,41 +11,41 @@ def finding_lines(replayed: Replay, strict: bool) -> Iterator[str]:
     for finding in replayed.findings:
         verdict = "WORSE" if finding.verdict == "worse" else finding.verdict
         yield f"{verdict:<8}{finding.method} on {finding.instance}: {finding.detail}"
-    timed = by_cell(row for row in replayed.folder.runs if row.key in replayed.by_clock)
-    for (instance, method), rows in timed.items():
-        before, after = costs_of(rows), costs_of(replayed.fresh[row.key].row for row in rows)
-        if not (before and after):
-            continue
-        means = f"mean {fmean(before):.2f} then, {fmean(after):.2f} now"
-        if strict and fmean(after) > fmean(before):
-            yield f"ROSE    {method} on {instance}: {means}, in {len(rows)} run(s) that the clock ends"
-        else:
-            compared = "did not rise, but was NOT tested" if strict else "was NOT compared"
+    incomparable = by_cell(row for row in replayed.folder.runs if row.key in replayed.incomparable)
+    for (instance, method), rows in incomparable.items():
+        if after := costs_of(replayed.fresh[row.key].row for row in rows):
+            then, now = fmean(costs_of(rows)), fmean(after)
             yield (
-                f"valid   {method} on {instance}: {replayed.objective.noun} of {len(rows)} run(s) {compared}, "
-                f"since the clock ends them ({means}); {how_to_repeat(replayed.choices[method])}"
+                f"{'ROSE' if strict and now > then else 'unclear':<8}{method} on {instance}: mean "
+                f"{replayed.objective.symbol} {then:.2f} then, {now:.2f} now, in {len(rows)} run(s) that the clock ends"
             )
-    for method in _not_run(replayed):
-        yield f"NOT RUN {method}: it was a function of a script or notebook; put it in a module to have it checked"
+    for method in replayed.folder.manifest.methods:
+        if method not in replayed.choices:
+            yield f"NOT RUN {method}: it was a function of a script or notebook; put it in a module to have it checked"
+    timed = replayed.by_clock - replayed.incomparable
+    if scales := [replayed.fresh[key].time_scale for key in timed if replayed.folder.rows[key].workload_seconds]:
+        yield (
+            f"timed   the clock ends {len(scales)} run(s). For this machine's speed, they had "
+            f"{median(scales):.2g} times their stored limit"
+        )
 
 
-def _not_run(replayed: Replay) -> list[str]:
-    return [method for method in replayed.folder.manifest.methods if method not in replayed.choices]
-
-
-def passing_line(replayed: Replay) -> str:
+def closing_line(replayed: Replay) -> str:
     """For a check that found nothing worse."""
-    timed = len(replayed.by_clock)
-    compared = len(replayed.fresh) - timed
-    if not compared:
-        return f"passed for validity only: {timed} runs did not fail, but their quality was NOT compared"
+    compared = len(replayed.fresh) - len(replayed.incomparable)
     outcome = "no significant loss" if replayed.findings else "nothing changed"
-    line = f"passed: {compared} runs, {outcome}"
     not_run = len(replayed.folder.runs) - len(replayed.fresh)
-    if timed or not_run:
+    if replayed.incomparable:
+        line = (
+            f"unclear: {len(replayed.incomparable)} runs are valid, but their quality was NOT tested. The clock ends "
+            "them, and the campaign does not store its machine's speed. To store it, run "
+            f"'rwa-bench check {replayed.folder.path} --update' with code that you trust"
+        )
+        line += f". The other {compared} runs show no significant loss" if compared else ""
+    elif not_run:
         line = f"passed in part: {compared} runs compared, {outcome}"
-    if timed:
-        line += f"; {timed} more were checked for validity only"
+    else:
+        line = f"passed: {compared} runs, {outcome}"
     if not_run:
         line += f"; {not_run} more were NOT run"
     if unsolved := sum(not done.row.is_solved for done in replayed.fresh.values()):

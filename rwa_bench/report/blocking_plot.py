@@ -1,48 +1,126 @@
-"""Blocking against the number of wavelengths, for instances that differ in nothing else."""
+"""Blocking against the number of wavelengths, with a panel for each set of groups that differ in nothing else."""
 
+import itertools
+import math
 from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from rwa_bench.campaign.execution.targets import without_wavelengths
-from rwa_bench.campaign.tables.caveats import Cell
-from rwa_bench.campaign.tables.gaps import GapRow
+from rwa_bench.campaign.tables.all_tables import Tables
+from rwa_bench.campaign.tables.groups import Factors, Group, GroupRow, in_words, varying
 from rwa_bench.report.campaign_plots import ring_flawed
-from rwa_bench.report.figures import Palette, add_legend, label, panels
+from rwa_bench.report.figures import Palette, add_legend, is_narrow, label, panels
+from rwa_bench.runs.rows import Cell
 
-_MOST_TICKS = 7
+_MOST_TICKS, _MOST_DECADES = 7, 5
+_MOST_PANELS_IN_ONE_COLUMN = 3
+_REFERENCES: dict[str, dict[str, Any]] = {
+    "blocking_best_known_pct": {
+        "label": "best known",
+        "color": "#777777",
+        "linestyle": ":",
+        "marker": "x",
+        "linewidth": 1.1,
+    },
+    "blocking_bound_pct": {
+        "label": "lower bound",
+        "color": "black",
+        "linestyle": "--",
+        "marker": "_",
+        "linewidth": 0.8,
+    },
+}
 
 
-def blocking_series(gaps: list[GapRow]) -> dict[str, list[GapRow]]:
-    """By the name that they share, and in order of wavelengths; those that have more than one number of them."""
-    alike = defaultdict(list)
-    for gap in sorted((gap for gap in gaps if gap.blocking_pct is not None), key=lambda gap: gap.available or 0):
-        alike[without_wavelengths(gap.instance), gap.demands, gap.objective.offered].append(gap)
-    return {name: own for (name, _, _), own in alike.items() if len({gap.available for gap in own}) > 1}
+class Series(NamedTuple):
+    title: str
+    groups: dict[float, Group]
+    """By the value of the factor that varies, in rising order."""
 
 
-def blocking_plot(series: dict[str, list[GapRow]], flawed: set[Cell], palette: Palette) -> Figure:
-    figure, grid = panels(len(series), 2.4 if len(series) < 3 else 1.9)
-    for axes, (name, gaps) in zip(grid, series.items(), strict=True):
+def blocking_series(tables: Tables, factor: str) -> list[Series]:
+    """Those in which this factor has more than one value."""
+    alike: dict[Factors, dict[float, Group]] = defaultdict(dict)
+    for group in tables.groups:
+        if group.factors.available and (value := getattr(group.factors, factor)) is not None:
+            unset: dict[str, Any] = {factor: None}
+            alike[group.factors._replace(**unset)].setdefault(float(value), group)
+    alike = {factors: dict(sorted(groups.items())) for factors, groups in alike.items() if len(groups) > 1}
+    stated = ["network", "load", "available", *varying([factors for factors in alike if factors.traffic is None])]
+    return [
+        Series(
+            in_words(factors, stated) if factors.traffic is None else without_wavelengths(groups[min(groups)].name),
+            groups,
+        )
+        for factors, groups in alike.items()
+    ]
+
+
+def blocking_plot(tables: Tables, axis: str, flawed: set[Cell], series: Sequence[Series], palette: Palette) -> Figure:
+    are_wide = len(series) <= _MOST_PANELS_IN_ONE_COLUMN if is_narrow() else len(series) in (2, 4)
+    figure, grid = panels(len(series), 2.5 if len(series) == 1 else 2.1, are_wide=are_wide)
+    for axes, (title, groups) in zip(grid, series, strict=True):
+        rows = {x: tables.rows_of_group[group.name] for x, group in groups.items()}
+        heights = []
         for method in palette.methods:
-            if own := [gap for gap in gaps if gap.method == method]:
-                style = palette.style(method) | {"markersize": 4, "linewidth": 1.1}
-                axes.plot([gap.available for gap in own], [gap.blocking_pct for gap in own], **style)
-                ring_flawed(axes, [(gap.available, gap.blocking_pct) for gap in own if gap.cell in flawed])
-        bounds = {
-            gap.available: 100 * float(gap.lower_bound) / float(gap.objective.offered or 1)
-            for gap in gaps
-            if gap.lower_bound is not None
-        }
-        if bounds:
-            style = {"color": "black", "marker": "_", "linestyle": "--", "linewidth": 0.8, "clip_on": False}
-            axes.plot(list(bounds), list(bounds.values()), label="lower bound", **style)
-        axes.set(title=label(name, 24), xlabel="wavelengths", ylabel="blocking (%)", ylim=(0, None))
-        if len(counts := sorted({gap.available or 0 for gap in gaps})) <= _MOST_TICKS:
-            axes.set_xticks(counts)
+            if own := {
+                x: row
+                for x, each in rows.items()
+                for row in each
+                if row.method == method and row.blocking_pct is not None
+            }:
+                heights += _draw_method(axes, own, palette.style(method))
+                touched = (x for x in own if any((name, method) in flawed for name in groups[x].instances))
+                ring_flawed(axes, [(x, own[x].blocking_pct) for x in touched])
+        fullest = {x: max(each, key=lambda row: row.instances) for x, each in rows.items()}
+        for field, style in _REFERENCES.items():
+            if known := {x: getattr(row, field) for x, row in fullest.items() if getattr(row, field) is not None}:
+                # As error bars, so that the legend lists them after the methods.
+                axes.errorbar(list(known), list(known.values()), markersize=4, clip_on=False, zorder=3, **style)
+                heights += known.values()
+        _logarithmic_with_zero(axes, heights)
+        axes.set(title=label(title, 60 if are_wide or len(series) == 1 else 30), xlabel=axis, ylabel="blocking (%)")
+        if len(groups) <= (_MOST_TICKS if are_wide or len(series) == 1 else 4) and _are_apart(list(groups)):
+            axes.set_xticks(list(groups), [f"{x:g}" for x in groups])
         else:
-            axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=True))
+            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=all(x == int(x) for x in groups)))
         axes.grid()
     add_legend(figure)
     return figure
+
+
+def _are_apart(values: list[float]) -> bool:
+    return min(b - a for a, b in itertools.pairwise(values)) > 0.09 * (values[-1] - values[0])
+
+
+def _draw_method(axes: Any, rows: dict[float, GroupRow], style: dict[str, Any]) -> list[float]:
+    """Returns the heights that the axis must show."""
+    means = [row.blocking_pct or 0.0 for row in rows.values()]
+    halves = [(row.blocking_high_pct or mean) - mean for row, mean in zip(rows.values(), means, strict=True)]
+    below, above = (
+        list(map(min, halves, means)),
+        [min(half, 100 - mean) for half, mean in zip(halves, means, strict=True)],
+    )
+    errors = [below, above] if any(halves) else None
+    axes.errorbar(list(rows), means, errors, markersize=3.5, linewidth=1.1, elinewidth=0.7, capsize=1.5, **style)
+    return [*means, max(map(sum, zip(means, above, strict=True)))]
+
+
+def _logarithmic_with_zero(axes: Any, heights: list[float]) -> None:
+    """Below its lowest power of ten the axis is linear, and so has a place for 0."""
+    highest = max(heights, default=0) or 1.0
+    lowest = math.floor(math.log10(max(min(filter(None, heights), default=1.0), highest / 10**_MOST_DECADES)))
+    axes.set_yscale("symlog", linthresh=10.0**lowest, linscale=0.4)
+    decades = range(lowest, 3)
+    steps = (1, 2, 5) if highest < 30 * 10.0**lowest else (1,)
+    major = [step * 10.0**decade for decade in decades for step in steps]
+    axes.yaxis.set(
+        major_locator=FixedLocator([0, *major]),
+        minor_locator=FixedLocator([step * 10.0**decade for decade in decades for step in range(2, 10)]),
+        major_formatter=FuncFormatter(lambda value, _: f"{value:.10f}".rstrip("0").rstrip(".")),
+    )
+    axes.set_ylim(0, min(1.25 * highest, 100))

@@ -2,17 +2,22 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import groupby
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rwa_bench.campaign.tables.caveats import Cell
+from rwa_bench.campaign.tables.all_tables import Tables
 from rwa_bench.campaign.tables.gaps import GapRow, shown_optimum
+from rwa_bench.campaign.tables.groups import means_by_sample
 from rwa_bench.campaign.tables.statistics import margin
 from rwa_bench.report.figures import (
     LEAST_SECONDS,
+    MOST_HEIGHT,
     Palette,
     add_legend,
     is_narrow,
@@ -21,41 +26,77 @@ from rwa_bench.report.figures import (
     panels,
     seconds_on_x,
 )
-from rwa_bench.runs.rows import Row, costs_of
+from rwa_bench.runs.rows import Cell, Row, costs_of
 
-Cells = dict[tuple[str, str], list[Row]]
+Cells = dict[Cell, list[Row]]
 
 _RUNS_TRACED, _AREA_OF_ALL_RUNS = 5, 70
 _GAP_AXIS = "mean gap to the lower bound (%)"
 
 
-def gaps_plot(gaps: list[GapRow], cells: Cells, flawed: set[Cell], palette: Palette) -> Figure:
-    """Mean gap to the bound with its 95% interval. Shaded: where the optimum may lie."""
-    facts = {gap.instance: gap for gap in gaps}
-    places = {name: place for place, name in enumerate(facts)}
-    names = [f"{label(name)}\n({shown_optimum(gap)})" for name, gap in facts.items()]
-    lines = 1 + max(name.count("\n") for name in names)
-    figure = new_figure(0.7 + len(places) * max(0.15 * lines, 0.065 * len(palette.methods)))
+class _GapMarks(NamedTuple):
+    """One row of the plot of gaps."""
+
+    name: str
+    instances: list[str]
+    gaps: dict[str, tuple[float, float]]
+    """By method: the gap in per cent, and half its 95% interval."""
+    open_until: float | None
+    """The gap of the best known cost, unless that is proven optimal."""
+
+
+def _marks_of_instances(tables: Tables) -> Iterator[_GapMarks]:
+    for name, gaps in groupby((gap for gap in tables.gaps if gap.gap_pct is not None), key=lambda gap: gap.instance):
+        first = (own := list(gaps))[0]
+        objective, bound = first.objective, first.lower_bound or 0
+        halves = [objective.percent(margin(costs_of(tables.cells[gap.cell])) or 0, bound) or 0 for gap in own]
+        yield _GapMarks(
+            f"{label(name)}\n({shown_optimum(first)})",
+            [name],
+            {gap.method: (gap.gap_pct or 0, half) for gap, half in zip(own, halves, strict=True)},
+            None if first.proven or first.best_known is None else objective.excess_percent(first.best_known, bound),
+        )
+
+
+def _marks_of_groups(tables: Tables) -> Iterator[_GapMarks]:
+    cells = {gap.cell: gap for gap in tables.gaps if gap.gap_pct is not None}
+    for group in tables.groups:
+        gaps, open_until = {}, None
+        for row in (row for row in tables.rows_of_group[group.name] if row.gap_pct is not None):
+            own = [cells[name, row.method] for name in group.instances if (name, row.method) in cells]
+            means = partial(means_by_sample, own, samples=tables.samples)
+            per_cent = 100 / fmean(means(lambda gap: gap.objective.base(gap.lower_bound or 0)))
+            gaps[row.method] = row.gap_pct or 0, per_cent * (margin(means(lambda gap: gap.gap)) or 0)
+            if not row.proven and row.best_known_mean is not None:
+                open_until = per_cent * (row.best_known_mean - (row.lower_bound_mean or 0))
+        if gaps:
+            yield _GapMarks(label(group.name), group.instances, gaps, open_until)
+
+
+def gaps_plot(tables: Tables, flawed: set[Cell], palette: Palette) -> Figure | None:
+    """Mean gap to the bound with its 95% interval. Shaded: where the optimum may lie. None if it would be crowded."""
+    rows = list((_marks_of_groups if tables.is_grouped else _marks_of_instances)(tables))
+    lines = 1 + max((row.name.count("\n") for row in rows), default=0)
+    height = 0.7 + len(rows) * max(0.15 * lines + 0.05, 0.065 * len(palette.methods))
+    if not rows or height + 0.1 * len(palette.methods) + 0.3 > MOST_HEIGHT:
+        return None
+    figure = new_figure(max(height, 1.2))
     axes = figure.subplots()
     for position, method in enumerate(palette.methods):
-        if own := [gap for gap in gaps if gap.method == method]:
-            shift = 0.8 * ((position + 0.5) / len(palette.methods) - 0.5)
-            means, heights = [gap.gap_pct or 0 for gap in own], [places[gap.instance] + shift for gap in own]
-            margins = [
-                g.objective.percent(margin(costs_of(cells[g.instance, method])) or 0, g.lower_bound or 0) or 0
-                for g in own
-            ]
+        shift = 0.8 * ((position + 0.5) / len(palette.methods) - 0.5)
+        if own := {place + shift: row for place, row in enumerate(rows) if method in row.gaps}:
+            means, margins = zip(*(row.gaps[method] for row in own.values()), strict=True)
             below = list(map(min, margins, means))  # no true mean lies below the bound
             style: Any = palette.style(method) | {"linestyle": "none", "markersize": 4, "elinewidth": 0.8}
-            axes.errorbar(means, heights, xerr=[below, margins], **style)
-            ring_flawed(axes, [point for gap, *point in zip(own, means, heights, strict=True) if gap.cell in flawed])
-    for name, gap in facts.items():
-        if not gap.proven and gap.best_known is not None and gap.lower_bound is not None:
-            reach = gap.objective.excess_percent(gap.best_known, gap.lower_bound) or 0
-            axes.barh(places[name], reach, 0.85, color="#f3e2b8", label="the optimum is in here")
-        axes.axhline(places[name] + 0.5, color="#cccccc", linewidth=0.6)
-    axes.set_yticks(list(places.values()), names)
-    axes.set_ylim(len(places) - 0.5, -0.5)
+            axes.errorbar(means, list(own), xerr=[below, margins], **style)
+            touched = (y for y, row in own.items() if any((name, method) in flawed for name in row.instances))
+            ring_flawed(axes, [(own[y].gaps[method][0], y) for y in touched])
+    for place, row in enumerate(rows):
+        if row.open_until is not None:
+            axes.barh(place, row.open_until, 0.85, color="#f3e2b8", label="the optimum is in here")
+        axes.axhline(place + 0.5, color="#cccccc", linewidth=0.6)
+    axes.set_yticks(range(len(rows)), [row.name for row in rows])
+    axes.set_ylim(len(rows) - 0.5, -0.5)
     _gap_on_x(axes)
     add_legend(figure)
     return figure
@@ -96,13 +137,13 @@ def _gap_on_x(axes: Any) -> None:
     axes.grid(axis="x")
 
 
-def histograms(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:
+def histograms(cells: Cells, facts: Sequence[GapRow], palette: Palette) -> Figure:
     """A row per method, with a dot at each result whose area is the share of its runs that ended there."""
     names = [label(method, 24) for method in palette.methods]
     title_lines = max(label(gap.instance, 24).count("\n") for gap in facts)
     lines = len(names) * (1 + max(name.count("\n") for name in names)) + title_lines
     is_wide = max(len(line) for name in names for line in name.split("\n")) > 10
-    figure, grid = panels(len(facts), 0.7 + 0.155 * lines, is_y_shared=True, has_wide_labels=is_wide)
+    figure, grid = panels(len(facts), 0.7 + 0.155 * lines, is_y_shared=True, are_wide=is_wide)
     for axes, gap in zip(grid, facts, strict=True):
         for place, method in enumerate(palette.methods):
             if runs := Counter(costs_of(cells.get((gap.instance, method), []))):
@@ -130,7 +171,7 @@ def _cost_ticks(gap: GapRow) -> MaxNLocator:
     return MaxNLocator(3 if is_narrow() else 5, integer=gap.objective.step >= 1, min_n_ticks=1)
 
 
-def traces(facts: list[GapRow], cells: Cells, palette: Palette) -> Figure:
+def traces(cells: Cells, facts: Sequence[GapRow], palette: Palette) -> Figure:
     figure, grid = panels(len(facts))
     for axes, gap in zip(grid, facts, strict=True):
         for method in palette.methods:

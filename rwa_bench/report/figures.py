@@ -1,17 +1,21 @@
 """The look of all plots, and their files. A figure is as wide as a journal's page or column, with all its text."""
 
 import base64
+import copy
 import hashlib
 import io
+import itertools
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
+from colorsys import hsv_to_rgb
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
@@ -22,11 +26,25 @@ from rwa_bench.runtime.settings import FigureWidth
 
 _WIDTHS = {"page": 7.13, "column": 3.48}
 """In inches, as on an IEEE page."""
+MOST_HEIGHT = 8.3
+"""In inches. It leaves room for a caption."""
 LEAST_SECONDS = 1e-5
 """Where a shorter time is drawn, since a logarithmic axis has no 0."""
 
 # Okabe and Ito's colours and Paul Tol's, which stay distinct with colour blindness. The two sets share none.
-_BUILT_IN_COLOURS = "#E69F00 #56B4E9 #009E73 #CC79A7 #AA4499 #999933 #B8A900 #0072B2 #D55E00 #555555 #000000".split()  # noqa: SIM905
+_BUILT_IN_COLOURS = (
+    "#E69F00",
+    "#56B4E9",
+    "#009E73",
+    "#CC79A7",
+    "#AA4499",
+    "#999933",
+    "#B8A900",
+    "#0072B2",
+    "#D55E00",
+    "#555555",
+    "#000000",
+)
 _OTHER_COLOURS = ("#332288", "#882255", "#EE3377", "#117733", "#CC3311", "#44AA99", "#8C6D31", "#6699CC", "#CC6677")
 _MARKERS = "osD^vPX*<>hp"
 _LONGEST_NAME = 120
@@ -66,10 +84,10 @@ def new_figure(height: float, width: float | None = None) -> Figure:
 
 
 def panels(
-    count: int, height: float = 1.9, is_y_shared: bool = False, has_wide_labels: bool = False
+    count: int, height: float = 1.9, is_y_shared: bool = False, are_wide: bool = False
 ) -> tuple[Figure, list[Any]]:
-    """A grid three wide, or two in a column. Wide labels take the place of one."""
-    columns = min(count, (2 if is_narrow() else 3) - has_wide_labels)
+    """A grid three wide, or two in a column. Of wide panels, one fewer are abreast."""
+    columns = min(count, (2 if is_narrow() else 3) - are_wide)
     rows = -(-count // columns)
     figure = new_figure(height * rows + 0.3)
     grid = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
@@ -90,22 +108,31 @@ def label(text: str, letters: int = 30) -> str:
 class Palette:
     """A method's colour and marker follow from its name, so it keeps them from one campaign to the next.
 
-    Only if two names of one campaign have both alike does the later take the next marker.
+    Only where another method of the campaign has that colour does it take the next one that is free.
     """
 
     def __init__(self, methods: Sequence[str]) -> None:
         self.methods, self._looks = list(methods), dict[str, tuple[str, str]]()
-        for method in sorted(methods):
+        for method in sorted(methods, key=lambda method: (method not in METHODS, method)):
             if method in METHODS:
-                number = list(METHODS).index(method)
-                colour = _BUILT_IN_COLOURS[number % len(_BUILT_IN_COLOURS)]
+                number = place = list(METHODS).index(method)
+                colours: tuple[Sequence[str], Sequence[str]] = _BUILT_IN_COLOURS, _OTHER_COLOURS
             else:
-                number, place = divmod(
-                    int.from_bytes(hashlib.sha256(method.encode()).digest()[:8]), len(_OTHER_COLOURS)
-                )
-                colour = _OTHER_COLOURS[place]
-            looks = [(colour, _MARKERS[(number + k) % len(_MARKERS)]) for k in range(len(_MARKERS))]
-            self._looks[method] = next((look for look in looks if look not in self._looks.values()), looks[0])
+                digest = int.from_bytes(hashlib.sha256(method.encode(errors="replace")).digest()[:8])
+                (number, place), colours = divmod(digest, len(_OTHER_COLOURS)), (_OTHER_COLOURS, _BUILT_IN_COLOURS)
+            used, markers = ({look[part] for look in self._looks.values()} for part in (0, 1))
+            further = (to_hex(hsv_to_rgb(0.618 * k % 1, 0.8, 0.55 + 0.15 * (k % 3))) for k in itertools.count())
+            colour = next(
+                each for each in itertools.chain(_from(place, colours[0]), colours[1], further) if each not in used
+            )
+            marker = next((each for each in _from(number, _MARKERS) if each not in markers), _from(number, _MARKERS)[0])
+            self._looks[method] = colour, marker
+
+    def only(self, count: int) -> "Palette":
+        """Its first methods, with the same looks."""
+        part = copy.copy(self)
+        part.methods = self.methods[:count]
+        return part
 
     def colour(self, method: str) -> str:
         return self._looks[method][0]
@@ -114,6 +141,10 @@ class Palette:
         """A point on an axis is drawn whole."""
         colour, marker = self._looks[method]
         return {"color": colour, "marker": marker, "label": label(method, 40), "clip_on": False}
+
+
+def _from(place: int, items: Sequence[str]) -> list[str]:
+    return [*items[place % len(items) :], *items[: place % len(items)]]
 
 
 def seconds_on_x(axes: Any) -> None:

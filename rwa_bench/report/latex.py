@@ -1,164 +1,138 @@
-"""The tables for a paper. They need the package booktabs and nothing else."""
+"""The tables for a paper, no wider than its page or column. They need the package booktabs and nothing else."""
 
-import re
-import unicodedata
 from collections.abc import Iterator
-from itertools import starmap
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from rwa_bench.campaign.tables.all_tables import Tables
-from rwa_bench.campaign.tables.shown_tables import (
-    Best,
-    MethodHeading,
-    Table,
-    comparison_table,
-    gap_table,
-    instance_table,
-    summary_table,
-)
+from rwa_bench.campaign.tables.paper_tables import comparison_table, instance_table, paper_gap_table
+from rwa_bench.campaign.tables.shown_tables import summary_table
+from rwa_bench.campaign.tables.table_model import Entry, Heading, Table
 from rwa_bench.instances.formats.text import write_text
+from rwa_bench.report.latex_text import escaped, figure, points, stacked, superscript, wrapped
+from rwa_bench.runtime.settings import FigureWidth
 
-_LETTER_NAMES = {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L"}
-_SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "`": r"\`{}",
-    # Braces keep these from joining a ligature, or being read as an option of the \\ before them.
-    **{character: f"{{{character}}}" for character in "[]*-'"},
-    **{letter: f"\\{name}{{}}" for letter, name in _LETTER_NAMES.items()},
-    "×": r"$\times$",
-    "±": r"$\pm$",
-    "–": "--",
+_TABLES = {
+    "summary": summary_table,
+    "gaps": paper_gap_table,
+    "comparison": comparison_table,
+    "instances": instance_table,
 }
-_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
-)
-_LINES_A_PAGE = 36
+_POINTS = {"page": 510, "column": 250}
+"""As on an IEEE page, less a little."""
+_POINTS_OF_A_NAME = {"page": 100, "column": 72}
+_POINTS_OF_A_HEADING, _POINTS_OF_A_TITLE = 48, 280
+"""Longer names are wrapped."""
+_PADDINGS = 4, 3, 2
+"""On each side of a cell, in points. The first that needs no more blocks than the last is used."""
+_LINES_A_PAGE = 48
 """A tabular cannot run over a page, so a long table is several."""
-_METHODS_ABREAST = 6
-_LETTERS_OF_A_NAME, _LETTERS_OF_A_HEADING = 16, 11
-"""A longer name is wrapped, so that the table fits the text's width."""
 
 
-def write_latex(folder: Path, tables: Tables) -> None:
-    write_text(folder / "summary.tex", rendered(summary_table(tables, "paper")))
-    write_text(folder / "gaps.tex", rendered(gap_table(tables, "paper")))
-    write_text(folder / "comparison.tex", rendered(comparison_table(tables)))
-    write_text(folder / "instances.tex", rendered(instance_table(tables)))
+class _Set(NamedTuple):
+    """A cell as LaTeX."""
+
+    code: str
+    points: float
+    lines: int = 1
 
 
-def escaped(text: str) -> str:
-    """Text that pdfLaTeX prints as it is, with any font encoding. A letter that it lacks is given by its number."""
-    return "".join(map(_letter, unicodedata.normalize("NFC", text)))
+class _Column(NamedTuple):
+    heading: Heading
+    top: _Set
+    cells: list[_Set]
+    """Of all sections."""
+
+    @property
+    def points(self) -> float:
+        return max(cell.points for cell in (self.top, *self.cells))
 
 
-def _letter(character: str) -> str:
-    if character in _SPECIAL or " " <= character <= "~":
-        return _SPECIAL.get(character, character)
-    base, *marks = list(unicodedata.normalize("NFD", character))
-    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    if greek := re.fullmatch(r"GREEK SMALL LETTER (?!OMICRON)([A-Z]+)", unicodedata.name(character, "")):
-        return f"$\\{greek[1].lower().replace('lamda', 'lambda')}$"
-    return f"{{[}}U+{ord(character):04X}{{]}}"
+def write_latex(folder: Path, tables: Tables, width: FigureWidth) -> None:
+    for name, table_of in _TABLES.items():
+        write_text(folder / f"{name}.tex", rendered(table_of(tables, width), width))
 
 
-def _name(text: str, most: int) -> str:
-    """On several lines if it is long. They end at a space or punctuation where they can."""
-    lines, used = [""], 0.0
-    for word in re.split(r"(?<=[ ,_-])|(?=\[)", unicodedata.normalize("NFC", text)):
-        if used + sum(map(_breadth, word)) > most >= sum(map(_breadth, word)):
-            lines, used = [*lines, ""], 0.0
-        for character in word:
-            if used + _breadth(character) > most:
-                lines, used = [*lines, ""], 0.0
-            lines[-1], used = lines[-1] + _letter(character), used + _breadth(character)
-    joined = "\\\\".join(lines)
-    return joined if len(lines) == 1 else f"\\begin{{tabular}}[t]{{@{{}}l@{{}}}}{joined}\\end{{tabular}}"
-
-
-def _breadth(character: str) -> float:
-    """In mean letters."""
-    return len("[U+0000]") if "U+" in _letter(character) else 1.5 if character.isupper() or character in "mw%&" else 1
-
-
-def _figure(text: str) -> str:
-    return (
-        text.replace("<=", r"$\le$")
-        .replace("<", "$<$")
-        .replace("-", "$-$")
-        .replace("*", "$^*$")
-        .replace(" ± ", r"\,$\pm$\,")
-    )
-
-
-def rendered(table: Table) -> str:
-    """More methods than fit side by side go on in a further block."""
-    methods = [heading for heading in table.headings if isinstance(heading, MethodHeading)]
-    others, count = table.headings[: len(table.headings) - len(methods)], -(-len(methods) // _METHODS_ABREAST)
-    shares = [methods[len(methods) * k // count : len(methods) * (k + 1) // count] for k in range(count)] or [[]]
-    blocks = [block for share in shares for block in _blocks(table, [*others, *share])]
-    return _document(blocks, list(filter(None, [table.explanation, *table.notes])))
-
-
-def _blocks(table: Table, shown: list[str]) -> list[str]:
-    def cell(heading: str, text: str) -> str:
-        if heading in table.text_headings:
-            return _name(text, _LETTERS_OF_A_NAME)
-        return f"\\textbf{{{_figure(text)}}}" if isinstance(text, Best) else _figure(text)
-
-    pages: list[list[list[list[str]]]] = [[]]
-    for group in table.groups:
-        rows = [[""] * len(group.facts) + [cell(heading, row[heading]) for heading in shown] for row in group.rows]
-        for part in _pages(rows):
-            part[0][: len(group.facts)] = starmap(cell, group.facts.items())
-            if pages[-1] and sum(_lines(row) for rows in (*pages[-1], part) for row in rows) > _LINES_A_PAGE:
-                pages.append([])
-            pages[-1].append(part)
-    headings = [*table.fact_headings, *shown]
-    columns = "".join("l" if heading in table.text_headings else "r" for heading in headings)
-    return [_tabular(columns, list(map(_heading, headings)), page) for page in pages if page]
-
-
-def _heading(text: str) -> str:
-    """On two lines if it is wider than its figures would be."""
-    if isinstance(text, MethodHeading):
-        return _name(text.removesuffix(" "), _LETTERS_OF_A_HEADING).replace("[t]{@{}l", "[b]{@{}r")
-    first, _, last = text.rpartition(" ")
-    if len(text) <= 8 or not first:
-        return escaped(text)
-    if len(last) == 1:  # a unit stays with its word
-        first, _, last = text.partition(" ")
-    return f"\\begin{{tabular}}[b]{{@{{}}r@{{}}}}{escaped(first)}\\\\{escaped(last)}\\end{{tabular}}"
-
-
-def _lines(row: list[str]) -> int:
-    return 1 + max(cell.count("\\\\") for cell in row)
-
-
-def _pages(rows: list[list[str]]) -> Iterator[list[list[str]]]:
-    page: list[list[str]] = []
-    for row in rows:
-        if page and sum(map(_lines, [*page, row])) > _LINES_A_PAGE:
-            yield page
-            page = []
-        page.append(row)
-    yield page
-
-
-def _tabular(columns: str, headings: list[str], groups: list[list[list[str]]]) -> str:
-    body = "\\midrule\n".join("".join(f"{' & '.join(row)} \\\\\n" for row in rows) for rows in groups)
-    head = f"\\begin{{tabular}}{{@{{}}{columns}@{{}}}}\n\\toprule\n{' & '.join(headings)} \\\\\n\\midrule\n"
-    return f"\\noindent{head}{body}\\bottomrule\n\\end{{tabular}}\n"
-
-
-def _document(blocks: list[str], notes: list[str]) -> str:
+def rendered(table: Table, width: FigureWidth) -> str:
     """No float and no caption, so that it can be put into the paper's own."""
-    start = "% Made by rwa-bench. It needs \\usepackage{booktabs}.\n{\\footnotesize\\setlength{\\tabcolsep}{3pt}\n"
-    note = f"\\par\\smallskip\\noindent{{\\raggedright {escaped(' '.join(notes))}\\par}}\n" if notes else ""
-    return start + "\\par\\medskip\n".join(blocks) + note + "\\par}\n"
+    rows = [row for section in table.sections for row in section.rows]
+    columns = [_column(heading, [row[k] for row in rows], width) for k, heading in enumerate(table.headings)]
+    padding = min(_PADDINGS, key=lambda padding: len(_blocks(columns, _POINTS[width], padding)))
+    tabulars = [each for block in _blocks(columns, _POINTS[width], padding) for each in _tabulars(table, block, width)]
+    notes = [escaped(table.explanation), *(superscript(each.mark) + escaped(each.text) for each in table.caveats)]
+    note = (
+        f"\\par\\smallskip\\noindent{{\\raggedright {text}\\par}}\n" if (text := " ".join(filter(None, notes))) else ""
+    )
+    start = "% Made by rwa-bench. It needs \\usepackage{booktabs}.\n"
+    start += f"{{\\footnotesize\\setlength{{\\tabcolsep}}{{{padding}pt}}\n"
+    return start + "\\par\\medskip\n".join(tabulars) + note + "\\par}\n"
+
+
+def _words(text: str, most_points: float, anchor: str = "t", side: str = "l") -> _Set:
+    lines = wrapped(text, most_points)
+    return _Set(stacked(lines, anchor, side), max(map(points, lines)), len(lines))
+
+
+def _column(heading: Heading, entries: list[Entry], width: FigureWidth) -> _Column:
+    def cell(entry: Entry) -> _Set:
+        if heading.is_text:
+            return _words(entry.text, _POINTS_OF_A_NAME[width])
+        code = f"\\textbf{{{figure(entry.text)}}}" if entry.is_best else figure(entry.text)
+        return _Set(code + superscript(entry.marks), points(entry.text.replace("<=", "<") + entry.marks))
+
+    cells = list(map(cell, entries))
+    words = heading.text.replace("/", "/ ").split()
+    # Two lines, where its figures are narrower than one.
+    halves = (max(points(" ".join(words[:k])), points(" ".join(words[k:]))) for k in range(len(words)))
+    room = max(*(each.points for each in cells), min(*halves, _POINTS_OF_A_HEADING, points(heading.text)))
+    return _Column(heading, _words(heading.text, room, "b", "l" if heading.is_text else "r"), cells)
+
+
+def _blocks(columns: list[_Column], most_points: float, padding: int) -> list[list[_Column]]:
+    """Columns that do not fit go on in further blocks of about equal size, each of which repeats the keys."""
+    keys, others = ([column for column in columns if column.heading.is_key == is_key] for is_key in (True, False))
+    blocks = [columns]
+    for count in range(1, len(others) + 1):
+        blocks = [keys + others[len(others) * k // count : len(others) * (k + 1) // count] for k in range(count)]
+        if all(sum(column.points + 2 * padding for column in block) - 2 * padding <= most_points for block in blocks):
+            break
+    return blocks
+
+
+def _tabulars(table: Table, columns: list[_Column], width: FigureWidth) -> Iterator[str]:
+    sides = "".join("l" if column.heading.is_text else "r" for column in columns)
+    head = f"\\noindent\\begin{{tabular}}{{@{{}}{sides}@{{}}}}\n\\toprule\n{_line([c.top for c in columns]).code}"
+    page: list[list[_Set]] = []
+    for part in chain(_parts(table, columns, width), [[]]):
+        if page and (not part or sum(line.lines for line in chain(*page, part)) + len(page) // 2 > _LINES_A_PAGE):
+            body = "".join("\\midrule\n" + "".join(line.code for line in lines) for lines in page)
+            yield f"{head}{body}\\bottomrule\n\\end{{tabular}}\n"
+            page = []
+        page.append(part)
+
+
+def _parts(table: Table, columns: list[_Column], width: FigureWidth) -> Iterator[list[_Set]]:
+    """The lines of each section under its title; of a long one, a page at a time."""
+    rows = zip(*(column.cells for column in columns), strict=True)
+    for section in table.sections:
+        titles = []
+        if text := ": ".join(filter(None, [section.title, section.facts])):
+            title = _words(text, min(0.95 * _POINTS[width], _POINTS_OF_A_TITLE))
+            titles = [
+                _line(
+                    [title._replace(code=f"\\multicolumn{{{len(columns)}}}{{@{{}}l@{{}}}}{{\\itshape {title.code}}}")]
+                )
+            ]
+        part = list(titles)
+        for _ in section.rows:
+            line = _line(list(next(rows)))
+            if len(part) > len(titles) and sum(each.lines for each in (*part, line)) > _LINES_A_PAGE:
+                yield part
+                part = list(titles)
+            part.append(line)
+        yield part
+
+
+def _line(cells: list[_Set]) -> _Set:
+    return _Set(f"{' & '.join(cell.code for cell in cells)} \\\\\n", 0, max(cell.lines for cell in cells))

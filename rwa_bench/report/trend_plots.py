@@ -1,16 +1,16 @@
-"""Plots of the mean gap over instances: against time, a swept parameter, size or load."""
+"""Plots of the mean gap over instances: against time, or a swept parameter."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 from statistics import fmean
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rwa_bench.campaign.storage.manifest import Manifest
-from rwa_bench.campaign.tables.caveats import Cell
-from rwa_bench.campaign.tables.gaps import GapRow
+from rwa_bench.campaign.tables.gaps import GapRow, excesses_of
+from rwa_bench.campaign.tables.selection import Selection
 from rwa_bench.campaign.tables.statistics import margin
 from rwa_bench.methods.notation import Written
 from rwa_bench.report.campaign_plots import Cells, ring_flawed
@@ -21,13 +21,9 @@ from rwa_bench.report.figures import (
     is_narrow,
     label,
     new_figure,
-    panels,
     seconds_on_x,
 )
-
-# Instances of the same nominal size or load differ a little from seed to seed.
-_ALIKE_WITHIN = 1.2
-_MOST_NETWORKS = 6
+from rwa_bench.runs.rows import Cell
 
 
 class Quality(NamedTuple):
@@ -59,22 +55,21 @@ class Quality(NamedTuple):
 
 
 def quality_of(gaps: list[GapRow], cells: Cells, flawed: set[Cell]) -> Quality:
-    has_bounds = all(gap.lower_bound is not None for gap in gaps if gap.cost_mean is not None)
+    excesses, bases = excesses_of(gaps)
     by_method: dict[str, dict[str, float]] = defaultdict(dict)
     by_seed: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
-    for gap in gaps:
-        if gap.cost_mean is not None and (base := gap.lower_bound if has_bounds else gap.best_known) is not None:
-            by_method[gap.method][gap.instance] = gap.objective.excess_percent(gap.cost_mean, base) or 0.0
-            for row in cells[gap.cell]:
-                if row.cost is not None:
-                    by_seed[gap.method][row.seed][gap.instance] = gap.objective.excess_percent(row.cost, base) or 0.0
-    axis = "mean gap to the bound (%)" if has_bounds else "mean gap to the best known (%)"
-    return Quality(dict(by_method), by_seed, flawed, axis)
+    for gap in (gap for gap in gaps if gap.cell in excesses):
+        by_method[gap.method][gap.instance] = excesses[gap.cell]
+        for row in cells[gap.cell]:
+            if row.cost is not None:
+                excess = gap.objective.excess_percent(row.cost, bases[gap.instance])
+                by_seed[gap.method][row.seed][gap.instance] = excess or 0.0
+    has_bounds = all(gap.lower_bound is not None for gap in gaps if gap.cost_mean is not None)
+    return Quality(dict(by_method), by_seed, flawed, f"mean gap to the {'bound' if has_bounds else 'best known'} (%)")
 
 
-def quality_time_plot(gaps: list[GapRow], quality: Quality, palette: Palette) -> Figure | None:
-    if not (means := quality.on_common_instances(palette.methods)):
-        return None
+def quality_time_plot(gaps: list[GapRow], quality: Quality, palette: Palette) -> Figure:
+    means = quality.on_common_instances(palette.methods)
     common = quality.common_instances(list(means))
     figure, axes = _figure(quality)
     for method, mean in means.items():
@@ -86,18 +81,20 @@ def quality_time_plot(gaps: list[GapRow], quality: Quality, palette: Palette) ->
     return _finished(figure, axes)
 
 
-def parameter_plots(manifest: Manifest, quality: Quality, against: str) -> Iterator[tuple[str, Figure]]:
-    """One for each parameter that takes several values, with a line for each setting of the others."""
+def parameter_plots(
+    selection: Selection, methods: list[str], quality: Quality
+) -> Iterator[tuple[str, Callable[[Palette], Figure]]]:
+    """What draws the plot of each parameter that takes several values, with a line for each setting of the others."""
     lines: dict[str, dict[str, dict[str, str]]] = defaultdict(lambda: defaultdict(dict))
-    for method in quality.by_method:
-        written = manifest.written(method)
+    for method in filter(quality.by_method.__contains__, methods):
+        written = selection.manifest.written(method)
         for key, value in written.parameters.items():
             lines[key][_line_name(method, written, key)][value] = method
     for key, every_line in lines.items():
-        swept = {name: line for name, line in every_line.items() if len(line) > 1}
-        methods = [method for line in swept.values() for method in line.values()]
-        if methods and (means := quality.on_common_instances([*methods, against])):
-            yield key, _parameter_plot(key, swept, means, quality, None if against in methods else against)
+        swept, against = {name: line for name, line in every_line.items() if len(line) > 1}, selection.against
+        shown = [method for line in swept.values() for method in line.values()]
+        if shown and (means := quality.on_common_instances([*shown, against])):
+            yield key, partial(_parameter_plot, key, swept, means, quality, None if against in shown else against)
 
 
 def _line_name(method: str, written: Written, key: str) -> str:
@@ -109,11 +106,19 @@ def _line_name(method: str, written: Written, key: str) -> str:
 
 
 def _parameter_plot(
-    key: str, lines: dict[str, dict[str, str]], means: dict[str, float], quality: Quality, against: str | None
+    key: str,
+    lines: dict[str, dict[str, str]],
+    means: dict[str, float],
+    quality: Quality,
+    against: str | None,
+    of_methods: Palette,
 ) -> Figure:
+    lines = {name: line for name, line in lines.items() if set(line.values()) & set(of_methods.methods)} or dict(
+        [*lines.items()][:1]
+    )
     (figure, axes), common = _figure(quality), quality.common_instances(list(means))
     if against in means:
-        look: Any = {"color": Palette([against]).colour(against), "linestyle": "--", "linewidth": 1}
+        look: Any = {"color": of_methods.colour(against), "linestyle": "--", "linewidth": 1}
         axes.axhline(means[against], label=label(f"{against} (for comparison)", 40), **look)
     palette, values = Palette(list(lines)), list(dict.fromkeys(value for line in lines.values() for value in line))
     numbers = _as_numbers(values)
@@ -126,7 +131,7 @@ def _parameter_plot(
         axes.errorbar([x for x, _, _ in points], heights, [below, margins], capsize=2, elinewidth=0.8, **style)
         ring_flawed(axes, [(x, y) for x, y, method in points if quality.is_flawed(method)])
     if numbers:
-        _numbers_on_x(axes, sorted(set(numbers.values())))
+        numbers_on_x(axes, sorted(set(numbers.values())))
     else:
         axes.set_xticks(list(place.values()), [label(value, max(4, 80 // len(values))) for value in values])
         axes.set_xlim(-0.5, len(values) - 0.5)
@@ -142,41 +147,7 @@ def _as_numbers(values: list[str]) -> dict[str, float] | None:
     return numbers if all(abs(number) < 1e15 for number in numbers.values()) else None
 
 
-def instance_plot(
-    measures: Mapping[str, Mapping[str, float]], axis: str, quality: Quality, palette: Palette
-) -> Figure | None:
-    """Against a measure of the instances, with a panel for each network on which that varies. None if there is none."""
-    grouped = {network: groups for network, own in measures.items() if len(groups := _alike(own)) > 1}
-    if not grouped or not quality.by_method:
-        return None
-    figure, grid = panels(count := min(len(grouped), _MOST_NETWORKS), 2.3 if count < 3 else 1.9)
-    for axes, (network, groups) in zip(grid, grouped.items(), strict=False):
-        means = [fmean(measures[network][name] for name in group) for group in groups]
-        places = [float(round(mean)) if mean > 5 else round(mean, 1) for mean in means]
-        for method, own in quality.by_method.items():
-            whole = [(x, group) for x, group in zip(places, groups, strict=True) if own.keys() >= set(group)]
-            points = [(x, fmean(own[name] for name in group), group) for x, group in whole]
-            style = palette.style(method) | {"markersize": 4, "linewidth": 1.1}
-            axes.plot([x for x, _, _ in points], [y for _, y, _ in points], **style)
-            ring_flawed(axes, [(x, y) for x, y, group in points if any((n, method) in quality.flawed for n in group)])
-        _numbers_on_x(axes, places, 8 if count == 1 else 4)
-        axes.set(title=label(network, 24), xlabel=label(axis, 30), ylim=(0, max(1.0, 1.05 * axes.get_ylim()[1])))
-        axes.grid()
-    grid[0].set_ylabel(quality.axis)
-    add_legend(figure)
-    return figure
-
-
-def _alike(measure: Mapping[str, float]) -> list[list[str]]:
-    groups: list[list[str]] = []
-    for name in sorted(measure, key=measure.__getitem__):
-        if not groups or measure[name] > _ALIKE_WITHIN * measure[groups[-1][0]]:
-            groups.append([])
-        groups[-1].append(name)
-    return groups
-
-
-def _numbers_on_x(axes: Any, values: list[float], most_ticks: int = 8) -> None:
+def numbers_on_x(axes: Any, values: list[float], most_ticks: int = 8) -> None:
     """Logarithmic if they span much. The values themselves are the ticks, if they are whole and do not crowd."""
     is_wide = values[0] > 0 and values[-1] > 20 * values[0]
     if is_wide:

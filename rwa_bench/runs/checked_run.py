@@ -1,10 +1,12 @@
 """One run: warm up, time the method, check what it returns."""
 
+import logging
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from typing import NamedTuple
 
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.solution_checker import check_solution
@@ -12,7 +14,7 @@ from rwa_bench.instances.objectives.table import objective_type
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import with_aim
 from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace, renumbered, wavelengths_in_use
-from rwa_bench.instances.values import exact_cost
+from rwa_bench.instances.values import MOST_DECIMALS, exact_cost
 from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Outcome, Request, Run, TooLarge
 from rwa_bench.methods.table import GREEDY, POST_OPTIMIZATION, STRONGEST_BOUND
@@ -29,6 +31,14 @@ from rwa_bench.runtime.watchdog import Hung, ending_after
 _HANDOVER_SECONDS_PER_DEMAND = 2e-6
 _SHARE_BEFORE_POST_OPTIMIZATION = 0.9
 """Else a heuristic that uses all its time would leave the `+` none."""
+MISREPORTED = "its trace does not end at the checked cost, so the time to best is that of the whole run"
+
+
+class _OwnResult(NamedTuple):
+    """What a method itself returned and reported, before a `+` or the shortening went on from there."""
+
+    lightpaths: Solution | None = None
+    reported: Sequence[Cost] = ()
 
 
 def run_checked(
@@ -48,7 +58,8 @@ def run_checked(
     first_reported: dict[Cost, float] = {}
 
     def report(reported: Cost) -> None:
-        if (cost := exact_cost(reported)) not in first_reported:
+        # A sum of floats misses the exact sum of the values by a little.
+        if (cost := exact_cost(round(exact_cost(reported), MOST_DECIMALS))) not in first_reported:
             is_gain = cost < min(first_reported, default=math.inf)
             first_reported[cost] = stopwatch.seconds
             if progress and is_gain:
@@ -73,7 +84,7 @@ def run_checked(
             request.enough or 0,
             request.target,
         )
-        outcome = _attempt(instance, choice, run, stopwatch, kill_after, shortens)
+        outcome, own = _attempt(instance, choice, run, stopwatch, kill_after, shortens, first_reported)
         seconds, cpu_seconds = stopwatch.stop()
     timed = Result(instance.name, choice.label, request.seed, "error", seconds=seconds, cpu_seconds=cpu_seconds)
     timed = replace(timed, late=is_late(seconds, request.time_limit), objective=instance.objective.name)
@@ -88,7 +99,23 @@ def run_checked(
         outcome = outcome._replace(lightpaths=min(outcome.lightpaths, start, key=instance.cost))  # Gr+ may raise a load
     # A method that had to be cut knew nothing of N, and will have reported its W.
     reported = [(at, cost) for cost, at in first_reported.items() if not outcome.layers_cut]
+    if method.user_code and not outcome.layers_cut and _is_misreported(instance, own):
+        return _conclude(instance, choice, outcome, replace(timed, misreported=own.reported[-1]))
     return _conclude(instance, choice, outcome, replace(timed, trace=(*outcome.trace, *reported)))
+
+
+def _is_misreported(instance: Instance, own: _OwnResult) -> bool:
+    """A method may report worse costs after its best, and cannot foresee that unused wavelengths are closed up."""
+    if not (own.reported and own.lightpaths):
+        return False
+    costs = instance.cost(own.lightpaths), instance.cost(instance.fitted(own.lightpaths))
+    return own.reported[-1] not in costs and min(own.reported) not in costs
+
+
+def warn_of_misreport(result: Result) -> None:
+    if result.misreported is not None:
+        log = logging.getLogger("rwa_bench")
+        log.warning("%s on %s: it reported %s: %s", result.method, result.instance, result.misreported, MISREPORTED)
 
 
 def as_asked(
@@ -145,7 +172,7 @@ def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Resul
 
 
 def _improvements(result: Result, final: Cost) -> Trace:
-    """The trace until the final cost. A lower one was reported in error, or given up for shorter routes."""
+    """The trace until the final cost. A lower one may have been given up for shorter routes."""
     points: list[tuple[float, Cost]] = []
     for seconds, cost in (*result.trace, (result.seconds, final)):
         if final <= cost < (points[-1][1] if points else math.inf):
@@ -192,9 +219,16 @@ def _working_time(instance: Instance, request: Request) -> float | None:
 
 
 def _attempt(
-    instance: Instance, choice: Choice, run: Run, stopwatch: Stopwatch, kill_after: float, shortens: bool
-) -> Outcome:
-    whole = run
+    instance: Instance,
+    choice: Choice,
+    run: Run,
+    stopwatch: Stopwatch,
+    kill_after: float,
+    shortens: bool,
+    reported: Collection[Cost],
+) -> tuple[Outcome, _OwnResult]:
+    """`reported` grows with each call of `run.report`."""
+    whole, own = run, _OwnResult()
     first_part = run = before_shortening(whole) if shortens else whole
     if choice.post_optimized and run.time_limit:
         share = _SHARE_BEFORE_POST_OPTIMIZATION
@@ -202,6 +236,7 @@ def _attempt(
     try:
         with ending_after(kill_after):
             outcome = choice(instance, first_part)
+        own = _OwnResult(outcome.lightpaths, (*reported, *(cost for _, cost in outcome.trace)))
         if outcome.usage:
             stopwatch.set_to(outcome.usage)
         if choice.post_optimized and outcome.lightpaths:
@@ -212,15 +247,15 @@ def _attempt(
             run.report(instance.cost(instance.fitted(outcome.lightpaths)))
             outcome = with_short_routes(instance, outcome, whole)
     except TooLarge as error:
-        return Outcome(None, skipped=str(error))
+        outcome = Outcome(None, skipped=str(error))
     except CheckError as error:
-        return Outcome(None, failure=f"invalid solution: {error}")
+        outcome = Outcome(None, failure=f"invalid solution: {error}")
     except Hung as error:
         reason = f"it hung, and was ended after {run.budget.elapsed:.0f} s"
-        return Outcome(None, failure=reason, details=user_functions.traceback_of(error))
+        outcome = Outcome(None, failure=reason, details=user_functions.traceback_of(error))
     except (Exception, SystemExit) as error:
-        return Outcome(None, failure=user_functions.describe(error), details=user_functions.traceback_of(error))
-    return outcome
+        outcome = Outcome(None, failure=user_functions.describe(error), details=user_functions.traceback_of(error))
+    return outcome, own
 
 
 def _post_optimized(instance: Instance, outcome: Outcome, run: Run) -> Outcome:

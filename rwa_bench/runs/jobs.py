@@ -22,12 +22,13 @@ from rwa_bench.methods.choice import Choice, choose, resolve
 from rwa_bench.methods.method import Program
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.users import user_functions
+from rwa_bench.methods.users.programs import placeholders
 from rwa_bench.runs.checked_run import refuse_unusable, run_checked
 from rwa_bench.runs.loaded_files import FileWatch
-from rwa_bench.runs.rows import Key, Row, row_of
+from rwa_bench.runs.rows import REFERENCE, Key, Row, row_of
 from rwa_bench.runs.user_files import FileHashes
 from rwa_bench.runs.warm_up import load_solver, warm_up
-from rwa_bench.runtime import usage
+from rwa_bench.runtime import machine_speed, usage
 from rwa_bench.runtime import worker as child
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.errors import InputError
@@ -81,6 +82,8 @@ class Job:
     least_cost: Cost | None = None
     """A solution above this need not be sent back."""
     sends_progress: bool = False
+    workload_seconds: float | None = None
+    """The speed of the machine for which its time limit is meant. The limit is then scaled to this machine."""
 
 
 class Done(NamedTuple):
@@ -88,6 +91,8 @@ class Done(NamedTuple):
     result: Result
     files: FileHashes
     """The user's files that the method has loaded."""
+    time_scale: float = 1.0
+    """Its time limit, over the one that the job asked for."""
 
 
 class _Past(NamedTuple):
@@ -96,6 +101,16 @@ class _Past(NamedTuple):
     bytes_after_warm_up: int
     largest_instance: int
     """In bytes."""
+
+
+def clock_decided(row: Row, choice: Choice, time_limit: float | None) -> bool:
+    """Whether the time limit may have had a part in the result, so that no amount of work repeats it."""
+    if time_limit is None or row.status == "skipped":
+        return False
+    if choice.method.counts_work:
+        return row.status != "optimal" and row.iterations_to_repeat is None
+    # We cannot see why a user's method ended, so half of its time is taken as a sign.
+    return row.seconds >= time_limit * (0.5 if choice.method.user_code else 0.95)
 
 
 def failed(job: Job, reason: str, seconds: float = 0.0) -> Done:
@@ -118,13 +133,28 @@ def supervise(
             past = worker.memo.get(_Past) or _Past(worker.resident_bytes, 0)
             largest = max(past.largest_instance, len(job.instance))
             worker.memo |= {job.spec: True, _Past: past._replace(largest_instance=largest)}
+            job, scale = _for_this_machine(job, worker, budget)
             budget = Budget(job.kill_after, stop)
             done: Done | None = worker.call(budget, f"{__name__}:execute", job, progress=progress, interrupt=interrupt)
             if done:
-                return done
+                return done._replace(time_scale=scale)
     except (WorkerError, InputError) as error:
         return failed(job, str(error), budget.elapsed)
     return failed(job, f"it hung, and was killed after {budget.elapsed:.0f} s", budget.elapsed)
+
+
+def _for_this_machine(job: Job, worker: Worker, budget: Budget) -> tuple[Job, float]:
+    """The speed is measured where and when the job runs, so that other work on that core counts."""
+    if not (job.workload_seconds and (limit := job.request.time_limit)):
+        return job, 1.0
+    now = worker.call(budget, f"{machine_speed.__name__}:workload_seconds") or job.workload_seconds
+    scaled = limit * machine_speed.time_scale(job.workload_seconds, now)
+    if job.spec.program and "time_limit" not in placeholders(job.spec.program.command):
+        scaled = max(scaled, limit)  # it may keep to a limit of its own, and must not be ended before that
+    elif job.spec.program and limit == int(limit):
+        scaled = float(math.ceil(scaled))  # it may read its limit as a whole number
+    request, scale = replace(job.request, time_limit=scaled), scaled / limit
+    return replace(job, request=request, kill_after=job.kill_after * max(scale, 1)), scale
 
 
 def start_early(worker: Worker, spec: MethodSpec, objective: Objective, stop: threading.Event) -> None:
@@ -227,6 +257,8 @@ def execute(job: Job) -> Done:
     result = replace(result, method=job.key[1], memory_mb=peak / 2**20 or None)
     is_worse = job.least_cost is not None and (result.cost or 0) > job.least_cost
     row, files = row_of(result, instance), watch.collect(samples.commands) if watch else {}
+    if row.is_solved and job.key[1] != REFERENCE and clock_decided(row, choice, job.request.time_limit):
+        row = row._replace(workload_seconds=round(machine_speed.workload_seconds(), 4))
     return Done(
         row._replace(target=job.request.target),
         replace(result, lightpaths=None, cost=None) if is_worse else result,

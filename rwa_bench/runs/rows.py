@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import NamedTuple
 
 from rwa_bench.instances.loads import peak_loads
@@ -19,6 +20,8 @@ BOUND, DROPPED = "bound", "dropped"
 RESERVED_LABELS = (REFERENCE, BOUND, DROPPED)
 
 Key = tuple[str, str, int]
+Cell = tuple[str, str]
+"""An instance and a method."""
 
 
 class Row(NamedTuple):
@@ -51,6 +54,9 @@ class Row(NamedTuple):
     fewest_hops: int | None = None
     """Of the served demands, where those are not all."""
     cost: Cost | None = None
+    misreported: Cost | None = None
+    workload_seconds: float | None = None
+    """The machine's speed, where the clock ended the run: see `runtime/machine_speed.py`."""
 
     @property
     def key(self) -> Key:
@@ -97,6 +103,7 @@ def row_of(result: Result, instance: Instance | None = None) -> Row:
         layers_cut=result.layers_cut or None,
         fewest_hops=total_fewest_hops(instance, solution) if instance and solution and result.rejected else None,
         cost=result.cost,
+        misreported=result.misreported,
     )
 
 
@@ -105,12 +112,18 @@ def _hash_of(solution: Solution) -> str:
     return "h" + hashlib.sha256(json.dumps(solution).encode()).hexdigest()[:11]
 
 
-def by_cell(rows: Iterable[Row]) -> dict[tuple[str, str], list[Row]]:
+def by_cell(rows: Iterable[Row]) -> dict[Cell, list[Row]]:
     """The rows of each instance and method."""
     cells = defaultdict(list)
     for row in rows:
         cells[row.instance, row.method].append(row)
     return dict(cells)
+
+
+def mean_cost(rows: Iterable[Row]) -> Fraction | None:
+    """Exact, so that equal means are equal and their difference is 0."""
+    costs = [Fraction(row.cost) for row in rows if row.cost is not None]
+    return sum(costs, Fraction()) / len(costs) if costs else None
 
 
 def costs_of(rows: Iterable[Row]) -> list[float]:

@@ -159,7 +159,7 @@ def test_code_that_no_scan_could_find_is_noticed_by_its_behaviour(cli, wrapped):
     assert "and now gives another solution" in wrapped("cat .data/other", 3, status=2).stderr
     assert "and now gives no solution" in wrapped("exit 1", 6, status=2).stderr
     assert widths(cli.folder / "results") == [7] * 3
-    assert "differ from its earlier ones" in wrapped("cat .data/poor", 6, "--unchanged").stdout
+    assert "differ from the earlier ones" in wrapped("cat .data/poor", 6, "--unchanged").stderr
     wrapped("cat .data/poor", 2, "--redo")
     assert widths(cli.folder / "results") == [50] * 2
 
@@ -173,7 +173,7 @@ def test_a_program_that_does_not_repeat_itself_is_not_taken_for_changed(cli, wra
 def test_where_the_clock_ends_the_runs_their_batches_are_compared_and_what_was_seen_running_is_watched(cli, wrapped):
     wrapped("sleep 0.2; cat .data/good", 2, "--time-limit", 0.2)
     assert "differ from" not in wrapped("sleep 0.2; cat .data/good", 3, "--time-limit", 0.2).stdout
-    assert "differ from its earlier ones" in wrapped("sleep 0.2; cat .data/poor", 5, "--time-limit", 0.2).stdout
+    assert "differ from the earlier ones" in wrapped("sleep 0.2; cat .data/poor", 5, "--time-limit", 0.2).stderr
     with (cli.folder / "build" / "c").open("a") as file:
         file.write("# rebuilt")
     assert "changed in build/c" in wrapped("", 6, "--time-limit", 0.2, status=2).stderr

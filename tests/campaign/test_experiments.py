@@ -12,7 +12,7 @@ import rwa_bench as rwa
 from rwa_bench import InputError
 from rwa_bench.campaign.execution.lineup import choose_all
 from rwa_bench.campaign.storage.dropping import drop_methods
-from rwa_bench.campaign.tables.all_tables import write_tables
+from rwa_bench.campaign.tables.all_tables import tables_of
 from rwa_bench.methods.users.sent_functions import code_hash
 
 NOTEBOOK = """
@@ -146,7 +146,7 @@ def test_a_dropped_method_is_gone_but_what_it_proved_stays(tmp_path):
     kept = table(tmp_path / "runs.csv")[:2]
     with pytest.raises(InputError, match="no method 'serch'"):
         drop_methods(tmp_path, ["gr", "serch"])
-    tables = write_tables(drop_methods(tmp_path, ["search", "gr+[layers=0|1]"]))
+    tables = tables_of(drop_methods(tmp_path, ["search", "gr+[layers=0|1]"]))
     assert table(tmp_path / "runs.csv") == kept
     assert [(gap.method, gap.best_known, gap.proven) for gap in tables.gaps] == [("gr", 6, True)]
     assert "search" not in (tmp_path / "campaign.json").read_text()

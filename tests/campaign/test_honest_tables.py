@@ -59,13 +59,9 @@ def test_late_and_failed_runs_are_marked_everywhere(mine):
         ("0", "1"),
     ]
     lines = {line.split()[0]: line for line in finished.stdout.splitlines() if line}
-    assert "1 of 3 late" in lines["mine:slow[time_limit=0.1]"]
-    assert "1 of 3 unsolved" in lines["mine:picky"]
-    assert ["*" in lines[key] for key in ("polska-50", "mine:slow[time_limit=0.1]", "mine:picky")] == [
-        False,
-        True,
-        True,
-    ]
+    assert "(a) Means leave out" in finished.stdout and "(b) Means include" in finished.stdout
+    mean_gaps = [lines[key].split()[1] for key in ("gr", "mine:slow[time_limit=0.1]", "mine:picky")]
+    assert [gap.partition("(")[2][:1] for gap in mean_gaps] == ["", "b", "a"]
     page = (results / "report.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("1 of 3 late", "1 of 3 unsolved", "1 run(s) were late"))
     single = mine("solve", "polska-50", "--method", "mine:slow", "--time-limit", 0.1, "--out", "s.json")

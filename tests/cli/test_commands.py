@@ -141,8 +141,8 @@ def test_the_report_is_one_offline_file_and_can_be_rebuilt(cli):
     page = written["report.html"]
     assert all(address.startswith(("data:", "#")) for address in re.findall(r'(?:src|href)="([^"]*)', page))
     assert page.count("<img") == len(list((folder / "plots").glob("*.pdf"))) == 7
-    assert ">6 proven<" in page
-    assert re.search(r">31 to \d\d<", page)
+    assert ">optimum 6 proven<" in page
+    assert re.search(r">optimum 31 to \d\d<", page)
     assert "too large" in page
 
 

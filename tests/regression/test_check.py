@@ -66,6 +66,14 @@ def f(instance, run):
         time.sleep(0.01)
     return rwa_bench.solve(instance, "gr")
 """
+LOSES_TWO = (
+    ANYTIME.replace("return", "found =")
+    + """    lightpaths = list(found.lightpaths)
+    for rise, k in enumerate([k for k, (w, _) in enumerate(lightpaths) if w == 1][:2], 1):
+        lightpaths[k] = found.wavelengths + rise, lightpaths[k].links
+    return lightpaths
+"""
+)
 OTHER_RANDOM_NUMBERS = """
 import numpy as np
 PCG64 = np.random.PCG64
@@ -129,13 +137,14 @@ def test_timed_runs_are_repeated_by_their_work_and_an_invalid_solution_fails(cli
     assert "no valid solution" in cli("check", "results", "--update", status=1).stdout
 
 
-def findings(before, after, **changed):
+def findings(before, after, is_timed=False, **changed):
     stored = [
         Row("i", "m", seed, width, 5, "optimal" if width == 5 else "feasible", 0, 0, cost=width)
         for seed, width in enumerate(before)
     ]
     fresh = [row._replace(cost=width, **changed) for row, width in zip(stored, after, strict=True)]
-    return [finding.verdict for finding in compare(stored, {row.key: row for row in fresh}, {"i": LeastWavelengths()})]
+    by_key = {row.key: row for row in fresh}
+    return [each.verdict for each in compare(stored, by_key, {"i": LeastWavelengths()}, by_key if is_timed else ())]
 
 
 def test_verdicts():
@@ -165,22 +174,56 @@ def test_strict_fails_on_a_rise_that_may_be_chance(cli):
     cli("check", folder, "--strict", status=1)
 
 
-def test_a_method_that_the_clock_ends_is_still_checked_for_validity(cli):
+def test_a_method_that_the_clock_ends_fails_when_it_loses_or_is_invalid(cli):
     (own := cli.folder / "own.py").write_text(ANYTIME)
-    stored = cli("bench", "polska-50", "--methods", "own:f,gr", "--runs", 2, "--time-limit", 0.2, *QUICK)
-    assert stored.stderr.count("stop after run.iterations steps") == 1
-    verdict = cli("check", "results").stdout
-    assert "valid   own:f on polska-50: W of 2 run(s) was NOT compared" in verdict
-    assert "passed in part: 2 runs compared, nothing changed; 2 more were checked for validity only" in verdict
+    cli("bench", "polska-50", "--methods", "own:f,gr", "--runs", 4, "--time-limit", 0.2, *QUICK)
+    assert "passed: 8 runs, nothing changed" in cli("check", "results").stdout
+    own.write_text(LOSES_TWO)
+    assert "WORSE   own:f on polska-50: mean W +2.00 over 4 run(s)" in cli("check", "results", status=1).stdout
     own.write_text("def f(instance): return 1 / 0")
-    assert "WORSE   own:f on polska-50: 2 run(s) gave no valid solution" in cli("check", "results", status=1).stdout
+    assert "WORSE   own:f on polska-50: 4 run(s) gave no valid solution" in cli("check", "results", status=1).stdout
 
 
-def test_a_method_that_now_needs_its_whole_limit_is_not_said_to_be_unchanged(cli):
+def test_a_method_that_now_needs_its_whole_limit_is_compared_with_ten_times_that(cli):
     (own := cli.folder / "own.py").write_text(ANYTIME.replace("not run.budget.expired", "False"))
-    cli("bench", "polska-50", "--methods", "own:f", "--runs", 1, "--time-limit", 0.3, *QUICK)
+    cli("bench", "polska-50", "--methods", "own:f", "--runs", 3, "--time-limit", 0.1, *QUICK)
     own.write_text(ANYTIME)
-    assert "passed for validity only" in cli("check", "results", "--kill-after", 20).stdout
+    assert "so were given more time" in cli("check", "results").stdout
+    own.write_text(LOSES_TWO)
+    assert "WORSE   own:f on polska-50: mean W +2.00" in cli("check", "results", status=1).stdout
+
+
+def test_the_limit_is_scaled_by_the_machines_speed(cli):
+    def far_faster(row):
+        row["workload_seconds"] = float(row["workload_seconds"]) / 8
+
+    (cli.folder / "own.py").write_text(
+        ANYTIME.replace("    while", "    print(run.time_limit, file=open('limit', 'w'))\n    while")
+    )
+    cli("bench", "polska-50", "--methods", "own:f", "--runs", 1, "--time-limit", 0.1, *QUICK)
+    rewrite(cli.folder / "results" / "runs.csv", change=far_faster)
+    scale = float(re.search(r"they had (\S+) times their stored limit", cli("check", "results").stdout)[1])
+    assert float((cli.folder / "limit").read_text()) == pytest.approx(0.1 * scale, rel=0.06)
+    assert scale > 1.5
+    cli("check", "results", "--update")
+    assert (cli.folder / "limit").read_text() == "0.1\n"
+
+
+def test_few_runs_that_the_clock_ends_may_all_lose_one_by_chance():
+    assert findings([13, 13], [14, 14]) == ["worse"]
+    assert findings([13, 13], [14, 14], is_timed=True) == ["unclear"]
+    assert findings([13, 13, 13], [15, 15, 15], is_timed=True) == ["worse"]
+    assert findings([900] * 10, [901] * 10, is_timed=True) == ["unclear"]
+    rng = random.Random(1)
+
+    def alarms(runs, loss):
+        def sample(mean):
+            return [round(rng.gauss(mean, 0.6)) for _ in range(runs)]
+
+        return sum("worse" in findings(sample(13), sample(13 + loss), is_timed=True) for _ in range(500))
+
+    assert max(alarms(runs, 0) for runs in (1, 2, 3, 5, 10)) <= 5
+    assert alarms(5, 2) >= 450
 
 
 @pytest.mark.parametrize("as_version_1_0", [False, True])
@@ -274,9 +317,15 @@ def test_a_solver_call_that_the_clock_cut_short_is_not_repeated_to_its_end(monke
     assert rwa.solve(instance, "cpsat", iterations=timed.repeat_with).lightpaths == timed.lightpaths
 
 
-def test_strict_fails_on_a_rise_in_runs_that_the_clock_ends(cli):
+def test_without_a_stored_speed_runs_that_the_clock_ends_are_unclear_until_updated(cli):
     (own := cli.folder / "own.py").write_text(ANYTIME)
-    cli("bench", "polska-50", "--methods", "own:f", "--runs", 1, "--time-limit", 0.2, *QUICK)
-    assert "did not rise" in cli("check", "results", "--strict").stdout
-    own.write_text(ANYTIME.replace('"gr"', '"ksp-ff[k=1]"'))
-    assert "ROSE    own:f on polska-50: mean 7.00 then" in cli("check", "results", "--strict", status=1).stdout
+    cli("bench", "polska-50", "--methods", "own:f", "--runs", 3, "--time-limit", 0.1, *QUICK)
+    rewrite(cli.folder / "results" / "runs.csv", change=lambda row: row.pop("workload_seconds"))
+    own.write_text(LOSES_TWO)
+    figures, closing = cli("check", "results").stdout.splitlines()
+    then, now = re.fullmatch(r"unclear own:f on polska-50: mean W (\S+) then, (\S+) now, .*", figures).groups()
+    assert float(now) - float(then) == pytest.approx(2)
+    assert closing.startswith("unclear: 3 runs") and "check results --update" in closing
+    assert "ROSE    own:f on polska-50" in cli("check", "results", "--strict", status=1).stdout
+    cli("check", "results", "--update")
+    assert "passed: 3 runs, nothing changed" in cli("check", "results").stdout

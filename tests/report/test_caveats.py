@@ -1,4 +1,4 @@
-"""Each kind of caveat reaches the terminal, the page and LaTeX."""
+"""Each kind of caveat reaches the terminal and the page once, and the LaTeX tables whose figures it touches."""
 
 import html
 import json
@@ -12,9 +12,9 @@ from conftest import CommandLine
 
 import rwa_bench as rwa
 from rwa_bench.campaign.storage.folder import Folder
-from rwa_bench.campaign.tables import caveats
-from rwa_bench.campaign.tables.all_tables import write_tables
-from rwa_bench.report.latex import escaped
+from rwa_bench.campaign.tables.all_tables import tables_of
+from rwa_bench.campaign.tables.shown_tables import summary_table
+from rwa_bench.report.latex_text import escaped
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="runs shell scripts")]
 
@@ -27,15 +27,15 @@ def picky(instance, seed):
     return None if seed == 2 else rwa_bench.solve(instance, "gr", seed=seed)
 """
 EXPECTED = {
-    "missing runs": "1 of the",
+    "missing runs": "1 of the 31 runs",
     "unconfirmed": "hops.bound.json",
     "mixed versions": "different versions of m.py were used by Slow, m:picky and by New",
     "batches differ": "The runs of gr that a later command added",
     "unsolved": "m:picky on polska-50 (1 of 2 unsolved)",
     "late": "Slow on polska-50 (2 of 2 late)",
-    "fewer instances": "search, New ran on only 1 of 4 instances",
-    "uneven runs": "New on polska-50 (1 run(s))",
-    "unseeded": "The command of p has no {seed}",
+    "fewer instances": "Slow ran on only 1,",
+    "uneven runs": "different numbers of runs",
+    "unseeded": "the command of p has no {seed}",
     "CPU share": "gr+ on polska-50 (4.00 cores)",
     "untraced": "Slow on polska-50 (2 of 2 untraced)",
     "different limits": "m:picky, p, gr, gr+, New: none; search: 60 s",
@@ -89,24 +89,37 @@ def cli(tmp_path_factory):
     return cli
 
 
-def test_every_kind_is_in_every_rendering(cli):
-    results, shown = cli.folder / "results", cli("report", "results").stdout
-    found = write_tables(Folder.open(results)).caveats
+def test_every_kind_is_said_once_and_in_the_tables_that_it_touches(cli):
+    results, shown = cli.folder / "results", " ".join(cli("report", "results").stdout.split())
+    found = tables_of(Folder.open(results)).caveats
     assert {caveat.kind for caveat in found} == EXPECTED.keys()
-    assert len(EXPECTED) + 1 == len(caveats._FINDERS) + 2  # the last finds three kinds; for 'cut', see below
-    tables_of_page = html.unescape((results / "report.html").read_text(encoding="utf-8")).split("</table>")[1:]
-    papers = [path.read_text() for path in (results / "tables").glob("*.tex")]
-    assert min(len(tables_of_page), len(papers)) >= 2
+    marks = [caveat.mark for caveat in found if caveat.cells]
+    assert len(set(marks)) == len(marks) and all(marks)
+    page = html.unescape((results / "report.html").read_text(encoding="utf-8"))
+    papers = {path.stem: path.read_text() for path in (results / "tables").glob("*.tex")}
     for kind, words in EXPECTED.items():
         assert any(words in caveat.text for caveat in found if caveat.kind == kind), (kind, found)
-        assert all(words in text for text in (shown, *tables_of_page)), kind
-        assert all(escaped(words) in text for text in papers), kind
+        assert shown.count(words) == page.count(words) == 1, kind
+        assert (escaped(words) in papers["summary"]) == (kind not in ("unseeded", "target")), kind
+        assert escaped(words) not in papers["instances"], kind
+    assert [kind for kind in ("late", "CPU share", "untraced") if escaped(EXPECTED[kind]) in papers["comparison"]] == [
+        "late"
+    ]
 
 
-def test_the_figures_that_they_touch_have_stars_and_the_files_have_their_words(cli):
-    results, shown = cli.folder / "results", cli("report", "results").stdout
-    assert re.search(r"^New +\S+ +0 of 1\* .*uneven runs", shown, re.MULTILINE)
-    assert re.search(r"^New & .* & 0 of 1\$\^\*\$ &", (results / "tables" / "summary.tex").read_text(), re.MULTILINE)
+def test_a_caveat_marks_only_the_figures_that_it_touches_and_the_files_have_their_words(cli):
+    results = cli.folder / "results"
+    cli("report", "results")
+    tables = tables_of(Folder.open(results))
+    kinds, summary = {caveat.mark: caveat.kind for caveat in tables.caveats}, summary_table(tables, "page")
+    marked = {
+        (row[0].text, heading.text): {kinds[mark] for mark in entry.marks}
+        for row in summary.sections[0].rows
+        for heading, entry in zip(summary.headings, row, strict=True)
+    }
+    assert marked["New", "at best known"] == {"uneven runs"}
+    assert "CPU share" in marked["gr+", "to best (s)"] - marked["gr+", "mean gap %"]
+    assert "CPU share" in marked["Slow", "mean gap %"]  # the clock ends its runs
     gaps, summary = (
         {row["method"]: row["caveats"] for row in reversed(table(results / name))}
         for name in ("gaps.csv", "summary.csv")
@@ -121,11 +134,14 @@ def test_unseeded_runs_give_no_p_value_of_their_own(cli, tmp_path):
     options = ["--methods", "p,search", "--runs", 10, "--time-limit", 5]
     CommandLine(tmp_path)("bench", "polska-50", "--program", "p=sh p.sh {plain}", *options)
     page = (tmp_path / "results" / "report.html").read_text(encoding="utf-8").partition("Are the gains real")[2]
-    assert re.findall(r'data-h="(.*?)".*?>(.*?)<', page) == [("pairs", "10*"), ("saved", "1.00"), ("gain %", "14.3")]
+    assert re.findall(r'data-h="(.*?)".*?>(.*?)<', page) == [("pairs", "10"), ("saved", "1.00"), ("gain %", "14.3")]
 
 
 def test_a_solution_that_was_cut_is_in_every_rendering(tmp_path):
     (tmp_path / "m.py").write_text("import rwa_bench\ndef f(i): return rwa_bench.solve('polska-50', 'gr').lightpaths")
     shown = CommandLine(tmp_path)("bench", "polska-50", "--wavelengths", 3, "--methods", "m:f", "--runs", 1).stdout
     files = [tmp_path / "results" / name for name in ("report.html", "tables/summary.tex", "tables/gaps.tex")]
-    assert all("(1 of 1 cut)" in text for text in (shown, *(file.read_text(encoding="utf-8") for file in files)))
+    assert all(
+        "(1 of 1 cut)" in " ".join(text.split())
+        for text in (shown, *(file.read_text(encoding="utf-8") for file in files))
+    )

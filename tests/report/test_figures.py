@@ -9,9 +9,9 @@ from matplotlib.text import Text
 
 import rwa_bench as rwa
 from rwa_bench.campaign.storage.folder import Folder
-from rwa_bench.campaign.tables.all_tables import write_tables
+from rwa_bench.campaign.tables.all_tables import tables_of
 from rwa_bench.report.figures import fix_layout, new_figure, styled
-from rwa_bench.report.page import plots_of
+from rwa_bench.report.plots import plots_of
 from rwa_bench.report.solution_plot import solution_plot
 from rwa_bench.report.time_axis import TimeAxis
 
@@ -42,10 +42,11 @@ def assert_apart(texts):
 @pytest.mark.parametrize("width", ["page", "column"])
 def test_every_legend_and_label_is_inside_its_figure_and_covers_no_other(folder, width):
     with styled(width):
-        plots = list(plots_of(folder, write_tables(folder)))
+        plots = list(plots_of(folder, tables_of(folder)))
         for plot in plots:
             fix_layout(figure := plot.figure)
             figure.draw_without_rendering()
+            assert figure.get_figheight() <= 8.5, plot.name
             assert min(text.get_fontsize() for text in figure.findobj(Text) if text.get_text()) >= 7, plot.name
             assert len(figure.legends) == (not plot.name.startswith("solution")), plot.name
             boxes = [artist.get_tightbbox() for artist in (*figure.legends, *figure.axes)]
@@ -63,7 +64,7 @@ def test_every_legend_and_label_is_inside_its_figure_and_covers_no_other(folder,
 
 def test_no_interval_reaches_below_zero_and_each_method_has_a_row_for_all_its_runs(folder):
     with styled():
-        figures = {plot.name: plot.figure for plot in plots_of(folder, write_tables(folder))}
+        figures = {plot.name: plot.figure for plot in plots_of(folder, tables_of(folder))}
     bars = [
         lines
         for container in figures["gaps"].axes[0].containers
@@ -72,7 +73,7 @@ def test_no_interval_reaches_below_zero_and_each_method_has_a_row_for_all_its_ru
     ]
     assert min(segment[0, 0] for lines in bars for segment in lines.get_segments()) == 0
     for axes in figures["histograms"].axes:
-        assert len(axes.collections) == len(folder.manifest.methods)
+        assert len(axes.collections) == len(axes.get_yticks()) >= 10
         assert all(dots.get_sizes().sum() == pytest.approx(70) for dots in axes.collections)
 
 

@@ -9,24 +9,24 @@ import pytest
 
 import rwa_bench as rwa
 from rwa_bench.campaign.storage.folder import Folder
-from rwa_bench.campaign.tables.all_tables import write_tables
+from rwa_bench.campaign.tables.all_tables import tables_of
 from rwa_bench.cli.terminal import print_tables
 from rwa_bench.instances.bundled import Published
 from rwa_bench.report.figures import Palette, styled
-from rwa_bench.report.page import plots_of
+from rwa_bench.report.plots import plots_of
 
 METHODS = {"gr": "gr", "gr+": "gr+", "KSP": "ksp-ff[k=1|3|5]", "Ours": "search[iterations=2000]"}
 
 
-def campaign(out, wavelengths=None, **options):
-    instances = rwa.generate("topohub:sndlib/polska", [60, 120], seed=[1] if wavelengths else [1, 2], period="24h")
+def campaign(out, wavelengths=None, seeds=(1, 2), **options):
+    instances = rwa.generate("topohub:sndlib/polska", [60, 120], seed=[1] if wavelengths else seeds, period="24h")
     instances += [] if wavelengths else [rwa.generate("topohub:sndlib/nobel-us", 50, pattern="permanent")]
     rwa.bench(instances, METHODS, runs=4, reference_time=0.3, out=out, wavelengths=wavelengths, **options)
     return out
 
 
 def document(folder):
-    floats = [("table*", rf"\input{{tables/{t.stem}}}") for t in sorted(folder.glob("tables/*"))]
+    floats = [("table", rf"\input{{tables/{t.stem}}}") for t in sorted(folder.glob("tables/*"))]
     floats += [("figure", rf"\includegraphics{{plots/{plot.name}}}") for plot in sorted(folder.glob("plots/*.pdf"))]
     body = "".join(
         rf"\begin{{{name}}}[!tp]{content}\caption{{A caption.}}\end{{{name}}}" "\n" for name, content in floats
@@ -51,13 +51,13 @@ def test_nothing_is_wider_than_its_column_or_higher_than_the_page(tmp_path, wave
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    return campaign(tmp_path_factory.mktemp("study"), report=False)
+    return campaign(tmp_path_factory.mktemp("study"), seeds=[1], report=False)
 
 
 def test_the_comparison_has_each_mean_and_deviation_and_the_least_in_bold(study):
     rows = [row for row in Folder.open(study).runs if row.instance.endswith("nobel-us-50")]
     results = {method: [row.wavelengths for row in rows if row.method == method] for method in ("gr", "Ours")}
-    line = next(line for line in (study / "tables" / "comparison.tex").read_text().splitlines() if "us{-}50" in line)
+    line = next(line for line in (study / "tables" / "comparison.tex").read_text().splitlines() if "us{-}50 &" in line)
     means = {method: sum(own) / 4 for method, own in results.items()}
     deviation = (sum((w - means["gr"]) ** 2 for w in results["gr"]) / 3) ** 0.5
     assert rf"& {means['gr']:.1f}\,$\pm$\,{deviation:.1f}" in line
@@ -67,7 +67,7 @@ def test_the_comparison_has_each_mean_and_deviation_and_the_least_in_bold(study)
 def test_plots_follow_the_campaigns_design(study):
     folder = Folder.open(study)
     with styled():
-        plots = {plot.name: plot.figure for plot in plots_of(folder, write_tables(folder))}
+        plots = {plot.name: plot.figure for plot in plots_of(folder, tables_of(folder))}
     (sweep,), (by_size,) = plots["gap-by-parameter-k"].axes, plots["gap-by-size"].axes
     assert sorted(sweep.get_legend_handles_labels()[1]) == ["KSP", "gr+ (for comparison)"]
     assert sweep.containers[0].has_yerr
@@ -80,7 +80,7 @@ def test_a_method_looks_the_same_in_every_campaign():
     one, other = Palette(["gr", "Ours", "search"]), Palette(["search", "ffd", "Theirs", "Ours"])
     assert [one.style(name) for name in ("Ours", "search")] == [other.style(name) for name in ("Ours", "search")]
     crowd = Palette([f"k={k}" for k in range(30)])
-    assert len({(look["color"], look["marker"]) for look in map(crowd.style, crowd.methods)}) == 30
+    assert len({crowd.colour(method) for method in crowd.methods}) == 30
 
 
 def test_a_published_value_is_shown_only_with_its_source_and_its_limits(tmp_path, monkeypatch, capsys):
@@ -89,7 +89,7 @@ def test_a_published_value_is_shown_only_with_its_source_and_its_limits(tmp_path
     values = {instance.unordered_fingerprint: Published(1, 4321, 1234)}
     monkeypatch.setattr("rwa_bench.campaign.storage.evidence.published_values", lambda: values)
     rwa.bench(instance, "gr", runs=1, reference_time=0, out=tmp_path)
-    print_tables(write_tables(Folder.open(tmp_path)))
+    print_tables(tables_of(Folder.open(tmp_path)))
     files = [(tmp_path / name).read_text("utf-8") for name in ("report.html", "tables/comparison.tex")]
     for text in (capsys.readouterr().out, *files):
         assert all(part in text for part in ("4321", "1234", "ssfc/npbenchmark", "no record"))

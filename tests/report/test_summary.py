@@ -44,7 +44,8 @@ def summary_of_runs(runs, against):
         }
         known["gap_pct"] = 10 * (sum(solved) / len(solved) - 10) if solved else None
         gaps.append(GapRow(**dict.fromkeys(GapRow._fields) | known))
-    return summary_of(gaps, cells, [], list(dict.fromkeys(method for _, method in runs)), against).rows
+    methods, samples = list(dict.fromkeys(method for _, method in runs)), {name: name for name, _ in runs}
+    return summary_of(gaps, cells, [], methods, against, samples).rows
 
 
 def test_wins_ties_and_losses_and_what_unsolved_runs_do_to_them():
@@ -114,9 +115,9 @@ def test_loads_and_hops_agree_with_counting(seed):
     )
 
 
-def test_the_summary_comes_first_and_detours_show(cli):
+def test_the_summary_comes_last_and_detours_show(cli):
     shown = cli("bench", "demo", "--methods", "ksp-ff[k=1],gr,gr+", "--runs", 2, "--no-report").stdout
-    assert shown.split()[:4] == ["method", "mean", "gap", "%"]
+    assert shown.splitlines()[-5].split()[:4] == ["method", "mean", "gap", "%"]
     gaps, runs = (table(cli.folder / "results" / name) for name in ("gaps.csv", "runs.csv"))
     shortest, greedy = (sum(int(row["hops"]) for row in runs[k : k + 2]) for k in (0, 2))
     assert [float(row["detour_pct"]) for row in gaps[:2]] == pytest.approx([0, 100 * (greedy / shortest - 1)])
@@ -131,6 +132,6 @@ def test_stored_folders_open_whole(tmp_path, name):
     folder = shutil.copytree(STORED / name, tmp_path / name)
     assert not any(caveat.is_warning for caveat in summarise(Folder.open(folder), report=False).caveats)
     for old, new in zip(table(STORED / name / "gaps.csv"), table(folder / "gaps.csv"), strict=True):
-        assert old.items() <= new.items()
+        assert (old | {"caveats": new["caveats"]}).items() <= new.items()
         assert 0 < float(new["seconds_to_best"]) <= 1.001 * float(new["seconds_mean"])
         assert (new["late"] == new["detour_pct"] == "") == (name == "campaign-1")

@@ -10,13 +10,13 @@ from collections import deque
 from collections.abc import Iterator
 
 from rwa_bench.campaign.execution.pools import Dispatcher, dispatching
-from rwa_bench.campaign.execution.runner import Execution, clock_decided
+from rwa_bench.campaign.execution.runner import Execution
 from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.campaign.storage.manifest import Manifest, definition_of
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.users.sent_functions import is_comparable
-from rwa_bench.runs.jobs import Job, spec_of
+from rwa_bench.runs.jobs import Job, clock_decided, spec_of
 from rwa_bench.runs.rows import Row
 from rwa_bench.runs.user_files import changed_files, main_file_hash
 from rwa_bench.runtime.errors import first_few, quoted

@@ -18,7 +18,7 @@ from rwa_bench.methods.choice import Choice, choose
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import STRONGEST
 from rwa_bench.runs.jobs import Done, Job, MethodSpec, spec_of
-from rwa_bench.runs.rows import REFERENCE, Key, Row
+from rwa_bench.runs.rows import REFERENCE, Key
 from rwa_bench.runs.user_files import merged_files
 from rwa_bench.runtime.errors import InputError
 from rwa_bench.runtime.settings import check_whole, hung_after
@@ -44,26 +44,6 @@ class Execution:
 
     def hung_after(self, time_limit: float | None, demands: int) -> float:
         return self.kill_after or hung_after(time_limit, demands) or _KILL_UNLIMITED_AFTER
-
-
-def clock_decided(row: Row, choice: Choice, time_limit: float | None) -> bool:
-    """Whether the time limit may have had a part in the result, so that no amount of work repeats it."""
-    if time_limit is None or row.status == "skipped":
-        return False
-    if choice.method.counts_work:
-        return row.status != "optimal" and row.iterations_to_repeat is None
-    # We cannot see why a user's method ended, so half of its time is taken as a sign.
-    return row.seconds >= time_limit * (0.5 if choice.method.user_code else 0.95)
-
-
-def how_to_repeat(choice: Choice) -> str:
-    if (code := choice.method.user_code) and code.program:
-        return "make it stop after {iterations} steps, and give --iterations in place of --time-limit"
-    if choice.method.counts_work:
-        return "give --iterations in place of --time-limit"
-    if code:
-        return "make it stop after run.iterations steps, and give --iterations in place of --time-limit"
-    return "give it a longer --time-limit, or none"
 
 
 def show_traceback(done: Done) -> None:
@@ -94,7 +74,7 @@ def run_missing(
         leader = jobs.waits_for(key)
         (followers.setdefault(leader, []) if leader and leader in missing else ready).append(key)
     total = sum(method != REFERENCE for _, method, _ in keys)  # nobody asked for the reference runs
-    finished, advised = total - sum(method != REFERENCE for _, method, _ in missing), set()
+    finished = total - sum(method != REFERENCE for _, method, _ in missing)
     labels = dict.fromkeys(method for _, method, _ in missing)
     methods = [choose(STRONGEST) if label == REFERENCE else choices[label] for label in labels]
     progress(finished, total)
@@ -108,15 +88,6 @@ def run_missing(
                 )
             folder.record(instances[row.instance], row, done.result)
             ready.extendleft(reversed(followers.pop(row.key, [])))
-            limit = choice.limited(settings.request(row.seed)).time_limit if choice else None
-            if choice and row.is_solved and row.method not in advised and clock_decided(row, choice, limit):
-                advised.add(row.method)
-                log.warning(
-                    "%s uses its time limit, so 'check' cannot repeat it and will only test that its solutions are "
-                    "valid. To have their quality compared too, %s",
-                    row.method,
-                    how_to_repeat(choice),
-                )
             progress(finished := finished + (row.method != REFERENCE), total)
 
 

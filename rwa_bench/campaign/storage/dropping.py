@@ -5,9 +5,7 @@ from pathlib import Path
 
 from rwa_bench.campaign.storage.evidence import gather_evidence
 from rwa_bench.campaign.storage.folder import Folder, locked
-from rwa_bench.methods.notation import expand_sweep, parse, split_methods
 from rwa_bench.runs.rows import DROPPED
-from rwa_bench.runtime.errors import InputError, quoted, suggestion
 
 
 def drop_methods(path: Path, written: Sequence[str]) -> Folder:
@@ -16,7 +14,7 @@ def drop_methods(path: Path, written: Sequence[str]) -> Folder:
     with locked(path):
         folder = Folder.open(path)
         manifest = folder.manifest
-        labels = list(dict.fromkeys(label for text in written for label in _labels(folder, text)))
+        labels = list(dict.fromkeys(label for text in written for label in folder.labels_in(text)))
         for name, evidence in gather_evidence(folder).items():
             others = [cost for method, cost in evidence.costs.items() if method not in labels]
             best = min(evidence.costs, key=evidence.costs.__getitem__, default=None)
@@ -30,16 +28,3 @@ def drop_methods(path: Path, written: Sequence[str]) -> Folder:
             manifest.against = None
         folder.save()
     return folder
-
-
-def _labels(folder: Folder, text: str) -> list[str]:
-    """A label itself, or a list or sweep of them."""
-    known = folder.manifest.methods
-    if text in known:
-        return [text]
-    labels = [each.label or each.text for part in split_methods(text) for each in expand_sweep(parse(part))]
-    for label in labels:
-        if label not in known:
-            hint = suggestion(label, known)
-            raise InputError(f"{folder.path}: it has no method {quoted(label)}{hint}; it has {', '.join(known)}")
-    return labels

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rwa_bench.campaign.storage.folder import Folder
+from rwa_bench.campaign.storage.shape import Shape, shape_of
 from rwa_bench.instances.bundled import Published, published_values
 from rwa_bench.instances.checking.bound_checker import check_bound, check_consistent
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.formats.stored.bound_json import parse_bound
 from rwa_bench.instances.formats.stored.solution_files import parse_solution, read_document
-from rwa_bench.instances.loads import peak_of
 from rwa_bench.instances.objectives.objective import Objective
-from rwa_bench.instances.problem import Instance, Time
+from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.instances.results import Bound, Cost
 from rwa_bench.instances.summary import mean_load, total_fewest_hops
@@ -22,19 +22,6 @@ from rwa_bench.runs.rows import BOUND, DROPPED, Row
 from rwa_bench.runtime.errors import CheckError, InputError, listed
 
 _MOST_BYTES_ALWAYS_CHECKED = 100_000
-
-
-class Shape(NamedTuple):
-    """What a table of the instances says of one."""
-
-    topology: int
-    """Equal for equal networks."""
-    nodes: int
-    links: int
-    is_directed: bool
-    peak: int
-    pinned: int
-    period: Time | None
 
 
 class Evidence(NamedTuple):
@@ -113,16 +100,9 @@ def _of_instance(folder: Folder, name: str, rows: list[Row]) -> Evidence:
     may_be_public = instance.network.directed and not is_scheduled
     published = published_values().get(instance.unordered_fingerprint) if may_be_public else None
     load = mean_load(instance) if is_scheduled else None
-    network, planning = instance.network, (len(instance.pinned), instance.period)
-    shape = Shape(
-        hash(tuple(network.links)),
-        len(network.nodes),
-        len(network.links),
-        network.directed,
-        peak_of(instance),
-        *planning,
+    return Evidence(
+        bound, costs, doubts, total_fewest_hops(instance), load, published, instance.limit, shape_of(instance)
     )
-    return Evidence(bound, costs, doubts, total_fewest_hops(instance), load, published, instance.limit, shape)
 
 
 def _cost_of_worse(objective: Objective, path: Path, best: Cost | None) -> int | None:

@@ -21,9 +21,10 @@ from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import read
 from rwa_bench.instances.results import Cost, Result
 from rwa_bench.methods.choice import Choice
+from rwa_bench.methods.notation import expand_sweep, parse, split_methods
 from rwa_bench.methods.run import Request
 from rwa_bench.runs.rows import BOUND, REFERENCE, Key, Row
-from rwa_bench.runtime.errors import CheckError, InputError, quoted
+from rwa_bench.runtime.errors import CheckError, InputError, quoted, suggestion
 
 MANIFEST, RUNS, REFERENCES = "campaign.json", "runs.csv", "references.csv"
 _PLOTS = (
@@ -34,10 +35,11 @@ _PLOTS = (
     "quality-time",
     "time-to-target",
     "blocking",
+    "blocking-*",
     "gap-by-*",
     "solution-*",
 )
-_SUMMARIES = ["gaps.csv", "summary.csv", "report.html"]
+_SUMMARIES = ["gaps.csv", "groups.csv", "summary.csv", "report.html"]
 _SUMMARIES += [f"tables/{table}.tex" for table in ("gaps", "summary", "comparison", "instances")]
 _SUMMARIES += [f"plots/{plot}.{kind}" for plot in _PLOTS for kind in ("svg", "pdf")]
 
@@ -59,6 +61,12 @@ def locked(path: Path) -> Iterator[None]:
         with suppress(OSError):  # it must not end up in a committed folder
             Path(lock.lock_file).unlink()
         lock.release()
+
+
+def remove_summaries(path: Path) -> None:
+    for pattern in _SUMMARIES:
+        for file in path.glob(pattern):
+            file.unlink()
 
 
 class Folder:
@@ -90,6 +98,16 @@ class Folder:
     def runs(self) -> list[Row]:
         """The rows of the compared methods, in the order in which they were asked for."""
         return [row for row in self._sorted() if row.method != REFERENCE]
+
+    def labels_in(self, text: str) -> list[str]:
+        """The methods that a user names: one label, or a list of labels and sweeps."""
+        known, labels = self.manifest.methods, list[str]()
+        for part in [text] if text in known else split_methods(text):
+            labels += [part] if part in known else [each.label or each.text for each in expand_sweep(parse(part))]
+        if unknown := [label for label in labels if label not in known]:
+            hint = suggestion(unknown[0], known)
+            raise InputError(f"{self.path}: it has no method {quoted(unknown[0])}{hint}; it has {', '.join(known)}")
+        return list(dict.fromkeys(labels))
 
     def highest_seeds(self) -> dict[str, dict[str, int]]:
         """By method and instance."""
@@ -212,9 +230,7 @@ class Folder:
         """Once the runs change, whatever was made from them would tell of another campaign."""
         if self._may_have_summaries:
             self._may_have_summaries = False
-            for pattern in _SUMMARIES:
-                for path in self.path.glob(pattern):
-                    path.unlink()
+            remove_summaries(self.path)
 
     def _count(self, rows: list[Row]) -> None:
         self.rows: dict[Key, Row] = {}

@@ -16,6 +16,7 @@ from rwa_bench.instances.formats.text import format_json, parse_json, read_text,
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.objectives.table import name_to_store, new_objective
 from rwa_bench.methods.choice import Choice, own_limits, with_limits
+from rwa_bench.methods.method import Method
 from rwa_bench.methods.notation import Written, parse
 from rwa_bench.methods.run import Request
 from rwa_bench.methods.table import POST_OPTIMIZATION, built_in
@@ -75,6 +76,8 @@ class Manifest:
     rgr_matches_gr_plus: bool | None = None
     versions: dict[str, str] = field(default_factory=lambda: versions())
     machine: dict[str, Any] = field(default_factory=lambda: machine())
+    figure_width: str | None = None
+    """As `bench` was last given it."""
 
     @property
     def objectives(self) -> dict[str, Objective]:
@@ -97,8 +100,11 @@ class Manifest:
     def limits_of(self, label: str) -> Request:
         """The limits that held for a method, found without loading it."""
         written = self.written(label)
-        entry = None if "function" in self.definitions.get(label, {}) else built_in(written.name)
-        return with_limits(self.settings.request(1), *own_limits(written.parameters), entry)
+        return with_limits(self.settings.request(1), *own_limits(written.parameters), self.built_in(label))
+
+    def built_in(self, label: str) -> Method | None:
+        """Its entry, unless it is a user's."""
+        return None if "function" in self.definitions.get(label, {}) else built_in(self.written(label).name)
 
     def label_of(self, text: str) -> str | None:
         return next((label for label in self.methods if self.text_of(label) == text), None)
@@ -179,6 +185,7 @@ def read_manifest(path: Path) -> Manifest:
         fields.optional(record, "rgr_matches_gr_plus", bool, path),
         fields.required(record, "versions", dict, path),
         fields.required(record, "machine", dict, path),
+        fields.optional(record, "figure_width", str, path),
     )
 
 

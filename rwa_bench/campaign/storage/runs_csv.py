@@ -116,6 +116,8 @@ def _parse(record: dict[str, str], objective: Objective) -> Row:
         whole("layers_cut"),
         whole("fewest_hops"),
         cost(objective.column),  # which older versions have too, unlike `cost`
+        cost("misreported"),
+        number("workload_seconds"),
     )
     if (row.cost is None) != (row.wavelengths is None):
         raise ValueError(f"the cell {quoted(objective.column)} does not go with the status {quoted(row.status)}")

@@ -1,40 +1,78 @@
 """All that a campaign's runs and files show, for the terminal, the report and the CSV files alike."""
 
 import logging
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
 from rwa_bench.campaign.storage.evidence import Evidence, gather_evidence
 from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.campaign.storage.library import library_beaten
-from rwa_bench.campaign.storage.manifest import label_to_compare_with
 from rwa_bench.campaign.tables.caveats import Caveat, caveats_of
-from rwa_bench.campaign.tables.gaps import GapRow, gaps_of, write_table
+from rwa_bench.campaign.tables.csv_tables import to_twelve_digits, write_table
+from rwa_bench.campaign.tables.gaps import GapRow, gaps_of
+from rwa_bench.campaign.tables.groups import Group, GroupRow, group_rows, groups_of
+from rwa_bench.campaign.tables.samples import Samples, samples_of
+from rwa_bench.campaign.tables.selection import Selection, select
 from rwa_bench.campaign.tables.summary import MethodSummary, Summary, summary_of
 from rwa_bench.instances.objectives.objective import Objective
-from rwa_bench.runs.rows import by_cell
+from rwa_bench.runs.rows import Cell, Row, by_cell
 
 
-class Tables(NamedTuple):
+@dataclass(frozen=True)
+class Tables:
+    selection: Selection
     evidence: dict[str, Evidence]
+    samples: Samples
     gaps: list[GapRow]
+    groups: list[Group]
+    group_rows: list[GroupRow]
     summary: Summary
     caveats: list[Caveat]
     library_beaten: list[str]
-    objective: Objective
+
+    @property
+    def objective(self) -> Objective:
+        return self.selection.manifest.objective
+
+    @property
+    def methods(self) -> list[str]:
+        """Those that have runs."""
+        return [row.method for row in self.summary.rows]
+
+    @cached_property
+    def cells(self) -> dict[Cell, list[Row]]:
+        return by_cell(self.selection.runs)
+
+    @cached_property
+    def rows_of_group(self) -> dict[str, list[GroupRow]]:
+        rows: dict[str, list[GroupRow]] = {group.name: [] for group in self.groups}
+        for row in self.group_rows:
+            rows[row.group].append(row)
+        return rows
+
+    @cached_property
+    def is_grouped(self) -> bool:
+        """Whether any instances differ only in their traffic's seed. Tables and plots then show the groups."""
+        return any(len({self.samples[name] for name in group.instances}) > 1 for group in self.groups)
 
 
-def write_tables(folder: Folder, against: str | None = None) -> Tables:
-    """Check the stored solutions and bounds, and write gaps.csv and summary.csv from them."""
-    against = label_to_compare_with(folder.manifest, against)
-    evidence = gather_evidence(folder)
-    caveats = caveats_of(folder, evidence)
-    for caveat in caveats:
-        if caveat.is_warning:
-            logging.getLogger("rwa_bench").warning("%s: %s", folder.path, caveat.text)
-    gaps = gaps_of(folder, evidence, caveats)
-    summary = summary_of(gaps, by_cell(folder.runs), caveats, list(folder.manifest.methods), against)
-    write_table(folder.path / "gaps.csv", GapRow._fields, (gap.cells for gap in gaps))
-    write_table(folder.path / "summary.csv", MethodSummary._fields, summary.rows)
-    for news in (beaten := library_beaten(folder, evidence)):
+def tables_of(folder: Folder, selection: Selection | None = None) -> Tables:
+    """Check the stored solutions and bounds, and make the tables from them."""
+    selection, evidence = selection or select(folder), gather_evidence(folder)
+    caveats, methods = caveats_of(folder, selection, evidence), list(selection.manifest.methods)
+    gaps, beaten = gaps_of(folder, selection, evidence, caveats), library_beaten(folder, evidence)
+    for news in (*(caveat.text for caveat in caveats if caveat.is_warning), *beaten):
         logging.getLogger("rwa_bench").warning("%s: %s", folder.path, news)
-    return Tables(evidence, gaps, summary, caveats, beaten, folder.manifest.objective)
+    samples, groups = samples_of({name: each.shape for name, each in evidence.items()}), groups_of(gaps, evidence)
+    summary = summary_of(gaps, by_cell(selection.runs), caveats, methods, selection.against, samples)
+    means = group_rows(groups, gaps, methods, samples)
+    return Tables(selection, evidence, samples, gaps, groups, means, summary, caveats, beaten)
+
+
+def write_csv_tables(tables: Tables, out: Path) -> None:
+    generated = {group.name for group in tables.groups if group.is_generated}
+    means = [row for row in tables.group_rows if row.group in generated]
+    write_table(out / "gaps.csv", GapRow._fields, tables.gaps)
+    write_table(out / "groups.csv", GroupRow._fields, means, to_twelve_digits)
+    write_table(out / "summary.csv", MethodSummary._fields, tables.summary.rows)

@@ -1,43 +1,53 @@
-"""Why a campaign's figures cannot all be taken at face value. Every table carries every one of these."""
+"""Why some of a campaign's figures cannot be taken at face value. A table carries those that touch its figures."""
 
 import os
+import string
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Literal, NamedTuple
 
 from rwa_bench.campaign.storage.evidence import Evidence
 from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.campaign.storage.manifest import Manifest
-from rwa_bench.campaign.tables.protocol import limits_by_method, takes_seed, who_was_told_the_target
+from rwa_bench.campaign.tables.protocol import (
+    ignores_the_seed,
+    is_told,
+    iteration_unit,
+    limits_by_method,
+    who_was_told_the_target,
+)
+from rwa_bench.campaign.tables.selection import Selection
 from rwa_bench.campaign.tables.statistics import shift_p_value
 from rwa_bench.instances.reach import ReachLimit
-from rwa_bench.runs.rows import Row, by_cell, costs_of
+from rwa_bench.runs.rows import Cell, Row, by_cell, costs_of
 from rwa_bench.runtime.errors import first_few
 
-Cell = tuple[str, str]
-"""An instance and a method."""
-Figure = Literal["mean", "best", "time", "test"]
-"""The kinds of figure that a caveat may touch."""
+Figure = Literal["mean", "best", "spread", "comparison", "gap", "optimum", "time to best", "seconds", "overall mean"]
+"""The kinds of figure that a caveat may touch. The spread is over the seeds, and an overall mean over all instances."""
 
-_NAMES_SHOWN = 8
+_NAMES_SHOWN = 3
 _LEAST_SECONDS_FOR_CPU_SHARE = 0.2
 """CPU time comes in ticks, and a short run is mostly the start of a process."""
 _LEAST_CPU_SHARE, _MOST_CPU_SHARE = 0.7, 1.25
 _FALSE_ALARMS_OF_BATCHES = 0.002
+_RESULTS: tuple[Figure, ...] = "mean", "best", "comparison"
+_TIMES: tuple[Figure, ...] = "time to best", "seconds"
 
 
 class Caveat(NamedTuple):
     kind: str
     text: str
-    """Whole sentences, which name what they are about."""
-    marks: Mapping[Cell, str] = {}
-    """A few words for each row that it touches."""
-    figures: tuple[Figure, ...] = ()
-    """Those of the marked rows that get a star."""
+    """One or two whole sentences, which name what they are about."""
+    figures: tuple[Figure, ...]
+    cells: Mapping[Cell, str] = {}
+    """Those whose figures it touches, each with a few words for gaps.csv. Without any, it is about all rows alike."""
     label: str = ""
-    """The same few words for a row over all instances."""
+    """The same few words for summary.csv."""
     is_warning: bool = False
     """Whether the campaign itself may be in disorder, so that it is logged too."""
+    mark: str = ""
+    """The letter that stands beside the figures of its cells."""
 
 
 class _Campaign(NamedTuple):
@@ -47,35 +57,43 @@ class _Campaign(NamedTuple):
     evidence: dict[str, Evidence]
 
 
-def caveats_of(folder: Folder, evidence: dict[str, Evidence]) -> list[Caveat]:
-    campaign = _Campaign(folder, folder.manifest, by_cell(folder.runs), evidence)
-    return [caveat for find in _FINDERS for caveat in find(campaign)]
+def caveats_of(folder: Folder, selection: Selection, evidence: dict[str, Evidence]) -> list[Caveat]:
+    campaign, letters = (
+        _Campaign(folder, selection.manifest, by_cell(selection.runs), evidence),
+        iter(string.ascii_lowercase),
+    )
+    found = [caveat for find in _FINDERS for caveat in find(campaign)]
+    return [caveat._replace(mark=next(letters)) if caveat.cells else caveat for caveat in found]
 
 
 def marked_cells(caveats: Iterable[Caveat], figure: Figure) -> set[Cell]:
-    return {cell for caveat in caveats if figure in caveat.figures for cell in caveat.marks}
+    return {cell for caveat in caveats if figure in caveat.figures for cell in caveat.cells}
 
 
-def _where(marks: Mapping[Cell, str], campaign: _Campaign) -> str:
-    """As in 'A on x (1 of 3 late), y (2 of 3 late); B on every instance (3 of 3 late)'."""
-    by_method: dict[str, dict[str, str]] = defaultdict(dict)
-    for (instance, method), mark in marks.items():
-        by_method[method][instance] = mark
-    parts = []
-    for method, own in by_method.items():
-        if len(own) == len(campaign.evidence) > 1 and len(set(own.values())) == 1:
-            parts.append(f"{method} on every instance ({next(iter(own.values()))})")
-        else:
-            parts.append(f"{method} on {first_few([f'{name} ({mark})' for name, mark in own.items()], 4)}")
-    return "; ".join(parts)
+def touching(caveats: Iterable[Caveat], figures: Collection[Figure], cells: Collection[Cell]) -> list[Caveat]:
+    """The caveats of a figure of these kinds that is made from these cells."""
+    return [
+        caveat
+        for caveat in caveats
+        if any(figure in figures for figure in caveat.figures)
+        and (not caveat.cells or any(cell in caveat.cells for cell in cells))
+    ]
+
+
+def _where(words: Mapping[Cell, str]) -> str:
+    """As in 'A on x (1 of 3 late), B on 12 instances'."""
+    if len(words) <= _NAMES_SHOWN:
+        return ", ".join(f"{method} on {instance} ({each})" for (instance, method), each in words.items())
+    counts = Counter(method for _, method in words)
+    return first_few([f"{method} on {count} instance(s)" for method, count in counts.items()], 2 * _NAMES_SHOWN)
 
 
 def _marking(
     campaign: _Campaign, kind: str, figures: tuple[Figure, ...], text: str, mark: Callable[[list[Row]], str | None]
 ) -> Iterator[Caveat]:
     """A caveat for those cells to whose rows `mark` gives any words."""
-    if marks := {cell: words for cell, rows in campaign.cells.items() if (words := mark(rows))}:
-        yield Caveat(kind, f"{text}: {_where(marks, campaign)}.", marks, figures, kind)
+    if words := {cell: each for cell, rows in campaign.cells.items() if (each := mark(rows))}:
+        yield Caveat(kind, f"{text}: {_where(words)}.", figures, words, kind)
 
 
 def _share_of_runs(rows: list[Row], count: int, what: str) -> str | None:
@@ -84,28 +102,28 @@ def _share_of_runs(rows: list[Row], count: int, what: str) -> str | None:
 
 def _missing_runs(campaign: _Campaign) -> Iterator[Caveat]:
     if missing := campaign.folder.describe_missing():
-        yield Caveat("missing runs", f"{missing}.", is_warning=True)
+        yield Caveat("missing runs", f"{missing}.", _RESULTS, is_warning=True)
 
 
 def _unconfirmed_rows(campaign: _Campaign) -> Iterator[Caveat]:
     inside = f"{campaign.folder.path}{os.sep}"
     if doubts := [doubt.replace(inside, "") for each in campaign.evidence.values() for doubt in each.doubts]:
         text = "Not all of the rows can be confirmed, and only what the stored files show is called proven"
-        yield Caveat("unconfirmed", f"{text}: {first_few(doubts, _NAMES_SHOWN)}.")
+        yield Caveat("unconfirmed", f"{text}: {first_few(doubts, _NAMES_SHOWN)}.", (*_RESULTS, "optimum"))
 
 
 def _unsolved_runs(campaign: _Campaign) -> Iterator[Caveat]:
     def mark(rows: list[Row]) -> str | None:
         return _share_of_runs(rows, len(rows) - len(costs_of(rows)), "unsolved")
 
-    return _marking(campaign, "unsolved", ("mean", "test"), "Means leave out the runs without a solution", mark)
+    return _marking(campaign, "unsolved", ("mean", "comparison"), "Means leave out the runs without a solution", mark)
 
 
 def _late_runs(campaign: _Campaign) -> Iterator[Caveat]:
     def mark(rows: list[Row]) -> str | None:
         return _share_of_runs(rows, sum(bool(row.late) for row in rows), "late")
 
-    return _marking(campaign, "late", ("mean", "test"), "Means include runs that overran their time limit", mark)
+    return _marking(campaign, "late", _RESULTS, "Means include runs that overran their time limit", mark)
 
 
 def _cut_solutions(campaign: _Campaign) -> Iterator[Caveat]:
@@ -113,17 +131,22 @@ def _cut_solutions(campaign: _Campaign) -> Iterator[Caveat]:
         return _share_of_runs(rows, sum(bool(row.layers_cut) for row in rows), "cut")
 
     text = "Some solutions had too many wavelengths, and were cut to the most valuable ones"
-    return _marking(campaign, "cut", ("mean", "best"), text, mark)
+    return _marking(campaign, "cut", _RESULTS, text, mark)
 
 
 def _uneven_instances(campaign: _Campaign) -> Iterator[Caveat]:
     instances = len({name for name, _ in campaign.cells})
     counts = Counter(method for _, method in campaign.cells)
-    for count in sorted(set(counts.values()) - {instances}):
-        methods = [method for method in counts if counts[method] == count]
-        label, cells = f"only {count} of {instances} instances", [c for c in campaign.cells if c[1] in methods]
-        text = f"Means over different instances do not compare: {', '.join(methods)} ran on {label}."
-        yield Caveat("fewer instances", text, dict.fromkeys(cells, ""), ("mean", "time"), label)
+    if fewer := {method: count for method, count in counts.items() if count < instances}:
+        which = first_few([f"{method} ran on only {count}" for method, count in fewer.items()], 2 * _NAMES_SHOWN)
+        text = f"Means over different instances do not compare: {which} of {instances} instances."
+        cells = {cell: "" for cell in campaign.cells if cell[1] in fewer}
+        label = (
+            f"only {min(fewer.values())} of {instances} instances"
+            if len(set(fewer.values())) == 1
+            else "fewer instances"
+        )
+        yield Caveat("fewer instances", text, ("overall mean",), cells, label)
 
 
 def _uneven_runs(campaign: _Campaign) -> Iterator[Caveat]:
@@ -134,57 +157,99 @@ def _uneven_runs(campaign: _Campaign) -> Iterator[Caveat]:
     def mark(rows: list[Row]) -> str | None:
         return f"{len(rows)} run(s)" if len(counts[rows[0].instance]) > 1 else None
 
-    text = "The best of more runs is better by chance alone, and wins count only the seeds that both methods have"
+    text = "The methods have different numbers of runs, and the best of more runs is better by chance alone"
     return _marking(campaign, "uneven runs", ("best",), text, mark)
 
 
 def _unused_seeds(campaign: _Campaign) -> Iterator[Caveat]:
-    for method in campaign.manifest.methods:
-        own = {cell: rows for cell, rows in campaign.cells.items() if cell[1] == method and len(rows) > 1}
-        hashes = [{row.solution_hash for row in rows} for rows in own.values()]
-        if own and not takes_seed(campaign.manifest, method):
-            cause = f"The command of {method} has no {{seed}}"
-        elif own and all(len(each) == 1 and None not in each for each in hashes):
-            cause = f"{method} gave the same solution for every seed"
-        else:
-            continue
-        text = f"{cause}, so its runs on an instance do not count as independent."
-        yield Caveat("unseeded", text, dict.fromkeys(own, "unseeded"), ("test",), "unseeded")
+    """A built-in method uses its seed wherever it has a choice."""
+    manifest = campaign.manifest
+    users = [method for method in manifest.methods if not manifest.built_in(method)]
+    if unseeded := [method for method in users if ignores_the_seed(manifest, method, campaign.cells)]:
+        causes = [
+            f"{method} gave the same solution for every seed"
+            if is_told(manifest, method, "seed")
+            else f"the command of {method} has no {{seed}}"
+            for method in unseeded
+        ]
+        text = f"Some runs on an instance do not count as independent: {first_few(causes, _NAMES_SHOWN)}."
+        cells = {cell: "unseeded" for cell, rows in campaign.cells.items() if cell[1] in unseeded and len(rows) > 1}
+        yield Caveat("unseeded", text, ("spread",), cells, "unseeded")
 
 
 def _different_limits(campaign: _Campaign) -> Iterator[Caveat]:
     if len(limits := limits_by_method(campaign.manifest, {method for _, method in campaign.cells})) > 1:
-        each = "; ".join(f"{', '.join(methods)}: {limit}" for limit, methods in limits.items())
-        yield Caveat("different limits", f"The methods had different limits. {each}.")
+        each = "; ".join(f"{first_few(methods, 2 * _NAMES_SHOWN)}: {limit}" for limit, methods in limits.items())
+        yield Caveat("different limits", f"The methods had different limits. {each}.", _RESULTS)
+
+
+def _different_iteration_units(campaign: _Campaign) -> Iterator[Caveat]:
+    units: dict[int | None, dict[str, str]] = defaultdict(dict)
+    for method in dict.fromkeys(method for _, method in campaign.cells):
+        if unit := iteration_unit(campaign.manifest, method):
+            units[campaign.manifest.limits_of(method).iterations][method] = unit
+    unlike = {
+        method: f"{count} {unit}"
+        for count, own in units.items()
+        if len(set(own.values())) > 1
+        for method, unit in own.items()
+    }
+    if unlike:
+        limits = first_few(list(dict.fromkeys(unlike.values())), 2 * _NAMES_SHOWN)
+        text = (
+            "An iteration is not the same work in each method, so their results do not show which is better for equal "
+            f"effort; --time-limit would. The limits were {limits}."
+        )
+        label = "iteration units differ"
+        yield Caveat(
+            "iteration units", text, _RESULTS, {cell: label for cell in campaign.cells if cell[1] in unlike}, label
+        )
 
 
 def _target(campaign: _Campaign) -> Iterator[Caveat]:
-    if any(row.target is not None for rows in campaign.cells.values() for row in rows):
-        yield Caveat("target", f"{who_was_told_the_target(campaign.folder.runs)} Compare the times to best.")
+    runs = [row for rows in campaign.cells.values() for row in rows]
+    if any(row.target is not None for row in runs):
+        yield Caveat("target", f"{who_was_told_the_target(runs)} Compare the times to best.", ("seconds",))
 
 
 def _cpu_share(campaign: _Campaign) -> Iterator[Caveat]:
+    """The cores that a run gets change its result only if the clock ends it."""
     threads = campaign.manifest.settings.threads
 
-    def mark(rows: list[Row]) -> str | None:
+    def mark(rows: list[Row], by_clock: bool) -> str | None:
+        limit = campaign.manifest.limits_of(rows[0].method).time_limit
         timed = [r for r in rows if r.cpu_seconds is not None and r.seconds >= _LEAST_SECONDS_FOR_CPU_SHARE]
         if not (timed := [row for row in timed if row.is_solved]):
+            return None
+        if by_clock != any(limit and row.seconds >= limit / 2 and row.status != "optimal" for row in timed):
             return None
         cores = sum(row.cpu_seconds or 0 for row in timed) / sum(row.seconds for row in timed)
         return None if _LEAST_CPU_SHARE <= cores <= _MOST_CPU_SHARE * threads else f"{cores:.2f} cores"
 
-    text = f"A run had {threads} thread(s), but some used more cores than that, or far less than one"
-    return _marking(campaign, "CPU share", ("mean", "time"), text, mark)
+    for by_clock, figures, text in (
+        (False, _TIMES, "Times"),
+        (True, (*_RESULTS, *_TIMES), "Times, and results under a time limit,"),
+    ):
+        text += f" depend on the cores in use, and some runs used more than their {threads} or far less than one"
+        yield from _marking(campaign, "CPU share", figures, text, partial(mark, by_clock=by_clock))
+
+
+def _misreported_runs(campaign: _Campaign) -> Iterator[Caveat]:
+    def mark(rows: list[Row]) -> str | None:
+        return _share_of_runs(rows, sum(row.misreported is not None for row in rows), "misreported")
+
+    text = "Some traces do not end at the checked cost, so the time to best is that of the whole run"
+    return _marking(campaign, "misreported", ("time to best",), text, mark)
 
 
 def _untraced_runs(campaign: _Campaign) -> Iterator[Caveat]:
     def mark(rows: list[Row]) -> str | None:
         limit = campaign.manifest.limits_of(rows[0].method).time_limit
-        silent = [row for row in rows if len(row.improvements) == 1 and limit]
+        silent = [row for row in rows if len(row.improvements) == 1 and limit and row.misreported is None]
         return _share_of_runs(rows, sum((row.seconds_to_best or 0) >= 0.9 * (limit or 0) for row in silent), "untraced")
 
     text = "Some runs used their time limit and showed no solution before, so their time to best may be far less"
-    return _marking(campaign, "untraced", ("time",), text, mark)
+    return _marking(campaign, "untraced", ("time to best",), text, mark)
 
 
 def _mixed_versions(campaign: _Campaign) -> Iterator[Caveat]:
@@ -197,9 +262,8 @@ def _mixed_versions(campaign: _Campaign) -> Iterator[Caveat]:
     for name, versions in users.items():
         if len(versions) > 1:
             by = " and by ".join(first_few(each, 3) for each in versions.values())
-            yield Caveat(
-                "mixed versions", f"Two or more different versions of {name} were used by {by}.", is_warning=True
-            )
+            text = f"Two or more different versions of {name} were used by {by}."
+            yield Caveat("mixed versions", text, _RESULTS, is_warning=True)
 
 
 def _differing_batches(campaign: _Campaign) -> Iterator[Caveat]:
@@ -209,6 +273,7 @@ def _differing_batches(campaign: _Campaign) -> Iterator[Caveat]:
         entries = campaign.manifest.instances
         return [float(row.cost) / entries[row.instance].objective.step for row in rows if row.cost is not None]
 
+    label, cells = "batches differ", list[Cell]()
     for method in campaign.manifest.methods:
         own = {cell: rows for cell, rows in campaign.cells.items() if cell[1] == method}
         batches = sorted({row.batch or 0 for rows in own.values() for row in rows})
@@ -220,20 +285,19 @@ def _differing_batches(campaign: _Campaign) -> Iterator[Caveat]:
                 and (after := steps_of(row for row in rows if (row.batch or 0) >= batch))
             }
             if samples and shift_p_value(samples.values()) < _FALSE_ALARMS_OF_BATCHES / (len(batches) - 1):
-                text = (
-                    f"The runs of {method} that a later command added differ from its earlier ones by more than "
-                    "chance. Its code or the machine may have changed."
-                )
-                label = "batches differ"
-                yield Caveat(
-                    label, text, dict.fromkeys(samples, label), ("mean", "best", "test"), label, is_warning=True
-                )
+                cells += samples
                 break
+    if cells:
+        text = (
+            f"The runs of {first_few(list(dict.fromkeys(method for _, method in cells)), _NAMES_SHOWN)} that a later "
+            "command added differ from the earlier ones by more than chance. The code or the machine may have changed."
+        )
+        yield Caveat(label, text, _RESULTS, dict.fromkeys(cells, label), label, is_warning=True)
 
 
 def _other_machines(campaign: _Campaign) -> Iterator[Caveat]:
     if where := campaign.manifest.machine.get("runs"):
-        yield Caveat("machines", f"Runs were done {where}.")
+        yield Caveat("machines", f"Runs were done {where}.", _TIMES)
 
 
 def _reach_limits(campaign: _Campaign) -> Iterator[Caveat]:
@@ -243,17 +307,22 @@ def _reach_limits(campaign: _Campaign) -> Iterator[Caveat]:
         names[evidence.limit].append(name)
     for limit in filter(None, names):
         which = "" if len(names) == 1 else f" on {first_few(names[limit], _NAMES_SHOWN)}"
-        yield Caveat("reach", f"Routes, bounds and optima are within {limit}{which}.")
+        yield Caveat("reach", f"Routes, bounds and optima are within {limit}{which}.", ("mean", "best", "optimum"))
 
 
 def _unproven_optima(campaign: _Campaign) -> Iterator[Caveat]:
     bounded = [each for each in campaign.evidence.values() if each.bound]
     if any(each.lower_bound != each.best_known for each in bounded):
-        yield Caveat("open", "Where the optimum is a range, the gap is to its lower end: the true gap is at most that.")
+        text = "Where the optimum is not proven, the gap is to the lower bound: the true gap is at most that."
+        yield Caveat("open", text, ("gap",))
     if bounded and (without := len(campaign.evidence) - len(bounded)):
-        yield Caveat("no bound", f"The mean gap leaves out {without} instance(s) for which no bound is known.")
+        yield Caveat(
+            "no bound", f"The mean gap leaves out {without} instance(s) for which no bound is known.", ("gap",)
+        )
     if by_solver := sum(bool(each.bound and not each.bound.checkable) for each in bounded):
-        yield Caveat("solver's word", f"The bounds of {by_solver} instance(s) rest on a solver's word.")
+        yield Caveat(
+            "solver's word", f"The bounds of {by_solver} instance(s) rest on a solver's word.", ("gap", "optimum")
+        )
 
 
 _FINDERS = (
@@ -267,7 +336,9 @@ _FINDERS = (
     _uneven_instances,
     _uneven_runs,
     _unused_seeds,
+    _different_iteration_units,
     _cpu_share,
+    _misreported_runs,
     _untraced_runs,
     _different_limits,
     _target,

@@ -1,21 +1,26 @@
 """gaps.csv: a row per instance and method."""
 
-from collections.abc import Iterable, Sequence
-from pathlib import Path
-from statistics import fmean, stdev
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from statistics import stdev
 from typing import NamedTuple
 
 from rwa_bench.campaign.storage.evidence import Evidence
 from rwa_bench.campaign.storage.folder import Folder
-from rwa_bench.campaign.tables.caveats import Caveat, Cell
+from rwa_bench.campaign.tables.caveats import Caveat
+from rwa_bench.campaign.tables.selection import Selection
 from rwa_bench.campaign.tables.statistics import mean_of
-from rwa_bench.instances.formats.safe_text import csv_text
-from rwa_bench.instances.formats.text import write_text
+from rwa_bench.instances.generated import Generated
 from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.results import Cost
+from rwa_bench.instances.values import exact_cost
 from rwa_bench.methods.table import GREEDY, REPEATED_GREEDY
-from rwa_bench.runs.rows import by_cell, costs_of
+from rwa_bench.runs.rows import Cell, by_cell, costs_of, mean_cost
+
+_Number = Cost | Fraction | float
 
 
 class GapRow(NamedTuple):
@@ -58,24 +63,26 @@ class GapRow(NamedTuple):
     cost_best: Cost | None
     cost_mean: float | None
     cost_worst: Cost | None
+    network: str | None
+    pattern: str | None
+    load: Cost | None
+    traffic_seed: int | None
+    base_method: str
+    parameters: Mapping[str, Cost | str]
 
     @property
     def cell(self) -> Cell:
         return self.instance, self.method
 
-    @property
-    def cells(self) -> list[object]:
-        return [str(cell) if isinstance(cell, Objective) else cell for cell in self]
 
-
-def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]) -> list[GapRow]:
-    cells = by_cell(folder.runs)
-    means = {cell: fmean(costs) for cell, rows in cells.items() if (costs := costs_of(rows))}
-    greedy, repeated_greedy = map(folder.manifest.label_of, (GREEDY, REPEATED_GREEDY))
+def gaps_of(folder: Folder, selection: Selection, evidence: dict[str, Evidence], caveats: list[Caveat]) -> list[GapRow]:
+    """Gains are stated against Gr and RGr even if those are not shown."""
+    stored, papers = by_cell(folder.runs), [folder.manifest.label_of(each) for each in (GREEDY, REPEATED_GREEDY)]
     table = []
-    for (name, method), rows in cells.items():
+    for (name, method), rows in by_cell(selection.runs).items():
         entry, shown, solved = folder.manifest.instances[name], evidence[name], [row for row in rows if row.is_solved]
-        mean, gr, rgr = (means.get((name, other or "")) for other in (method, greedy, repeated_greedy))
+        mean, gr, rgr = mean_cost(rows), *(mean_cost(stored.get((name, other or ""), [])) for other in papers)
+        made, written = (shown.shape and shown.shape.generated) or Generated(), selection.manifest.written(method)
         objective, bound, counts = entry.objective, shown.lower_bound, [row.wavelengths or 0 for row in solved]
         hops = mean_of(row.hops for row in solved)
         fewest_hops = mean_of(shown.fewest_hops if row.fewest_hops is None else row.fewest_hops for row in solved)
@@ -109,7 +116,7 @@ def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]
                 max_hops=shown.limit.hops,
                 max_km=shown.limit.km,
                 seconds_to_best=mean_of(row.seconds_to_best for row in solved),
-                caveats=", ".join(filter(None, (caveat.marks.get((name, method)) for caveat in caveats))),
+                caveats=", ".join(filter(None, (caveat.cells.get((name, method)) for caveat in caveats))),
                 available=objective.available,
                 rejected_best=min(rejected, default=None),
                 rejected_mean=mean_of(map(float, rejected)),
@@ -119,33 +126,52 @@ def gaps_of(folder: Folder, evidence: dict[str, Evidence], caveats: list[Caveat]
                 leaderboard_2022=leaderboard,
                 objective=objective,
                 cost_best=min(exact, default=None),
-                cost_mean=mean,
+                cost_mean=None if mean is None else float(mean),
                 cost_worst=max(exact, default=None),
+                network=made.network,
+                pattern=made.pattern,
+                load=None if made.load is None else exact_cost(made.load),
+                traffic_seed=made.seed,
+                base_method=written.name,
+                parameters={key: _number_or_text(value) for key, value in written.parameters.items()},
             )
         )
     return table
 
 
-def _less(left: Cost | float | None, right: Cost | float | None) -> float | None:
-    return None if left is None or right is None else float(left) - float(right)
+def _number_or_text(value: str) -> Cost | str:
+    is_number = re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]{1,15})?([eE]-?[0-9])?", value)
+    return exact_cost(Decimal(value)) if is_number else value
 
 
-def _percent(part: float | None, whole: float | None) -> float | None:
-    return 100 * part / whole if part is not None and whole else None
+def _less(left: _Number | None, right: _Number | None) -> float | None:
+    """Exact, so that the gap of an optimal decimal cost is 0."""
+    return None if left is None or right is None else float(Fraction(left) - Fraction(right))
 
 
-def _percent_of_base(objective: Objective, part: float | None, reference: Cost | float | None) -> float | None:
-    return None if part is None or reference is None else objective.percent(part, reference)
+def _percent(part: _Number | None, whole: float | None) -> float | None:
+    return 100 * float(part) / whole if part is not None and whole else None
 
 
-def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    rounded = [[_rounded(value) if isinstance(value, float) else value for value in row] for row in rows]
-    write_text(path, csv_text([columns, *rounded]))
+def _percent_of_base(objective: Objective, part: float | None, reference: _Number | None) -> float | None:
+    return None if part is None or reference is None else objective.percent(part, float(reference))
 
 
-def _rounded(value: float) -> float:
-    """A tiny p-value must not become 0."""
-    return round(value, 6) if abs(value) >= 1e-3 else float(f"{value:.3g}")
+def excesses_of(gaps: list[GapRow]) -> tuple[dict[Cell, float], dict[str, Cost]]:
+    """Each solved cell's mean excess in per cent, and by instance what that is over.
+
+    That is the bounds; or the best known costs, unless every instance has a bound.
+    """
+    solved = [gap for gap in gaps if gap.cost_mean is not None]
+    has_bounds = all(gap.lower_bound is not None for gap in solved)
+    bases = {
+        gap.instance: base for gap in solved if (base := gap.lower_bound if has_bounds else gap.best_known) is not None
+    }
+    return {
+        gap.cell: gap.objective.excess_percent(gap.cost_mean or 0, bases[gap.instance]) or 0.0
+        for gap in solved
+        if gap.instance in bases
+    }, bases
 
 
 def shown_optimum(gap: GapRow) -> str:

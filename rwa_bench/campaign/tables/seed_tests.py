@@ -1,13 +1,13 @@
 """What one method gains over another on one instance, tested over the seeds."""
 
-from collections.abc import Collection
 from statistics import fmean
 from typing import NamedTuple
 
-from rwa_bench.campaign.storage.manifest import Manifest
+from rwa_bench.campaign.tables.protocol import ignores_the_seed
+from rwa_bench.campaign.tables.selection import Selection
 from rwa_bench.campaign.tables.statistics import margin, p_value
 from rwa_bench.methods.table import DEFAULT_METHODS
-from rwa_bench.runs.rows import Row, by_cell
+from rwa_bench.runs.rows import by_cell
 
 
 class Gain(NamedTuple):
@@ -24,9 +24,11 @@ class Gain(NamedTuple):
     p_value: float | None
 
 
-def gains(rows: list[Row], manifest: Manifest, against: str, unseeded: Collection[tuple[str, str]]) -> list[Gain]:
-    """Each method against `against`, and the paper's three also against those of them that come before."""
-    costs = {cell: {r.seed: float(r.cost) for r in runs if r.cost is not None} for cell, runs in by_cell(rows).items()}
+def gains(selection: Selection) -> list[Gain]:
+    """Each method against the selection's `against`, and the paper's three also against those that come before."""
+    manifest, against, cells = selection.manifest, selection.against, by_cell(selection.runs)
+    costs = {cell: {row.seed: row.cost for row in rows if row.cost is not None} for cell, rows in cells.items()}
+    unseeded = {method for method in manifest.methods if ignores_the_seed(manifest, method, cells)}
     papers = [label for method in DEFAULT_METHODS if (label := manifest.label_of(method))]
     found = []
     for (instance, method), own in costs.items():
@@ -36,12 +38,14 @@ def gains(rows: list[Row], manifest: Manifest, against: str, unseeded: Collectio
         for other in others:
             theirs = costs.get((instance, other), {})
             if seeds := sorted(own.keys() & theirs.keys()):
-                saved = [theirs[seed] - own[seed] for seed in seeds]
+                saved = [
+                    float(theirs[seed] - own[seed]) for seed in seeds
+                ]  # subtracted exactly, so that equal is equal
                 percent = manifest.instances[instance].objective.percent(
                     fmean(saved), fmean(map(theirs.__getitem__, seeds))
                 )
                 # An unseeded method is one fixed value. The other's seeds can be tested against that, if they vary it.
-                fixed = [(instance, each) in unseeded for each in (method, other)]
+                fixed = [each in unseeded for each in (method, other)]
                 is_testable = len(saved) > 1 and not all(fixed) and not (any(fixed) and len(set(saved)) == 1)
                 half_width, chance = (margin(saved), _chance(saved)) if is_testable else (None, None)
                 found.append(Gain(instance, method, other, len(saved), fmean(saved), half_width, percent, chance))

@@ -53,12 +53,21 @@ def shift_p_value(pairs: Iterable[tuple[Sequence[float], Sequence[float]]]) -> f
     return float(2 * special.stdtr(freedom, -abs(total) / math.sqrt(weight)))
 
 
-def signed_rank_p_value(differences: Sequence[float]) -> float:
-    """Wilcoxon's two-sided test, without the zeros. Exact also with ties, where scipy's is slow or approximate."""
+def _signed_ranks(differences: Sequence[float]) -> list[int]:
+    """Doubled, so that the mean rank of a tie is whole. Zeros are left out."""
     sizes = sorted(abs(difference) for difference in differences if difference)
     doubled_rank = {size: bisect_left(sizes, size) + bisect_right(sizes, size) + 1 for size in sizes}
-    ranks = [doubled_rank[size] for size in sizes]
-    above = sum(doubled_rank[difference] for difference in differences if difference > 0)
+    return [doubled_rank[abs(each)] * (1 if each > 0 else -1) for each in differences if each]
+
+
+def signed_rank_sum(differences: Sequence[float]) -> float:
+    return sum(_signed_ranks(differences)) / 2
+
+
+def signed_rank_p_value(differences: Sequence[float]) -> float:
+    """Wilcoxon's two-sided test, without the zeros. Exact also with ties, where scipy's is slow or approximate."""
+    signed = _signed_ranks(differences)
+    ranks, above = sorted(map(abs, signed)), sum(rank for rank in signed if rank > 0)
     smaller = min(above, sum(ranks) - above)
     if len(ranks) > _MOST_FOR_EXACT_TEST:
         spread = math.sqrt(sum(rank * rank for rank in ranks)) / 2

@@ -1,6 +1,7 @@
 """The solutions that an outside program writes to its file as it goes, and the trace that they give."""
 
 import contextlib
+import math
 import os
 import time
 from collections.abc import Callable
@@ -12,6 +13,8 @@ from rwa_bench.runtime.budget import Budget
 
 _MOST_BYTES_HELD = 64 * 2**20
 _SECONDS_FOR_CHECKS = 1.0
+_MOST_LAG_OF_FILE_TIMES = 0.01
+"""The system dates a file by a clock that advances in ticks, of up to so many seconds."""
 
 
 class Version(NamedTuple):
@@ -29,13 +32,13 @@ class SolutionWatch:
         self._versions: list[Version] = []
         self._costs: dict[Version, Cost | None] = {}
         self._stamps: list[tuple[int, int, int]] = []
-        self._looked_at, self._bytes_held = 0.0, 0
+        self._looked_at, self._bytes_held, self._began = 0.0, 0, math.inf
         self.content = b""
         """What the file held at the last look."""
 
     def look(self, seconds: float) -> int:
         """Copy the file if it has changed, and give its size."""
-        size = 0
+        size, self._began = 0, min(self._began, time.time() - seconds)
         with contextlib.suppress(OSError):
             facts = os.stat(self._path)
             size, stamp = facts.st_size, (facts.st_mtime_ns, facts.st_size, facts.st_ino)
@@ -52,12 +55,12 @@ class SolutionWatch:
         self.look(seconds)
 
     def _copy(self, seconds: float) -> None:
-        now = time.time()
         with self._path.open("rb") as file:
-            content, written = file.read(self._most_bytes), os.fstat(file.fileno()).st_mtime
+            content, dated = file.read(self._most_bytes), os.fstat(file.fileno()).st_mtime
         if content != self.content:
-            # The file's own time is the more exact, but only our looks are sure.
-            self._versions.append(Version(min(max(seconds - (now - written), self._looked_at), seconds), content))
+            # The file's date is the more exact, but only our looks are sure: a file that was moved here keeps its date.
+            written = dated - self._began + _MOST_LAG_OF_FILE_TIMES
+            self._versions.append(Version(written if self._looked_at < written < seconds else seconds, content))
             self.content, self._bytes_held = content, self._bytes_held + len(content)
         if self._bytes_held > _MOST_BYTES_HELD:
             self._versions, self._bytes_held = self._checked_versions(), 0
