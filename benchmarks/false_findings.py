@@ -1,6 +1,7 @@
 """How often the summary's test calls two copies of one random method different, and how often it finds a better one.
 
-Each simulated campaign has new instances. The copies are Gr on different seeds, and the better method is Gr+.
+Each simulated campaign has new instances. The copies are Gr on different seeds.
+The better method is the best of ten runs of Gr.
 """
 
 import argparse
@@ -32,9 +33,9 @@ def sweep(seeds: list[int], counts: range) -> list[rwa.Instance]:
 
 
 def findings(instances: list[rwa.Instance], rng: random.Random) -> tuple[bool, bool, bool]:
-    """Whether the copy is called different; the same if each instance were a sample; whether Gr+ is found."""
+    """Whether the copy is called different; the same if each instance were a sample; whether the better is found."""
     named, cells = {str(k): instance for k, instance in enumerate(instances)}, {}
-    for label, method in (("gr", "gr"), ("copy", "gr"), ("better", "gr+")):
+    for label, method in (("gr", "gr"), ("copy", "gr"), ("better", "rgr[iterations=10]")):
         offset = rng.randrange(10**9)
         for name, instance in named.items():
             costs = (rwa.solve(instance, method, seed=offset + seed).cost for seed in range(RUNS))
@@ -52,7 +53,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--campaigns", type=int, default=500)
     count, rng = parser.parse_args().campaigns, random.Random(1)
-    print_header("instances", "copy called different", "if each instance counted", "Gr+ found")
+    print_header("instances", "copy called different", "if each instance counted", "better method found")
     for kind, instances_of in KINDS.items():
         found = [findings(instances_of(rng.sample(range(10**9), 12)), rng) for _ in range(count)]
         print_row([kind, *(f"{sum(column) / count:.1%}" for column in zip(*found, strict=True))])

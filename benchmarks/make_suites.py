@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from common import topologies
@@ -95,6 +96,10 @@ if __name__ == "__main__":
     for network, demands, load in LOADS:
         instance = make(network, demands, load, 1, "working-hours")
         save_if_new("loads", replace(instance, name=f"loads-{instance.name}", objective="network-load"))
+    nobel_us = rwa.read_network("topohub:sndlib/nobel-us")
+    for load, seed in product((65, 80, 95, 110), range(1, 9)):
+        options = {"pattern": "poisson", "load": load, "seed": seed, "wavelengths": 16, "warm_up": 400}
+        save_if_new("dynamic", rwa.generate(nobel_us, 1200, name=f"dynamic-load{load}-seed{seed}", **options))
     for topology, wavelengths, hours in PLANTED:
         instance, solution = planted(
             with_city_names(topologies()[topology]), wavelengths, hours, 1, f"planted-{topology}"

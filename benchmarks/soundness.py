@@ -36,10 +36,12 @@ from oracles import (
     tight_instance,
     turned,
     valued_instance,
+    warm_up_instance,
 )
 
 METHODS = ["search[iterations=200]", "ilp", "ilp[solver=cbc]", "cpsat", "auto"]
 WITHOUT_BOUNDS = ["gr", "rgr[iterations=3]", "gr+", "ksp-ff[k=2]", "ff-ksp", "ffd", "bfd+"]
+ONLINE = ["sp-ff", "random-fit", "most-used", "least-loaded", "shortest-free", "shadow-price"]
 
 
 def main() -> None:
@@ -53,6 +55,7 @@ def main() -> None:
         ("rejection", hold_to_least_rejected, "with too few wavelengths, values and limits"),
         ("planning", hold_around_pins, "with pins and a period, for W and for rejection"),
         ("values", hold_from_poor_starts, "rejection with values of 1 to 13 digits, from poor starts"),
+        ("warm-up", hold_after_warm_up, "rejection with a warm-up, for online methods too"),
         ("loads", hold_to_least_load, "the two load objectives in turn"),
     ):
         modes.add_argument(f"--{name}", dest="hold", action="store_const", const=hold, help=description)
@@ -100,6 +103,17 @@ def hold_from_poor_starts(number: int, tally: Counter[str]) -> None:
             print(f"{method} gave up on {instance.name}", flush=True)
         tally[f"{method}: on a solver's word"] += bool(result.bound and result.bound.proof)
         note_fault(optimum, instance, method, result, tally)
+
+
+def hold_after_warm_up(number: int, tally: Counter[str]) -> None:
+    optimum = optimum_around_pins(instance := warm_up_instance(number))
+    tally["faults"] += rwa.bound(instance).value > optimum
+    hold_to(optimum, instance, number, tally)
+    for method in ONLINE:
+        note_fault(optimum, instance, method, result := rwa.solve(instance, method, seed=number), tally)
+        tally["faults"] += result.cost < optimum
+    note_fault(optimum, instance, "cpsat", result := from_a_poor_start(instance, "cpsat", number), tally)
+    tally["cpsat from a poor start: on a solver's word"] += bool(result.bound and result.bound.proof)
 
 
 def hold_to_least_load(number: int, tally: Counter[str]) -> None:

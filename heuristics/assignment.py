@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import INDEX, Array, Blocked, Problem
+from rwa_bench.graphs.arrays import INDEX, Array, Problem
 from rwa_bench.instances.results import Cost, Lightpath, Solution, renumbered, served
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.compilation import inlined, kernel, view
@@ -53,11 +53,12 @@ def new_assignment(problem: Problem) -> Assignment:
     return Assignment(layer, problem.demands.pinned_hops.copy(), route)
 
 
-def pack(assignment: Assignment, blocked: Blocked) -> PackedAssignment:
+def pack(assignment: Assignment, kept_layers: int) -> PackedAssignment:
+    """Empty layers are closed up, except among the first `kept_layers`."""
     assignment = assignment._replace(hops=assignment.hops * (assignment.layer != UNASSIGNED))
     links = np.empty(int(assignment.hops.sum()), INDEX)
     _copy_routes(assignment, links, True)
-    return PackedAssignment(_without_empty_layers(assignment.layer, blocked.layers), assignment.hops, links)
+    return PackedAssignment(_without_empty_layers(assignment.layer, kept_layers), assignment.hops, links)
 
 
 def _without_empty_layers(layer: Array, kept: int) -> Array:

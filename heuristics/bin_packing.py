@@ -54,7 +54,7 @@ def best_fit_decreasing(problem: Problem, tie_order: Array, budget: Budget) -> P
         graphs = problem.graph, problem.reverse
         done += _best_fit(*graphs, problem.demands, part, assignment, occupancy, in_use, bfs, candidate)
         if done == len(items.order):
-            return pack(assignment, problem.blocked)
+            return pack(assignment, problem.blocked.layers)
     return None
 
 

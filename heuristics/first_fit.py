@@ -44,7 +44,7 @@ def first_fit(problem: Problem, order: Array, k: int, layer_first: bool, budget:
     for count in budget.slices(4096):
         done += _assign(demands, routes, layers, assignment, order[done : done + count], layer_first)
         if done == len(order):
-            return pack(assignment, problem.blocked)
+            return pack(assignment, problem.blocked.layers)
         if (room := len(layers.route_free_from)) == layers.in_use[0]:
             layers = layers._replace(
                 free_from=np.pad(layers.free_from, ((0, 0), (0, room))),

@@ -49,7 +49,7 @@ def greedy(problem: Problem, order: Array, budget: Budget, most_hops: int | None
             problem.most_layers,
             work,
         ):
-            return pack(assignment, problem.blocked)
+            return pack(assignment, problem.blocked.layers)
     return None
 
 

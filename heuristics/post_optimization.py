@@ -52,7 +52,7 @@ def post_optimize(
                 least, idle_passes = now, 0
                 report(least)
     layer[layer == rejected] = UNASSIGNED
-    return pack(layers.assignment, problem.blocked)
+    return pack(layers.assignment, problem.blocked.layers)
 
 
 def layer_count(problem: Problem, start: PackedAssignment) -> int:

@@ -13,11 +13,11 @@ from rwa_bench.runtime.collector import collector_paused
 
 @collector_paused()
 def blocking_links(instance: Instance, solution: Solution) -> dict[int, list[int]]:
-    """For each rejected demand: on its shortest route, the links with the fewest wavelengths free for all its time.
+    """For each rejected demand that counts: the links of its shortest route with the fewest wavelengths free for it.
 
     There are none if one wavelength is free along that route, since then no link is to blame.
     """
-    if not (rejected := [position for position, lightpath in enumerate(solution) if lightpath is None]):
+    if not (rejected := [k for k, lightpath in enumerate(solution) if not lightpath and instance.counted_values[k]]):
         return {}
     network, available = instance.network, instance.objective.available or 0
     bookings = Bookings(instance.occurrences, solution, instance.intervals == "closed")

@@ -32,14 +32,16 @@ def explain_result(instance: Instance, result: Result, available: int | None = N
 def within_limit(instance: Instance) -> str:
     """What a bound or an optimum holds for."""
     pins = f" around the {len(instance.pinned)} pinned lightpath(s)" if instance.pinned else ""
-    return instance.objective.condition + (f" within {instance.limit}" if instance.limit else "") + pins
+    warm_up = f" after a warm-up of {instance.warm_up}" if instance.warm_up else ""
+    return instance.objective.condition + (f" within {instance.limit}" if instance.limit else "") + pins + warm_up
 
 
 def explain_rejections(instance: Instance, solution: Solution) -> str | None:
     if not (blocking := blocking_links(instance, solution)):
         return None
     names = first_few([instance.demands[position].id for position in blocking], _DEMANDS_NAMED)
-    text = f"{len(blocking)} of the {len(solution)} demands are rejected: {names}."
+    after = " after the warm-up" if instance.warm_up else ""
+    text = f"{len(blocking)} of the {instance.objective.demands} demands{after} are rejected: {names}."
     counts = Counter(link for links in blocking.values() for link in links)
     if links := [f"{instance.network.shown_link(link)} ({count})" for link, count in counts.most_common()]:
         text += f" Their shortest routes are blocked at {first_few(links, LINKS_NAMED)}."

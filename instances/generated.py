@@ -19,6 +19,8 @@ class Generated:
     load: float | None = None
     days: int | None = None
     seed: int | None = None
+    matrix: str | None = None
+    """The name and hash of the traffic matrix that weighted the pairs."""
     _described: tuple[object, ...] | None = field(default=None, compare=False, repr=False)
 
     def describing(self, demands: Sequence[Demand]) -> "Generated | None":

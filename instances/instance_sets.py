@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
-from rwa_bench.instances.reach import ReachLimit
+from rwa_bench.instances.generator import Recipe
 from rwa_bench.runtime.errors import InputError, quoted
 
 MOST_INSTANCES = 10_000
@@ -30,19 +30,22 @@ def parse_list(text: str, option: str, kind: Callable[[str], Number]) -> list[Nu
     return list(dict.fromkeys(values))
 
 
-def name_in_set(
-    stem: str, demands: int, load: float | None, seed: int, pattern: str, days: int, limit: ReachLimit, repeats: bool
-) -> str:
+def name_in_set(stem: str, recipe: Recipe) -> str:
     """All that was chosen is in the name, so that a later set in the same folder replaces none."""
-    parts = [stem, str(demands)]
-    if pattern != "uniform":
-        parts.append(pattern)
-    if days != 1:
-        parts.append(f"days{days}")
-    if repeats:
-        parts.append("repeating")
-    if load is not None:
-        parts.append(f"load{load:.12g}")
-    if limit:
-        parts.append(str(limit).replace(" and ", "-").replace(" ", ""))
-    return "-".join([*parts, f"seed{seed}"])
+    parts = [
+        stem,
+        str(recipe.demands),
+        recipe.pattern != "uniform" and recipe.pattern,
+        recipe.weights and recipe.weights.name,
+        recipe.days != 1 and f"days{recipe.days}",
+        recipe.repeats and "repeating",
+        recipe.load is not None and f"load{recipe.load:.12g}",
+        recipe.limit and str(recipe.limit).replace(" and ", "-").replace(" ", ""),
+        f"seed{recipe.seed}",
+    ]
+    return "-".join(str(part) for part in parts if part)
+
+
+def without_wavelengths(name: str) -> str:
+    """What the names of one instance with several numbers of wavelengths have in common."""
+    return re.sub(r"-w[0-9]+$", "", name)

@@ -82,8 +82,10 @@ class Instance:
     """By a demand's id: the lightpaths in service, which every solution keeps."""
     objective: _ObjectiveField = _ObjectiveField()
     """What is minimised. By default W, or with `wavelengths` the rejected value."""
-    generated: Generated | None = field(default=None, compare=False, repr=False)
+    generated: Generated | None = field(default=None, compare=False, repr=False, kw_only=True)
     """How `generate` made it."""
+    warm_up: int | None = field(default=None, kw_only=True)
+    """So many demands, the first by start and then by position, are offered but count for nothing."""
 
     def __post_init__(self) -> None:
         if self.intervals not in ("closed", "half-open"):
@@ -105,14 +107,14 @@ class Instance:
         object.__setattr__(self, "values", values)
         if note:
             logging.getLogger("rwa_bench").warning("%s: %s", self.name, note)
-        offered = exact_cost(sum(self.demand_values))
-        objective = new_objective(self.objective, self.wavelengths, offered, len(self.demands))
-        object.__setattr__(self, "objective", objective)
         faults = demand_faults(network, self.demands, self.intervals) or reach_faults(
             network, [d[1:3] for d in self.demands], limit
         )
         if named := [f"demand {quoted(self.demands[index].id)}: {cause}" for index, cause in faults]:
             raise InputError(listed(named))
+        object.__setattr__(self, "warm_up", _checked_warm_up(self.warm_up, len(self.demands), self.wavelengths))
+        offered, counted = exact_cost(sum(self.counted_values)), len(self.demands) - (self.warm_up or 0)
+        object.__setattr__(self, "objective", new_objective(self.objective, self.wavelengths, offered, counted))
         if self.pinned:
             self._check_pins()
 
@@ -198,8 +200,22 @@ class Instance:
         return tuple(self.values.get(demand.id, 1) for demand in self.demands)
 
     @cached_property
+    def warm_up_positions(self) -> frozenset[int]:
+        """A permanent demand comes before all others."""
+        if not self.warm_up:
+            return frozenset()
+        starts = [(demand.start is not None, demand.start or 0) for demand in self.demands]
+        return frozenset(sorted(range(len(starts)), key=starts.__getitem__)[: self.warm_up])
+
+    @cached_property
+    def counted_values(self) -> tuple[Cost, ...]:
+        """What rejecting each demand costs, which is 0 in the warm-up."""
+        free = self.warm_up_positions
+        return tuple(0 if k in free else v for k, v in enumerate(self.demand_values)) if free else self.demand_values
+
+    @cached_property
     def for_least_wavelengths(self) -> "Instance":
-        return replace(self, objective=None, wavelengths=None)
+        return replace(self, objective=None, wavelengths=None, warm_up=None)
 
     def cost(self, solution: Solution) -> Cost:
         return self.objective.cost(self, solution)
@@ -237,6 +253,9 @@ class Instance:
         content += [{"wavelengths": self.wavelengths}] if self.wavelengths else []
         content += [{"objective": name}] if (name := name_to_store(self.objective)) else []
         content += [{"period": exact(self.period)}] if self.period else []
+        if self.warm_up:  # among equal starts the position decides, which the unordered form has lost
+            first = sorted((demands[k] for k in self.warm_up_positions), key=str) if is_unordered else self.warm_up
+            content.append({"warm_up": first})
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
     def _with_links_described(self, demands: list[tuple[object, ...]], pins: Solution) -> list[object]:
@@ -260,6 +279,15 @@ class Instance:
 def checked_wavelengths(wavelengths: int | None) -> int | None:
     check_whole(0 if isinstance(wavelengths, bool) else wavelengths, "--wavelengths", most=_MOST_WAVELENGTHS)
     return None if wavelengths is None else int(wavelengths)
+
+
+def _checked_warm_up(warm_up: int | None, demands: int, available: int | None) -> int | None:
+    check_whole(-1 if isinstance(warm_up, bool) else warm_up, "--warm-up", least=0)
+    if warm_up and not available:
+        raise InputError("--warm-up is for demands that may be rejected, so give --wavelengths N --reject too")
+    if warm_up and warm_up >= demands:
+        raise InputError(f"--warm-up {warm_up} leaves none of the {demands} demands to be counted")
+    return int(warm_up) if warm_up else None
 
 
 def _plain_integer(number: Any) -> Any:

@@ -117,6 +117,7 @@ def read(given: Any, options: ReadOptions) -> Reading:
     limit = _limit(options, rows)
     network = _measured(network, draft, limit)
     objective, available = _aim(options, rows, origin)
+    warm_up = _warm_up(options, rows)
     period = _period(options, rows, origin, is_table=reader.is_guess)
     as_written = rows.demands
     rows.demands = [past_the_period(demand, period) for demand in as_written] if period else as_written
@@ -142,7 +143,8 @@ def read(given: Any, options: ReadOptions) -> Reading:
             period,
             pinned,
             objective,
-            rows.generated,
+            generated=rows.generated,
+            warm_up=warm_up,
         )
     except PinError as error:
         place_of = {demand.id: place for demand, place in zip(rows.demands, rows.places, strict=True)}
@@ -273,6 +275,15 @@ def _aim(options: ReadOptions, rows: DemandList, origin: str) -> Aim:
     return aim
 
 
+def _warm_up(options: ReadOptions, rows: DemandList) -> int | None:
+    asked: int | None = options.take("warm_up", if_=bool(rows.demands))
+    if asked is None or not rows.demands:
+        return rows.planning.warm_up
+    if rows.planning.warm_up not in (None, asked):
+        rows.warnings.append(f"its own warm-up of {rows.planning.warm_up} was replaced by {asked}")
+    return asked
+
+
 def _rows(ids: Sequence[str], place_of: dict[str, str]) -> str:
     first, *others = (place_of[name] for name in ids)
     return " and ".join([first, *(place.rpartition(", ")[2] for place in others)])
@@ -320,6 +331,12 @@ def with_aim(instance: Instance, objective: str | None, wavelengths: int | None,
     has_unread_values = aim.available and not (instance.values or stated.available)
     values = _values_in(instance.columns, instance.name, None) if has_unread_values else instance.values
     return replace(instance, objective=aim.objective, wavelengths=aim.available, values=values)
+
+
+def with_warm_up(instance: Instance, warm_up: int | None) -> Instance:
+    """As if it had been read with the option `--warm-up`."""
+    with blamed_on(instance.name):
+        return instance if warm_up is None else replace(instance, warm_up=warm_up)
 
 
 def _values_in(columns: Mapping[str, Mapping[str, str]], origin: object, decimal: str | None) -> dict[str, Cost]:

@@ -36,6 +36,7 @@ def summary(instance: Instance) -> dict[str, Any]:
             "wavelengths": instance.objective.available,
             "offered": offered if isinstance(offered, int) else float(offered),
         }
+    facts |= {"warm_up": instance.warm_up} if instance.warm_up else {}
     facts |= {"period": float(instance.period)} if instance.period else {}
     facts |= {"pinned": len(instance.pinned), "highest_pin": instance.highest_pin} if instance.pinned else {}
     if not demands:

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rwa_bench.api.campaigns import bench
-    from rwa_bench.api.files import generate, read_instance, read_network, save, verify
+    from rwa_bench.api.files import read_instance, read_network, save, verify
+    from rwa_bench.api.generating import generate
     from rwa_bench.api.solving import bound, solve
     from rwa_bench.instances.network import Network
     from rwa_bench.instances.problem import Demand, Instance
     from rwa_bench.instances.results import Bound, Lightpath, Result
     from rwa_bench.methods.run import Run
+    from rwa_bench.methods.users.online_functions import online
     from rwa_bench.runtime.errors import CheckError, InputError
 
 __all__ = [
@@ -29,6 +31,7 @@ __all__ = [
     "bench",
     "bound",
     "generate",
+    "online",
     "read_instance",
     "read_network",
     "save",
@@ -39,12 +42,14 @@ __all__ = [
 
 _MODULES = {
     "api.campaigns": ("bench",),
-    "api.files": ("generate", "read_instance", "read_network", "save", "verify"),
+    "api.files": ("read_instance", "read_network", "save", "verify"),
+    "api.generating": ("generate",),
     "api.solving": ("bound", "solve"),
     "instances.network": ("Network",),
     "instances.problem": ("Demand", "Instance"),
     "instances.results": ("Bound", "Lightpath", "Result"),
     "methods.run": ("Run",),
+    "methods.users.online_functions": ("online",),
     "runtime.errors": ("CheckError", "InputError"),
 }
 

@@ -204,6 +204,13 @@ def rejection_instance(seed):
     return replace(instance, wavelengths=rng.choice([1, 1, 1, 2, 2, 3]), values=values, name=f"rejection-{seed}")
 
 
+def warm_up_instance(seed):
+    """With values and limits, or with pins and a period."""
+    instance = planning_instance(seed // 2) if seed % 2 else rejection_instance(seed // 2)
+    available = instance.wavelengths or max(instance.highest_pin, 1)
+    return replace(instance, wavelengths=available, warm_up=random.Random(seed).randrange(1, len(instance.demands)))
+
+
 def valued_instance(seed):
     """Rejection with values of 1 to 13 digits: of one size, of all sizes, or equal but for their last digits."""
     rng, instance = random.Random(f"values {seed}"), (planning_instance if seed % 4 == 0 else rejection_instance)(seed)
@@ -235,7 +242,10 @@ def crossing_instance(seed):
 
 
 def value_of(instance, demand):
-    return instance.values.get(demand.id, 1)
+    by_start = (
+        sorted(instance.demands, key=lambda d: -math.inf if d.start is None else d.start) if instance.warm_up else []
+    )
+    return 0 if demand in by_start[: instance.warm_up] else instance.values.get(demand.id, 1)
 
 
 def least_rejected(instance):

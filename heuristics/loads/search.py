@@ -88,7 +88,7 @@ class LoadSearch:
     @property
     def best(self) -> PackedAssignment:
         """Only its routes count. Its layers are those of the start."""
-        return pack(self._leader.best, self._problem.blocked)
+        return pack(self._leader.best, self._problem.blocked.layers)
 
     @property
     def steps(self) -> int:

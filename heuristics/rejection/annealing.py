@@ -26,7 +26,7 @@ class RejectionParameters:
     most_times_marginal: float = 4.0
     """A value counts as at most so many times what demands pay in the LP. More would drown those that compete."""
     highest_temperature: float = 0.18
-    lowest_temperature: float = 0.055
+    lowest_temperature: float = 0.08
     """At the two ends of a cycle, as a share of the overlapping demands' mean weight."""
     first_cycle: int = 8
     period: int = 8
@@ -45,14 +45,13 @@ class RejectionParameters:
     trust: float = 0.6
     """No weight exceeds its demand's value × (the first + the second × the share of it that the LP serves)."""
     waiting_increment: float = 0.045
-    increment: float = 0.008
-    """What a weight learns when its demand is rejected, and when it is ejected."""
+    """What a weight learns when its demand is rejected. Ejection adds nothing, so that short demands stay light."""
     forgetting: float = 0.17
     """The share of that which is taken back in a period."""
 
     detour_price: float = 0.6
     """The share of a detour's price that counts against it."""
-    detour_discount: float = 0.7
+    detour_discount: float = 0.2
     """The share of that by which a demand on a detour is cheaper to eject."""
     layer_noise: float = 0.4
     """The most that chance adds to a layer's cost, at the highest temperature."""
@@ -60,7 +59,7 @@ class RejectionParameters:
     least_eagerness: float = 0.01
     """A rejected demand is tried as often as the LP serves it. One that it does not serve is tried with the second
     chance, and e times less often for each share `doubt` by which its distance exceeds its value."""
-    rejected_every: int = 10
+    rejected_every: int = 2
     """Every so many steps take a rejected demand, even while ejected ones wait."""
 
 
@@ -103,7 +102,7 @@ class Annealing:
         self._status["layers"] = problem.most_layers
         self._status["detour_price"] = parameters.detour_price / _PRICE_OF_A_WEIGHT
         self._status["waiting_increment"] = parameters.waiting_increment * mean
-        self._status["increment"] = parameters.increment * mean
+        self._status["increment"] = 0
         self._tally["discount"], self._tally["rejected_every"] = parameters.detour_discount, parameters.rejected_every
         self._best = unpack(start, new_assignment(problem))
         self._changed = np.zeros(problem.size, INDEX), np.zeros(problem.size, bool)
@@ -163,7 +162,7 @@ class Annealing:
 
     @property
     def best(self) -> PackedAssignment:
-        return pack(self._best, self._problem.blocked)
+        return pack(self._best, self._problem.blocked.layers)
 
     def run(self, budget: Budget, enough: int, until: int, report: Callable[[int], None]) -> None:
         for work in budget.slices(16):

@@ -62,7 +62,7 @@ class LocalSearch:
                     self._layers_to_drop, status["unassigned"] = 1, 0
                     return False
             if status["unassigned"] == 0:
-                self.best, self.steps_to_best = pack(self._search.assignment, self._blocked), self.steps
+                self.best, self.steps_to_best = pack(self._search.assignment, self._blocked.layers), self.steps
                 was_easy = steps_since_drop < self._demand_count * self._parameters.easy_steps_per_demand
                 self._layers_to_drop = 2 * self._layers_to_drop if was_easy else max(1, self._layers_to_drop // 2)
                 return True

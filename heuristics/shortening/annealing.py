@@ -62,7 +62,7 @@ def shorten(
     if budget.expired:
         return solution
     _descend(state, budget)
-    best, least = pack(state.assignment, problem.blocked), int(state.excess.sum())
+    best, least = pack(state.assignment, problem.blocked.layers), int(state.excess.sum())
     shortest = int(state.routes.to_go[problem.demands.target, problem.demands.source].sum())
     moves, idle = parameters.first_moves_per_demand * problem.size, 0
     longest = max(parameters.long_cycle, parameters.long_cycle_per_demand * problem.size)
@@ -75,7 +75,7 @@ def shorten(
                 make_moves(state, part.stop - part.start, float(temperature * lengths.mean()))
         _descend(state, budget)
         if state.excess.sum() < least:
-            best, least = pack(state.assignment, problem.blocked), int(state.excess.sum())
+            best, least = pack(state.assignment, problem.blocked.layers), int(state.excess.sum())
         if moves >= longest:
             break
         idle = 0 if before - least > parameters.least_gain * shortest * moves / 1e6 else idle + 1

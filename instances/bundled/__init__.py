@@ -15,6 +15,7 @@ SUITES = {
     "backbones": "a working day of demands on real SNDlib topologies",
     "hard": "instances on which the search takes long or fails, to rank strong methods",
     "blocking": "too few wavelengths, so that the least value is to be rejected; some demands have values",
+    "dynamic": "Poisson traces with 16 wavelengths, at four loads and eight seeds, for online methods",
     "loads": "the least network load on real topologies; with --objective max-load, the least link load",
     "paper": "stand-ins for the paper's nine unpublished instances, with its sizes and Gr's mean W",
 }

@@ -44,8 +44,8 @@ def certified_rejection(instance: "Instance", certificate: PriceCertificate) -> 
     prices = _Prices(instance, certificate)
     offered = sum(sums.total for sums in prices.links.values())
     offered += sum(sums.total * (len(prices.crossing[cut]) - 1) for cut, sums in prices.cuts.items())
-    unit, scale = common_unit(instance.demand_values), certificate.scale
-    needed = prices.least_paid([scale * (v if isinstance(v, int) else Fraction(v)) for v in instance.demand_values])
+    unit, scale = common_unit(instance.counted_values), certificate.scale
+    needed = prices.least_paid([scale * (v if isinstance(v, int) else Fraction(v)) for v in instance.counted_values])
     units = math.ceil((needed - (instance.objective.available or 0) * offered) / scale / Fraction(unit))
     return exact_cost(max(units, 0) * Decimal(unit))
 

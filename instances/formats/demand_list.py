@@ -18,6 +18,7 @@ class Planning:
     values: dict[str, Cost] = field(default_factory=dict)
     period: Time | None = None
     pinned: dict[str, Lightpath] = field(default_factory=dict)
+    warm_up: int | None = None
 
 
 @dataclass

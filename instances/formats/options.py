@@ -41,6 +41,7 @@ class ReadOptions:
     keep: bool | None = None
     period: float | str | Decimal | None = None
     objective: str | None = None
+    warm_up: int | None = None
     _taken: set[str] = field(default_factory=set, init=False, compare=False, repr=False)
 
     def take(self, name: str, if_: bool = True) -> Any:

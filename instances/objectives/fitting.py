@@ -21,7 +21,7 @@ def fitted_around_pins(instance: "Instance", solution: Solution, available: int)
     pins = [instance.pinned.get(demand.id) for demand in instance.demands]
     bookings, unit = (
         Bookings(instance.occurrences, pins, instance.intervals == "closed"),
-        common_unit(instance.demand_values),
+        common_unit(instance.counted_values),
     )
     layers: dict[int, list[tuple[int, int]]] = defaultdict(list)  # each demand, with the wavelengths that pins deny it
     for position, lightpath in enumerate(solution):
@@ -34,7 +34,7 @@ def fitted_around_pins(instance: "Instance", solution: Solution, available: int)
         for position, denied in members:
             bits = np.frombuffer(denied.to_bytes(len(wavelengths) // 8 + 1, "little"), np.uint8)
             is_free = np.unpackbits(bits, bitorder="little")[wavelengths] == 0
-            worth[row] += is_free * int(instance.demand_values[position] // unit)
+            worth[row] += is_free * int(instance.counted_values[position] // unit)
     fitted, members_of = list(pins), list(layers.values())
     for row, column in zip(*linear_sum_assignment(worth, maximize=True), strict=True):
         wavelength = int(wavelengths[column])

@@ -21,7 +21,7 @@ class LeastRejected(Objective):
     column, format_version, is_implied, may_reject = "rejected", 2, True, True
 
     def cost(self, instance: "Instance", solution: Solution) -> Cost:
-        lost = (value for value, lightpath in zip(instance.demand_values, solution, strict=True) if lightpath is None)
+        lost = (value for value, lightpath in zip(instance.counted_values, solution, strict=True) if lightpath is None)
         return exact_cost(sum(lost))
 
     def rejected(self, instance: "Instance", solution: Solution) -> Cost:
@@ -32,7 +32,7 @@ class LeastRejected(Objective):
         if instance.pinned:
             return fitted_around_pins(instance, solution, self.available or 0)
         worth: dict[int, Cost] = defaultdict(int)
-        for value, lightpath in zip(instance.demand_values, solution, strict=True):
+        for value, lightpath in zip(instance.counted_values, solution, strict=True):
             if lightpath:
                 worth[lightpath.wavelength] += value
         kept = set(sorted(worth, key=lambda wavelength: (-worth[wavelength], wavelength))[: self.available])

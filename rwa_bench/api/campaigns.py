@@ -41,6 +41,7 @@ def bench(
     wavelengths: int | Iterable[int] | None = None,
     figure_width: FigureWidth | None = None,
     objective: str | None = None,
+    warm_up: int | None = None,
 ) -> pd.DataFrame:
     """Run every method on every instance with the seeds 1 to `runs`. The same call resumes, or adds to, a campaign.
 
@@ -64,6 +65,7 @@ def bench(
         unchanged: Do not repeat stored runs of your own methods to test that their code is the same.
         wavelengths: On each fibre, so that the rejected value is to be least. Each number makes an instance NAME-w10.
         objective: What is minimised on every instance, as in `read_instance`.
+        warm_up: Of every instance, as in `read_instance`.
 
     Returns:
         The table gaps.csv, with a row per instance and method. Failed runs count in its column `unsolved`, and are
@@ -73,7 +75,9 @@ def bench(
     choices = choose_all(methods, parse_programs(f"{name}={command}" for name, command in (programs or {}).items()))
     targets = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
     counts = [] if wavelengths is None else list(wavelengths) if isinstance(wavelengths, Iterable) else [wavelengths]
-    ended = run_campaign(read_targets(targets, ReadOptions(objective=objective), counts), choices, options)
+    ended = run_campaign(
+        read_targets(targets, ReadOptions(objective=objective, warm_up=warm_up), counts), choices, options
+    )
     if ended.interrupted:
         raise KeyboardInterrupt
     warn_of_flawed_runs(ended.rows)

@@ -1,15 +1,13 @@
-"""Read, generate, verify and save."""
+"""Read, verify and save."""
 
-import itertools
 import logging
 import os
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, overload
+from typing import Literal
 
 from rwa_bench.api.types import File, Frame, Graph, InstanceLike, Kilometres, Lightpaths, NetworkLike, Period
-from rwa_bench.instances import generator, reading
+from rwa_bench.instances import reading
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.claims import verify_file, verify_result
 from rwa_bench.instances.checking.solution_checker import check_solution
@@ -17,17 +15,11 @@ from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.stored.bound_json import write_bound
 from rwa_bench.instances.formats.stored.instance_json import write_instance
 from rwa_bench.instances.formats.stored.solution_files import write_solution
-from rwa_bench.instances.generated import RANDOM_NETWORK
-from rwa_bench.instances.instance_sets import MOST_INSTANCES, name_in_set
 from rwa_bench.instances.network import Network
-from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.reach import checked_limit
 from rwa_bench.instances.results import Bound, Cost, Result
 from rwa_bench.methods.users.user_functions import as_solution
 from rwa_bench.runtime.errors import InputError, quoted
-from rwa_bench.runtime.settings import check_whole
-from rwa_bench.runtime.time_units import DAY
 
 
 def read_instance(
@@ -56,6 +48,7 @@ def read_instance(
     keep: bool | None = None,
     period: Period | None = None,
     objective: str | None = None,
+    warm_up: int | None = None,
 ) -> Instance:
     """Read a network with its demands. docs/own-data.md describes the formats.
 
@@ -87,6 +80,7 @@ def read_instance(
         period: The schedule repeats after so long: '24h', '7d', or a number in the unit of the times.
         objective: What is minimised: 'wavelengths', 'rejected', 'max-load' or 'network-load'. By default what the
             file states; else W, or with `wavelengths` the rejected value.
+        warm_up: So many demands, the first by start, are offered but count for nothing. It needs `wavelengths`.
 
     Raises:
         InputError: The input cannot be used. The message names the file, the place and the cause.
@@ -121,6 +115,7 @@ def read_network(
     keep: bool | None = None,
     period: Period | None = None,
     objective: str | None = None,
+    warm_up: int | None = None,
 ) -> Network:
     """Read a network from a file, 'topohub:GROUP/NAME', a networkx graph or a pandas frame of links.
 
@@ -128,126 +123,6 @@ def read_network(
     """
     options = {name: value for name, value in locals().items() if name != "source"}
     return reading.read_network(source, ReadOptions(**options))
-
-
-@overload
-def generate(
-    network: NetworkLike,
-    demands: int,
-    *,
-    seed: int = 1,
-    pattern: str = "uniform",
-    load: float | None = None,
-    days: int = 1,
-    name: str | None = None,
-    max_hops: int | None = None,
-    max_km: Kilometres | None = None,
-    wavelengths: int | None = None,
-    period: Period | None = None,
-    objective: str | None = None,
-) -> Instance: ...
-
-
-@overload
-def generate(
-    network: NetworkLike,
-    demands: Sequence[int],
-    *,
-    seed: int | Sequence[int] = 1,
-    pattern: str = "uniform",
-    load: float | Sequence[float] | None = None,
-    days: int = 1,
-    name: str | None = None,
-    max_hops: int | None = None,
-    max_km: Kilometres | None = None,
-    wavelengths: int | None = None,
-    period: Period | None = None,
-    objective: str | None = None,
-) -> list[Instance]: ...
-
-
-@overload
-def generate(
-    network: NetworkLike,
-    demands: int,
-    *,
-    seed: int | Sequence[int] = 1,
-    pattern: str = "uniform",
-    load: float | Sequence[float] | None = None,
-    days: int = 1,
-    name: str | None = None,
-    max_hops: int | None = None,
-    max_km: Kilometres | None = None,
-    wavelengths: int | None = None,
-    period: Period | None = None,
-    objective: str | None = None,
-) -> Instance | list[Instance]: ...
-
-
-def generate(
-    network: NetworkLike,
-    demands: int | Sequence[int],
-    *,
-    seed: int | Sequence[int] = 1,
-    pattern: str = "uniform",
-    load: float | Sequence[float] | None = None,
-    days: int = 1,
-    name: str | None = None,
-    max_hops: int | None = None,
-    max_km: Kilometres | None = None,
-    wavelengths: int | None = None,
-    period: Period | None = None,
-    objective: str | None = None,
-) -> Instance | list[Instance]:
-    """Make random demands between uniformly chosen pairs of nodes. The same arguments give the same instance.
-
-    Args:
-        network: Whatever `read_network` takes, or 'random:NODES:LINKS' for a mesh on random points.
-        demands: How many.
-        seed: Of the demands, and of a random network.
-        pattern: When demands come: 'uniform', 'working-hours' or 'permanent'.
-        load: The mean number of simultaneous demands. By default a fifth of a day's demands, up to 300.
-        days: The horizon. Times are whole seconds within it.
-        name: By default the network's name and the number of demands.
-        max_hops: The most links that a route may have. A demand that has no such route gets other ends.
-        max_km: The same in kilometres.
-        wavelengths: On each fibre, so that the fewest demands are to be rejected.
-        period: The length of the `days`, as in '24h'. They then repeat, and have no quiet ends.
-        objective: What is minimised, as in `read_instance`.
-
-    Returns:
-        An instance. If `demands`, `seed` or `load` is a list: one for each combination, with these in their names.
-    """
-    check_whole(days, "--days", most=100_000)
-    length = 0 if period is None else parse_period(period)[0]
-    if length and pattern == "permanent":
-        logging.getLogger("rwa_bench").warning("--period has no effect on permanent demands")
-    if repeats := bool(length) and pattern != "permanent":
-        if length % DAY or length > 100_000 * DAY or days not in (1, length // DAY):
-            raise InputError(f"--period must be the length of the --days, as in 24h or 7d, not {quoted(period)}")
-        days = int(length // DAY)
-    limit = checked_limit(max_hops, max_km)
-    is_set = any(isinstance(value, Iterable) for value in (demands, load, seed))
-    sizes, loads, seeds = map(_as_list, (demands, load, seed))
-    if len(sizes) * len(loads) * len(seeds) > MOST_INSTANCES:
-        raise InputError(f"that makes more than the limit of {MOST_INSTANCES:,} instances")
-    is_random = isinstance(network, str) and network.startswith(RANDOM_NETWORK)
-    fixed = None if is_random else read_network(network)
-    instances = []
-    for size, mean, number in itertools.product(sizes, loads, seeds):
-        check_whole(number, "--seed", least=0)
-        base = fixed or read_network(generator.random_network(str(network), number))
-        own_name = name_in_set(name or base.name, size, mean, number, pattern, days, limit, repeats) if is_set else name
-        drawn_as = None if fixed else str(network)
-        instances.append(
-            generator.random_instance(base, size, number, pattern, mean, days, own_name, limit, repeats, drawn_as)
-        )
-    instances = [reading.with_aim(instance, objective, wavelengths) for instance in instances]
-    return instances if is_set else instances[0]
-
-
-def _as_list(value: object) -> list[Any]:
-    return list(value) if isinstance(value, Iterable) else [value]
 
 
 def verify(instance: InstanceLike, subject: Result | Lightpaths | Bound | File) -> Cost:

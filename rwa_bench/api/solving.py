@@ -10,7 +10,7 @@ from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike, Lightpa
 from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.checking.solution_checker import check_partial
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.reading import with_aim
+from rwa_bench.instances.reading import with_aim, with_warm_up
 from rwa_bench.instances.results import Bound, Result, Solution
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.run import Request
@@ -33,6 +33,7 @@ def solve(
     wavelengths: int | None = None,
     reject: bool = False,
     objective: str | None = None,
+    warm_up: int | None = None,
 ) -> Result:
     """Run one method on one instance, and check its solution. docs/methods.md describes the methods.
 
@@ -49,13 +50,14 @@ def solve(
             the demands do not fit, the result has more.
         reject: Use no more than `wavelengths`, and reject the least value of demands that this needs.
         objective: What is minimised, as in `read_instance`.
+        warm_up: The demands that count for nothing, as in `read_instance`.
 
     Returns:
         Its `status` is 'optimal' only if its `cost` meets a proven bound. A crash, a hang or an invalid solution
         gives the status 'error', with a `reason`.
     """
     instance, enough = as_asked(as_instance(instance), objective, wavelengths, reject)
-    choice = choose(method)
+    instance, choice = with_warm_up(instance, warm_up), choose(method)
     request = Request(seed, parse_limit(time_limit), iterations, threads, _as_start(instance, start), enough)
     limit = choice.limited(request).time_limit
     kill_after = hung_after(limit, len(instance.demands)) if choice.method.user_code else None
@@ -89,6 +91,7 @@ def bound(
     threads: int = 1,
     wavelengths: int | None = None,
     objective: str | None = None,
+    warm_up: int | None = None,
 ) -> Bound:
     """Prove a lower bound over all routes. It ends early when no higher one exists or can be tried.
 
@@ -98,9 +101,10 @@ def bound(
         threads: For the solver.
         wavelengths: On each fibre. The bound is then on the rejected value, and not on W.
         objective: What is bounded, as in `read_instance`.
+        warm_up: The demands that count for nothing, as in `read_instance`.
 
     Returns:
         Its `value` is the bound. If it is `checkable`, `verify` can confirm it without a solver.
     """
-    instance = with_aim(as_instance(instance), objective, wavelengths)
+    instance = with_warm_up(with_aim(as_instance(instance), objective, wavelengths), warm_up)
     return find_bound(instance, Request(time_limit=parse_limit(time_limit), threads=threads))

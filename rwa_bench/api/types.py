@@ -1,7 +1,7 @@
 """The types of the public functions' arguments."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Protocol
 
@@ -26,6 +26,8 @@ File = str | os.PathLike[str]
 InstanceLike = Instance | File
 """An instance, its file, or the name of a bundled one."""
 NetworkLike = Network | File | Graph | Frame
+Weights = File | Frame | Mapping[tuple[str, str], float]
+"""Traffic between pairs of nodes."""
 Period = float | Decimal | str
 Kilometres = float | Decimal | str
 Duration = float | str

@@ -1,5 +1,6 @@
 """The main job: run a campaign, then write its tables and report."""
 
+import itertools
 import logging
 from collections import defaultdict
 from collections.abc import Mapping
@@ -12,13 +13,14 @@ from rwa_bench.campaign.execution.opening import StoredRuns, open_campaign
 from rwa_bench.campaign.execution.runner import Execution, Progress, run_missing
 from rwa_bench.campaign.storage.folder import MANIFEST, Folder, remove_summaries
 from rwa_bench.campaign.storage.manifest import Settings
-from rwa_bench.campaign.tables.all_tables import Tables, tables_of, write_csv_tables
+from rwa_bench.campaign.tables.all_tables import Tables, tables_of
+from rwa_bench.campaign.tables.csv_tables import write_csv_tables
 from rwa_bench.campaign.tables.selection import Selection
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.users.programs import check_executable
 from rwa_bench.report.latex import write_latex
-from rwa_bench.runs.checked_run import MISREPORTED
+from rwa_bench.runs.checked_run import MISREPORTED, refuse_unusable
 from rwa_bench.runs.rows import REFERENCE, Key, Row
 from rwa_bench.runs.warm_up import load_solver
 from rwa_bench.runtime.errors import InputError, first_few
@@ -75,6 +77,8 @@ def run_campaign(
     figure_width = options.figure_width and checked_figure_width(options.figure_width)
     if not choices or not instances:
         raise InputError("a campaign needs at least one instance and one method")
+    for instance, choice in itertools.product(instances, choices.values()):
+        refuse_unusable(instance, choice, settings.request(seed=1))
     if not where.scheduler:
         for choice in choices.values():
             check_available(choice)

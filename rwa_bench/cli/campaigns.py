@@ -20,7 +20,7 @@ from rwa_bench.cli.options import (
     reads_input,
 )
 from rwa_bench.instances.formats.options import ReadOptions
-from rwa_bench.methods.table import DEFAULT_METHODS, DEMO_METHODS
+from rwa_bench.methods.table import DEFAULT_METHODS, SUITE_METHODS
 from rwa_bench.runtime.errors import printable
 from rwa_bench.runtime.settings import (
     DEFAULT_REFERENCE_TIME,
@@ -51,7 +51,7 @@ def bench(
         Option(
             metavar="A,B",
             help="Such as 'gr+,Ours=mine:f[k=1|2],ffd+'. "
-            "By default gr,rgr,gr+ and any programs; on the demo, also ilp and cpsat.",
+            "By default gr,rgr,gr+ and any programs; on the demo, also ilp and cpsat; on dynamic, online methods.",
         ),
     ] = None,
     programs: Programs = None,
@@ -94,7 +94,7 @@ def bench(
 
     options = CampaignOptions.among(locals())
     targets = targets or ["demo"]
-    defaults = DEMO_METHODS if targets == ["demo"] else DEFAULT_METHODS
+    defaults = SUITE_METHODS.get(targets[0], DEFAULT_METHODS) if len(targets) == 1 else DEFAULT_METHODS
     outside = parse_programs(programs or [])
     choices = choose_all([*defaults, *(program.name for program in outside)] if methods is None else methods, outside)
     instances = read_targets(

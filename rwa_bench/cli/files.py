@@ -3,7 +3,7 @@
 import json
 import logging
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 from typer import Argument, Option
 
@@ -26,6 +26,7 @@ from rwa_bench.runtime.errors import InputError, first_few, printable
     "wavelengths",
     "reject",
     "period",
+    "warm_up",
     "objective",
 )
 def generate(
@@ -33,33 +34,43 @@ def generate(
     network: Annotated[
         str, Option("--network", metavar="NETWORK", help="A file, topohub:GROUP/NAME, or random:NODES[:LINKS].")
     ],
-    demands: Annotated[str, Option(metavar="N", help="How many demands. Here and below, a list gives a set: 100,200.")],
+    demands: Annotated[
+        str, Option(metavar="N", help="How many, without the warm-up. Here and below, a list gives a set: 100,200.")
+    ],
     out: Annotated[
         Path, Option(metavar="FILE or DIR", help="The instance JSON, which takes this file's name; or a set's folder.")
     ],
     seed: Annotated[str, Option("--seed", "--seeds", metavar="N", help="The seed; or a list, or a range: 1-5.")] = "1",
-    pattern: Annotated[str, Option(metavar="uniform|working-hours|permanent", help="When demands come.")] = "uniform",
+    pattern: Annotated[
+        str, Option(metavar="uniform|working-hours|permanent|poisson", help="When demands come.")
+    ] = "uniform",
     load: Annotated[
         str | None,
         Option(
             "--load",
             "--loads",
             metavar="N",
-            help="Mean simultaneous demands. By default a fifth of a day's, up to 300.",
+            help="Mean simultaneous demands. By default a fifth of a day's, up to 300. "
+            "For poisson, the offered Erlangs.",
         ),
     ] = None,
     days: Annotated[int, Option(metavar="N", help="The horizon. Times are whole seconds.")] = 1,
+    traffic: Annotated[
+        str | None, Option(metavar="FILE", help="A traffic matrix, or a network with traffic, that weights the pairs.")
+    ] = None,
 ) -> None:
     """Make a seeded random instance, or one for each combination of sizes, loads and seeds."""
     from dataclasses import replace
 
-    from rwa_bench.api import files as api
+    from rwa_bench.api import generating as api
     from rwa_bench.instances.formats.safe_text import file_stem
     from rwa_bench.instances.formats.stored.instance_json import instance_text
     from rwa_bench.instances.formats.text import write_text
     from rwa_bench.instances.generated import RANDOM_NETWORK
+    from rwa_bench.instances.generator import pattern_named
     from rwa_bench.instances.instance_sets import parse_list
     from rwa_bench.instances.objectives.table import Aim, combined
+    from rwa_bench.instances.problem import Intervals
     from rwa_bench.instances.reading import read_network
     from rwa_bench.instances.summary import summary
 
@@ -70,14 +81,26 @@ def generate(
         raise InputError(f"--out {out}: a set of instances needs a folder")
     combined(Aim(), Aim(reading.objective, reading.wavelengths), bool(reading.reject))  # it refuses what conflicts
     if not is_set:
-        check_output(out, (), network)
+        check_output(out, (), network, traffic)
     of_network = replace(
-        reading, intervals=None, max_hops=None, max_km=None, wavelengths=None, reject=None, period=None, objective=None
+        reading,
+        intervals=None,
+        max_hops=None,
+        max_km=None,
+        wavelengths=None,
+        reject=None,
+        period=None,
+        objective=None,
+        warm_up=None,
     )
     ignored = replace(of_network, directed=None).untaken() if network.startswith(RANDOM_NETWORK) else []
-    if pattern == "permanent":
-        given = {"--load": load is not None, "--days": days != 1, "--intervals": reading.intervals}
-        ignored += [option for option, is_given in given.items() if is_given]
+    kind = pattern_named(pattern)
+    idle = {
+        "--load": load is not None and not kind.has_load,
+        "--days": days != 1 and not kind.has_days,
+        "--intervals": reading.intervals and not kind.has_load,
+    }
+    ignored += [option for option, is_idle in idle.items() if is_idle]
     warn_of_no_effect(ignored, "such instances")
     base = network if network.startswith(RANDOM_NETWORK) else read_network(network, of_network)
     texts = {}
@@ -93,12 +116,14 @@ def generate(
         wavelengths=reading.wavelengths,
         period=reading.period,
         objective=reading.objective,
+        warm_up=reading.warm_up,
+        traffic=traffic,
     ):
         if isinstance(base, str) and reading.directed:
             instance = replace(instance, network=read_network(instance.network, ReadOptions(directed=True)))
-        instance = replace(instance, name=instance.name if is_set else out.stem)
-        if reading.intervals == "half-open":
-            instance = replace(instance, intervals="half-open")
+        if not is_set or reading.intervals:
+            name, intervals = instance.name if is_set else out.stem, reading.intervals or instance.intervals
+            instance = replace(instance, name=name, intervals=cast(Intervals, intervals))
         path, facts = out / f"{file_stem(instance.name)}.json" if is_set else out, summary(instance)
         texts[path] = (
             instance_text(instance),
@@ -139,8 +164,10 @@ def info(
         notes.append("it states no lengths, so its km are great-circle distances between its coordinates")
     facts = {**summary(understood.instance), "read_as": understood.kind}
     if out and out.suffix.lower() == ".txt":
-        if not understood.instance.objective.is_implied:
-            logging.getLogger("rwa_bench").warning("%s: plain numbers have no place for the objective", out)
+        if not understood.instance.objective.is_implied or understood.instance.warm_up:
+            logging.getLogger("rwa_bench").warning(
+                "%s: plain numbers have no place for the objective or a warm-up", out
+            )
         write_text(out, plain_instance_text(understood.instance))
     elif out:
         write_instance(understood.instance, out)
@@ -208,7 +235,7 @@ def list_bundled(
     for name, summary in (
         {name: method.summary for name, method in METHODS.items()} | user_functions.registered()
     ).items():
-        print(f"  {name:<10} {summary}")
+        print(f"  {name:<14} {summary}")
     print("  module:function, a heuristic of your own; NAME, given with --program NAME=COMMAND")
     print("  A + after any of them applies the paper's post-optimization")
     print("\nFormats, as in --format and --network-format")

@@ -89,6 +89,9 @@ _READING = {
     "reject": Annotated[bool | None, Option("--reject", help="Reject demands to keep within --wavelengths.")],
     "keep": Annotated[bool | None, Option("--keep", help="Pin the rows that have a wavelength and a path to them.")],
     "period": _text("TIME", "The schedule repeats after so long: 24h, 7d, or a number in the unit of the times."),
+    "warm_up": Annotated[
+        int | None, Option(metavar="K", help="The first K demands are offered, but their rejection does not count.")
+    ],
     "objective": _text("NAME", "What is minimised: wavelengths, rejected, max-load or network-load."),
 }
 

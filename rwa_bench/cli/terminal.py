@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from rwa_bench.campaign.tables.all_tables import Tables
     from rwa_bench.campaign.tables.table_model import Entry, Table
 
-_COLUMNS, _LEAST_COLUMNS_OF_A_NAME, _GAP = 100, 12, "  "
+_COLUMNS, _LEAST_COLUMNS_OF_A_NAME, _GAP = 100, 20, "  "
 _FEW_ROWS = 25
 
 
@@ -22,6 +22,7 @@ def plain_console(stderr: bool = False) -> Console:
 
 
 def print_tables(tables: "Tables", details: bool = False) -> None:
+    from rwa_bench.campaign.tables.carried_loads import carried_table
     from rwa_bench.campaign.tables.headline import headlines_of
     from rwa_bench.campaign.tables.paper_tables import comparison_table
     from rwa_bench.campaign.tables.shown_tables import gap_table, summary_table
@@ -32,6 +33,7 @@ def print_tables(tables: "Tables", details: bool = False) -> None:
         if tables.is_grouped and len(tables.groups) <= _FEW_ROWS:
             _print_table(comparison_table(tables, "terminal"), only_if_it_fits=True)
         _print_text(f"--details prints the {len(tables.gaps)} rows of single instances, which gaps.csv also has.")
+    _print_table(carried_table(tables, "terminal"))
     summary = summary_table(tables, "terminal")
     for caveat in tables.caveats:
         _print_text(f"({caveat.mark}) {caveat.text}" if caveat.mark else caveat.text)
@@ -57,7 +59,7 @@ def _print_table(table: "Table", only_if_it_fits: bool = False) -> None:
 
 
 def _lines(table: "Table") -> list[str]:
-    """Where it would be too wide, its headings and then its names take further lines. No figure is cut."""
+    """Where it would be too wide, headings and names take further lines, and optional columns go. No figure is cut."""
     if not (rows := [row for section in table.sections for row in section.rows]):
         return []
     columns = [_texts(list(entries)) for entries in zip(*rows, strict=True)]
@@ -71,8 +73,13 @@ def _lines(table: "Table") -> list[str]:
 
     for heading, texts in sorted(zip(headings, columns, strict=True), key=lambda each: -len(each[0][0])):
         if excess() > 0:
-            heading[:] = textwrap.wrap(heading[0], max(*map(cell_len, texts), 8), break_long_words=False)
+            heading[:] = textwrap.wrap(
+                heading[0], max(*map(cell_len, texts), 8), break_long_words=False, break_on_hyphens=False
+            )
     room = widths()
+    optional = [place for place, heading in enumerate(table.headings) if heading.is_optional]
+    if optional and excess() > max(room[0] - _LEAST_COLUMNS_OF_A_NAME, 0):
+        return _lines(_without(table, optional[-1]))
     if table.headings[0].is_text and excess() > 0:
         room[0] = max(room[0] - excess(), min(room[0], _LEAST_COLUMNS_OF_A_NAME))
 
@@ -92,6 +99,11 @@ def _lines(table: "Table") -> list[str]:
             first, *rest = chop_cells(name, room[0]) or [""]
             lines += [joined((first, *others)), *rest]
     return lines
+
+
+def _without(table: "Table", column: int) -> "Table":
+    sections = [each._replace(rows=[row[:column] + row[column + 1 :] for row in each.rows]) for each in table.sections]
+    return table._replace(headings=table.headings[:column] + table.headings[column + 1 :], sections=sections)
 
 
 def _texts(entries: "list[Entry]") -> list[str]:

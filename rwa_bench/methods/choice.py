@@ -11,6 +11,7 @@ from functools import cache
 from typing import Annotated, Any, Literal
 
 from rwa_bench.instances.constraints import constraints_of
+from rwa_bench.instances.hindsight import hindsight_of
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.method import Method, Program, Seconds
 from rwa_bench.methods.notation import Written, expand_sweep, parse
@@ -20,6 +21,8 @@ from rwa_bench.methods.users import programs, user_functions
 from rwa_bench.runtime import clock
 from rwa_bench.runtime.errors import InputError, quoted, suggestion
 from rwa_bench.runtime.settings import parse_seconds
+
+NEEDS_WAVELENGTHS = "an online method needs the number of wavelengths on each fibre; give --wavelengths N --reject"
 
 
 @dataclass(frozen=True)
@@ -41,16 +44,31 @@ class Choice:
 
     def __call__(self, instance: Instance, run: Run) -> Outcome:
         method, objective = self.method, instance.objective
-        function: Callable[..., Outcome] = resolve(method.function)
         if unknown := [each for each in constraints_of(instance) if each not in method.constraints]:
             return Outcome(None, skipped=f"it cannot keep to {unknown[0]}")
         if objective.name in method.objectives:
-            return function(instance, run, **self.parameters)
-        if not objective.depends_on_routes:
-            return Outcome(None, skipped=f"it cannot minimise {objective.the_cost()}")
+            return self._minimising(instance, run)
+        if not (objective.depends_on_routes and instance.for_least_wavelengths.objective.name in method.objectives):
+            return Outcome(
+                None, skipped=NEEDS_WAVELENGTHS if method.is_online else f"it cannot minimise {objective.the_cost()}"
+            )
         # What it learns of W says nothing of this objective.
         silent = replace(run, report=lambda cost: None, target=None)
-        return function(instance.for_least_wavelengths, silent, **self.parameters)._replace(bound=None)
+        return self._minimising(instance.for_least_wavelengths, silent)._replace(bound=None)
+
+    def _minimising(self, instance: Instance, run: Run) -> Outcome:
+        function: Callable[..., Outcome] = resolve(self.method.function)
+        if self.method.is_online or not (hindsight := hindsight_of(instance)):
+            return function(instance, run, **self.parameters)
+        start = run.start and hindsight.solution_of_part(run.start)
+        outcome = function(hindsight.part, replace(run, start=start), **self.parameters)
+        lightpaths = outcome.lightpaths and hindsight.solution_of_whole(outcome.lightpaths)
+        return outcome._replace(lightpaths=lightpaths, bound=outcome.bound and hindsight.bound_of_whole(outcome.bound))
+
+    @property
+    def is_online(self) -> bool:
+        """A post-optimization sees all demands."""
+        return self.method.is_online and not self.post_optimized
 
     @property
     def gets_time_of(self) -> str | None:

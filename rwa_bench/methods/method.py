@@ -87,11 +87,13 @@ class Method:
     """A 'module:function' of an objective's name, which imports what the method needs for that objective."""
     starts_processes: bool = False
     """If so, their CPU time counts as its own."""
+    is_online: bool = False
+    """Whether it answers each demand for good, in order of start, and sees no later one. It gets the warm-up too."""
     user_code: UserCode | None = None
     """None for a built-in method."""
     objectives: Collection[str] = (LeastWavelengths.name,)
-    """Those that it minimises. Under one that depends on the routes alone it minimises W instead, and its solution is
-    then scored. Under any other it is skipped."""
+    """Those that it minimises. Under one that depends on the routes alone it minimises W instead, if it can, and its
+    solution is then scored. Under any other it is skipped."""
     constraints: Collection[Constraint] = ()
     """Those that it keeps to. It is skipped on an instance that has any other."""
 

@@ -16,6 +16,12 @@ def _heuristic(function: str, summary: str, **facts: Any) -> Method:
     return Method(function, summary, objectives=objectives, constraints=EVERY_CONSTRAINT, **facts)
 
 
+def _online(function: str, summary: str) -> Method:
+    return replace(
+        _heuristic(f"online:{function}", f"online: {summary}", is_online=True), objectives=[LeastRejected.name]
+    )
+
+
 def _solver_based(function: str, summary: str, load_solver: str | None = None) -> Method:
     """The warm-up is too short to ask a solver, since `auto` may never need one."""
     return Method(
@@ -53,9 +59,14 @@ METHODS = {
         takes_start=True,
         warm_up=WarmUp(kernels=("post_optimization",)),
     ),
-    "ksp-ff": _heuristic("baselines:ksp_ff", "the first of k shortest routes that fits; [k=5]", warm_up=_WITH_A_LIMIT),
+    "ksp-ff": _heuristic(
+        "baselines:ksp_ff", "the first of k shortest routes that fits; [k=5]", warm_up=_WITH_A_LIMIT, is_online=True
+    ),
     "ff-ksp": _heuristic(
-        "baselines:ff_ksp", "the lowest wavelength on any of k shortest routes; [k=5]", warm_up=_WITH_A_LIMIT
+        "baselines:ff_ksp",
+        "the lowest wavelength on any of k shortest routes; [k=5]",
+        warm_up=_WITH_A_LIMIT,
+        is_online=True,
     ),
     "ffd": _heuristic("baselines:ffd", "longest demands first, each on the lowest wavelength", warm_up=_WITH_A_LIMIT),
     "bfd": _heuristic(
@@ -82,6 +93,12 @@ METHODS = {
         iteration_unit="rounds of search and solver",
         shortens_routes=True,
     ),
+    "sp-ff": _online("sp_ff", "the shortest route, with first fit"),
+    "random-fit": _online("random_fit", "the first of k routes that fits, on a random wavelength; [k=5]"),
+    "most-used": _online("most_used", "the first of k routes that fits, on the most used wavelength; [k=5]"),
+    "least-loaded": _online("least_loaded", "the route with the most free wavelengths, of k; [k=5]"),
+    "shortest-free": _online("shortest_free", "the shortest free route on any wavelength"),
+    "shadow-price": _online("shadow_price", "the cheapest lightpath at prices for congestion and holding time"),
 }
 
 # The parts that some of them play elsewhere.
@@ -91,7 +108,11 @@ STRONGEST = "auto"
 """The default of `solve`, and what a campaign's reference runs use."""
 STRONGEST_BOUND = "auto[focus=bound]"
 DEFAULT_METHODS = (GREEDY, REPEATED_GREEDY, POST_OPTIMIZATION)
-DEMO_METHODS = (*DEFAULT_METHODS, "ilp", "cpsat")
+SUITE_METHODS = {
+    "demo": (*DEFAULT_METHODS, "ilp", "cpsat"),
+    "dynamic": ("sp-ff", "ksp-ff", "least-loaded", "shadow-price"),
+}
+"""What `bench` runs on one of these suites, unless it is told otherwise."""
 
 
 def built_in(name: str) -> Method | None:

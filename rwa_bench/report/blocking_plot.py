@@ -1,86 +1,43 @@
-"""Blocking against the number of wavelengths, with a panel for each set of groups that differ in nothing else."""
+"""Blocking against the load or the number of wavelengths, with a panel for each series of groups."""
 
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
-from rwa_bench.campaign.execution.targets import without_wavelengths
 from rwa_bench.campaign.tables.all_tables import Tables
-from rwa_bench.campaign.tables.groups import Factors, Group, GroupRow, in_words, varying
+from rwa_bench.campaign.tables.groups import GroupRow
+from rwa_bench.campaign.tables.series import Series, method_curve, reference_curves
 from rwa_bench.report.campaign_plots import ring_flawed
 from rwa_bench.report.figures import Palette, add_legend, is_narrow, label, panels
 from rwa_bench.runs.rows import Cell
 
 _MOST_TICKS, _MOST_DECADES = 7, 5
 _MOST_PANELS_IN_ONE_COLUMN = 3
-_REFERENCES: dict[str, dict[str, Any]] = {
-    "blocking_best_known_pct": {
-        "label": "best known",
-        "color": "#777777",
-        "linestyle": ":",
-        "marker": "x",
-        "linewidth": 1.1,
-    },
-    "blocking_bound_pct": {
-        "label": "lower bound",
-        "color": "black",
-        "linestyle": "--",
-        "marker": "_",
-        "linewidth": 0.8,
-    },
-}
-
-
-class Series(NamedTuple):
-    title: str
-    groups: dict[float, Group]
-    """By the value of the factor that varies, in rising order."""
-
-
-def blocking_series(tables: Tables, factor: str) -> list[Series]:
-    """Those in which this factor has more than one value."""
-    alike: dict[Factors, dict[float, Group]] = defaultdict(dict)
-    for group in tables.groups:
-        if group.factors.available and (value := getattr(group.factors, factor)) is not None:
-            unset: dict[str, Any] = {factor: None}
-            alike[group.factors._replace(**unset)].setdefault(float(value), group)
-    alike = {factors: dict(sorted(groups.items())) for factors, groups in alike.items() if len(groups) > 1}
-    stated = ["network", "load", "available", *varying([factors for factors in alike if factors.traffic is None])]
-    return [
-        Series(
-            in_words(factors, stated) if factors.traffic is None else without_wavelengths(groups[min(groups)].name),
-            groups,
-        )
-        for factors, groups in alike.items()
-    ]
+_REFERENCE_STYLES: tuple[dict[str, Any], ...] = (
+    {"color": "#777777", "linestyle": ":", "marker": "x", "linewidth": 1.1},
+    {"color": "black", "linestyle": "--", "marker": "_", "linewidth": 0.8},
+)
 
 
 def blocking_plot(tables: Tables, axis: str, flawed: set[Cell], series: Sequence[Series], palette: Palette) -> Figure:
     are_wide = len(series) <= _MOST_PANELS_IN_ONE_COLUMN if is_narrow() else len(series) in (2, 4)
     figure, grid = panels(len(series), 2.5 if len(series) == 1 else 2.1, are_wide=are_wide)
-    for axes, (title, groups) in zip(grid, series, strict=True):
-        rows = {x: tables.rows_of_group[group.name] for x, group in groups.items()}
-        heights = []
+    for axes, each in zip(grid, series, strict=True):
+        (title, groups), heights = each, []
         for method in palette.methods:
-            if own := {
-                x: row
-                for x, each in rows.items()
-                for row in each
-                if row.method == method and row.blocking_pct is not None
-            }:
+            if own := method_curve(tables, each, method):
                 heights += _draw_method(axes, own, palette.style(method))
                 touched = (x for x in own if any((name, method) in flawed for name in groups[x].instances))
                 ring_flawed(axes, [(x, own[x].blocking_pct) for x in touched])
-        fullest = {x: max(each, key=lambda row: row.instances) for x, each in rows.items()}
-        for field, style in _REFERENCES.items():
-            if known := {x: getattr(row, field) for x, row in fullest.items() if getattr(row, field) is not None}:
-                # As error bars, so that the legend lists them after the methods.
-                axes.errorbar(list(known), list(known.values()), markersize=4, clip_on=False, zorder=3, **style)
+        for (name, known), style in zip(reference_curves(tables, each).items(), _REFERENCE_STYLES, strict=True):
+            if known:  # as error bars, so that the legend lists them after the methods
+                axes.errorbar(
+                    list(known), list(known.values()), label=name, markersize=4, clip_on=False, zorder=3, **style
+                )
                 heights += known.values()
         _logarithmic_with_zero(axes, heights)
         axes.set(title=label(title, 60 if are_wide or len(series) == 1 else 30), xlabel=axis, ylabel="blocking (%)")

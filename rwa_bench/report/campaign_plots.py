@@ -104,7 +104,7 @@ def gaps_plot(tables: Tables, flawed: set[Cell], palette: Palette) -> Figure | N
 
 def gap_spread_plot(gaps: list[GapRow], flawed: set[Cell], palette: Palette) -> Figure:
     """For many instances: a row per method, with a mark per instance."""
-    names = [label(method) for method in palette.methods]
+    names = [label(palette.name(method)) for method in palette.methods]
     figure = new_figure(0.7 + len(names) * max(0.34, 0.15 * (1 + max(name.count("\n") for name in names))))
     axes = figure.subplots()
     for place, method in enumerate(palette.methods):
@@ -139,7 +139,7 @@ def _gap_on_x(axes: Any) -> None:
 
 def histograms(cells: Cells, facts: Sequence[GapRow], palette: Palette) -> Figure:
     """A row per method, with a dot at each result whose area is the share of its runs that ended there."""
-    names = [label(method, 24) for method in palette.methods]
+    names = [label(palette.name(method), 24) for method in palette.methods]
     title_lines = max(label(gap.instance, 24).count("\n") for gap in facts)
     lines = len(names) * (1 + max(name.count("\n") for name in names)) + title_lines
     is_wide = max(len(line) for name in names for line in name.split("\n")) > 10

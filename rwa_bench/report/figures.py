@@ -7,7 +7,7 @@ import io
 import itertools
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from colorsys import hsv_to_rgb
 from contextlib import contextmanager
 from pathlib import Path
@@ -111,7 +111,9 @@ class Palette:
     Only where another method of the campaign has that colour does it take the next one that is free.
     """
 
-    def __init__(self, methods: Sequence[str]) -> None:
+    def __init__(self, methods: Sequence[str], name: Callable[[str], str] = str) -> None:
+        self.name = name
+        """What a plot calls a method."""
         self.methods, self._looks = list(methods), dict[str, tuple[str, str]]()
         for method in sorted(methods, key=lambda method: (method not in METHODS, method)):
             if method in METHODS:
@@ -140,7 +142,7 @@ class Palette:
     def style(self, method: str) -> dict[str, Any]:
         """A point on an axis is drawn whole."""
         colour, marker = self._looks[method]
-        return {"color": colour, "marker": marker, "label": label(method, 40), "clip_on": False}
+        return {"color": colour, "marker": marker, "label": label(self.name(method), 40), "clip_on": False}
 
 
 def _from(place: int, items: Sequence[str]) -> list[str]:

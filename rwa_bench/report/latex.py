@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rwa_bench.campaign.tables.all_tables import Tables
+from rwa_bench.campaign.tables.carried_loads import carried_table
 from rwa_bench.campaign.tables.paper_tables import comparison_table, instance_table, paper_gap_table
 from rwa_bench.campaign.tables.shown_tables import summary_table
 from rwa_bench.campaign.tables.table_model import Entry, Heading, Table
@@ -52,6 +53,8 @@ class _Column(NamedTuple):
 def write_latex(folder: Path, tables: Tables, width: FigureWidth) -> None:
     for name, table_of in _TABLES.items():
         write_text(folder / f"{name}.tex", rendered(table_of(tables, width), width))
+    if (carried := carried_table(tables, width)).sections:
+        write_text(folder / "carried.tex", rendered(carried, width))
 
 
 def rendered(table: Table, width: FigureWidth) -> str:

@@ -78,7 +78,13 @@ def stacked(lines: list[str], anchor: str, side: str) -> str:
 
 
 def figure(text: str) -> str:
-    return text.replace("<=", r"$\le$").replace("<", "$<$").replace("-", "$-$").replace(" ± ", r"\,$\pm$\,")
+    return (
+        text.replace("<=", r"$\le$")
+        .replace("<", "$<$")
+        .replace(">", "$>$")
+        .replace("-", "$-$")
+        .replace(" ± ", r"\,$\pm$\,")
+    )
 
 
 def superscript(marks: str) -> str:

@@ -8,6 +8,7 @@ import jinja2
 from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.campaign.storage.library import is_from_library
 from rwa_bench.campaign.tables.all_tables import Tables
+from rwa_bench.campaign.tables.carried_loads import carried_table
 from rwa_bench.campaign.tables.headline import headlines_of
 from rwa_bench.campaign.tables.paper_tables import comparison_table
 from rwa_bench.campaign.tables.protocol import limits_by_method, who_was_told_the_target
@@ -38,6 +39,7 @@ def write_report(folder: Folder, tables: Tables, width: FigureWidth, out: Path) 
         caveats=tables.caveats,
         summary=summary_table(tables, "browser"),
         groups=comparison_table(tables, "browser") if tables.is_grouped else None,
+        carried=carried_table(tables, "browser"),
         gaps=gap_table(tables, "browser"),
         gains=gain_table(tables),
         limits=limits_by_method(manifest, tables.methods),

@@ -12,12 +12,13 @@ from rwa_bench.campaign.storage.library import is_from_library
 from rwa_bench.campaign.tables.all_tables import Tables
 from rwa_bench.campaign.tables.caveats import marked_cells
 from rwa_bench.campaign.tables.gaps import GapRow
+from rwa_bench.campaign.tables.series import blocking_series
 from rwa_bench.instances.checking.claims import read_solution
 from rwa_bench.instances.explanations import explain_bound, explain_rejections
 from rwa_bench.instances.formats.safe_text import file_stem
 from rwa_bench.methods.table import STRONGEST
 from rwa_bench.report import campaign_plots, distribution_plots, instance_trends, trend_plots
-from rwa_bench.report.blocking_plot import blocking_plot, blocking_series
+from rwa_bench.report.blocking_plot import blocking_plot
 from rwa_bench.report.figures import MOST_HEIGHT, Palette, is_narrow
 from rwa_bench.report.solution_plot import solution_plot
 from rwa_bench.runs.rows import DROPPED, REFERENCE
@@ -67,7 +68,7 @@ def _single(name: str, heading: str, caption: str, draw: Callable[[Palette], Fig
 
 def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
     """Those for which the campaign has anything to show."""
-    palette, most_panels = Palette(tables.methods), _MOST_PANELS // 2 if is_narrow() else _MOST_PANELS
+    palette, most_panels = Palette(tables.methods, tables.with_kind), _MOST_PANELS // 2 if is_narrow() else _MOST_PANELS
     yield from _blocking_plots(tables, palette, most_panels)
     yield from _gap_plots(tables, palette)
     yield from _trend_plots(tables, palette)
@@ -86,13 +87,16 @@ def _blocking_plots(tables: Tables, palette: Palette, most_panels: int) -> Itera
         f"The rejected share of the offered value, as a mean over {means}. No solution lies below the bound. "
         "The axis is logarithmic, except below its lowest power of ten."
     )
-    flawed, series, number = marked_cells(tables.caveats, "mean"), blocking_series(tables, "available"), 0
-    while series:
-        draw = partial(blocking_plot, tables, "wavelengths", flawed)
-        drawn, number = _within_a_page(draw, series[:most_panels], palette), number + 1
-        name = "blocking" if number == 1 else f"blocking-{number}"
-        yield Plot(name, "Blocking against wavelengths", caption + drawn.note, drawn.figure)
-        series = series[drawn.panels :]
+    caption += " An online method may be unable to come near the bound." if tables.online else ""
+    axes = [("blocking", "available", "wavelengths"), ("blocking-by-load", "load", "offered load (Erlangs)")]
+    for stem, factor, axis in reversed(axes) if tables.online else axes:
+        draw = partial(blocking_plot, tables, axis, marked_cells(tables.caveats, "mean"))
+        series, number = blocking_series(tables, factor), 0
+        while series:
+            drawn, number = _within_a_page(draw, series[:most_panels], palette), number + 1
+            name, heading = stem if number == 1 else f"{stem}-{number}", f"Blocking against {axis.partition(' (')[0]}"
+            yield Plot(name, heading, caption + drawn.note, drawn.figure)
+            series = series[drawn.panels :]
 
 
 def _gap_plots(tables: Tables, palette: Palette) -> Iterator[Plot]:

@@ -119,8 +119,15 @@ def _parameter_plot(
     (figure, axes), common = _figure(quality), quality.common_instances(list(means))
     if against in means:
         look: Any = {"color": of_methods.colour(against), "linestyle": "--", "linewidth": 1}
-        axes.axhline(means[against], label=label(f"{against} (for comparison)", 40), **look)
-    palette, values = Palette(list(lines)), list(dict.fromkeys(value for line in lines.values() for value in line))
+        axes.axhline(means[against], label=label(f"{of_methods.name(against)} (for comparison)", 40), **look)
+    # A line's name ends as those of its methods do, with their kind.
+    kinds = {
+        name: of_methods.name(method).removeprefix(method) for name, line in lines.items() for method in line.values()
+    }
+    palette, values = (
+        Palette(list(lines), lambda name: name + kinds[name]),
+        list(dict.fromkeys(value for line in lines.values() for value in line)),
+    )
     numbers = _as_numbers(values)
     place = numbers or {value: float(position) for position, value in enumerate(values)}
     for name, line in lines.items():

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.solution_checker import check_solution
+from rwa_bench.instances.hindsight import in_hindsight
 from rwa_bench.instances.objectives.table import objective_type
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reading import with_aim
 from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace, renumbered, wavelengths_in_use
 from rwa_bench.instances.values import MOST_DECIMALS, exact_cost
-from rwa_bench.methods.choice import Choice, choose
+from rwa_bench.methods.choice import NEEDS_WAVELENGTHS, Choice, choose
 from rwa_bench.methods.run import Outcome, Request, Run, TooLarge
 from rwa_bench.methods.table import GREEDY, POST_OPTIMIZATION, STRONGEST_BOUND
 from rwa_bench.methods.users import user_functions
@@ -65,10 +66,7 @@ def run_checked(
             if progress and is_gain:
                 progress(cost)
 
-    if method.warm_up or choice.post_optimized or shortens:
-        from rwa_bench.graphs.arrays import problem_of
-
-        problem_of(instance if is_own else instance.for_least_wavelengths)  # this is part of reading
+    _index(instance if is_own else instance.for_least_wavelengths, choice, shortens)
     start = request.start and _completed(instance, request.start, request.seed)
     # A collection over the caller's whole heap can take longer than a short run, and is not its doing.
     with nullcontext() if method.starts_processes else collector_paused():
@@ -94,7 +92,8 @@ def run_checked(
         outcome = outcome._replace(lightpaths=start)  # a method never returns less than it was given
     if fault := _fault_in(instance, outcome.lightpaths):
         return replace(timed, reason=fault)
-    outcome = _fitted(instance, outcome)
+    if not (choice.is_online and instance.objective.may_reject):  # an online answer is final, with its wavelength
+        outcome = _fitted(instance, outcome)
     if start and outcome.lightpaths and (choice.post_optimized or not is_own):
         outcome = outcome._replace(lightpaths=min(outcome.lightpaths, start, key=instance.cost))  # Gr+ may raise a load
     # A method that had to be cut knew nothing of N, and will have reported its W.
@@ -102,6 +101,17 @@ def run_checked(
     if method.user_code and not outcome.layers_cut and _is_misreported(instance, own):
         return _conclude(instance, choice, outcome, replace(timed, misreported=own.reported[-1]))
     return _conclude(instance, choice, outcome, replace(timed, trace=(*outcome.trace, *reported)))
+
+
+def _index(instance: Instance, choice: Choice, shortens: bool) -> None:
+    """Make the forms of the instance that the run will need. That is part of reading, and is not timed."""
+    offline = in_hindsight(instance) if not choice.is_online else None
+    needed = [instance] if choice.method.is_online or shortens else []
+    needed += [offline] if offline and (choice.method.warm_up or choice.post_optimized) else []
+    for each in needed:
+        from rwa_bench.graphs.arrays import problem_of
+
+        problem_of(each)
 
 
 def _is_misreported(instance: Instance, own: _OwnResult) -> bool:
@@ -161,7 +171,11 @@ def _conclude(instance: Instance, choice: Choice, outcome: Outcome, timed: Resul
     if (final := result.cost) is None:
         if outcome.skipped:
             return replace(result, status="skipped", reason=outcome.skipped, trace=())
-        reason = "it returned None" if choice.method.user_code else "stopped before its first solution"
+        reason = (
+            "it returned None"
+            if choice.method.user_code and not choice.method.is_online
+            else "stopped before its first solution"
+        )
         return replace(result, status="no_solution", reason=reason, trace=())
     return replace(
         result,
@@ -191,6 +205,8 @@ def find_bound(instance: Instance, request: Request, stop: threading.Event | Non
 def refuse_unusable(instance: Instance, choice: Choice, request: Request) -> None:
     if not instance.demands:
         raise InputError(f"{instance.name}: it has no demands")
+    if choice.method.user_code and choice.method.is_online and not instance.objective.may_reject:
+        raise InputError(f"{choice.label} on {instance.name}: {NEEDS_WAVELENGTHS}")
     if request.start is not None and not choice.method.takes_start:
         raise InputError(f"{choice.name} builds its solution from nothing, so it takes no --start")
 

@@ -101,7 +101,7 @@ def row_of(result: Result, instance: Instance | None = None) -> Row:
         solution_hash=_hash_of(solution) if solution else None,
         rejected=result.rejected,
         layers_cut=result.layers_cut or None,
-        fewest_hops=total_fewest_hops(instance, solution) if instance and solution and result.rejected else None,
+        fewest_hops=total_fewest_hops(instance, solution) if instance and solution and not all(solution) else None,
         cost=result.cost,
         misreported=result.misreported,
     )

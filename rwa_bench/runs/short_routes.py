@@ -16,7 +16,8 @@ _LEAST_SECONDS_PER_DEMAND = 1e-5
 
 def shortens_routes(instance: Instance, choice: Choice, request: Request) -> bool:
     is_wanted = bool(request.enough) or (choice.method.shortens_routes and request.wants_short_routes)
-    return is_wanted and not instance.objective.depends_on_routes
+    is_final = choice.is_online and instance.objective.may_reject
+    return is_wanted and not (is_final or instance.objective.depends_on_routes)
 
 
 def before_shortening(run: Run) -> Run:

@@ -36,7 +36,11 @@ seeds = st.integers(0, 10**6)
 def test_no_route_exceeds_the_limit_and_no_claim_is_false(seed):
     instance = limited_instance(seed)
     optimum = brute_force(instance)
-    for method in (*METHODS, "ksp-ff[k=1]", "bfd+"):
+    for method in (
+        *(name for name, method in METHODS.items() if "wavelengths" in method.objectives),
+        "ksp-ff[k=1]",
+        "bfd+",
+    ):
         result = rwa.solve(instance, method, seed=seed, iterations=200)
         assert is_valid(instance, result.lightpaths), method
         assert (result.lower_bound or 0) <= optimum <= result.wavelengths

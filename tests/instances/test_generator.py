@@ -51,6 +51,7 @@ def test_the_bundled_suites_never_change():
     }
     assert digests == {
         "blocking": "df5c7f4392dc",
+        "dynamic": "534e208ef1f5",
         "loads": "284e0ee0a1a2",
         "hard": "2f4ad0f74a12",
         "demo": "f251020e5d48",

@@ -15,8 +15,9 @@ import rwa_bench as rwa
 from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.campaign.tables.all_tables import tables_of
 from rwa_bench.campaign.tables.selection import select
+from rwa_bench.campaign.tables.series import blocking_series
 from rwa_bench.cli.terminal import print_tables
-from rwa_bench.report.blocking_plot import blocking_plot, blocking_series
+from rwa_bench.report.blocking_plot import blocking_plot
 from rwa_bench.report.figures import Palette, styled
 from rwa_bench.report.instance_trends import series_against
 
@@ -77,7 +78,7 @@ def test_the_blocking_figure_has_a_panel_for_each_network_and_shows_zero(study):
         figure = blocking_plot(tables, "N", set(), blocking_series(tables, "available"), Palette(tables.methods))
     assert [axes.get_title() for axes in figure.axes] == ["polska, load 10", "nobel-us, load 10"]
     axes, groups = figure.axes[0], pd.read_csv(study / "groups.csv").query("method == 'gr' and network == 'polska'")
-    assert axes.get_legend_handles_labels()[1][-2:] == ["best known", "lower bound"]
+    assert axes.get_legend_handles_labels()[1][-2:] == ["best in hindsight", "lower bound"]
     assert list(axes.containers[0].lines[0].get_ydata()) == pytest.approx(list(groups.blocking_pct))
     assert (axes.get_yscale(), axes.get_ylim()[0], groups.blocking_pct.min()) == ("symlog", 0, 0)
     assert len({container.lines[0].get_color() for container in axes.containers}) == 6

@@ -39,7 +39,8 @@ def _is_matrix(source: Source) -> bool:
     return source.is_table and not source.options.columns and find_matrix(source.table("demands")) is not None
 
 
-def _read(source: Source, network: Network) -> DemandList:
+def read_entries(source: Source, network: Network) -> tuple[list[Traffic], str | None, list[str]]:
+    """With their unit, and warnings."""
     table, options, warnings = source.table("demands"), source.options, []
     if not (matrix := find_matrix(table)):
         raise InputError(f"{table.origin}: not a square matrix of numbers, with or without the nodes' names")
@@ -54,19 +55,26 @@ def _read(source: Source, network: Network) -> DemandList:
     traffic = _entries(table, matrix, sources, targets, source)
     unit = _unit(matrix)
     warnings += _title_warnings(matrix, unit)
-    capacity = (
-        None if options.capacity is None else Capacity(options.take("capacity"), unit, table.origin, "the matrix")
+    if unknown := sum(
+        cell in _UNKNOWN for k, row in enumerate(matrix.rows) for cell in row.cells[:k] + row.cells[k + 1 :]
+    ):
+        warnings.append(f"took {unknown} entries of NaN or NA as no traffic")
+    return traffic, unit, warnings
+
+
+def _read(source: Source, network: Network) -> DemandList:
+    (traffic, unit, warnings), options, origin = (
+        read_entries(source, network),
+        source.options,
+        source.table("demands").origin,
     )
+    capacity = None if options.capacity is None else Capacity(options.take("capacity"), unit, origin, "the matrix")
     if not capacity and (volume := next((each for each in traffic if unit or each.volume != int(each.volume)), None)):
         raise InputError(
             f"{volume.place}: {volume.volume}{f' {unit}' if unit else ''} is traffic, not a number of lightpaths; "
             "say how much one lightpath carries with --capacity"
         )
     rows = as_lightpaths(traffic, capacity)
-    if unknown := sum(
-        cell in _UNKNOWN for k, row in enumerate(matrix.rows) for cell in row.cells[:k] + row.cells[k + 1 :]
-    ):
-        warnings.append(f"took {unknown} entries of NaN or NA as no traffic")
     rows.warnings += warnings
     if not capacity:
         rows.notes.append("each entry counts lightpaths; if they are traffic volumes, give --capacity")

@@ -22,13 +22,13 @@ from rwa_bench.instances.results import (
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 FORMATS = ("rwa-bound/1", "rwa-bound/2", "rwa-bound/3")
-CONDITIONS = ("max_hops", "max_km", "available", "period", "pinned")
+CONDITIONS = ("max_hops", "max_km", "available", "period", "pinned", "warm_up")
 
 
 def limit_record(instance: Instance) -> dict[str, Any]:
     """What a result holds for. Its lightpaths and bound are checked under the instance's own conditions."""
     limits = {"max_hops": instance.max_hops, "max_km": instance.max_km, "available": instance.objective.available}
-    limits |= {"period": instance.period, "pinned": len(instance.pinned)}
+    limits |= {"period": instance.period, "pinned": len(instance.pinned), "warm_up": instance.warm_up}
     return {key: value for key, value in limits.items() if value}
 
 

@@ -17,13 +17,14 @@ from rwa_bench.instances.reach import checked_limit
 from rwa_bench.instances.results import Lightpath
 from rwa_bench.instances.values import exact_cost, positive_value
 from rwa_bench.runtime.errors import InputError, blamed_on, quoted, suggestion
+from rwa_bench.runtime.settings import check_whole
 
 FORMATS = tuple(f"rwa-instance/{version}" for version in range(1, 5))
 """An instance has the oldest that holds it. An older release refuses a later one, and so cannot drop a key."""
 _LATER_KEYS = {"wavelengths": 3, "period": 3, "objective": 4, "warm_up": 4, "channels": 4}
 _LATER_KEYS_OF_DEMANDS = {"value": 3, "pinned": 3}
 """Each with the version from which it counts."""
-_UNSUPPORTED_KEYS = ("warm_up", "channels")
+_UNSUPPORTED_KEYS = ("channels",)
 _KEYS = {
     "format",
     "name",
@@ -41,7 +42,7 @@ _KEYS = {
     "is_drawing",
     "generated",
 }
-_GENERATED_KEYS = ("network", "pattern", "demands", "load", "days", "seed")
+_GENERATED_KEYS = ("network", "pattern", "demands", "load", "days", "seed", "matrix")
 
 
 def _is_instance(source: Source) -> bool:
@@ -81,6 +82,8 @@ def _read(source: Source) -> Draft:
         draft.limit = checked_limit(record.get("max_hops"), record.get("max_km"))
         draft.planning.aim = Aim(later.get("objective"), checked_wavelengths(later.get("wavelengths")))
         chosen_type(*draft.planning.aim)
+        check_whole(later.get("warm_up"), "warm_up", least=0)
+        draft.planning.warm_up = later.get("warm_up")
         period = fields.as_time(later.get("period"), "period")
         draft.planning.period = None if period is None else parse_period(period)[0]
     except InputError as error:  # it speaks of options
@@ -114,6 +117,7 @@ def _generated(record: dict[str, Any], place: str) -> Generated:
         None if load is None else float(load),
         fields.optional(record, "days", int, place),
         fields.optional(record, "seed", int, place),
+        fields.optional(record, "matrix", str, place),
     )
 
 
@@ -160,7 +164,7 @@ def write_instance(instance: Instance, path: Path) -> None:
 def instance_text(instance: Instance) -> str:
     network, objective, available = instance.network, name_to_store(instance.objective), instance.objective.available
     is_planning = any((available, instance.values, instance.period, instance.pinned))
-    version = 4 if objective else 3 if is_planning else 2 if instance.limit else 1
+    version = 4 if objective or instance.warm_up else 3 if is_planning else 2 if instance.limit else 1
     document: dict[str, Any] = {
         "format": FORMATS[version - 1],
         "name": instance.name,
@@ -170,12 +174,14 @@ def instance_text(instance: Instance) -> str:
         "links": network.links,
     }
     if made := instance.generated:
-        facts = {key: getattr(made, key) for key in _GENERATED_KEYS}
+        facts = {key: getattr(made, key) for key in _GENERATED_KEYS if key != "matrix" or made.matrix}
         document["generated"] = facts | {"load": made.load and exact_cost(made.load)}
     if objective:
         document["objective"] = objective
     if available:
         document["wavelengths"] = available
+    if instance.warm_up:
+        document["warm_up"] = instance.warm_up
     if instance.period:
         document["period"] = instance.period
     if instance.limit:

@@ -89,7 +89,7 @@ def _entries(instances: list[Instance]) -> dict[str, InstanceEntry]:
         if "\r" in name or "\0" in name:
             raise InputError(f"the name {quoted(name)} has a character that CSV files cannot keep; rename it")
         is_bundled = name in files and read(files[name], ReadOptions()).instance == instance
-        entry = InstanceEntry(name, instance.fingerprint, len(instance.demands), is_bundled, objective)
+        entry = InstanceEntry(name, instance.fingerprint, objective.demands, is_bundled, objective)
         if entries.setdefault(name.casefold(), entry) != entry:
             raise InputError(f"two different instances are named {quoted(name)}; rename one")
     return {entry.name: entry for entry in entries.values()}

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,8 +11,9 @@ from rwa_bench.instances import bundled
 from rwa_bench.instances.formats.demands import matrix_series
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.source import Source
+from rwa_bench.instances.instance_sets import without_wavelengths
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.reading import read, read_instance, with_aim
+from rwa_bench.instances.reading import read, read_instance, with_aim, with_warm_up
 from rwa_bench.runtime.errors import InputError
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
@@ -31,16 +31,11 @@ def read_targets(targets: Iterable[Any], options: ReadOptions, wavelengths: Sequ
     ]
 
 
-def without_wavelengths(name: str) -> str:
-    """What the names of one instance with several numbers of wavelengths have in common."""
-    return re.sub(r"-w[0-9]+$", "", name)
-
-
 def _read_all(targets: Iterable[Any], options: ReadOptions) -> list[Instance]:
     instances = []
     for target in targets:
         if isinstance(target, Instance):
-            instances.append(with_aim(target, options.objective, options.wavelengths))
+            instances.append(with_warm_up(with_aim(target, options.objective, options.wavelengths), options.warm_up))
         elif not isinstance(target, str | os.PathLike):
             instances.append(read_instance(target, options))
         # A results folder named after its suite must not hide the suite.

@@ -39,8 +39,8 @@ _PLOTS = (
     "gap-by-*",
     "solution-*",
 )
-_SUMMARIES = ["gaps.csv", "groups.csv", "summary.csv", "report.html"]
-_SUMMARIES += [f"tables/{table}.tex" for table in ("gaps", "summary", "comparison", "instances")]
+_SUMMARIES = ["carried.csv", "gaps.csv", "groups.csv", "summary.csv", "report.html"]
+_SUMMARIES += [f"tables/{table}.tex" for table in ("gaps", "summary", "comparison", "instances", "carried")]
 _SUMMARIES += [f"plots/{plot}.{kind}" for plot in _PLOTS for kind in ("svg", "pdf")]
 
 

@@ -45,6 +45,7 @@ class InstanceEntry:
     name: str
     fingerprint: str
     demands: int
+    """Without those of a warm-up."""
     bundled: bool
     """If not, the folder holds a copy."""
     objective: Objective
@@ -65,7 +66,8 @@ class Manifest:
     methods: dict[str, str | None] = field(default_factory=dict)
     """Each with the hash of its source file, if it is a user's."""
     definitions: dict[str, dict[str, str]] = field(default_factory=dict)
-    """What a label stands for: its `method`, a program's `command`, or that it was a `function` sent from memory."""
+    """What a label stands for: its `method`, a program's `command`, or that it was a `function` sent from memory.
+    A user's function may also be `online`."""
     files: dict[str, dict[str, str | None]] = field(default_factory=dict)
     """For each of the users' methods, all of the user's files that its runs loaded, with their hashes."""
     asked: dict[str, dict[str, int]] | None = None
@@ -106,6 +108,11 @@ class Manifest:
         """Its entry, unless it is a user's."""
         return None if "function" in self.definitions.get(label, {}) else built_in(self.written(label).name)
 
+    def is_online(self, label: str) -> bool:
+        if entry := self.built_in(label):
+            return entry.is_online and not self.written(label).name.endswith("+")
+        return "online" in self.definitions.get(label, {})
+
     def label_of(self, text: str) -> str | None:
         return next((label for label in self.methods if self.text_of(label) == text), None)
 
@@ -126,6 +133,8 @@ def definition_of(choice: Choice) -> dict[str, str]:
         definition |= {"program": code.program.name, "command": code.program.command}
     if code and code.pickled:
         definition["function"] = choice.name
+    if code and choice.is_online:
+        definition["online"] = "true"
     return definition
 
 

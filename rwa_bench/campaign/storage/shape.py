@@ -23,6 +23,7 @@ class Shape(NamedTuple):
     peak: int
     pinned: int
     period: Time | None
+    warm_up: int | None
 
 
 def shape_of(instance: Instance) -> Shape:
@@ -40,4 +41,5 @@ def shape_of(instance: Instance) -> Shape:
         peak_of(instance),
         len(instance.pinned),
         instance.period,
+        instance.warm_up,
     )

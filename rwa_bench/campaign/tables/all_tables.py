@@ -3,18 +3,17 @@
 import logging
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 from rwa_bench.campaign.storage.evidence import Evidence, gather_evidence
 from rwa_bench.campaign.storage.folder import Folder
 from rwa_bench.campaign.storage.library import library_beaten
 from rwa_bench.campaign.tables.caveats import Caveat, caveats_of
-from rwa_bench.campaign.tables.csv_tables import to_twelve_digits, write_table
 from rwa_bench.campaign.tables.gaps import GapRow, gaps_of
 from rwa_bench.campaign.tables.groups import Group, GroupRow, group_rows, groups_of
+from rwa_bench.campaign.tables.protocol import online_methods
 from rwa_bench.campaign.tables.samples import Samples, samples_of
 from rwa_bench.campaign.tables.selection import Selection, select
-from rwa_bench.campaign.tables.summary import MethodSummary, Summary, summary_of
+from rwa_bench.campaign.tables.summary import Summary, summary_of
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.runs.rows import Cell, Row, by_cell
 
@@ -39,6 +38,14 @@ class Tables:
     def methods(self) -> list[str]:
         """Those that have runs."""
         return [row.method for row in self.summary.rows]
+
+    @cached_property
+    def online(self) -> list[str]:
+        return online_methods(self.selection.manifest, self.methods)
+
+    def with_kind(self, method: str) -> str:
+        """Its name, and whether it is online if any method is."""
+        return f"{method} ({'online' if method in self.online else 'offline'})" if self.online else method
 
     @cached_property
     def cells(self) -> dict[Cell, list[Row]]:
@@ -68,11 +75,3 @@ def tables_of(folder: Folder, selection: Selection | None = None) -> Tables:
     summary = summary_of(gaps, by_cell(selection.runs), caveats, methods, selection.against, samples)
     means = group_rows(groups, gaps, methods, samples)
     return Tables(selection, evidence, samples, gaps, groups, means, summary, caveats, beaten)
-
-
-def write_csv_tables(tables: Tables, out: Path) -> None:
-    generated = {group.name for group in tables.groups if group.is_generated}
-    means = [row for row in tables.group_rows if row.group in generated]
-    write_table(out / "gaps.csv", GapRow._fields, tables.gaps)
-    write_table(out / "groups.csv", GroupRow._fields, means, to_twelve_digits)
-    write_table(out / "summary.csv", MethodSummary._fields, tables.summary.rows)

@@ -15,6 +15,7 @@ from rwa_bench.campaign.tables.protocol import (
     is_told,
     iteration_unit,
     limits_by_method,
+    online_methods,
     who_was_told_the_target,
 )
 from rwa_bench.campaign.tables.selection import Selection
@@ -206,6 +207,23 @@ def _different_iteration_units(campaign: _Campaign) -> Iterator[Caveat]:
         )
 
 
+def _hindsight(campaign: _Campaign) -> Iterator[Caveat]:
+    methods = list(dict.fromkeys(method for _, method in campaign.cells))
+    if not (online := online_methods(campaign.manifest, methods)):
+        return
+    if len(online) < len(methods):
+        text = (
+            "An online method answers each request as it comes, and an offline one saw the whole trace. "
+            "A comparison of the two kinds measures that knowledge too."
+        )
+        yield Caveat("online against offline", text, ("mean",))
+    text = (
+        "The bound and the best known are in hindsight. No policy does better than the bound on these traces, "
+        "and an online one may be unable to come near it."
+    )
+    yield Caveat("hindsight", text, ("gap", "optimum"))
+
+
 def _target(campaign: _Campaign) -> Iterator[Caveat]:
     runs = [row for rows in campaign.cells.values() for row in rows]
     if any(row.target is not None for row in runs):
@@ -230,7 +248,7 @@ def _cpu_share(campaign: _Campaign) -> Iterator[Caveat]:
         (False, _TIMES, "Times"),
         (True, (*_RESULTS, *_TIMES), "Times, and results under a time limit,"),
     ):
-        text += f" depend on the cores in use, and some runs used more than their {threads} or far less than one"
+        text += f" depend on the CPU, and some runs used more than {threads} core(s), or far less than one"
         yield from _marking(campaign, "CPU share", figures, text, partial(mark, by_clock=by_clock))
 
 
@@ -341,6 +359,7 @@ _FINDERS = (
     _misreported_runs,
     _untraced_runs,
     _different_limits,
+    _hindsight,
     _target,
     _other_machines,
     _reach_limits,

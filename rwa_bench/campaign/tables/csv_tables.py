@@ -1,9 +1,14 @@
-"""The rows of gaps.csv, groups.csv and summary.csv as columns and cells."""
+"""A campaign's tables as CSV files."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from rwa_bench.campaign.tables.all_tables import Tables
+from rwa_bench.campaign.tables.carried_loads import CarriedLoad, carried_loads
+from rwa_bench.campaign.tables.gaps import GapRow
+from rwa_bench.campaign.tables.groups import GroupRow
+from rwa_bench.campaign.tables.summary import MethodSummary
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.text import write_text
 from rwa_bench.instances.objectives.objective import Objective
@@ -18,18 +23,28 @@ def as_columns(fields: Sequence[str], rows: Sequence[Any]) -> tuple[list[str], l
     return columns, [[str(cell) if isinstance(cell, Objective) else cell for cell in row] for row in cells]
 
 
-def to_six_decimals(value: float) -> float:
+def _to_six_decimals(value: float) -> float:
     """A tiny p-value must not become 0."""
     return round(value, 6) if abs(value) >= 1e-3 else float(f"{value:.3g}")
 
 
-def to_twelve_digits(value: float) -> float:
+def _to_twelve_digits(value: float) -> float:
     return float(f"{value:.12g}")
 
 
-def write_table(
-    path: Path, fields: Sequence[str], rows: Sequence[Any], rounded: Callable[[float], float] = to_six_decimals
+def _write(
+    path: Path, fields: Sequence[str], rows: Sequence[Any], rounded: Callable[[float], float] = _to_six_decimals
 ) -> None:
     columns, cells = as_columns(fields, rows)
     cells = [[rounded(cell) if isinstance(cell, float) else cell for cell in row] for row in cells]
     write_text(path, csv_text([columns, *cells]))
+
+
+def write_csv_tables(tables: Tables, out: Path) -> None:
+    generated = {group.name for group in tables.groups if group.is_generated}
+    means = [row for row in tables.group_rows if row.group in generated]
+    _write(out / "gaps.csv", GapRow._fields, tables.gaps)
+    _write(out / "groups.csv", GroupRow._fields, means, _to_twelve_digits)
+    _write(out / "summary.csv", MethodSummary._fields, tables.summary.rows)
+    if carried := carried_loads(tables):
+        _write(out / "carried.csv", CarriedLoad._fields, carried)

@@ -67,6 +67,8 @@ class GapRow(NamedTuple):
     pattern: str | None
     load: Cost | None
     traffic_seed: int | None
+    warm_up: int | None
+    online: bool
     base_method: str
     parameters: Mapping[str, Cost | str]
 
@@ -132,6 +134,8 @@ def gaps_of(folder: Folder, selection: Selection, evidence: dict[str, Evidence],
                 pattern=made.pattern,
                 load=None if made.load is None else exact_cost(made.load),
                 traffic_seed=made.seed,
+                warm_up=shown.shape.warm_up if shown.shape else None,
+                online=selection.manifest.is_online(method),
                 base_method=written.name,
                 parameters={key: _number_or_text(value) for key, value in written.parameters.items()},
             )

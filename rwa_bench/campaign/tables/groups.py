@@ -22,7 +22,9 @@ class Factors(NamedTuple):
 
     network: str | None
     pattern: str | None
+    matrix: str | None
     demands: int | None
+    warm_up: int | None
     load: Cost | None
     days: int | None
     period: Time | None
@@ -40,7 +42,9 @@ class Factors(NamedTuple):
 _WORDS = {
     "network": "{}",
     "pattern": "{}",
+    "matrix": "{}",
     "demands": "{} demands",
+    "warm_up": "warm-up {}",
     "load": "load {}",
     "days": "{} days",
     "period": "period {}",
@@ -84,10 +88,13 @@ class GroupRow(NamedTuple):
     period: Time | None
     max_hops: int | None
     max_km: Km | None
+    matrix: str | None
     demands: int
+    warm_up: int | None
     available: int | None
     objective: Objective
     method: str
+    online: bool
     base_method: str
     instances: int
     cost_mean: float | None
@@ -134,7 +141,7 @@ def _in_order(keys: Collection[tuple[Factors, str | None]]) -> list[tuple[Factor
     def rank(key: tuple[Factors, str | None]) -> tuple[Cost, ...]:
         factors = key[0]
         network = place.setdefault((factors.network, factors.topology), len(place))
-        pattern = place.setdefault(factors.pattern, len(place))
+        pattern = place.setdefault((factors.pattern, factors.matrix, None), len(place))
         return network, pattern, factors.demands or 0, factors.load or 0, factors.available or 0
 
     return [*sorted((key for key in keys if key[1] is None), key=rank), *(key for key in keys if key[1] is not None)]
@@ -147,7 +154,9 @@ def _factors(gap: GapRow, evidence: Evidence) -> Factors:
     return Factors(
         gap.network,
         gap.pattern,
+        made.matrix,
         gap.demands,
+        gap.warm_up,
         gap.load,
         made.days,
         shape.period if shape else None,
@@ -208,10 +217,13 @@ def _row(group: Group, gaps: list[GapRow], samples: Samples) -> GroupRow:
         factors.period,
         first.max_hops,
         first.max_km,
+        factors.matrix,
         first.demands,
+        factors.warm_up,
         factors.available,
         first.objective,
         first.method,
+        first.online,
         first.base_method,
         len({samples[gap.instance] for gap in solved}),
         *with_interval(lambda gap: gap.cost_mean),

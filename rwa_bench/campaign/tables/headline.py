@@ -25,25 +25,30 @@ class Headline(NamedTuple):
 
 
 def headlines_of(tables: Tables) -> list[Headline]:
-    return list(filter(None, [_headline(tables)]))
+    """Online methods are ranked apart from those that saw the whole trace."""
+    offline = [method for method in tables.methods if method not in tables.online]
+    kinds = {"online ": tables.online, "offline " if tables.online else "": offline}
+    return [headline for kind, methods in kinds.items() if (headline := _headline(tables, methods, kind))]
 
 
-def _headline(tables: Tables) -> Headline | None:
+def _headline(tables: Tables, methods: list[str], kind: str) -> Headline | None:
     """None if no run has a solution. Only the methods that solved the most instances, and the same ones, are ranked."""
     excess: dict[str, dict[str, float]] = defaultdict(dict)
     for (instance, method), percent in excesses_of(tables.gaps)[0].items():
-        excess[method][instance] = percent
+        if method in methods:
+            excess[method][instance] = percent
     if not excess:
         return None
     instances = max((own.keys() for own in excess.values()), key=len)
     means = {method: mean(own.values()) for method, own in excess.items() if own.keys() == instances}
     leaders = [method for method in means if means[method] <= min(means.values()) + _ROUNDING]
     names = first_few(leaders, _NAMES_SHOWN)
-    if len(tables.methods) == 1:
-        best = f"{names} is the only method."
+    if len(methods) == 1:
+        best = f"{names} is the only {kind}method."
     else:
-        best = f"{names} {'has' if len(leaders) == 1 else 'share'} the least mean gap."
-    if unranked := [method for method in tables.methods if method not in means]:
+        among = f" among the {kind}methods" if kind else ""
+        best = f"{names} {'has' if len(leaders) == 1 else 'share'} the least mean gap{among}."
+    if unranked := [method for method in methods if method not in means]:
         best += f" Not ranked, for lack of solutions on some of its instances: {first_few(unranked, _NAMES_SHOWN)}."
     return Headline(best, _distance(tables, leaders), _certainty(tables, leaders, list(means)))
 
@@ -70,7 +75,7 @@ def _certainty(tables: Tables, leaders: list[str], ranked: list[str]) -> str:
     objectives, others = tables.selection.manifest.objectives, [method for method in ranked if method not in leaders]
     tests = compared_with(leaders[0], ranked, tables.cells, objectives, tables.samples)
     if not (tests := {method: tests[method] for method in others if method in tests}):
-        return "No method is behind, so there is no lead to test."
+        return "There is no lead to test."
     closest = max(tests, key=lambda method: (not tests[method].is_behind, tests[method].p_value))
     test, lead = tests[closest], "The lead" if len(leaders) == 1 else f"The lead of {leaders[0]}"
     p = shown_p_value(test.p_value)

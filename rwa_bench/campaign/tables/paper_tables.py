@@ -12,7 +12,7 @@ from rwa_bench.campaign.tables.caveats import Figure
 from rwa_bench.campaign.tables.gaps import GapRow, shown_optimum
 from rwa_bench.campaign.tables.groups import in_words, varying
 from rwa_bench.campaign.tables.scores import Line, Score, lines_of, mean_line, mean_of_all
-from rwa_bench.campaign.tables.shown_tables import PUBLISHED
+from rwa_bench.campaign.tables.shown_tables import PUBLISHED, kind_column
 from rwa_bench.campaign.tables.table_model import (
     Column,
     Heading,
@@ -27,7 +27,7 @@ from rwa_bench.campaign.tables.table_model import (
     table_of,
 )
 
-_FACTOR_HEADINGS = {"available": "N"}
+_FACTOR_HEADINGS = {"available": "N", "warm_up": "warm-up"}
 
 
 def _decimals(lines: list[Line]) -> int:
@@ -57,7 +57,13 @@ def _by_network(lines: list[Line]) -> tuple[list[Part[Line]], list[Column[Line]]
         network: [line.group.factors for line in own if line.group] for network, own in networks.items() if network
     }
     inner = list(dict.fromkeys(name for own in factors.values() for name in varying(own)))
-    stated = {"network", "demands", "load", *varying([each for own in factors.values() for each in own])} - set(inner)
+    stated = {
+        "network",
+        "demands",
+        "load",
+        "available",
+        *varying([each for own in factors.values() for each in own]),
+    } - set(inner)
 
     def factor(name: str, line: Line) -> str:
         return shown_number(getattr(line.group.factors, name)) if line.group and line.group.is_generated else ""
@@ -65,7 +71,7 @@ def _by_network(lines: list[Line]) -> tuple[list[Part[Line]], list[Column[Line]]
     def name_of(line: Line) -> str:
         return "" if inner and line.group and line.group.is_generated else line.name
 
-    numbers = ("demands", "load", "days", "period", "pinned", "available")
+    numbers = ("demands", "warm_up", "load", "days", "period", "pinned", "available")
     columns: list[Column[Line]] = [
         Column(Heading(_FACTOR_HEADINGS.get(name, name), name not in numbers, is_key=True), partial(factor, name))
         for name in inner
@@ -92,12 +98,15 @@ def comparison_table(tables: Tables, medium: Medium) -> Table:
         return "" if line.is_overall else shown_number(getattr(facts[line.instances[0]], field))
 
     def of_method(method: str) -> Column[Line]:
+        is_online = method in tables.online
+
         def is_best(line: Line) -> bool:
-            means = {name: score.mean for name, score in line.scores.items() if score.is_complete}
+            rivals = {name: score for name, score in line.scores.items() if (name in tables.online) == is_online}
+            means = {name: score.mean for name, score in rivals.items() if score.is_complete}
             return method in means and means[method] == min(means.values())
 
         return Column(
-            Heading(method),
+            Heading(tables.with_kind(method)),
             lambda line: _shown_score(line.scores[method], decimals) if method in line.scores else "n/a",
             ("mean",) if tables.is_grouped else ("mean", "spread"),
             cells_of=lambda line: line.cells(method),
@@ -111,7 +120,8 @@ def comparison_table(tables: Tables, medium: Medium) -> Table:
         Column(Heading("board 2022"), partial(published, "leaderboard_2022")),
         *map(of_method, tables.methods),
     ]
-    notes = [_how_scored(tables), "The least mean of a row is bold." * (medium != "terminal")]
+    of_each_kind = ", for each kind of method" if 0 < len(tables.online) < len(tables.methods) else ""
+    notes = [_how_scored(tables), f"The least mean of a row is bold{of_each_kind}." * (medium != "terminal")]
     notes += [PUBLISHED] if any(gap.published_2020 for gap in tables.gaps) else []
     parts.append(Part([mean_line(lines)]))
     return table_of(parts, columns, lambda line: [], medium, " ".join(filter(None, notes)), tables.caveats)
@@ -137,6 +147,7 @@ def paper_gap_table(tables: Tables, medium: Medium) -> Table:
 
     columns: list[Column[tuple[Line, str]]] = [
         Column(key("method"), lambda row: row[1]),
+        kind_column(tables, lambda row: row[1]),
         column("best %" if is_blocking else "best", lambda line, score: shown_number(score.best, decimals), "best"),
         column(
             "blocking %" if is_blocking else f"mean {tables.objective.symbol}",
@@ -183,6 +194,7 @@ def instance_table(tables: Tables, medium: Medium) -> Table:
         Column(Heading("links"), partial(of_shape, "links")),
         Column(Heading("fibres", is_text=True), of_first(fibres)),
         Column(Heading("demands"), of_first(lambda gap: str(gap.demands))),
+        Column(Heading("warm-up"), partial(of_shape, "warm_up")),
         Column(Heading("peak"), partial(of_shape, "peak")),
         Column(Heading("pinned"), partial(of_shape, "pinned")),
         Column(Heading("period"), partial(of_shape, "period")),

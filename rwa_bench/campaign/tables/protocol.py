@@ -62,3 +62,8 @@ def who_was_told_the_target(runs: Iterable[Row]) -> str:
     return f"The lower bound was given as a target to stop at to {', '.join(told)}" + (
         f"; not to {', '.join(others)}." if others else "."
     )
+
+
+def online_methods(manifest: Manifest, methods: Iterable[str]) -> list[str]:
+    """Where every demand must be served, an online method is only a baseline that takes the demands by start."""
+    return [method for method in methods if manifest.objective.may_reject and manifest.is_online(method)]

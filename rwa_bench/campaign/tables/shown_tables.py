@@ -1,6 +1,6 @@
 """The tables with a row for each method: over all instances, on each instance, and against another method."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 
 from rwa_bench.campaign.tables.all_tables import Tables
@@ -12,6 +12,7 @@ from rwa_bench.campaign.tables.table_model import (
     Heading,
     Medium,
     Part,
+    Record,
     Table,
     decimals_for,
     key,
@@ -32,6 +33,13 @@ _ON_SCREEN: tuple[Medium, ...] = ("terminal", "browser")
 _BROWSER: tuple[Medium, ...] = ("browser",)
 
 
+def kind_column(tables: Tables, method_of: Callable[[Record], str]) -> Column[Record]:
+    """It is empty, and so left out, unless a method is online."""
+    return Column(
+        key("online"), lambda record: "yes" if method_of(record) in tables.online else "no" * bool(tables.online)
+    )
+
+
 def summary_table(tables: Tables, medium: Medium) -> Table:
     summary, against = tables.summary, tables.selection.against
     decimals = decimals_for([row.blocking_pct_mean for row in summary.rows])
@@ -44,6 +52,7 @@ def summary_table(tables: Tables, medium: Medium) -> Table:
 
     columns: list[Column[MethodSummary]] = [
         Column(key("method"), lambda row: row.method),
+        kind_column(tables, lambda row: row.method),
         Column(
             Heading("mean gap %"),
             lambda row: shown_gap(row.gap_pct_mean, 1, summary.is_proven),
@@ -52,7 +61,12 @@ def summary_table(tables: Tables, medium: Medium) -> Table:
         Column(
             Heading("blocking %"), lambda row: shown_number(row.blocking_pct_mean, decimals), ("mean", "overall mean")
         ),
-        Column(Heading("at best known"), lambda row: f"{row.at_best_known} of {row.instances}", ("best",), _WIDE),
+        Column(
+            Heading("at best known", is_optional=True),
+            lambda row: f"{row.at_best_known} of {row.instances}",
+            ("best",),
+            _WIDE,
+        ),
         Column(Heading("wins/ties/losses"), record, (), ("column",)),
         Column(Heading("wins"), lambda row: shown_number(row.wins), (), _WIDE),
         Column(Heading("ties"), lambda row: shown_number(row.ties), (), _WIDE),
@@ -63,14 +77,17 @@ def summary_table(tables: Tables, medium: Medium) -> Table:
             ("comparison",),
             cells_of=lambda row: cells_of(row.method, against),
         ),
-        Column(Heading("detour %"), lambda row: shown_number(row.detour_pct_mean, 1), (), _WIDE),
+        Column(Heading("detour %", is_optional=True), lambda row: shown_number(row.detour_pct_mean, 1), (), _WIDE),
         Column(
             Heading("to best (s)"),
             lambda row: shown_seconds(row.seconds_to_best_mean),
             ("time to best", "overall mean"),
         ),
         Column(
-            Heading("seconds"), lambda row: shown_seconds(row.seconds_mean), ("seconds", "overall mean"), _ON_SCREEN
+            Heading("seconds", is_optional=True),
+            lambda row: shown_seconds(row.seconds_mean),
+            ("seconds", "overall mean"),
+            _ON_SCREEN,
         ),
     ]
     explanation = " ".join(filter(None, [tables.objective.explanation, _how_compared(tables)]))
@@ -83,8 +100,9 @@ def _how_compared(tables: Tables) -> str:
     if not (counts := sorted({row.samples for row in tables.summary.rows if row.samples})):
         return ""
     samples = f"{counts[0]}" if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
+    against = tables.with_kind(tables.selection.against)
     text = (
-        f"Wins, ties and losses count instances, by mean {tables.objective.noun} against {tables.selection.against}. "
+        f"Wins, ties and losses count instances, by mean {tables.objective.noun} against {against}. "
         f"p is from Wilcoxon's signed-rank test on {samples} independent sample(s), with Holm's correction."
     )
     shown = {gap.instance for gap in tables.gaps}
@@ -98,6 +116,7 @@ def gap_table(tables: Tables, medium: Medium) -> Table:
     decimals = decimals_for([gap.blocking_pct for gap in tables.gaps])
     columns: list[Column[GapRow]] = [
         Column(key("method"), lambda gap: gap.method),
+        kind_column(tables, lambda gap: gap.method),
         Column(Heading("runs"), lambda gap: str(gap.runs), ("spread",), _BROWSER),
         Column(Heading("best"), lambda gap: shown_number(gap.cost_best), ("best",)),
         Column(Heading(f"mean {tables.objective.symbol}"), lambda gap: shown_number(gap.cost_mean), ("mean",)),
@@ -108,9 +127,9 @@ def gap_table(tables: Tables, medium: Medium) -> Table:
         Column(Heading("vs gr %"), lambda gap: shown_number(gap.gain_vs_gr_pct, 1)),
         Column(Heading("gap closed %"), lambda gap: shown_number(gap.gap_closed_pct, 0), (), _BROWSER),
         Column(Heading("vs rgr %"), lambda gap: shown_number(gap.gain_vs_rgr_pct, 1), (), _BROWSER),
-        Column(Heading("detour %"), lambda gap: shown_number(gap.detour_pct, 1)),
+        Column(Heading("detour %", is_optional=True), lambda gap: shown_number(gap.detour_pct, 1)),
         Column(Heading("to best (s)"), lambda gap: shown_seconds(gap.seconds_to_best), ("time to best",)),
-        Column(Heading("seconds"), lambda gap: shown_seconds(gap.seconds_mean), ("seconds",)),
+        Column(Heading("seconds", is_optional=True), lambda gap: shown_seconds(gap.seconds_mean), ("seconds",)),
     ]
     instances = [list(own) for _, own in groupby(tables.gaps, key=lambda gap: gap.instance)]
     parts = [Part(own, own[0].instance, _facts(own[0]), own[0].proven) for own in instances]
@@ -132,8 +151,8 @@ def gain_table(tables: Tables) -> Table:
         return (gain.instance, gain.method), (gain.instance, gain.other)
 
     columns: list[Column[Gain]] = [
-        Column(key("method"), lambda gain: gain.method),
-        Column(key("against"), lambda gain: gain.other),
+        Column(key("method"), lambda gain: tables.with_kind(gain.method)),
+        Column(key("against"), lambda gain: tables.with_kind(gain.other)),
         Column(Heading("pairs"), lambda gain: str(gain.pairs), ("spread",)),
         Column(Heading("saved"), lambda gain: shown_number(gain.saved), ("mean",)),
         Column(Heading("95% interval"), interval),

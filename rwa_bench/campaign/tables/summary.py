@@ -30,6 +30,7 @@ class MethodSummary(NamedTuple):
     caveats: str
     samples: int | None
     blocking_pct_mean: float | None
+    online: bool
 
 
 class Summary(NamedTuple):
@@ -71,6 +72,7 @@ def summary_of(
                 caveats=", ".join(dict.fromkeys(labels)),
                 samples=test.samples if test else None,
                 blocking_pct_mean=mean_of([gap.blocking_pct for gap in own]),
+                online=own[0].online,
             )
         )
     return Summary(rows, all(gap.proven for gap in gaps if gap.lower_bound is not None))

@@ -28,6 +28,8 @@ class Heading(NamedTuple):
     """Whether its column holds words, not figures."""
     is_key: bool = False
     """Whether its column says what the row is about, and so is repeated in each part of a wide table."""
+    is_optional: bool = False
+    """Whether a terminal may leave it out for lack of room."""
 
 
 class Section(NamedTuple):

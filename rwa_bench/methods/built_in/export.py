@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from rwa_bench.graphs.arrays import problem_of
+from rwa_bench.instances.hindsight import in_hindsight
 from rwa_bench.instances.problem import Instance
 from rwa_bench.methods.built_in.parts import exact_part
 from rwa_bench.models.exact.routes import GiveUp
@@ -19,7 +20,7 @@ def export_model(instance: Instance, path: Path) -> None:
     """Write a model over all routes whose optimum is the instance's. The suffix chooses the format."""
     if path.suffix not in _BACK_ENDS:
         raise InputError(f"{path}: the name must end in {', '.join(_BACK_ENDS)}")
-    problem, part = problem_of(instance), exact_part(instance.objective.name)
+    problem, part = problem_of(in_hindsight(instance)), exact_part(instance.objective.name)
     try:
         if part.least_terms(problem, Budget()) > MOST_TERMS:
             raise GiveUp

@@ -11,6 +11,7 @@ import random
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from importlib.machinery import PathFinder
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -23,6 +24,7 @@ from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.instances.results import Lightpath, Solution
 from rwa_bench.methods.method import Method, UserCode
 from rwa_bench.methods.run import Outcome, Run
+from rwa_bench.methods.users.online_functions import is_online
 from rwa_bench.runtime.budget import Budget
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
@@ -59,14 +61,22 @@ def entry_for(function: Callable[..., Any], target: str) -> Method:
     """The entry of a user's function, which is known as `target`."""
     importlib.import_module("numpy.random")  # now, so that its first run is not timed with that
 
+    call = _call_online if (online := is_online(function)) else _call
+    if online:
+        importlib.import_module("rwa_bench.methods.users.online_loop")
+
     def as_method(instance: Instance, run: Run, /, **parameters: Any) -> Outcome:
-        return Outcome(_call(function, instance, run, parameters))
+        # A heuristic that draws from the global generators repeats too.
+        random.seed(run.seed)
+        sys.modules["numpy.random"].seed(run.seed % 2**32)
+        return Outcome(call(function, instance, run, parameters))
 
     return Method(
         as_method,
         target,
-        takes_start=True,
-        takes_target=True,
+        takes_start=not online,
+        takes_target=not online,
+        is_online=online,
         objectives=OBJECTIVES,
         constraints=EVERY_CONSTRAINT,
         warm_up=None,
@@ -106,9 +116,13 @@ def describe(error: BaseException) -> str:
 
 def check_signature(function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:
     try:
-        _arguments_for(function, None, Run(1, Budget()), parameters)
+        if is_online(function):
+            inspect.signature(function).bind(None, None, **parameters)
+        else:
+            _arguments_for(function, None, Run(1, Budget()), parameters)
     except (TypeError, ValueError) as error:
-        raise InputError(f"it must take (instance, run) and its parameters: {error}") from None
+        arguments = "request, state" if is_online(function) else "instance, run"
+        raise InputError(f"it must take ({arguments}) and its parameters: {error}") from None
 
 
 def _arguments_for(function: Callable[..., Any], instance: object, run: Any, parameters: Mapping[str, Any]) -> Any:
@@ -124,13 +138,18 @@ def _arguments_for(function: Callable[..., Any], instance: object, run: Any, par
 
 
 def _call(function: Callable[..., Any], instance: Instance, run: Run, parameters: Mapping[str, Any]) -> Solution | None:
-    # A heuristic that draws from the global generators repeats too.
-    random.seed(run.seed)
-    sys.modules["numpy.random"].seed(run.seed % 2**32)
     bound = _arguments_for(function, instance, run, parameters)
     returned = function(*bound.args, **bound.kwargs)
     returned = getattr(returned, "lightpaths", returned)  # a Result, from a heuristic built on solve()
     return None if returned is None else as_solution(instance, returned)
+
+
+def _call_online(
+    function: Callable[..., Any], instance: Instance, run: Run, parameters: Mapping[str, Any]
+) -> Solution | None:
+    from rwa_bench.methods.users.online_loop import answer_in_turn  # NumPy would slow down every command's start
+
+    return answer_in_turn(partial(function, **parameters) if parameters else function, instance, run)
 
 
 def as_solution(instance: Instance, returned: Iterable[Any]) -> Solution:

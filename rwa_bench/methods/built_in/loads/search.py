@@ -49,7 +49,7 @@ def with_wavelengths(problem: Problem, run: Run, routed: PackedAssignment) -> So
     routes = unpack(routed, new_assignment(problem))
     shorten_within_loads(problem, routes, is_summed(problem), run.budget.share(0.4))
     assign_wavelengths(problem, routes, run.seed, run.budget.share(0.8))
-    return to_solution(pack(routes, problem.blocked))
+    return to_solution(pack(routes, problem.blocked.layers))
 
 
 class _OnLoads(Search):

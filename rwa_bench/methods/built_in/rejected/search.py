@@ -1,5 +1,6 @@
 """The search with rejection, and the LP that guides and bounds it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -22,6 +23,8 @@ class RejectionFocus:
     """The steps that the search makes for each unit of the solver's effort."""
     most_terms: int | None
     """The largest model that is built, in coefficients. None for the limit of the exact methods."""
+    first_lp_work: float = math.inf
+    """Where rounds are long, fewer come first: this number divided by the sum of all demands' instants."""
     lp_rounds: int = 16
     least_steps: int = 10_000
     steps_per_demand: int = 64
@@ -29,7 +32,7 @@ class RejectionFocus:
 
 
 FOCUS = {
-    "solution": RejectionFocus(0.3, 100, steps_per_effort=600_000, most_terms=500_000),
+    "solution": RejectionFocus(0.3, 100, steps_per_effort=600_000, most_terms=500_000, first_lp_work=4e7),
     "bound": RejectionFocus(0.8, 1000, steps_per_effort=10_000, most_terms=None),
 }
 _ROUNDS_BEFORE_THE_SOLVER = 2
@@ -43,7 +46,8 @@ class GuidedSearch(Search):
         self.lp = RejectionLp(problem, run.budget)
         if search.least_rejected:
             budget = run.budget.share(self.focus.lp_share)
-            self.lp.raise_bound(self.focus.first_lp_rounds, search.least_rejected, budget)
+            affordable = max(self.focus.first_lp_work / problem.demands.spans.sum(), self.focus.lp_rounds)
+            self.lp.raise_bound(int(min(self.focus.first_lp_rounds, affordable)), search.least_rejected, budget)
             self._guide_search()
             search.try_order(self.lp.served, run.budget)
         self.repeats, self.is_bound_final = not run.budget.has_interfered, self.lp.is_bound_final
