@@ -29,13 +29,18 @@ def read_pair_weights(given: Any, network: Network) -> PairWeights:
     entries: Iterable[tuple[str, str, Any, str]]
     if isinstance(given, Mapping):
         origin = name = "traffic"
-        entries = (_entry(pair, weight, network) for pair, weight in given.items())
+        entries = (_entry(pair, weight) for pair, weight in given.items())
     else:
         source = Source(given, ReadOptions())
         origin, name = str(source.path), source.name if source.is_path else "traffic"
         entries = ((demand.source, demand.target, volume, place) for demand, volume, place in _traffic(source, network))
     weights: dict[tuple[str, str], float] = defaultdict(float)
-    for u, v, weight, place in entries:
+    labels = NodeNames(network, "label")
+    for *ends, weight, place in entries:
+        with blamed_on(place):
+            u, v = (end if end in network.reachable else labels.resolve(end) for end in ends)
+        if unknown := [end for end in (u, v) if end not in network.reachable]:
+            raise InputError(f"{place}: the network has no node {quoted(unknown[0])}")
         if weight and u != v:
             if v not in network.reachable[u]:
                 raise InputError(
@@ -48,13 +53,11 @@ def read_pair_weights(given: Any, network: Network) -> PairWeights:
     return PairWeights(f"{name}-{hashlib.sha256(str(in_order).encode()).hexdigest()[:6]}", in_order)
 
 
-def _entry(pair: Any, weight: Any, network: Network) -> tuple[str, str, Any, str]:
+def _entry(pair: Any, weight: Any) -> tuple[str, str, Any, str]:
     place = f"traffic, {quoted(pair)}"
     if not (isinstance(pair, tuple) and len(pair) == 2 and isinstance(weight, Real) and float(weight) >= 0):
         raise InputError(f"{place}: expected a (source, target) and a weight from 0")
-    with blamed_on(place):
-        u, v = (end if end in network.reachable else NodeNames(network, "label").resolve(end) for end in map(str, pair))
-    return u, v, weight, place
+    return str(pair[0]), str(pair[1]), weight, place
 
 
 def _traffic(source: Source, network: Network) -> list[Traffic]:

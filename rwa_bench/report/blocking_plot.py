@@ -44,7 +44,7 @@ def blocking_plot(tables: Tables, axis: str, flawed: set[Cell], series: Sequence
         if len(groups) <= (_MOST_TICKS if are_wide or len(series) == 1 else 4) and _are_apart(list(groups)):
             axes.set_xticks(list(groups), [f"{x:g}" for x in groups])
         else:
-            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=all(x == int(x) for x in groups)))
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=all(x == int(x) for x in groups)))
         axes.grid()
     add_legend(figure)
     return figure

@@ -57,7 +57,7 @@ def test_options_that_do_not_go_together_are_refused(options, cause):
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"wavelengths": 3}, "serves every demand"), ({"objective": 3}, "must be one of"), ({"warm_up": 2}, "warm_up")],
+    [({"wavelengths": 3}, "serves every demand"), ({"objective": 3}, "must be one of"), ({"warm_up": 2}, "warm-up")],
 )
 def test_a_file_that_asks_for_the_impossible_is_refused(write, change, cause):
     record = json.loads((STORED / "max-load" / "instance.json").read_text())
