@@ -1,8 +1,12 @@
 """A scheduled lightpath demand."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from rwa_bench.instances.exact_times import Time
+
+Intervals = Literal["closed", "half-open"]
+FOR_EVER = "for ever"
+"""The `end_text` of a demand that was given a start and no end."""
 
 
 class Demand(NamedTuple):

@@ -1,41 +1,33 @@
 """An instance. An `Instance` that exists can be solved."""
 
-import hashlib
-import json
 import logging
-import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
-from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
-from typing import Any, Literal, cast
+from typing import Any, cast
 
 from rwa_bench.instances.checking.lightpath_rules import Fault, clashes, fault_of
+from rwa_bench.instances.demand import FOR_EVER as FOR_EVER
 from rwa_bench.instances.demand import Demand as Demand
+from rwa_bench.instances.demand import Intervals as Intervals
+from rwa_bench.instances.demand_rules import demand_faults, past_the_period, with_ends, with_exact_times
 from rwa_bench.instances.exact_times import Time as Time
-from rwa_bench.instances.exact_times import add, as_decimals, exact_value
+from rwa_bench.instances.fingerprints import fingerprint_of
 from rwa_bench.instances.generated import Generated
 from rwa_bench.instances.lengths import Km
 from rwa_bench.instances.network import Network, measured_for
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.objectives.table import name_to_store, new_objective
 from rwa_bench.instances.overlaps import DemandsByTime, overlap
-from rwa_bench.instances.periods import following, parse_period, spans_in_period
+from rwa_bench.instances.periods import parse_period, spans_in_period
 from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
 from rwa_bench.instances.results import Cost, Lightpath, Solution
 from rwa_bench.instances.routes import Route, ShortestRoutes
-from rwa_bench.instances.unknown_nodes import UnknownNodes
 from rwa_bench.instances.values import checked_values, exact_cost
 from rwa_bench.runtime.errors import InputError, listed, quoted
 from rwa_bench.runtime.settings import check_whole
-from rwa_bench.runtime.time_units import DAY
 
-Intervals = Literal["closed", "half-open"]
-FOR_EVER = "for ever"
-"""The `end_text` of a demand that was given a start and no end."""
 _MOST_WAVELENGTHS, _HIGHEST_PIN = 1_000_000, 10_000
 
 
@@ -91,10 +83,10 @@ class Instance:
         if self.intervals not in ("closed", "half-open"):
             raise InputError(f"intervals must be 'closed' or 'half-open', not {quoted(self.intervals)}")
         object.__setattr__(self, "period", None if self.period is None else parse_period(self.period)[0])
-        demands = _with_exact_times(self.demands)
+        demands = with_exact_times(self.demands)
         if self.period:
             demands = tuple(past_the_period(demand, self.period) for demand in demands)
-        object.__setattr__(self, "demands", _with_ends(demands, self.period))
+        object.__setattr__(self, "demands", with_ends(demands, self.period))
         object.__setattr__(self, "generated", self.generated and self.generated.describing(self.demands))
         limit = checked_limit(self.max_hops, self.max_km)
         network, note = measured_for(self.network, limit.km)
@@ -226,50 +218,12 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides the answer. Names of the instance and its demands do not count."""
-        return self._hash(is_unordered=False)
+        return fingerprint_of(self, is_unordered=False)
 
     @cached_property
     def unordered_fingerprint(self) -> str:
         """The same, whatever the order of its nodes, links and demands."""
-        return self._hash(is_unordered=True)
-
-    def _hash(self, is_unordered: bool) -> str:
-        def exact(time: Time | None) -> str | None:
-            return None if time is None else str(time if isinstance(time, int) else Fraction(time))
-
-        network = self.network
-        demands: list[tuple[object, ...]] = [(d.source, d.target, exact(d.start), exact(d.end)) for d in self.demands]
-        if self.wavelengths:
-            demands = [(*demand, exact(value)) for demand, value in zip(demands, self.demand_values, strict=True)]
-        if self.pinned:
-            pins = [self.pinned.get(demand.id) for demand in self.demands]
-            named = self._with_links_described(demands, pins) if is_unordered else pins
-            demands = [(*facts, pin) for facts, pin in zip(demands, named, strict=True)]
-        lists = [sorted(each, key=str) if is_unordered else each for each in (network.nodes, network.links, demands)]
-        content: list[object] = [network.directed, self.intervals, *lists]
-        if self.limit:
-            lengths = list(zip(network.links, map(exact, network.lengths or ()), strict=True)) if self.max_km else []
-            content += [self.max_hops, exact(self.max_km), sorted(lengths) if is_unordered else lengths]
-        content += [{"wavelengths": self.wavelengths}] if self.wavelengths else []
-        content += [{"objective": name}] if (name := name_to_store(self.objective)) else []
-        content += [{"period": exact(self.period)}] if self.period else []
-        if self.warm_up:  # among equal starts the position decides, which the unordered form has lost
-            first = sorted((demands[k] for k in self.warm_up_positions), key=str) if is_unordered else self.warm_up
-            content.append({"warm_up": first})
-        return hashlib.sha256(json.dumps(content).encode()).hexdigest()
-
-    def _with_links_described(self, demands: list[tuple[object, ...]], pins: Solution) -> list[object]:
-        """A link is known by its ends, and among parallel ones by its length and by the pins that it carries."""
-        network, carried = self.network, defaultdict(list)
-        for facts, pin in zip(demands, pins, strict=True):
-            for link in pin.links if pin else ():
-                carried[link].append(str((facts, pin and pin.wavelength)))
-        km = [Fraction(km) for km in network.lengths or ()] if self.max_km else [None] * len(network.links)
-        described = {
-            link: hashlib.sha256(str((network.links[link], km[link], sorted(own))).encode()).hexdigest()
-            for link, own in carried.items()
-        }
-        return [pin and (pin.wavelength, [described[link] for link in pin.links]) for pin in pins]
+        return fingerprint_of(self, is_unordered=True)
 
     def shown_time(self, time: Time) -> str:
         """A demand's start, as the user wrote it."""
@@ -293,90 +247,3 @@ def _checked_warm_up(warm_up: int | None, demands: int, available: int | None) -
 def _plain_integer(number: Any) -> Any:
     """From NumPy's, say. Anything else stays, for the check to name."""
     return int(number) if isinstance(number, Integral) and not isinstance(number, bool) else number
-
-
-def _with_exact_times(demands: Iterable[Demand]) -> tuple[Demand, ...]:
-    demands = tuple(demands)
-    if {type(time) for demand in demands for time in (demand.start, demand.end)} <= {int, Decimal, type(None)}:
-        return demands
-    values = []
-    for demand in demands:
-        try:
-            values += [exact_value(demand.start), exact_value(demand.end)]
-        except ValueError as error:
-            raise InputError(f"demand {quoted(demand.id)}: {error}") from None
-    times = iter(as_decimals(values))
-    return tuple(demand._replace(start=next(times), end=next(times)) for demand in demands)
-
-
-def past_the_period(demand: Demand, period: Time) -> Demand:
-    """Where the schedule repeats, 22:00 to 06:00 ends on the next day. It is still shown as it was written."""
-    start, end = demand.start, demand.end
-    if start is None or end is None or not (_is_finite(start) and _is_finite(end)) or end >= start:
-        return demand
-    return demand._replace(end=following(end, start, period), end_text=demand.shown_end)
-
-
-def _with_ends(demands: tuple[Demand, ...], period: Time | None) -> tuple[Demand, ...]:
-    """A demand with a start alone gets an end after all other times, so that no method needs a special case."""
-    endless = [d.start is not None and (d.end is None or d.end_text == FOR_EVER) for d in demands]
-    if not any(endless):
-        return demands
-    times = [d.start for d in demands] + [
-        d.end for d, is_endless in zip(demands, endless, strict=True) if not is_endless
-    ]
-    end = math.floor(max((time for time in times if time is not None and _is_finite(time)), default=0)) + 1
-    end = math.ceil(add(end, period or 0))
-    return tuple(
-        d._replace(end=end, end_text=FOR_EVER) if is_endless else d
-        for d, is_endless in zip(demands, endless, strict=True)
-    )
-
-
-def _is_finite(time: Time) -> bool:
-    return not isinstance(time, Decimal) or time.is_finite()
-
-
-def demand_faults(network: Network, demands: Sequence[Demand], intervals: Intervals) -> list[tuple[int, str]]:
-    """The position and cause of each demand that cannot be served."""
-    faults: list[tuple[int, str]] = []
-    ids: set[str] = set()
-    reachable = network.reachable
-    examples = ", ".join(quoted(network.labels.get(node, node)) for node in network.nodes[:3])
-    unknown_nodes = UnknownNodes([*network.nodes, *network.labels.values()], f" (the network has {examples}, ...)")
-    for index, demand in enumerate(demands):
-        source, target = demand.source, demand.target
-        if unknown := [node for node in (source, target) if node not in reachable]:
-            faults.append((index, unknown_nodes.cause(unknown[0])))
-        elif source == target:
-            faults.append((index, f"source and target are both {quoted(network.shown_node(source))}"))
-        elif target not in reachable[source]:
-            ends = " to ".join(quoted(network.shown_node(node)) for node in (source, target))
-            hint = " over the one-way links (see --undirected)" if network.directed else ""
-            faults.append((index, f"no route from {ends}{hint}"))
-        elif cause := _time_fault(demand, intervals):
-            faults.append((index, cause))
-        elif demand.id in ids:
-            faults.append((index, f"the id {quoted(demand.id)} is used twice"))
-        ids.add(demand.id)
-    return faults
-
-
-def _time_fault(demand: Demand, intervals: Intervals) -> str | None:
-    start, end = demand.start, demand.end
-    if start is None and end is None:
-        return None
-    if start is None:
-        return "it has an end but no start; give it one, or neither to be permanent"
-    if not (_is_finite(start) and _is_finite(end or 0)):
-        return "its times must be finite"
-    if end is None or demand.end_text == FOR_EVER:
-        return None
-    if end < start:
-        is_overnight = ":" in demand.shown_end and start - end < DAY
-        fault = f"its end {demand.shown_end} is before its start {demand.shown_start}"
-        way_out = "past midnight, give --period 24h if the day repeats; else dates, or write 06:00 as 30:00"
-        return f"{fault}; {way_out if is_overnight else 'if the schedule repeats, give --period'}"
-    if end == start and intervals == "half-open":
-        return f"it starts and ends at {demand.shown_start}, which is no time at all with half-open intervals"
-    return None

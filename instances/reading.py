@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar, cast
 
+from rwa_bench.instances.demand_rules import demand_faults, past_the_period
 from rwa_bench.instances.exact_times import add
 from rwa_bench.instances.formats import traffic
 from rwa_bench.instances.formats.demand_list import DemandList
@@ -30,8 +31,6 @@ from rwa_bench.instances.problem import (
     PinError,
     Time,
     checked_wavelengths,
-    demand_faults,
-    past_the_period,
 )
 from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
 from rwa_bench.instances.results import Cost
