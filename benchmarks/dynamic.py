@@ -25,6 +25,7 @@ UNSEEN = ("atlanta", "cost266", "france", "germany50", "janos-us-ca", "norway", 
 """No constant of shadow-price was chosen on these."""
 RULES = ("ksp-ff", "ff-ksp", "random-fit", "most-used", "least-loaded")
 TEXTBOOK = ["sp-ff", "shortest-free", *(f"{rule}[k={k}]" for rule in RULES for k in (2, 3, 5, 10, 15, 20))]
+STRONGEST_TEXTBOOK = ("shortest-free", "least-loaded[k=5]", "least-loaded[k=20]", "most-used[k=20]")
 
 
 def trace(network: object, requests: int, load: float, seed: int = 1, n: int = N, warm_up: int = 0) -> rwa.Instance:
@@ -196,10 +197,10 @@ def online(arguments: argparse.Namespace) -> None:
     ratios, n = [], arguments.wavelengths
     for name in arguments.networks:
         network, low, high = rwa.read_network(f"topohub:sndlib/{name}"), n / 2, n * 100.0
-        for _ in range(9):
+        for _ in range(11):
             load = round((low * high) ** 0.5, 1)
             instance = trace(network, 20_000, load, 1, n, round(8 * load))
-            least = min(blocking(instance, method) for method in ("least-loaded[k=5]", "least-loaded[k=20]"))
+            least = min(blocking(instance, method) for method in STRONGEST_TEXTBOOK)
             low, high = (load, high) if least < 2 else (low, load)
         traces = [trace(network, 25_000, load, seed, n, round(8 * load)) for seed in (2, 3)]
         means = {method: sum(blocking(each, method) for each in traces) / 2 for method in (*TEXTBOOK, "shadow-price")}

@@ -14,7 +14,7 @@ import rwa_bench as rwa
 from rwa_bench.campaign.storage.shape import shape_of
 from rwa_bench.campaign.tables.comparisons import compared_with
 from rwa_bench.campaign.tables.samples import samples_of
-from rwa_bench.instances.reading import with_aim
+from rwa_bench.instances.reshaping import with_aim
 from rwa_bench.runs.rows import Row
 
 NETWORK, RUNS, LEVEL = rwa.read_network("topohub:sndlib/polska"), 2, 0.05

@@ -15,15 +15,15 @@ from rwa_bench.runtime.collector import collector_paused
 def blocking_links(instance: Instance, solution: Solution) -> dict[int, list[int]]:
     """For each rejected demand that counts: the links of its shortest route with the fewest wavelengths free for it.
 
-    There are none if one wavelength is free along that route, since then no link is to blame.
+    No link is to blame if one wavelength is free along that route, or if the demand has no route.
     """
     if not (rejected := [k for k, lightpath in enumerate(solution) if not lightpath and instance.counted_values[k]]):
         return {}
     network, available = instance.network, instance.objective.available or 0
-    bookings = Bookings(instance.occurrences, solution, instance.intervals == "closed")
-    routes_from, between = cache(Reachable(network, instance.limit).routes_from), links_between(network)
-    blocking = {}
-    for position in rejected:
+    bookings = Bookings(instance, solution)
+    routes_from = cache(Reachable(instance.working_network, instance.limit).routes_from)
+    between, blocking = links_between(network, instance.links_down), {position: list[int]() for position in rejected}
+    for position in blocking.keys() - instance.unroutable.keys():
         demand = instance.demands[position]
         step, taken = routes_from(demand.source)[demand.target], {}
         while step.before:

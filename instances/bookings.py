@@ -2,13 +2,17 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import accumulate
 from operator import or_, xor
+from typing import TYPE_CHECKING
 
 from rwa_bench.instances.demand import Demand
 from rwa_bench.instances.exact_times import Time
 from rwa_bench.instances.results import Solution
+
+if TYPE_CHECKING:
+    from rwa_bench.instances.problem import Instance
 
 
 class _OfLink:
@@ -41,15 +45,15 @@ class _OfLink:
 
 
 class Bookings:
-    """Of lightpaths that do not clash."""
+    """Of lightpaths that do not clash. A channel that its link does not offer counts as taken for ever."""
 
-    def __init__(self, occurrences: Sequence[tuple[int, Demand]], solution: Solution, is_closed: bool) -> None:
+    def __init__(self, instance: "Instance", solution: Solution) -> None:
         self._occurrences: dict[int, list[Demand]] = defaultdict(list)
         self._timed: dict[int, list[tuple[Time, Time, int]]] = defaultdict(list)
-        self._permanent: dict[int, int] = defaultdict(int)
+        self._permanent: dict[int, int] = defaultdict(int, instance.missing_channels)
         self._of_link: dict[int, _OfLink] = {}
-        self._is_closed = is_closed
-        for position, demand in occurrences:
+        self._is_closed = instance.intervals == "closed"
+        for position, demand in instance.occurrences:
             if not (lightpath := solution[position]):
                 self._occurrences[position].append(demand)
             elif demand.start is None or demand.end is None:

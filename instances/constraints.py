@@ -5,12 +5,13 @@ from typing import Literal
 
 from rwa_bench.instances.problem import Instance
 
-Constraint = Literal["a reach limit", "a period", "pinned lightpaths"]
+Constraint = Literal["a reach limit", "a period", "pinned lightpaths", "links that lack channels"]
 
 _IS_PRESENT: dict[Constraint, Callable[[Instance], object]] = {
     "a reach limit": lambda instance: instance.limit,
     "a period": lambda instance: instance.period,
     "pinned lightpaths": lambda instance: instance.pinned,
+    "links that lack channels": lambda instance: instance.missing_channels,
 }
 EVERY_CONSTRAINT = tuple(_IS_PRESENT)
 

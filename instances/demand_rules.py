@@ -8,6 +8,7 @@ from rwa_bench.instances.demand import FOR_EVER, Demand, Intervals
 from rwa_bench.instances.exact_times import Time, add, as_decimals, exact_value
 from rwa_bench.instances.network import Network
 from rwa_bench.instances.periods import following
+from rwa_bench.instances.reach import ReachLimit, reach_faults
 from rwa_bench.instances.unknown_nodes import UnknownNodes
 from rwa_bench.runtime.errors import InputError, quoted
 from rwa_bench.runtime.time_units import DAY
@@ -56,28 +57,38 @@ def _is_finite(time: Time) -> bool:
 
 
 def demand_faults(network: Network, demands: Sequence[Demand], intervals: Intervals) -> list[tuple[int, str]]:
-    """The position and cause of each demand that cannot be served."""
+    """The position and cause of each demand that makes no sense."""
     faults: list[tuple[int, str]] = []
     ids: set[str] = set()
-    reachable = network.reachable
+    nodes = set(network.nodes)
     examples = ", ".join(quoted(network.labels.get(node, node)) for node in network.nodes[:3])
     unknown_nodes = UnknownNodes([*network.nodes, *network.labels.values()], f" (the network has {examples}, ...)")
     for index, demand in enumerate(demands):
         source, target = demand.source, demand.target
-        if unknown := [node for node in (source, target) if node not in reachable]:
+        if unknown := [node for node in (source, target) if node not in nodes]:
             faults.append((index, unknown_nodes.cause(unknown[0])))
         elif source == target:
             faults.append((index, f"source and target are both {quoted(network.shown_node(source))}"))
-        elif target not in reachable[source]:
-            ends = " to ".join(quoted(network.shown_node(node)) for node in (source, target))
-            hint = " over the one-way links (see --undirected)" if network.directed else ""
-            faults.append((index, f"no route from {ends}{hint}"))
         elif cause := _time_fault(demand, intervals):
             faults.append((index, cause))
         elif demand.id in ids:
             faults.append((index, f"the id {quoted(demand.id)} is used twice"))
         ids.add(demand.id)
     return faults
+
+
+def unroutable_demands(network: Network, down: int, demands: Sequence[Demand], limit: ReachLimit) -> dict[int, str]:
+    """By position: why a demand has no route within the limit. So many links are `down`, and not in the network."""
+    reachable, causes = network.reachable, dict[int, str]()
+    one_way = " over the one-way links (see --undirected)" if network.directed else ""
+    hint = f" with {down} link(s) down" if down else one_way
+    for position, demand in enumerate(demands):
+        if demand.target not in reachable[demand.source]:
+            ends = " to ".join(quoted(network.shown_node(node)) for node in (demand.source, demand.target))
+            causes[position] = f"no route from {ends}{hint}"
+    connected = [position for position in range(len(demands)) if position not in causes] if limit else []
+    beyond = reach_faults(network, [demands[position][1:3] for position in connected], limit)
+    return dict(sorted((causes | {connected[k]: cause for k, cause in beyond}).items()))
 
 
 def _time_fault(demand: Demand, intervals: Intervals) -> str | None:

@@ -1,14 +1,16 @@
 """Results and bounds in words."""
 
 from collections import Counter
+from typing import get_args
 
 from rwa_bench.instances.blocking import blocking_links
+from rwa_bench.instances.changes import Change, changes_of
 from rwa_bench.instances.lengths import total_km
 from rwa_bench.instances.objectives.bottleneck import LINKS_NAMED
 from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.results import Bound, Result, Solution, served
 from rwa_bench.instances.summary import total_fewest_hops, total_least_km
-from rwa_bench.runtime.errors import first_few
+from rwa_bench.runtime.errors import first_few, quoted
 
 _DEMANDS_NAMED = 12
 
@@ -33,7 +35,10 @@ def within_limit(instance: Instance) -> str:
     """What a bound or an optimum holds for."""
     pins = f" around the {len(instance.pinned)} pinned lightpath(s)" if instance.pinned else ""
     warm_up = f" after a warm-up of {instance.warm_up}" if instance.warm_up else ""
-    return instance.objective.condition + (f" within {instance.limit}" if instance.limit else "") + pins + warm_up
+    reach = f" within {instance.limit}" if instance.limit else ""
+    fewer = f" (fewer on {len(instance.missing_channels)} link(s))" if instance.missing_channels else ""
+    down = f" while {len(instance.links_down)} link(s) are down" if instance.links_down else ""
+    return instance.objective.condition + fewer + reach + pins + warm_up + down
 
 
 def explain_rejections(instance: Instance, solution: Solution) -> str | None:
@@ -45,9 +50,28 @@ def explain_rejections(instance: Instance, solution: Solution) -> str | None:
     counts = Counter(link for links in blocking.values() for link in links)
     if links := [f"{instance.network.shown_link(link)} ({count})" for link, count in counts.most_common()]:
         text += f" Their shortest routes are blocked at {first_few(links, LINKS_NAMED)}."
-    if needless := sum(not links for links in blocking.values()):
+    unroutable = [position for position in blocking if position in instance.unroutable]
+    if needless := sum(not links for links in blocking.values()) - len(unroutable):
         text += f" For {needless}, that route has a free wavelength."
+    if unroutable:
+        first = quoted(instance.demands[unroutable[0]].id)
+        text += (
+            f" {len(unroutable)} cannot be routed at all; for {first} there is {instance.unroutable[unroutable[0]]}."
+        )
     return text
+
+
+def explain_changes(instance: Instance, result: Result) -> str | None:
+    if not (changes := changes_of(instance, result)):
+        return None
+    parts = []
+    for change in get_args(Change):
+        names = [demand.id for demand, own in zip(instance.demands, changes, strict=True) if own == change]
+        if change in ("moved", "lost"):
+            parts.append(f"{len(names)} {change}" + (f" ({first_few(names, _DEMANDS_NAMED)})" if names else ""))
+        elif names:
+            parts.append(f"{len(names)} {change}")
+    return f"Against the earlier plan: {', '.join(parts)}."
 
 
 def explain_routes(instance: Instance, solution: Solution) -> str:

@@ -1,4 +1,4 @@
-"""A hash of all that decides an instance's answer. Stored results carry it, so a new option counts only where it is used."""
+"""A hash of all that decides an instance's answer. Files store it, so a new option counts only where it is used."""
 
 import hashlib
 import json
@@ -20,7 +20,7 @@ def fingerprint_of(instance: "Instance", is_unordered: bool) -> str:
 
     network = instance.network
     demands: list[tuple[object, ...]] = [(d.source, d.target, exact(d.start), exact(d.end)) for d in instance.demands]
-    if instance.wavelengths:
+    if instance.objective.available:
         demands = [(*demand, exact(value)) for demand, value in zip(demands, instance.demand_values, strict=True)]
     if instance.pinned:
         pins = [instance.pinned.get(demand.id) for demand in instance.demands]
@@ -31,24 +31,30 @@ def fingerprint_of(instance: "Instance", is_unordered: bool) -> str:
     if instance.limit:
         lengths = list(zip(network.links, map(exact, network.lengths or ()), strict=True)) if instance.max_km else []
         content += [instance.max_hops, exact(instance.max_km), sorted(lengths) if is_unordered else lengths]
-    content += [{"wavelengths": instance.wavelengths}] if instance.wavelengths else []
+    content += [{"wavelengths": instance.objective.available}] if instance.objective.available else []
     content += [{"objective": name}] if (name := name_to_store(instance.objective)) else []
     content += [{"period": exact(instance.period)}] if instance.period else []
     if instance.warm_up:  # among equal starts the position decides, which the unordered form has lost
         first = sorted((demands[k] for k in instance.warm_up_positions), key=str) if is_unordered else instance.warm_up
         content.append({"warm_up": first})
+    if offered := instance.offered_channels:
+        links = [(_described(instance, link) if is_unordered else link, ranges) for link, ranges in offered.items()]
+        content.append({"channels": sorted(links, key=str) if is_unordered else links})
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
 def _with_links_described(instance: "Instance", demands: list[tuple[object, ...]], pins: Solution) -> list[object]:
-    """A link is known by its ends, and among parallel ones by its length and by the pins that it carries."""
-    network, carried = instance.network, defaultdict(list)
+    """A link is known by its ends, and among parallel ones by its length, its channels and the pins that it carries."""
+    carried = defaultdict(list)
     for facts, pin in zip(demands, pins, strict=True):
         for link in pin.links if pin else ():
             carried[link].append(str((facts, pin and pin.wavelength)))
-    km = [Fraction(km) for km in network.lengths or ()] if instance.max_km else [None] * len(network.links)
-    described = {
-        link: hashlib.sha256(str((network.links[link], km[link], sorted(own))).encode()).hexdigest()
-        for link, own in carried.items()
-    }
+    described = {link: _described(instance, link, sorted(own)) for link, own in carried.items()}
     return [pin and (pin.wavelength, [described[link] for link in pin.links]) for pin in pins]
+
+
+def _described(instance: "Instance", link: int, *facts: object) -> str:
+    network, offered = instance.network, instance.offered_channels
+    km = Fraction(network.lengths[link]) if instance.max_km and network.lengths else None
+    channels = [offered[link]] if link in offered else []
+    return hashlib.sha256(str((network.links[link], km, *facts, *channels)).encode()).hexdigest()

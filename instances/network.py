@@ -1,9 +1,10 @@
 """Nodes, and the fibres between them."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from rwa_bench.instances.lengths import Km, decimals_of, exact_km, great_circle_lengths, most_decimals, rounded
 from rwa_bench.runtime.errors import InputError, listed, quoted
@@ -26,6 +27,10 @@ class Network:
     """Further names by which demands may call a node, such as that of its transceiver."""
     is_drawing: bool = field(default=False, compare=False, repr=False)
     """Whether its coordinates are known not to be geographic."""
+    link_ids: Sequence[Sequence[str]] | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """What its file calls each link. A fibre that is listed once for each direction may have two ids."""
+    is_made_undirected: bool = field(default=False, compare=False, repr=False, kw_only=True)
+    """Whether its file states one-way links, and the user said otherwise."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(self.nodes))
@@ -34,6 +39,19 @@ class Network:
             raise InputError(listed(faults))
         if self.lengths is not None:
             object.__setattr__(self, "lengths", _exact_lengths(self.lengths, len(self.links)))
+        if self.link_ids is not None:
+            ids = tuple((own,) if isinstance(own, str) else tuple(map(str, own or ())) for own in self.link_ids)
+            if len(ids) != len(self.links):
+                raise InputError(f"{len(ids)} link_ids for {len(self.links)} links")
+            object.__setattr__(self, "link_ids", ids if any(ids) else None)
+
+    def without_links(self, dropped: Collection[int]) -> "Network":
+        """The links after a dropped one get other positions."""
+
+        def kept(facts: Sequence[Any] | None) -> Any:
+            return facts and [fact for link, fact in enumerate(facts) if link not in dropped]
+
+        return replace(self, links=kept(self.links), lengths=kept(self.lengths), link_ids=kept(self.link_ids))
 
     @cached_property
     def link_km(self) -> Sequence[Km] | None:

@@ -1,6 +1,7 @@
 """A route as links, and the same route as nodes."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from itertools import pairwise
 
 from rwa_bench.instances.network import Network
@@ -16,9 +17,11 @@ def nodes_along(network: Network, source: str, links: tuple[int, ...]) -> list[s
     return path
 
 
-def links_between(network: Network) -> dict[tuple[str, str], list[int]]:
+def links_between(network: Network, down: Collection[int] = ()) -> dict[tuple[str, str], list[int]]:
     between = defaultdict(list)
     for link, (u, v) in enumerate(network.links):
+        if link in down:
+            continue
         between[u, v].append(link)
         if not network.directed:
             between[v, u].append(link)

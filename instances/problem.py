@@ -1,17 +1,31 @@
 """An instance. An `Instance` that exists can be solved."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any, cast
 
+from rwa_bench.instances.channels import (
+    HIGHEST_CHANNEL,
+    LinkChannels,
+    Ranges,
+    checked_channels,
+    missing_bits,
+    offered_up_to,
+)
 from rwa_bench.instances.checking.lightpath_rules import Fault, clashes, fault_of
 from rwa_bench.instances.demand import FOR_EVER as FOR_EVER
 from rwa_bench.instances.demand import Demand as Demand
 from rwa_bench.instances.demand import Intervals as Intervals
-from rwa_bench.instances.demand_rules import demand_faults, past_the_period, with_ends, with_exact_times
+from rwa_bench.instances.demand_rules import (
+    demand_faults,
+    past_the_period,
+    unroutable_demands,
+    with_ends,
+    with_exact_times,
+)
 from rwa_bench.instances.exact_times import Time as Time
 from rwa_bench.instances.fingerprints import fingerprint_of
 from rwa_bench.instances.generated import Generated
@@ -21,22 +35,29 @@ from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.objectives.table import name_to_store, new_objective
 from rwa_bench.instances.overlaps import DemandsByTime, overlap
 from rwa_bench.instances.periods import parse_period, spans_in_period
-from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
+from rwa_bench.instances.reach import ReachLimit, checked_limit
 from rwa_bench.instances.results import Cost, Lightpath, Solution
 from rwa_bench.instances.routes import Route, ShortestRoutes
 from rwa_bench.instances.values import checked_values, exact_cost
 from rwa_bench.runtime.errors import InputError, listed, quoted
 from rwa_bench.runtime.settings import check_whole
 
-_MOST_WAVELENGTHS, _HIGHEST_PIN = 1_000_000, 10_000
+_MOST_WAVELENGTHS = 1_000_000
+_WITH_REJECTION = "With --wavelengths N --reject, a demand without a route is rejected and the rest is planned"
 
 
-class PinError(InputError):
+class DemandError(InputError):
     """Each fault comes with the ids of its demands, so that a reader can name their rows."""
 
-    def __init__(self, message: str, faults: Sequence[Fault] = ()) -> None:
-        super().__init__(message)
-        self.faults = faults
+    def __init__(self, faults: Sequence[Fault], advice: str = "") -> None:
+        self.faults, self.advice = faults, advice
+        super().__init__(self.worded([cause for _, cause in faults]))
+
+    def worded(self, lines: Sequence[str]) -> str:
+        return listed(lines) + (("\n  " if len(lines) > 1 else ". ") + self.advice if self.advice else "")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DemandError, (self.faults, self.advice)
 
 
 class _ObjectiveField:
@@ -78,6 +99,10 @@ class Instance:
     """How `generate` made it."""
     warm_up: int | None = field(default=None, kw_only=True)
     """So many demands, the first by start and then by position, are offered but count for nothing."""
+    channels: LinkChannels | None = field(default=None, kw_only=True, repr=False)
+    """For each link: None if it offers all channels, else a list of (first, last). With an empty list it is down."""
+    displaced: Mapping[str, Lightpath] | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """Where a plan is kept: its lightpaths that crossed a link which is down. They only serve to say what changed."""
 
     def __post_init__(self) -> None:
         if self.intervals not in ("closed", "half-open"):
@@ -99,16 +124,19 @@ class Instance:
         object.__setattr__(self, "values", values)
         if note:
             logging.getLogger("rwa_bench").warning("%s: %s", self.name, note)
-        faults = demand_faults(network, self.demands, self.intervals) or reach_faults(
-            network, [d[1:3] for d in self.demands], limit
-        )
-        if named := [f"demand {quoted(self.demands[index].id)}: {cause}" for index, cause in faults]:
-            raise InputError(listed(named))
+        object.__setattr__(self, "channels", checked_channels(self.channels, len(network.links), self.wavelengths))
+        if faults := demand_faults(network, self.demands, self.intervals):
+            raise DemandError(self._named(faults))
+        if self.unroutable and not self.wavelengths:
+            raise DemandError(self._named(self.unroutable.items()), _WITH_REJECTION)
         object.__setattr__(self, "warm_up", _checked_warm_up(self.warm_up, len(self.demands), self.wavelengths))
         offered, counted = exact_cost(sum(self.counted_values)), len(self.demands) - (self.warm_up or 0)
         object.__setattr__(self, "objective", new_objective(self.objective, self.wavelengths, offered, counted))
         if self.pinned:
             self._check_pins()
+
+    def _named(self, faults: Iterable[tuple[int, str]]) -> list[Fault]:
+        return [([self.demands[k].id], f"demand {quoted(self.demands[k].id)}: {cause}") for k, cause in faults]
 
     def _check_pins(self) -> None:
         try:
@@ -122,12 +150,14 @@ class Instance:
         ids, solution = {demand.id for demand in self.demands}, [pinned.get(demand.id) for demand in self.demands]
         faults: list[Fault] = [([], f"demand {quoted(name)}: there is none") for name in pinned if name not in ids]
         for demand, lightpath in zip(self.demands, solution, strict=True):
-            fault = lightpath and fault_of(self.network, self.limit, self.wavelengths, demand, lightpath)
-            if lightpath and not fault and lightpath.wavelength > _HIGHEST_PIN:
-                fault = f"wavelength {lightpath.wavelength} is above the limit of {_HIGHEST_PIN:,}; number them from 1"
+            fault = lightpath and fault_of(self, demand, lightpath)
+            if lightpath and not fault and lightpath.wavelength > HIGHEST_CHANNEL:
+                fault = (
+                    f"wavelength {lightpath.wavelength} is above the limit of {HIGHEST_CHANNEL:,}; number them from 1"
+                )
             faults += [([demand.id], f"demand {quoted(demand.id)}: {fault}")] if fault else []
         if faults := faults or self.clashes(solution):
-            raise PinError(listed([f"pinned {cause}" for _, cause in faults]), faults)
+            raise DemandError([(ids, f"pinned {cause}") for ids, cause in faults])
 
     def clashes(self, solution: Solution) -> list[Fault]:
         """Among lightpaths that are each sound."""
@@ -149,7 +179,7 @@ class Instance:
         return [other for other in near if other.id != demand.id and self.overlaps(demand, other)]
 
     def routes(self, demand: Demand, k: int) -> tuple[Route, ...]:
-        """Its k routes of fewest hops within the reach limit, as positions of links. There may be fewer than k."""
+        """Its k routes of fewest hops over working links and within the reach limit, as positions of links."""
         check_whole(k, "k")
         return self._shortest_routes.between(demand.source, demand.target, k)
 
@@ -159,11 +189,41 @@ class Instance:
 
     @cached_property
     def _shortest_routes(self) -> ShortestRoutes:
-        return ShortestRoutes(self.network, self.limit)
+        return ShortestRoutes(self.network, self.limit, self.links_down)
+
+    @cached_property
+    def offered_channels(self) -> Mapping[int, Ranges]:
+        """By link, for the links that lack any of the N channels."""
+        return offered_up_to(self.channels, self.wavelengths)
+
+    @cached_property
+    def links_down(self) -> frozenset[int]:
+        return frozenset(link for link, ranges in self.offered_channels.items() if not ranges)
+
+    @cached_property
+    def missing_channels(self) -> Mapping[int, int]:
+        """By link, for the working links that lack any: a bit for each wavelength that it does not offer."""
+        available = self.wavelengths or 0
+        return {link: missing_bits(ranges, available) for link, ranges in self.offered_channels.items() if ranges}
+
+    @cached_property
+    def working_network(self) -> Network:
+        """Without the links that are down, so that its links have other positions."""
+        return self.network.without_links(self.links_down) if self.links_down else self.network
+
+    @cached_property
+    def unroutable(self) -> Mapping[int, str]:
+        """By a demand's position: why it has no route. There can be such demands only where they may be rejected."""
+        return unroutable_demands(self.working_network, len(self.links_down), self.demands, self.limit)
 
     @property
     def highest_pin(self) -> int:
         return max((wavelength for wavelength, _ in self.pinned.values()), default=0)
+
+    @property
+    def highest_blocked(self) -> int:
+        """The highest wavelength that is pinned, or missing on a working link. Those above it are interchangeable."""
+        return max(self.highest_pin, max(self.missing_channels.values(), default=1).bit_length() - 1)
 
     @cached_property
     def occurrences(self) -> Sequence[tuple[int, Demand]]:

@@ -1,12 +1,14 @@
 """From whatever the user points at to a checked instance, with notes on what was understood."""
 
 import logging
-from collections.abc import Mapping, Sequence
+import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar, cast
 
+from rwa_bench.instances.channel_choice import with_lowest_channels
+from rwa_bench.instances.channels import LinkChannels, highest_channel, offered_up_to, split_by_outage
 from rwa_bench.instances.demand_rules import demand_faults, past_the_period
 from rwa_bench.instances.exact_times import add
 from rwa_bench.instances.formats import traffic
@@ -15,26 +17,26 @@ from rwa_bench.instances.formats.demand_tables.times import NUMBER, kind_of
 from rwa_bench.instances.formats.draft import Draft, draft_of
 from rwa_bench.instances.formats.format import Format
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
+from rwa_bench.instances.formats.link_options import link_channels
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.readers import format_of
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.formats.tables.columns import headed_as
-from rwa_bench.instances.formats.tables.numbers import NumberReader
+from rwa_bench.instances.formats.stored.plan_options import with_stored
 from rwa_bench.instances.network import Network, measured_for
-from rwa_bench.instances.objectives.table import Aim, combined
+from rwa_bench.instances.objectives.table import Aim, combined, objective_type
 from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import (
     Demand,
+    DemandError,
     Instance,
     Intervals,
-    PinError,
     Time,
     checked_wavelengths,
 )
-from rwa_bench.instances.reach import ReachLimit, checked_limit, reach_faults
-from rwa_bench.instances.results import Cost
-from rwa_bench.instances.values import positive_value
+from rwa_bench.instances.reach import ReachLimit, checked_limit
+from rwa_bench.instances.reshaping import values_in
+from rwa_bench.instances.results import Lightpath
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import InputError, blamed_on, listed, quoted
 
@@ -74,19 +76,26 @@ def read_instance(source: Any, options: ReadOptions) -> Instance:
     return reading.instance
 
 
-@collector_paused()
 def read_network(given: Any, options: ReadOptions) -> Network:
+    return read_fibres(given, options, has_channels=False)[0]
+
+
+@collector_paused()
+def read_fibres(given: Any, options: ReadOptions, has_channels: bool = True) -> tuple[Network, LinkChannels | None]:
+    """A network, and the channels that the options give its links."""
     options = replace(options)  # with nothing taken yet
     draft = _network_draft(given, options, options.take("network_format") or options.take("format"))
     network = draft.network(options.take("directed"))
+    channels = link_channels(draft, network, options if has_channels else ReadOptions(), is_instance=False)
     _reading(Instance(network, []), draft.kind, draft, DemandList(), str(draft.path), options).tell()
-    return network
+    return network, channels
 
 
 @collector_paused()
 def read(given: Any, options: ReadOptions) -> Reading:
     options = replace(options)  # with nothing taken yet
     source, name = Source(given, options), options.take("format")
+    notes, warnings = list[str](), list[str]()
     if options.network is None:
         reader = format_of(source, "network", name, "--format")
         assert reader.read_network
@@ -94,9 +103,13 @@ def read(given: Any, options: ReadOptions) -> Reading:
     else:
         draft = _network_draft(options.take("network"), options, options.take("network_format"))
         reader = format_of(source, "demands", name, "--format")
+        if reader.stored_options:
+            options, notes, warnings = with_stored(options, reader.stored_options(source))
+            source.options = options
         if unused := len(draft.demands or draft.traffic):
             draft.notes.append(f"its own {unused} demands are not used, since it is only the network")
     network = draft.network(options.take("directed"))
+    channels = link_channels(draft, network, options, is_instance=options.network is None)
     origin, kind, name = str(draft.path), draft.kind, network.name
     if options.network is not None or reader.read_demands:
         origin, name = (str(source.path), source.name) if source.is_path else ("demand frame", "demands")
@@ -106,20 +119,22 @@ def read(given: Any, options: ReadOptions) -> Reading:
             else f"{reader.name.replace('-', ' ')} on {draft.kind}"
         )
     rows, lacks = _demands(source, reader, draft, network)
+    rows.notes, rows.warnings = notes + rows.notes, warnings + rows.warnings
     if not (options.node_names and reader.is_guess):  # else the reader has resolved them as it was told
         rows = _with_node_ids(rows, network)
     if rows.demands and not rows.is_two_way and traffic.is_two_way(options, network.directed):
-        if rows.planning.pinned:
+        if rows.planning.pinned or rows.planning.routes:
             raise InputError(f"{origin}: --two-way could drop a pinned lightpath; leave it out")
         rows = traffic.with_directions_shared(rows)
     intervals = _intervals(rows, options, origin)
     limit = _limit(options, rows)
     network = _measured(network, draft, limit)
-    objective, available = _aim(options, rows, origin)
+    objective, available = _aim(options, rows, origin, channels)
     warm_up = _warm_up(options, rows)
     period = _period(options, rows, origin, is_table=reader.is_guess)
-    as_written = rows.demands
-    rows.demands = [past_the_period(demand, period) for demand in as_written] if period else as_written
+    if period:
+        as_written, rows.demands = rows.demands, [past_the_period(demand, period) for demand in rows.demands]
+        rows.has_wrapped |= rows.demands != as_written
     copies = _expand(rows, network, intervals, origin)
     demands, columns = (
         [demand for _, demand in copies],
@@ -127,9 +142,10 @@ def read(given: Any, options: ReadOptions) -> Reading:
     )
     values = _of_copies(rows.planning.values, copies)
     if available and not (values or reader.is_guess):  # a table's reader has chosen its column already
-        values = _values_in(columns, origin, options.decimal)
+        values = values_in(columns, origin, options.decimal)
+    down = [link for link, ranges in offered_up_to(channels, available).items() if not ranges]
+    pinned, displaced = split_by_outage(rows.planning.pinned, down)
     try:
-        pinned = rows.planning.pinned
         instance = Instance(
             network,
             demands,
@@ -144,21 +160,52 @@ def read(given: Any, options: ReadOptions) -> Reading:
             objective,
             generated=rows.generated,
             warm_up=warm_up,
+            channels=channels,
+            displaced={**(rows.planning.displaced or {}), **displaced} or rows.planning.displaced,
         )
-    except PinError as error:
-        place_of = {demand.id: place for demand, place in zip(rows.demands, rows.places, strict=True)}
-        raise InputError(listed([f"{_rows(ids, place_of)}: pinned {cause}" for ids, cause in error.faults])) from None
+        instance = _with_routes_kept(instance, rows) if rows.planning.routes else instance
+    except DemandError as error:
+        raise InputError(_with_places(error, rows, copies)) from None
     except InputError as error:
-        faults = _beyond_reach(rows, network, limit)
-        raise InputError(listed(faults) if faults else f"{origin}: {error}") from None
+        raise InputError(f"{origin}: {error}") from None
+    if unroutable := instance.unroutable:
+        position, cause = next(iter(unroutable.items()))
+        first = quoted(instance.demands[position].id)
+        rows.warnings.append(
+            f"{len(unroutable)} demand(s) cannot be served, so are rejected; for {first} there is {cause}"
+        )
     if not (rows.intervals or options.intervals) and (touch := _touching(instance)):
         rows.warnings.append(touch)
-    if options.period is not None and rows.demands == as_written and _lies_within_one_period(instance):
+    if (
+        "period" not in options.plan.applied
+        and options.period is not None
+        and not rows.has_wrapped
+        and _lies_within_one_period(instance)
+    ):
         rows.warnings.append(
             f"--period {options.period} has no effect: all demands lie within one period, so none meets a repetition"
         )
     reading = _reading(instance, kind, draft, rows, origin, options)
     return reading if demands else replace(reading, lacks=f"{origin}: {lacks or 'it has no demands'}")
+
+
+def _with_routes_kept(instance: Instance, rows: DemandList) -> Instance:
+    """The demands that have a path and no channel are pinned too."""
+    without_channel = {name: Lightpath(0, route) for name, route in rows.planning.routes.items()}
+    kept, displaced = split_by_outage(without_channel, instance.links_down)
+    chosen = with_lowest_channels(instance, {name: each.links for name, each in kept.items()}) if kept else {}
+    available = instance.objective.available or math.inf
+    if misfits := [name for name, each in chosen.items() if each.wavelength > available]:
+        cause = "no free channel was found along its path; empty the path to have it routed anew or rejected"
+        raise DemandError([([name], f"demand {quoted(name)}: {cause}") for name in misfits])
+    if chosen:
+        rows.warnings.append(
+            f"{len(chosen)} row(s) such as {quoted(next(iter(chosen)))} have a path and no wavelength, and were "
+            "pinned to low free ones. Bounds and 'optimal' hold around those pins; other wavelengths might do better"
+        )
+    return replace(
+        instance, pinned={**instance.pinned, **chosen}, displaced={**(instance.displaced or {}), **displaced}
+    )
 
 
 def _reading(
@@ -266,8 +313,12 @@ def _limit(options: ReadOptions, rows: DemandList) -> ReachLimit:
     return limit
 
 
-def _aim(options: ReadOptions, rows: DemandList, origin: str) -> Aim:
+def _aim(options: ReadOptions, rows: DemandList, origin: str, channels: LinkChannels | None) -> Aim:
     asked = Aim(options.take("objective"), checked_wavelengths(options.take("wavelengths")))
+    if options.channels and asked.objective and not objective_type(asked.objective).may_reject:
+        raise InputError(f"--channels does not go with --objective {asked.objective}, which rejects no demand")
+    if options.channels and not (asked.available or rows.planning.aim.available):
+        asked = asked._replace(available=highest_channel(channels))
     with blamed_on(origin):
         aim, warning = combined(rows.planning.aim, asked, bool(options.take("reject")))
     rows.warnings += [warning] if warning else []
@@ -283,9 +334,18 @@ def _warm_up(options: ReadOptions, rows: DemandList) -> int | None:
     return asked
 
 
-def _rows(ids: Sequence[str], place_of: dict[str, str]) -> str:
-    first, *others = (place_of[name] for name in ids)
-    return " and ".join([first, *(place.rpartition(", ")[2] for place in others)])
+def _with_places(error: DemandError, rows: DemandList, copies: list[tuple[str, Demand]]) -> str:
+    """The error's message with the places in the file, and once for each row."""
+    of_row = {demand.id: place for demand, place in zip(rows.demands, rows.places, strict=True)}
+    place_of, lines = {demand.id: of_row[row] for row, demand in copies}, dict[str, str]()
+    for ids, cause in error.faults:
+        first, *others = (place_of[name] for name in ids)
+        place, subject = (
+            " and ".join([first, *(other.rpartition(", ")[2] for other in others)]),
+            cause.partition(": ")[0],
+        )
+        lines.setdefault(place, f"{place}: {cause.removeprefix(f'{subject}: ') if place.endswith(subject) else cause}")
+    return error.worded(list(lines.values()))
 
 
 def _period(options: ReadOptions, rows: DemandList, origin: str, is_table: bool) -> Time | None:
@@ -294,8 +354,8 @@ def _period(options: ReadOptions, rows: DemandList, origin: str, is_table: bool)
     if (given := options.take("period", if_=bool(spans))) is None:
         return stated
     period, has_unit = parse_period(given)
-    if not spans:
-        return stated
+    if not spans or "period" in options.plan.applied:
+        return period if "period" in options.plan.applied else stated
     is_clock = kind_of(next((d.start_text for d in rows.demands if d.start_text), "0")) != NUMBER
     unit, extent = 1 if is_clock else rows.time_unit, max(abs(Decimal(time or 0)) for span in spans for time in span)
     if has_unit and unit is None:
@@ -321,36 +381,6 @@ def _lies_within_one_period(instance: Instance) -> bool:
     return last_end < first_repetition or (last_end == first_repetition and instance.intervals == "half-open")
 
 
-def with_aim(instance: Instance, objective: str | None, wavelengths: int | None, reject: bool = False) -> Instance:
-    """As if it had been read with the options `--objective`, `--wavelengths` and `--reject`."""
-    stated = Aim(instance.objective.name, instance.objective.available)
-    aim, _ = combined(stated, Aim(objective, checked_wavelengths(wavelengths)), reject)
-    if aim == stated:
-        return instance
-    has_unread_values = aim.available and not (instance.values or stated.available)
-    values = _values_in(instance.columns, instance.name, None) if has_unread_values else instance.values
-    return replace(instance, objective=aim.objective, wavelengths=aim.available, values=values)
-
-
-def with_warm_up(instance: Instance, warm_up: int | None) -> Instance:
-    """As if it had been read with the option `--warm-up`."""
-    with blamed_on(instance.name):
-        return instance if warm_up is None else replace(instance, warm_up=warm_up)
-
-
-def _values_in(columns: Mapping[str, Mapping[str, str]], origin: object, decimal: str | None) -> dict[str, Cost]:
-    """By id, from the other columns of an instance that was read without a number of wavelengths."""
-    headings = [list(columns)[column] for column in headed_as("value", list(columns))]
-    if len(headings) > 1:
-        raise InputError(f"{origin}: both {quoted(headings[0])} and {quoted(headings[1])} could be the value")
-    cells = columns[headings[0]] if headings else {}
-    numbers, values = NumberReader(cells.values(), ";", decimal), {}  # ';' leaves the decimal mark open
-    for name, cell in cells.items():
-        with blamed_on(f"{origin}, demand {quoted(name)}"):
-            values[name] = positive_value(numbers.read(cell, "the value"))
-    return values
-
-
 def _measured(network: Network, draft: Draft, limit: ReachLimit) -> Network:
     if limit.km and draft.length_fault:
         raise InputError(f"{draft.length_fault}, and --max-km needs the length of every link")
@@ -361,16 +391,6 @@ def _measured(network: Network, draft: Draft, limit: ReachLimit) -> Network:
     if note:
         draft.warn(note)
     return network
-
-
-def _beyond_reach(rows: DemandList, network: Network, limit: ReachLimit) -> list[str]:
-    """What the instance has found, here with the places in the file."""
-    faults = []
-    for row, cause in reach_faults(network, [demand[1:3] for demand in rows.demands], limit):
-        place, name = rows.places[row], f"demand {quoted(rows.demands[row].id)}"
-        if rows.counts[row]:
-            faults.append(f"{place}: {cause}" if place.endswith(name) else f"{place}: {name}: {cause}")
-    return faults
 
 
 def _expand(rows: DemandList, network: Network, intervals: Intervals, origin: str) -> list[tuple[str, Demand]]:

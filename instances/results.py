@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
@@ -186,6 +186,8 @@ class Result:
     """The name of that objective."""
     misreported: Cost | None = None
     """The last cost that a user's method reported, if its solution has another. The trace then has only its end."""
+    start: Solution | None = field(default=None, repr=False, compare=False)
+    """The solution that `solve` was given to start from, as it was given."""
 
     @property
     def wavelengths(self) -> int | None:

@@ -24,14 +24,15 @@ _LeastKm = dict[str, list[tuple[int, Km]]]
 class ShortestRoutes:
     """It keeps the routes that it has listed."""
 
-    def __init__(self, network: Network, limit: ReachLimit) -> None:
+    def __init__(self, network: Network, limit: ReachLimit, down: Collection[int] = ()) -> None:
         self._most_hops, self._most_km = limit.hops or len(network.nodes), limit.km or 0
         self._km = network.lengths if limit.km and network.lengths else [0] * len(network.links)
         self._ahead: dict[str, list[tuple[int, str]]] = defaultdict(list)
         self._behind: dict[str, list[tuple[int, str]]] = defaultdict(list) if network.directed else self._ahead
         for link, (u, v) in enumerate(network.links):
-            self._ahead[u].append((link, v))
-            self._behind[v].append((link, u))
+            if link not in down:
+                self._ahead[u].append((link, v))
+                self._behind[v].append((link, u))
         self._to_target: dict[str, _LeastKm] = {}
         self._listed: dict[tuple[str, str, int], tuple[Route, ...]] = {}
 

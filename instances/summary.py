@@ -39,6 +39,12 @@ def summary(instance: Instance) -> dict[str, Any]:
     facts |= {"warm_up": instance.warm_up} if instance.warm_up else {}
     facts |= {"period": float(instance.period)} if instance.period else {}
     facts |= {"pinned": len(instance.pinned), "highest_pin": instance.highest_pin} if instance.pinned else {}
+    counts = {
+        "links_down": len(instance.links_down),
+        "links_lacking_channels": len(instance.missing_channels),
+        "demands_without_route": len(instance.unroutable),
+    }
+    facts |= {name: count for name, count in counts.items() if count}
     if not demands:
         return facts
     permanent = len(demands) - len(timed)
@@ -78,7 +84,7 @@ def _shortest_routes(instance: Instance, solution: Solution | None, in_km: bool)
     wanted: dict[str, Counter[str]] = defaultdict(Counter)
     for demand in compress(instance.demands, solution) if solution else instance.demands:
         wanted[demand.source][demand.target] += 1
-    reachable = Reachable(instance.network, ReachLimit(), in_km)
+    reachable = Reachable(instance.working_network, ReachLimit(), in_km)
     for source, targets in wanted.items():
         routes = reachable.routes_from(source)
-        yield from ((routes[target], count) for target, count in targets.items())
+        yield from ((routes[target], count) for target, count in targets.items() if target in routes)

@@ -19,14 +19,14 @@ from rwa_bench.runtime.budget import Budget
 
 @dataclass(frozen=True)
 class RejectionParameters:
-    """They are the same for all instances. Amounts are shares of the mean value, unless stated."""
+    """Amounts are shares of the mean value, unless stated."""
 
     mean_weight: int = 512
     """The weight that stands for the mean value."""
     most_times_marginal: float = 4.0
     """A value counts as at most so many times what demands pay in the LP. More would drown those that compete."""
     highest_temperature: float = 0.18
-    lowest_temperature: float = 0.08
+    lowest_temperature: float = 0.055
     """At the two ends of a cycle, as a share of the overlapping demands' mean weight."""
     first_cycle: int = 8
     period: int = 8
@@ -45,13 +45,14 @@ class RejectionParameters:
     trust: float = 0.6
     """No weight exceeds its demand's value × (the first + the second × the share of it that the LP serves)."""
     waiting_increment: float = 0.045
-    """What a weight learns when its demand is rejected. Ejection adds nothing, so that short demands stay light."""
+    increment: float = 0.008
+    """What a weight learns when its demand is rejected, and when it is ejected."""
     forgetting: float = 0.17
     """The share of that which is taken back in a period."""
 
     detour_price: float = 0.6
     """The share of a detour's price that counts against it."""
-    detour_discount: float = 0.2
+    detour_discount: float = 0.7
     """The share of that by which a demand on a detour is cheaper to eject."""
     layer_noise: float = 0.4
     """The most that chance adds to a layer's cost, at the highest temperature."""
@@ -59,11 +60,15 @@ class RejectionParameters:
     least_eagerness: float = 0.01
     """A rejected demand is tried as often as the LP serves it. One that it does not serve is tried with the second
     chance, and e times less often for each share `doubt` by which its distance exceeds its value."""
-    rejected_every: int = 2
+    rejected_every: int = 10
     """Every so many steps take a rejected demand, even while ejected ones wait."""
 
 
 PARAMETERS = RejectionParameters()
+FOR_LONG_HORIZONS = RejectionParameters(lowest_temperature=0.08, increment=0, detour_discount=0.2, rejected_every=2)
+"""There, chains of ejections run on through time, and what their demands learn would only make short ones too heavy."""
+_LONG_HORIZON = 20
+"""In mean durations of a demand."""
 _PRICE_OF_A_WEIGHT = 16
 _CACHED_NUMBERS = 8_000_000
 
@@ -85,8 +90,10 @@ class Annealing:
         hops: Array,
         guide: Guide,
         seed: int,
-        parameters: RejectionParameters = PARAMETERS,
+        parameters: RejectionParameters | None = None,
     ) -> None:
+        is_long = problem.demands.instants > _LONG_HORIZON * problem.demands.spans.mean()
+        parameters = parameters or (FOR_LONG_HORIZONS if is_long else PARAMETERS)
         self._problem, self._parameters, self._hops = problem, parameters, hops
         self._search = search = new_search_state(problem, new_link_pairs(problem), hops, problem.most_layers)
         self._status, self._tally = search.status[0], np.zeros(1, TALLY)
@@ -102,7 +109,7 @@ class Annealing:
         self._status["layers"] = problem.most_layers
         self._status["detour_price"] = parameters.detour_price / _PRICE_OF_A_WEIGHT
         self._status["waiting_increment"] = parameters.waiting_increment * mean
-        self._status["increment"] = 0
+        self._status["increment"] = parameters.increment * mean
         self._tally["discount"], self._tally["rejected_every"] = parameters.detour_discount, parameters.rejected_every
         self._best = unpack(start, new_assignment(problem))
         self._changed = np.zeros(problem.size, INDEX), np.zeros(problem.size, bool)

@@ -1,7 +1,8 @@
 """Check a solution or a certificate, and every claim that comes with it, with no solver."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -76,6 +77,14 @@ def _verify_certificate(instance: Instance, document: dict[str, Any], path: Path
 
 def _verify_claims(instance: Instance, claims: Claims) -> Verdict:
     check_solution(instance, claims.lightpaths)
+    try:
+        return _verify_figures(instance, claims)
+    except CheckError as error:
+        raise CheckError(f"{error}; {claims.advice}" if claims.advice else str(error)) from None
+
+
+def _verify_figures(instance: Instance, claims: Claims) -> Verdict:
+    """What is claimed of a valid solution."""
     objective, bound, claimed = instance.objective, claims.bound, claims.lower_bound
     wavelengths, cost = wavelength_count(claims.lightpaths), instance.cost(claims.lightpaths)
     if claims.wavelengths not in (None, wavelengths):
@@ -143,17 +152,35 @@ def _extent(instance: Instance, bound: Bound) -> str:
     return f"{checked} is proven; {claimed} rests on the word of {bound.proof.solver} and was NOT checked"
 
 
-def read_solution(instance: Instance, path: Path, is_partial: bool = False) -> Solution:
+def read_solution(instance: Instance, path: Path) -> Solution:
     """A valid solution to work from, cut to the wavelengths that there are; anything else is bad input."""
+    with _as_bad_input(instance, path):
+        check_solution(instance, lightpaths := _lightpaths_in(instance, path, False), any_wavelength=True)
+    return instance.fitted(lightpaths)
+
+
+def read_start(instance: Instance, path: Path) -> tuple[Solution, Solution]:
+    """A solution that may leave demands out: as it is written, and as `usable_start` gives it."""
+    with _as_bad_input(instance, path):
+        return (written := _lightpaths_in(instance, path, True)), usable_start(instance, written)
+
+
+def usable_start(instance: Instance, start: Solution) -> Solution:
+    """With the pins, and without the lightpaths that cross a link which is down. Raises `CheckError`."""
+    working = [each if each and not any(link in each.links for link in instance.links_down) else None for each in start]
+    return instance.fitted(check_partial(instance, working))
+
+
+def _lightpaths_in(instance: Instance, path: Path, is_partial: bool) -> Solution:
+    document = read_document(instance, path)
+    # Its bound is not used, and may be for another objective.
+    document = document | {"bound": None} if isinstance(document, dict) else document
+    return parse_solution(instance, document, path, is_partial).lightpaths
+
+
+@contextmanager
+def _as_bad_input(instance: Instance, path: Path) -> Iterator[None]:
     try:
-        document = read_document(instance, path)
-        # Its bound is not used, and may be for another objective.
-        document = document | {"bound": None} if isinstance(document, dict) else document
-        lightpaths = parse_solution(instance, document, path, is_partial).lightpaths
-        if is_partial:
-            lightpaths = check_partial(instance, lightpaths)
-        else:
-            check_solution(instance, lightpaths, any_wavelength=True)
+        yield
     except CheckError as error:
         raise InputError(f"{path}: not a valid solution of {instance.name}: {error}") from None
-    return instance.fitted(lightpaths)

@@ -2,25 +2,36 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from rwa_bench.instances.demand import Demand
 from rwa_bench.instances.lengths import shown_km, total_km
 from rwa_bench.instances.network import Network
-from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.instances.results import Lightpath, Solution
 from rwa_bench.runtime.errors import quoted
+
+if TYPE_CHECKING:
+    from rwa_bench.instances.problem import Instance
 
 Fault = tuple[list[str], str]
 """The ids of the demands, and the cause."""
 
 
-def fault_of(
-    network: Network, limit: ReachLimit, available: int | None, demand: Demand, lightpath: Lightpath
-) -> str | None:
-    fault = _route_fault(network, demand, lightpath) or _reach_fault(network, limit, lightpath.links)
-    if not fault and available and lightpath.wavelength > available:
-        return f"it has wavelength {lightpath.wavelength}, but there are only {available}"
-    return fault
+def fault_of(instance: "Instance", demand: Demand, lightpath: Lightpath, any_wavelength: bool = False) -> str | None:
+    """With `any_wavelength`, it may have a wavelength above those that there are."""
+    network, available = instance.network, instance.objective.available
+    if fault := _route_fault(network, demand, lightpath) or _reach_fault(instance, lightpath.links):
+        return fault
+    wavelength, offered = lightpath.wavelength, instance.offered_channels
+    is_above = bool(available and wavelength > available)
+    for link in lightpath.links if offered else ():
+        if link in offered and not offered[link]:
+            return f"link {link} ({network.shown_link(link)}) is down"
+        if link in offered and not (is_above or any(first <= wavelength <= last for first, last in offered[link])):
+            return f"link {link} ({network.shown_link(link)}) does not offer wavelength {wavelength}"
+    return (
+        f"it has wavelength {wavelength}, but there are only {available}" if is_above and not any_wavelength else None
+    )
 
 
 def _route_fault(network: Network, demand: Demand, lightpath: Lightpath) -> str | None:
@@ -47,11 +58,12 @@ def _route_fault(network: Network, demand: Demand, lightpath: Lightpath) -> str 
     return None
 
 
-def _reach_fault(network: Network, limit: ReachLimit, links: tuple[int, ...]) -> str | None:
-    if limit.hops and len(links) > limit.hops:
-        return f"the route has {len(links)} hops, above the limit of {limit.hops}"
-    if limit.km and (km := total_km(network.lengths or (), links)) > limit.km:
-        return f"the route has {shown_km(km)} km, above the limit of {shown_km(limit.km)}"
+def _reach_fault(instance: "Instance", links: tuple[int, ...]) -> str | None:
+    most_hops, most_km = instance.max_hops, instance.max_km
+    if most_hops and len(links) > most_hops:
+        return f"the route has {len(links)} hops, above the limit of {most_hops}"
+    if most_km and (km := total_km(instance.network.lengths or (), links)) > most_km:
+        return f"the route has {shown_km(km)} km, above the limit of {shown_km(most_km)}"
     return None
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 from typing import TYPE_CHECKING
 
 from rwa_bench.instances.checking.weighted_routes import WeightedRoutes, check_weights, odd_cut_links
@@ -42,12 +42,32 @@ class _Sums:
 def certified_rejection(instance: "Instance", certificate: PriceCertificate) -> Cost:
     """The bound that follows from a certificate, whatever it claims."""
     prices = _Prices(instance, certificate)
-    offered = sum(sums.total for sums in prices.links.values())
-    offered += sum(sums.total * (len(prices.crossing[cut]) - 1) for cut, sums in prices.cuts.items())
-    unit, scale = common_unit(instance.counted_values), certificate.scale
-    needed = prices.least_paid([scale * (v if isinstance(v, int) else Fraction(v)) for v in instance.counted_values])
-    units = math.ceil((needed - (instance.objective.available or 0) * offered) / scale / Fraction(unit))
-    return exact_cost(max(units, 0) * Decimal(unit))
+    offered = sum(sums.total * _channels_of(instance, link) for link, sums in prices.links.items())
+    offered += sum(sums.total * 2 * _pairs_in(instance, prices.crossing[cut]) for cut, sums in prices.cuts.items())
+    # A demand without a route is rejected by every solution, and takes no part in the prices' argument.
+    values = [0 if k in instance.unroutable else value for k, value in enumerate(instance.counted_values)]
+    lost, unit = sum(instance.counted_values[k] for k in instance.unroutable), common_unit(values) or 1
+    scale = certificate.scale
+    needed = prices.least_paid([scale * (value if isinstance(value, int) else Fraction(value)) for value in values])
+    return exact_cost(max(math.ceil((needed - offered) / scale / Fraction(unit)), 0) * Decimal(unit) + lost)
+
+
+def _channels_of(instance: "Instance", link: int) -> int:
+    if (ranges := instance.offered_channels.get(link)) is None:
+        return instance.objective.available or 0
+    return sum(last - first + 1 for first, last in ranges)
+
+
+def _pairs_in(instance: "Instance", links: list[int]) -> int:
+    """Over all wavelengths: how many pairs can be made of those of these links that offer the wavelength."""
+    change = Counter[int]()
+    for link in links:
+        for first, last in instance.offered_channels.get(link, [(1, instance.objective.available or 0)]):
+            change[first] += 1
+            change[last + 1] -= 1
+    steps = sorted(change)
+    offering = accumulate(change[step] for step in steps)
+    return sum(count // 2 * (stop - first) for (first, stop), count in zip(pairwise(steps), offering, strict=False))
 
 
 def certified_network_load(instance: "Instance", certificate: PriceCertificate) -> int:
@@ -71,7 +91,7 @@ class _Prices:
         times = [each.instant for each in priced if each.instant is not None]
         self.links = _sums([each.links for each in priced], len(instance.network.links), "link")
         self.cuts = _sums([each.cuts for each in priced], len(certificate.cuts), "cut")
-        self.crossing = [odd_cut_links(instance.network, nodes) for nodes in certificate.cuts]
+        self.crossing = [odd_cut_links(instance, nodes) for nodes in certificate.cuts]
         self._instance, self._insides = instance, [set(nodes) for nodes in certificate.cuts]
         self._active: list[Ranges] = [()] * len(instance.demands)
         for position, occurrence in instance.occurrences:

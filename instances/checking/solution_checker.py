@@ -44,5 +44,4 @@ def _fault(instance: Instance, demand: Demand, lightpath: Lightpath | None, any_
     if lightpath is None:
         fault = "it has no lightpath, and only an instance with --wavelengths allows that"
         return None if instance.objective.may_reject else fault
-    available = None if any_wavelength else instance.objective.available
-    return fault_of(instance.network, instance.limit, available, demand, lightpath)
+    return fault_of(instance, demand, lightpath, any_wavelength)

@@ -35,10 +35,11 @@ def weighted_bound(instance: "Instance", certificate: Certificate) -> int:
         raise CheckError(f"{len(certificate.weights)} weights for {len(network.links)} links")
     check_weights((*certificate.weights, *(cut.weight for cut in certificate.cuts)))
     active = active_demands(instance, certificate.instant)
-    lengths, needed, offered = list(certificate.weights), 0, sum(certificate.weights)
+    lengths = [0 if link in instance.links_down else weight for link, weight in enumerate(certificate.weights)]
+    needed, offered = 0, sum(lengths)
     for cut in certificate.cuts:
         inside = set(cut.nodes)
-        crossing = odd_cut_links(network, cut.nodes)
+        crossing = odd_cut_links(instance, cut.nodes)
         for link in crossing:
             lengths[link] += cut.weight
         needed -= cut.weight * sum((d.source in inside) != (d.target in inside) for d in active)

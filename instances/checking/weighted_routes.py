@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from rwa_bench.instances.exact_times import EXACT
 from rwa_bench.instances.lengths import Km
-from rwa_bench.instances.network import Network
 from rwa_bench.runtime.errors import CheckError, quoted
 
 if TYPE_CHECKING:
@@ -20,9 +19,10 @@ def check_weights(weights: Iterable[int]) -> None:
             raise CheckError(f"the weight {quoted(weight)} is not a whole number from 0")
 
 
-def odd_cut_links(network: Network, nodes: Sequence[str]) -> list[int]:
-    inside = set(nodes)
-    crossing = [link for link, (u, v) in enumerate(network.links) if (u in inside) != (v in inside)]
+def odd_cut_links(instance: "Instance", nodes: Sequence[str]) -> list[int]:
+    """A link that is down crosses no cut."""
+    inside, links, down = set(nodes), instance.network.links, instance.links_down
+    crossing = [link for link, (u, v) in enumerate(links) if (u in inside) != (v in inside) and link not in down]
     if len(crossing) % 2 == 0:
         raise CheckError(f"the cut around {quoted(list(nodes))} has an even number of links")
     return crossing
@@ -34,6 +34,8 @@ class WeightedRoutes:
         self._ahead: dict[str, list[tuple[str, int]]] = defaultdict(list)
         self._km = network.lengths if instance.max_km and network.lengths else [0] * len(network.links)
         for link, (u, v) in enumerate(network.links):
+            if link in instance.links_down:
+                continue
             self._ahead[u].append((v, link))
             if not network.directed:
                 self._ahead[v].append((u, link))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from rwa_bench.instances.channels import LinkChannels
 from rwa_bench.instances.formats.limits import MOST_LIGHTPATHS, refuse_beyond
 from rwa_bench.instances.generated import Generated
 from rwa_bench.instances.objectives.table import Aim
@@ -19,6 +20,10 @@ class Planning:
     period: Time | None = None
     pinned: dict[str, Lightpath] = field(default_factory=dict)
     warm_up: int | None = None
+    channels: LinkChannels | None = None
+    routes: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    """Of the demands that keep a route, and still need a channel."""
+    displaced: dict[str, Lightpath] | None = None
 
 
 @dataclass
@@ -44,6 +49,8 @@ class DemandList:
     generated: Generated | None = None
     time_unit: Time | None = None
     """The seconds that a time of 1 stands for, where that is known."""
+    has_wrapped: bool = False
+    """Whether some end was written before its start, and so needed the period."""
     is_two_way: bool = False
     """Whether the reader has seen to --two-way itself."""
 
@@ -56,6 +63,11 @@ class DemandList:
         self.places.append(place)
         self.counts.append(count)
         refuse_beyond(MOST_LIGHTPATHS, len(self.demands), "lightpaths", place)
+
+    def reorder(self, order: list[int]) -> None:
+        self.demands = [self.demands[k] for k in order]
+        self.places = [self.places[k] for k in order]
+        self.counts = [self.counts[k] for k in order]
 
     def add_fault(self, fault: str) -> None:
         """Reading goes on, so that all faults of a file are reported together."""

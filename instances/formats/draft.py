@@ -5,15 +5,16 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from rwa_bench.instances.channels import LinkChannels, common_channels, parse_channels
 from rwa_bench.instances.formats.demand_list import Planning
 from rwa_bench.instances.formats.limits import MOST_LINKS, MOST_NODES, refuse_beyond
 from rwa_bench.instances.formats.link_lengths import in_km, length_unit, unit_among
 from rwa_bench.instances.formats.node_names import nodes_in_order
-from rwa_bench.instances.formats.tables.columns import plain, role_of
+from rwa_bench.instances.formats.tables.columns import plain, role_of, states_channels
 from rwa_bench.instances.formats.tables.numbers import whole_number
 from rwa_bench.instances.formats.traffic import Traffic, parse_volume
 from rwa_bench.instances.generated import Generated
@@ -43,6 +44,9 @@ class LinkRecord(NamedTuple):
     v: str
     place: str
     km: Km | None = None
+    ids: tuple[str, ...] = ()
+    channels: tuple[tuple[str, str], ...] = ()
+    """What is stated of its channels, each with its place. It is read only if the user asks for that."""
 
 
 @dataclass
@@ -77,11 +81,16 @@ class Draft:
     is_drawing: bool = False
     """Whether the coordinates are known not to be geographic."""
     records: list[LinkRecord] = field(default_factory=list)
+    is_made_undirected: bool = False
     length_unit: str = ""
     """Where the graph's own attributes give it."""
     length_fault: str | None = None
     """Why the lengths that it states cannot be used. That matters only to a limit in km."""
     limit: ReachLimit = field(default_factory=ReachLimit)
+    channel_headings: dict[str, None] = field(default_factory=dict)
+    """Of the columns or attributes that state the links' channels."""
+    _links: list[LinkRecord] = field(default_factory=list)
+    """The records as `network` has last merged them."""
 
     def warn(self, warning: str) -> None:
         self.warnings.append(warning)
@@ -134,20 +143,23 @@ class Draft:
 
     def add_described_link(self, u: str, v: str, place: str, attributes: Mapping[Any, Any]) -> None:
         """With its length, and as many links as an attribute counts fibres."""
-        fibres, lengths = "", {}
+        fibres, lengths, channels = "", {}, ""
         given_unit = unit_among(attributes) or self.length_unit
         for key, value in attributes.items():
             if role_of(plain(str(key))) == "fibres" and re.match(r"\s*[-\d]", str(value)):
                 fibres = str(value)
             elif (unit := length_unit(str(key)[:100])) is not None:
                 lengths[key] = self.length(value, unit or given_unit, place)
+            elif states_channels(str(key)):
+                self.channel_headings[str(key)], channels = None, "" if value is None else str(value)
             elif _MAY_LIMIT_WAVELENGTHS.search(str(key)[:100]):
                 self.ignored_attributes[str(key)] = None
         if len(stated := set(lengths.values()) - {None}) > 1:
             self.note_length_fault(
                 f"{place}: the attributes {first_few(list(map(quoted, lengths)), 3)} give different lengths"
             )
-        self.add_link(u, v, place, next(iter(stated), None), fibres)
+        name = next((str(value) for key, value in attributes.items() if key == "id" and value is not None), "")
+        self.add_link(u, v, place, next(iter(stated), None), fibres, name, channels)
 
     def note_length_fault(self, fault: str) -> None:
         self.length_fault = self.length_fault or fault
@@ -159,11 +171,15 @@ class Draft:
             self.note_length_fault(f"{place}: the length: {error}")
             return None
 
-    def add_link(self, u: str, v: str, place: str, km: Km | None = None, fibres: str = "") -> None:
+    def add_link(
+        self, u: str, v: str, place: str, km: Km | None = None, fibres: str = "", name: str = "", channels: str = ""
+    ) -> None:
         with blamed_on(place):
             count = whole_number(fibres, "the number of fibres") if fibres else 1
         for _ in range(count):
-            self.records.append(LinkRecord(u, v, place, km))
+            self.records.append(
+                LinkRecord(u, v, place, km, (name,) if name else (), ((channels, place),) if channels else ())
+            )
             refuse_beyond(2 * MOST_LINKS, len(self.records), "link records", self.path)
         for node in () if self.declares_nodes else (u, v):
             if node not in self.nodes:
@@ -183,17 +199,42 @@ class Draft:
         records = self._checked_records()
         if self.listing != "final":
             records = self._as_arcs(records) if directed else self._as_fibres(records)
+        self._links = records
         links, lengths = [(record.u, record.v) for record in records], self._lengths(records)
         refuse_beyond(MOST_LINKS, len(links), "links", self.path)
         if parallel := len(links) - len({link if directed else frozenset(link) for link in links}):
             self.notes.append(f"{parallel} of the links run parallel to another, as separate fibres")
         described = self.labels, self.coordinates, lengths, self.aliases, self.is_drawing
-        network = Network(list(self.nodes), links, directed, self.name or self.path.stem, *described)
+        network = Network(
+            list(self.nodes),
+            links,
+            directed,
+            self.name or self.path.stem,
+            *described,
+            link_ids=[record.ids for record in records],
+            is_made_undirected=not directed and (bool(self.directed) or self.is_made_undirected),
+        )
+        _refuse_ports(network, self.path)
         if self.ignored_attributes:
             self.warn(f"ignored the links' attribute(s) {first_few(list(map(quoted, self.ignored_attributes)), 8)}")
         if not (self.declares_nodes or directed) and (parts := count_parts(network)) > 1:
             self.warn(f"the links form {parts} separate networks; is every row a link?")
         return network
+
+    def channels(self) -> LinkChannels | None:
+        """For each link of `network`. A fibre that is listed in both directions offers what both do."""
+        if len(headings := list(map(quoted, self.channel_headings))) > 1:
+            raise InputError(f"{self.path}: both {headings[0]} and {headings[1]} could be the channels; keep one")
+        if not headings:
+            return self.planning.channels
+        channels = []
+        for record in self._links:
+            offered = None
+            for text, place in record.channels:
+                with blamed_on(place):
+                    offered = common_channels(offered, parse_channels(text))
+            channels.append(offered)
+        return channels
 
     def _lengths(self, records: list[LinkRecord]) -> list[Km] | None:
         lengths = [record.km for record in records if record.km is not None]
@@ -204,13 +245,13 @@ class Draft:
         return None if self.length_fault else lengths or None
 
     def _checked_records(self) -> list[LinkRecord]:
-        unknown = [(place, node) for u, v, place, _ in self.records for node in (u, v) if node not in self.nodes]
+        unknown = [(place, node) for u, v, place, *_ in self.records for node in (u, v) if node not in self.nodes]
         if unknown:
             cause = UnknownNodes(self.nodes).cause
             raise InputError(listed([f"{place}: {cause(node)}" for place, node in unknown]))
         if not self.nodes:
             raise InputError(f"{self.path}: read as {self.kind}, but it has no nodes")
-        if loops := [(u, place) for u, v, place, _ in self.records if u == v]:
+        if loops := [(u, place) for u, v, place, *_ in self.records if u == v]:
             if self.listing == "final":  # dropping it would renumber the links that solutions name
                 raise InputError(f"{loops[0][1]}: the link joins {quoted(loops[0][0])} to itself; remove it")
             self.warn(f"dropped {len(loops)} self-loop(s), the first at node {quoted(loops[0][0])}")
@@ -224,10 +265,17 @@ class Draft:
         uneven = 0
         for record in records:
             if waiting := unanswered[record.v, record.u]:
-                position = next((k for k in islice(waiting, _PARALLEL_TRIED) if fibres[k].km == record.km), waiting[0])
+                tried = list(islice(waiting, _PARALLEL_TRIED))
+                by_id = (k for k in tried if record.ids and fibres[k].ids == record.ids)
+                position = next(chain(by_id, (k for k in tried if fibres[k].km == record.km), tried))
                 waiting.remove(position)
-                stated = {km for km in (fibres[position].km, record.km) if km is not None}
-                fibres[position] = fibres[position]._replace(km=max(stated, default=None))
+                fibre = fibres[position]
+                stated = {km for km in (fibre.km, record.km) if km is not None}
+                fibres[position] = fibre._replace(
+                    km=max(stated, default=None),
+                    ids=tuple(dict.fromkeys(fibre.ids + record.ids)),
+                    channels=fibre.channels + record.channels,
+                )
                 uneven += len(stated) > 1
             else:
                 unanswered[record.u, record.v].append(len(fibres))
@@ -252,6 +300,17 @@ class Draft:
         return [arc for record in records for arc in (record, record._replace(u=record.v, v=record.u))]
 
 
+def _refuse_ports(network: Network, path: Path) -> None:
+    """Ends such as 'of:0001/3' are ports of a device. Taken as nodes, no two links would meet."""
+    ports = [re.fullmatch(r"(.+)/([\w.-]{0,20}\d)", node[:200]) for node in network.nodes]
+    pairs = {frozenset(ends) for ends in network.links}
+    if all(ports) and len({port[1] for port in ports if port}) < len(ports) == 2 * len(pairs):
+        raise InputError(
+            f"{path}: ends such as {quoted(network.nodes[0])} are ports, so no two links meet; "
+            "name only the device in each end, without '/' and the port"
+        )
+
+
 def draft_of(network: Network) -> Draft:
     """A finished network, open again to a change of model."""
     draft = Draft(Path(network.name), "a network", network.name, "directions" if network.directed else "fibres")
@@ -259,5 +318,8 @@ def draft_of(network: Network) -> Draft:
     draft.labels, draft.coordinates = dict(network.labels), dict(network.coordinates)
     draft.aliases, draft.is_drawing = dict(network.aliases), network.is_drawing
     lengths: Sequence[Km | None] = network.lengths or [None] * len(network.links)
-    draft.records = [LinkRecord(u, v, network.name, km) for (u, v), km in zip(network.links, lengths, strict=True)]
+    ids = network.link_ids or [()] * len(network.links)
+    facts = zip(network.links, lengths, ids, strict=True)
+    draft.records = [LinkRecord(u, v, network.name, km, tuple(own)) for (u, v), km, own in facts]
+    draft.is_made_undirected = network.is_made_undirected
     return draft

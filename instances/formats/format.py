@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.draft import Draft
+from rwa_bench.instances.formats.options import StoredOptions
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.network import Network
 
@@ -23,3 +24,5 @@ class Format(NamedTuple):
     """Whether the traffic that comes with its network may be put on another."""
     is_guess: bool = False
     """Whether its test passes nearly anything, and so shows nothing about the file."""
+    stored_options: Callable[[Source], StoredOptions] | None = None
+    """The options for reading that the file carries."""

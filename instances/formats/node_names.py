@@ -40,10 +40,15 @@ class NodeNames:
             for name in [names[only]] if only else names.values():
                 self._exact[name].add(node)
                 self._loose[loosely(name)].add(node)
+        self._by_shown_name = {network.shown_node(node): node for node in network.nodes}
         for alias, node in network.aliases.items():
             self._exact.setdefault(alias, {node})
         for node in network.labels:
             self._exact.setdefault(network.shown_node(node), {node})  # 'Hub (7)', as output has a repeated label
+
+    def as_written(self, name: str) -> str | None:
+        """The node that the suite writes so, whatever else the name could mean."""
+        return self._by_shown_name.get(name)
 
     def resolve(self, name: str) -> str:
         """The node's id; an unknown name is returned as it is. Raises ValueError for an ambiguous one."""

@@ -1,8 +1,9 @@
 """What a user can say about files that do not say it themselves."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from rwa_bench.runtime.errors import InputError, quoted
 
@@ -12,6 +13,25 @@ _CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "node_names": ("id", "label"),
 }
+
+
+class StoredOptions(NamedTuple):
+    """Those that a file carries, by the names of `ReadOptions`."""
+
+    values: dict[str, Any]
+    place: str = ""
+    warning: str | None = None
+
+
+class OfPlan(NamedTuple):
+    """What the plan that is being read adds to the user's options."""
+
+    applied: frozenset[str] = frozenset()
+    """The names of the options that come from the plan."""
+    down: tuple[str, ...] = ()
+    """The links that were down when it was made."""
+    table_digest: str | None = None
+    """Of the link table on which it was made, where some links have no other names than their numbers."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +62,21 @@ class ReadOptions:
     period: float | str | Decimal | None = None
     objective: str | None = None
     warm_up: int | None = None
+    channels: bool | None = None
+    down: Sequence[str | int] | str | int | None = None
+    plan: OfPlan = field(default=OfPlan(), init=False)
     _taken: set[str] = field(default_factory=set, init=False, compare=False, repr=False)
+
+    @property
+    def may_reject(self) -> bool:
+        return self.wavelengths is not None or bool(self.channels)
+
+    def with_plan(self, plan: OfPlan, values: dict[str, Any]) -> "ReadOptions":
+        """What has been taken stays taken, and what is taken from now on counts for both."""
+        options = replace(self, **values)
+        object.__setattr__(options, "_taken", self._taken)
+        object.__setattr__(options, "plan", plan)
+        return options
 
     def take(self, name: str, if_: bool = True) -> Any:
         """An option's value. A reader takes it where it applies, so that one which nothing took can be reported."""
@@ -51,7 +85,8 @@ class ReadOptions:
         return getattr(self, name)
 
     def untaken(self) -> list[str]:
-        given = [each.name for each in fields(self) if each.init and getattr(self, each.name) is not None]
+        options = [each.name for each in fields(self) if each.init]
+        given = [name for name in options if getattr(self, name) is not None and name not in self.plan.applied]
         unused = [name for name in given if name not in self._taken and getattr(self, name) is not False]
         return [f"--{name.replace('_', '-')}" for name in unused]
 

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from rwa_bench.instances.checking.weight_checker import active_demands
 from rwa_bench.instances.demand import Demand
-from rwa_bench.instances.network import Network
 from rwa_bench.instances.results import Certificate, SolverProof
 from rwa_bench.runtime.errors import first_few
 
@@ -37,7 +36,7 @@ def explain_bottleneck(instance: "Instance", certificate: Certificate, needed: s
     crossing = (
         len(active)
         if certificate.cuts or instance.limit or instance.pinned
-        else _unable_to_avoid(network, weights, active)
+        else _unable_to_avoid(instance, weights, active)
     )
     count = f"the {len(active)}" if crossing == len(active) else f"{crossing} of the {len(active)}"
     when = "permanent demands"
@@ -46,8 +45,8 @@ def explain_bottleneck(instance: "Instance", certificate: Certificate, needed: s
     return f"{count} {when} need {needed} to get over {' and '.join(places)}"
 
 
-def _unable_to_avoid(network: Network, weights: tuple[int, ...], demands: list[Demand]) -> int:
+def _unable_to_avoid(instance: "Instance", weights: tuple[int, ...], demands: list[Demand]) -> int:
     """The others have a route of weight 0, and add nothing to the bound."""
-    free = [link for link, weight in zip(network.links, weights, strict=True) if not weight]
-    reachable = Network(network.nodes, free, network.directed).reachable
+    weighted = {link for link, weight in enumerate(weights) if weight}
+    reachable = instance.network.without_links(weighted | instance.links_down).reachable
     return sum(demand.target not in reachable[demand.source] for demand in demands)

@@ -1,4 +1,4 @@
-"""A solution with pins and too many layers, cut to N. The pins stay, and each layer's other demands move together."""
+"""Cut a solution to N layers where some channels are blocked. A layer's unpinned demands move together."""
 
 from collections import defaultdict
 from typing import TYPE_CHECKING
@@ -11,23 +11,20 @@ if TYPE_CHECKING:
     from rwa_bench.instances.problem import Instance
 
 
-def fitted_around_pins(instance: "Instance", solution: Solution, available: int) -> Solution:
-    """Give the layers the wavelengths on which most value is served. A demand that meets a pin there is rejected."""
+def fitted_around_blocked(instance: "Instance", solution: Solution, available: int) -> Solution:
+    """Give the layers the wavelengths on which most value is served. A demand that is blocked there is rejected."""
     if wavelength_count(solution) <= available:
         return solution
     import numpy as np
     from scipy.optimize import linear_sum_assignment  # it loads slowly, and few runs need it
 
     pins = [instance.pinned.get(demand.id) for demand in instance.demands]
-    bookings, unit = (
-        Bookings(instance.occurrences, pins, instance.intervals == "closed"),
-        common_unit(instance.counted_values),
-    )
-    layers: dict[int, list[tuple[int, int]]] = defaultdict(list)  # each demand, with the wavelengths that pins deny it
+    bookings, unit = Bookings(instance, pins), common_unit(instance.counted_values)
+    layers: dict[int, list[tuple[int, int]]] = defaultdict(list)  # each demand, with its blocked wavelengths
     for position, lightpath in enumerate(solution):
         if lightpath and not pins[position]:
             layers[lightpath.wavelength].append((position, bookings.taken(position, lightpath.links)))
-    wavelengths = np.arange(1, min(available, instance.highest_pin + len(layers)) + 1)
+    wavelengths = np.arange(1, min(available, instance.highest_blocked + len(layers)) + 1)
     # Among equally valuable choices, a layer stays where it is.
     worth = (np.array(list(layers))[:, None] == wavelengths) / (len(layers) + 1)
     for row, members in enumerate(layers.values()):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from rwa_bench.instances.checking.price_checker import certified_rejection
 from rwa_bench.instances.objectives.bottleneck import LINKS_NAMED
-from rwa_bench.instances.objectives.fitting import fitted_around_pins
+from rwa_bench.instances.objectives.fitting import fitted_around_blocked
 from rwa_bench.instances.objectives.objective import Objective
 from rwa_bench.instances.results import AnyCertificate, Cost, PriceCertificate, Solution, SolverProof, renumbered
 from rwa_bench.instances.values import exact_cost
@@ -29,8 +29,8 @@ class LeastRejected(Objective):
 
     def fitted(self, instance: "Instance", solution: Solution) -> Solution:
         """Cut to its most valuable layers, if it has too many."""
-        if instance.pinned:
-            return fitted_around_pins(instance, solution, self.available or 0)
+        if instance.highest_blocked:
+            return fitted_around_blocked(instance, solution, self.available or 0)
         worth: dict[int, Cost] = defaultdict(int)
         for value, lightpath in zip(instance.counted_values, solution, strict=True):
             if lightpath:
@@ -58,6 +58,8 @@ class LeastRejected(Objective):
         assert isinstance(certificate, PriceCertificate)
         if not certificate.value:
             return "no less than nothing can be rejected"
+        if not certificate.prices:
+            return f"{len(instance.unroutable)} demand(s) have no route"
         network, worth, offered = instance.network, Counter[str](), self.offered or 0
         for _, links, cuts in certificate.prices:
             for link, price in links:

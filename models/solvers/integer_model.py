@@ -54,6 +54,21 @@ class IntegerModel(NamedTuple):
         holds = np.where(self.is_equation, totals == self.limit, totals <= self.limit)
         return bool(holds.all() and (values <= self.upper).all())
 
+    def with_constant(self, cost: int, factor: int, cost_unit: float) -> "IntegerModel":
+        """With a further variable of this cost, which is fixed at 1. The other costs are multiplied by `factor`."""
+        return self._replace(
+            variables=self.variables + 1,
+            row_start=np.append(self.row_start, self.row_start[-1] + 1),
+            columns=np.append(self.columns, self.variables),
+            coefficients=np.append(self.coefficients, 1),
+            limit=np.append(self.limit, 1),
+            is_equation=np.append(self.is_equation, True),
+            minimised=(*self.minimised, self.variables),
+            costs=(*(factor * own for _, own in self.objective), cost),
+            cost_unit=cost_unit,
+            highest=np.append(self.upper, 1),
+        )
+
     def mirrored(self) -> "IntegerModel":
         """The same rows and variables in reverse order, and no objective."""
         terms = (

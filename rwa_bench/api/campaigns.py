@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pandas as pd
 
-from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike
+from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike, Links
 from rwa_bench.api.workflow import CampaignOptions, run_campaign, warn_of_flawed_runs
 from rwa_bench.campaign.execution.lineup import choose_all
 from rwa_bench.campaign.execution.targets import read_targets
@@ -42,6 +42,7 @@ def bench(
     figure_width: FigureWidth | None = None,
     objective: str | None = None,
     warm_up: int | None = None,
+    down: Links | None = None,
 ) -> pd.DataFrame:
     """Run every method on every instance with the seeds 1 to `runs`. The same call resumes, or adds to, a campaign.
 
@@ -66,6 +67,7 @@ def bench(
         wavelengths: On each fibre, so that the rejected value is to be least. Each number makes an instance NAME-w10.
         objective: What is minimised on every instance, as in `read_instance`.
         warm_up: Of every instance, as in `read_instance`.
+        down: The links that carry nothing in every instance, as in `read_instance`.
 
     Returns:
         The table gaps.csv, with a row per instance and method. Failed runs count in its column `unsolved`, and are
@@ -76,7 +78,7 @@ def bench(
     targets = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
     counts = [] if wavelengths is None else list(wavelengths) if isinstance(wavelengths, Iterable) else [wavelengths]
     ended = run_campaign(
-        read_targets(targets, ReadOptions(objective=objective, warm_up=warm_up), counts), choices, options
+        read_targets(targets, ReadOptions(objective=objective, warm_up=warm_up, down=down), counts), choices, options
     )
     if ended.interrupted:
         raise KeyboardInterrupt

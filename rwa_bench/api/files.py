@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from rwa_bench.api.types import File, Frame, Graph, InstanceLike, Kilometres, Lightpaths, NetworkLike, Period
+from rwa_bench.api.types import File, Frame, Graph, InstanceLike, Kilometres, Lightpaths, Links, NetworkLike, Period
 from rwa_bench.instances import reading
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.claims import verify_file, verify_result
@@ -49,6 +49,8 @@ def read_instance(
     period: Period | None = None,
     objective: str | None = None,
     warm_up: int | None = None,
+    channels: bool | None = None,
+    down: Links | None = None,
 ) -> Instance:
     """Read a network with its demands. docs/own-data.md describes the formats.
 
@@ -81,6 +83,10 @@ def read_instance(
         objective: What is minimised: 'wavelengths', 'rejected', 'max-load' or 'network-load'. By default what the
             file states; else W, or with `wavelengths` the rejected value.
         warm_up: So many demands, the first by start, are offered but count for nothing. It needs `wavelengths`.
+        channels: Whether the link table's column 'channels' or 'wavelengths' says what each link offers. Demands may
+            then be rejected, and `wavelengths` is by default the highest channel that is named.
+        down: The links that carry nothing, each named by its ends as in 'Ash > Birch', by its id, or by its number.
+            A pinned lightpath that crosses one is planned again.
 
     Raises:
         InputError: The input cannot be used. The message names the file, the place and the cause.
@@ -116,6 +122,8 @@ def read_network(
     period: Period | None = None,
     objective: str | None = None,
     warm_up: int | None = None,
+    channels: bool | None = None,
+    down: Links | None = None,
 ) -> Network:
     """Read a network from a file, 'topohub:GROUP/NAME', a networkx graph or a pandas frame of links.
 

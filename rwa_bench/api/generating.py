@@ -3,11 +3,14 @@
 import itertools
 import logging
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, overload
 
 from rwa_bench.api.files import read_network
-from rwa_bench.api.types import Kilometres, NetworkLike, Period, Weights
+from rwa_bench.api.types import Kilometres, Links, NetworkLike, Period, Weights
 from rwa_bench.instances import generator
+from rwa_bench.instances.channels import HIGHEST_CHANNEL, LinkChannels, checked_channels, highest_channel
+from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.pair_weights import read_pair_weights
 from rwa_bench.instances.generated import RANDOM_NETWORK
 from rwa_bench.instances.instance_sets import MOST_INSTANCES, name_in_set
@@ -16,6 +19,8 @@ from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import Instance, checked_wavelengths
 from rwa_bench.instances.random_networks import random_network
 from rwa_bench.instances.reach import checked_limit
+from rwa_bench.instances.reading import read_fibres
+from rwa_bench.instances.reshaping import with_links_down
 from rwa_bench.runtime.errors import InputError, quoted
 from rwa_bench.runtime.settings import check_whole
 from rwa_bench.runtime.time_units import DAY
@@ -38,6 +43,8 @@ def generate(
     objective: str | None = None,
     warm_up: int | None = None,
     traffic: Weights | None = None,
+    channels: bool | LinkChannels | None = None,
+    down: Links | None = None,
 ) -> Instance: ...
 
 
@@ -58,6 +65,8 @@ def generate(
     objective: str | None = None,
     warm_up: int | None = None,
     traffic: Weights | None = None,
+    channels: bool | LinkChannels | None = None,
+    down: Links | None = None,
 ) -> list[Instance]: ...
 
 
@@ -78,6 +87,8 @@ def generate(
     objective: str | None = None,
     warm_up: int | None = None,
     traffic: Weights | None = None,
+    channels: bool | LinkChannels | None = None,
+    down: Links | None = None,
 ) -> Instance | list[Instance]: ...
 
 
@@ -97,6 +108,8 @@ def generate(
     objective: str | None = None,
     warm_up: int | None = None,
     traffic: Weights | None = None,
+    channels: bool | LinkChannels | None = None,
+    down: Links | None = None,
 ) -> Instance | list[Instance]:
     """Make random demands between random pairs of nodes. The same arguments give the same instance.
 
@@ -117,6 +130,8 @@ def generate(
         warm_up: So many further demands come first, and count for nothing. It needs `wavelengths`.
         traffic: Weights for the pairs of nodes, which are else equally likely: a traffic matrix, a network file with
             traffic, or a mapping from (source, target).
+        channels: True to take each link's channels from the link table, or a list of them as `Instance` takes it.
+        down: The links that carry nothing, as in `read_instance`. The demands are drawn as if they worked.
 
     Returns:
         An instance. If `demands`, `seed` or `load` is a list: one for each combination, with these in their names.
@@ -136,7 +151,13 @@ def generate(
     if len(sizes) * len(loads) * len(seeds) > MOST_INSTANCES:
         raise InputError(f"that makes more than the limit of {MOST_INSTANCES:,} instances")
     is_random = isinstance(network, str) and network.startswith(RANDOM_NETWORK)
-    fixed = None if is_random else read_network(network)
+    fixed, stated = (None, None) if is_random else read_fibres(network, ReadOptions(channels=channels is True))
+    if channels and not fixed:
+        raise InputError("--channels needs a given network, not a random one")
+    offered = stated if isinstance(channels, bool) else channels
+    if offered and fixed:
+        offered = checked_channels(offered, len(fixed.links), wavelengths or HIGHEST_CHANNEL)
+        wavelengths = wavelengths or highest_channel(offered)
     weights = None if traffic is None or not fixed else read_pair_weights(traffic, fixed)
     if traffic is not None and not fixed:
         raise InputError("--traffic needs a given network, not a random one")
@@ -147,7 +168,8 @@ def generate(
         recipe = generator.Recipe(size, number, pattern, mean, days, limit, repeats, warm_up or 0, weights)
         own_name = name_in_set(name or base.name, recipe) if is_set else name
         aim = combined(Aim(), Aim(objective, checked_wavelengths(wavelengths)))[0]
-        instances.append(generator.random_instance(base, recipe, own_name, aim, None if fixed else str(network)))
+        instance = generator.random_instance(base, recipe, own_name, aim, None if fixed else str(network))
+        instances.append(with_links_down(replace(instance, channels=offered) if offered else instance, down))
     return instances if is_set else instances[0]
 
 

@@ -3,14 +3,14 @@
 import math
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from rwa_bench.api.files import as_instance
-from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike, Lightpaths
-from rwa_bench.instances.checking.claims import read_solution
-from rwa_bench.instances.checking.solution_checker import check_partial
+from rwa_bench.api.types import Duration, File, Heuristic, InstanceLike, Lightpaths, Links
+from rwa_bench.instances.checking.claims import read_start, usable_start
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.reading import with_aim, with_warm_up
+from rwa_bench.instances.reshaping import with_aim, with_links_down, with_warm_up
 from rwa_bench.instances.results import Bound, Result, Solution
 from rwa_bench.methods.choice import choose
 from rwa_bench.methods.run import Request
@@ -34,6 +34,7 @@ def solve(
     reject: bool = False,
     objective: str | None = None,
     warm_up: int | None = None,
+    down: Links | None = None,
 ) -> Result:
     """Run one method on one instance, and check its solution. docs/methods.md describes the methods.
 
@@ -51,26 +52,27 @@ def solve(
         reject: Use no more than `wavelengths`, and reject the least value of demands that this needs.
         objective: What is minimised, as in `read_instance`.
         warm_up: The demands that count for nothing, as in `read_instance`.
+        down: The links that carry nothing, as in `read_instance`.
 
     Returns:
         Its `status` is 'optimal' only if its `cost` meets a proven bound. A crash, a hang or an invalid solution
         gives the status 'error', with a `reason`.
     """
     instance, enough = as_asked(as_instance(instance), objective, wavelengths, reject)
-    instance, choice = with_warm_up(instance, warm_up), choose(method)
-    request = Request(seed, parse_limit(time_limit), iterations, threads, _as_start(instance, start), enough)
+    instance, choice = with_links_down(with_warm_up(instance, warm_up), down), choose(method)
+    given, usable = (None, None) if start is None else _as_start(instance, start)
+    request = Request(seed, parse_limit(time_limit), iterations, threads, usable, enough)
     limit = choice.limited(request).time_limit
     kill_after = hung_after(limit, len(instance.demands)) if choice.method.user_code else None
     result = run_checked(instance, choice, request, kill_after=kill_after or math.inf)
     warn_of_misreport(result)
-    return result
+    return replace(result, start=given)
 
 
-def _as_start(instance: Instance, start: Result | Lightpaths | File | None) -> Solution | None:
+def _as_start(instance: Instance, start: Result | Lightpaths | File) -> tuple[Solution, Solution]:
+    """As it was given, and as a method can use it."""
     if isinstance(start, str | os.PathLike):
-        return read_solution(instance, Path(start), is_partial=True)
-    if start is None:
-        return None
+        return read_start(instance, Path(start))
     if not isinstance(start, Result):
         given = list(start) if isinstance(start, Iterable) else [start]
         lightpaths = as_solution(instance, [*given, *[None] * (len(instance.demands) - len(given))])
@@ -79,7 +81,7 @@ def _as_start(instance: Instance, start: Result | Lightpaths | File | None) -> S
     else:
         lightpaths = start.lightpaths
     try:
-        return instance.fitted(check_partial(instance, lightpaths))
+        return [*lightpaths, *[None] * (len(instance.demands) - len(lightpaths))], usable_start(instance, lightpaths)
     except CheckError as error:
         raise InputError(f"--start: invalid solution: {error}") from None
 
@@ -92,6 +94,7 @@ def bound(
     wavelengths: int | None = None,
     objective: str | None = None,
     warm_up: int | None = None,
+    down: Links | None = None,
 ) -> Bound:
     """Prove a lower bound over all routes. It ends early when no higher one exists or can be tried.
 
@@ -102,9 +105,10 @@ def bound(
         wavelengths: On each fibre. The bound is then on the rejected value, and not on W.
         objective: What is bounded, as in `read_instance`.
         warm_up: The demands that count for nothing, as in `read_instance`.
+        down: The links that carry nothing, as in `read_instance`.
 
     Returns:
         Its `value` is the bound. If it is `checkable`, `verify` can confirm it without a solver.
     """
     instance = with_warm_up(with_aim(as_instance(instance), objective, wavelengths), warm_up)
-    return find_bound(instance, Request(time_limit=parse_limit(time_limit), threads=threads))
+    return find_bound(with_links_down(instance, down), Request(time_limit=parse_limit(time_limit), threads=threads))

@@ -28,6 +28,8 @@ InstanceLike = Instance | File
 NetworkLike = Network | File | Graph | Frame
 Weights = File | Frame | Mapping[tuple[str, str], float]
 """Traffic between pairs of nodes."""
+Links = str | int | Sequence[str | int]
+"""One link or several. Each is named by its ends, by its id, or by its position."""
 Period = float | Decimal | str
 Kilometres = float | Decimal | str
 Duration = float | str

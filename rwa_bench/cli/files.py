@@ -28,6 +28,8 @@ from rwa_bench.runtime.errors import InputError, first_few, printable
     "period",
     "warm_up",
     "objective",
+    "channels",
+    "down",
 )
 def generate(
     reading: ReadOptions,
@@ -63,6 +65,7 @@ def generate(
     from dataclasses import replace
 
     from rwa_bench.api import generating as api
+    from rwa_bench.instances.channels import highest_channel
     from rwa_bench.instances.formats.safe_text import file_stem
     from rwa_bench.instances.formats.stored.instance_json import instance_text
     from rwa_bench.instances.formats.text import write_text
@@ -71,7 +74,8 @@ def generate(
     from rwa_bench.instances.instance_sets import parse_list
     from rwa_bench.instances.objectives.table import Aim, combined
     from rwa_bench.instances.problem import Intervals
-    from rwa_bench.instances.reading import read_network
+    from rwa_bench.instances.reading import read_fibres, read_network
+    from rwa_bench.instances.reshaping import with_links_down
     from rwa_bench.instances.summary import summary
 
     sizes, seeds = parse_list(demands, "--demands", int), parse_list(seed, "--seed", int)
@@ -79,7 +83,6 @@ def generate(
     is_set = max(len(sizes), len(seeds), len(loads or ())) > 1 or out.is_dir()
     if is_set and (out.is_file() or (out.suffix.lower() == ".json" and not out.is_dir())):
         raise InputError(f"--out {out}: a set of instances needs a folder")
-    combined(Aim(), Aim(reading.objective, reading.wavelengths), bool(reading.reject))  # it refuses what conflicts
     if not is_set:
         check_output(out, (), network, traffic)
     of_network = replace(
@@ -92,6 +95,7 @@ def generate(
         period=None,
         objective=None,
         warm_up=None,
+        down=None,
     )
     ignored = replace(of_network, directed=None).untaken() if network.startswith(RANDOM_NETWORK) else []
     kind = pattern_named(pattern)
@@ -102,7 +106,9 @@ def generate(
     }
     ignored += [option for option, is_idle in idle.items() if is_idle]
     warn_of_no_effect(ignored, "such instances")
-    base = network if network.startswith(RANDOM_NETWORK) else read_network(network, of_network)
+    base, channels = (network, None) if network.startswith(RANDOM_NETWORK) else read_fibres(network, of_network)
+    available = reading.wavelengths or highest_channel(channels)
+    combined(Aim(), Aim(reading.objective, available), bool(reading.reject))  # it refuses what conflicts
     texts = {}
     for instance in api.generate(
         base,
@@ -118,9 +124,11 @@ def generate(
         objective=reading.objective,
         warm_up=reading.warm_up,
         traffic=traffic,
+        channels=channels,
     ):
         if isinstance(base, str) and reading.directed:
             instance = replace(instance, network=read_network(instance.network, ReadOptions(directed=True)))
+        instance = with_links_down(instance, reading.down)
         if not is_set or reading.intervals:
             name, intervals = instance.name if is_set else out.stem, reading.intervals or instance.intervals
             instance = replace(instance, name=name, intervals=cast(Intervals, intervals))

@@ -93,6 +93,13 @@ _READING = {
         int | None, Option(metavar="K", help="The first K demands are offered, but their rejection does not count.")
     ],
     "objective": _text("NAME", "What is minimised: wavelengths, rejected, max-load or network-load."),
+    "channels": Annotated[
+        bool | None, Option("--channels/--no-channels", help="The link table says which channels each link offers.")
+    ],
+    "down": Annotated[
+        list[str] | None,
+        Option(metavar="LINK", help="A link that carries nothing: 'A > B', its id or its number; or none. Repeatable."),
+    ],
 }
 
 

@@ -56,8 +56,15 @@ def solve(
 ) -> None:
     """Run one method on one instance. Ctrl-C keeps the best solution so far."""
     from rwa_bench.cli.progress import showing_cost
-    from rwa_bench.instances.checking.claims import read_solution
-    from rwa_bench.instances.explanations import explain_rejections, explain_result, explain_routes, explain_shortage
+    from rwa_bench.instances.channels import NEEDS_REJECTION
+    from rwa_bench.instances.checking.claims import read_start
+    from rwa_bench.instances.explanations import (
+        explain_changes,
+        explain_rejections,
+        explain_result,
+        explain_routes,
+        explain_shortage,
+    )
     from rwa_bench.instances.formats.stored import table_writer
     from rwa_bench.instances.reading import read_instance
     from rwa_bench.methods.choice import choose
@@ -74,8 +81,14 @@ def solve(
     if method is None and len(outside) > 1:
         raise InputError("say with --method which of the programs to run")
     available = None if wavelengths_are_to_spare(reading.objective, bool(reading.reject)) else wavelengths
-    instance = read_instance(source, replace(reading, wavelengths=available))
-    instance, enough = as_asked(instance, reading.objective, wavelengths, bool(reading.reject))
+    if reading.channels and not (reading.reject or reading.objective):
+        raise InputError(f"--channels: {NEEDS_REJECTION}")
+    as_read = read_instance(source, replace(reading, wavelengths=available))
+    instance, enough = as_asked(as_read, reading.objective, wavelengths, bool(reading.reject))
+    if (stated := as_read.objective.available) not in (None, instance.objective.available):
+        logging.getLogger("rwa_bench").warning(
+            "%s: its own %s wavelengths were replaced by %s", source, stated, wavelengths
+        )
     choice = choose(method if method is not None else outside[0].name if outside else STRONGEST, outside)
     if (code := choice.method.user_code) and code.program:
         check_executable(code.program)
@@ -87,12 +100,12 @@ def solve(
             "--program": programs,
         }
         warn_of_no_effect([option for option, is_idle in given.items() if is_idle], choice.name)
-    begun = read_solution(instance, start, is_partial=True) if start else None
+    given_start, begun = read_start(instance, start) if start else (None, None)
     request = Request(seed, limit, iterations, threads, begun, enough)
     warm_up(choice, instance.objective, shortens_routes(instance, choice, request))
     with stopping_on_ctrl_c() as stop:
         with showing_cost(choice.label, instance.objective.symbol) as progress:
-            result = run_once(instance, choice, request, stop, progress, hung_after)
+            result = replace(run_once(instance, choice, request, stop, progress, hung_after), start=given_start)
         unwritten = _save(instance, result, out) if out else None
     if result.traceback:
         logging.getLogger("rwa_bench").debug("%s", result.traceback)
@@ -105,8 +118,8 @@ def solve(
     if result.layers_cut:
         print(f"It used {result.layers_cut} wavelength(s) too many, so was cut to its most valuable ones.")
     if result.lightpaths and not stop.is_set():
-        if rejections := explain_rejections(instance, result.lightpaths):
-            print(printable(rejections))
+        for line in filter(None, [explain_changes(instance, result), explain_rejections(instance, result.lightpaths)]):
+            print(printable(line))
         print(explain_routes(instance, result.lightpaths))
     if stop.is_set():
         print(printable(f"interrupted; {unwritten or 'that is the best so far'}"), file=sys.stderr)

@@ -72,7 +72,8 @@ class Demands(NamedTuple):
 class Blocked(NamedTuple):
     """The channels that no demand may take. An entry is a link of a layer, from instant `first` to instant `last`.
 
-    This is all that a solver knows of the pinned lightpaths' channels. The entries are sorted by layer, then by start.
+    The pinned lightpaths block their channels, and a link blocks those that it does not offer. The entries are sorted
+    by layer, then by start.
     """
 
     layer: Array
@@ -109,6 +110,8 @@ class Problem:
     pins: Mapping[int, Lightpath]
     """By demand. Each keeps its place in an assignment, and no solver moves it."""
     blocked: Blocked
+    is_missing: Array
+    """`[link, layer]`, up to the highest layer that a working link does not offer. It is part of `blocked` too."""
 
     @property
     def nodes(self) -> int:
@@ -185,7 +188,10 @@ class Problem:
 
 
 def problem_of(instance: Instance) -> Problem:
-    """The instance's arrays, made once and kept with it."""
+    """The instance's arrays, made once and kept with it.
+
+    They do not mark the links that are down, so a solver needs the instance that `instances/reduction.py` leaves.
+    """
     cache = vars(instance)
     if "_problem" not in cache:
         cache["_problem"] = _index(instance)
@@ -215,19 +221,33 @@ def _index(instance: Instance) -> Problem:
     pinned_hops[list(pins)] = [len(lightpath.links) for lightpath in pins.values()]
     horizon = max(int(last.max(initial=0)) + 1, len(instants))
     demands = Demands(source, target, first, last, pinned_hops, len(instants), horizon)
+    is_missing = _missing_channels(instance)
+    blocked = _blocked_by(pins, demands, is_missing)
     return Problem(
-        instance, ends, graph, reverse, demands, instants, start_rank, values, unit, pins, _blocked_by(pins, demands)
+        instance, ends, graph, reverse, demands, instants, start_rank, values, unit, pins, blocked, is_missing
     )
 
 
-def _blocked_by(pins: Mapping[int, Lightpath], demands: Demands) -> Blocked:
+def _missing_channels(instance: Instance) -> Array:
+    layers = max(instance.missing_channels.values(), default=1).bit_length() - 1
+    is_missing = np.zeros((len(instance.network.links), layers), bool)
+    for link, bits in instance.missing_channels.items():
+        packed = np.frombuffer((bits >> 1).to_bytes(layers // 8 + 1, "little"), np.uint8)
+        is_missing[link] = np.unpackbits(packed, count=layers, bitorder="little")
+    return is_missing
+
+
+def _blocked_by(pins: Mapping[int, Lightpath], demands: Demands, is_missing: Array) -> Blocked:
     pinned, firsts, lasts = (column.tolist() for column in demands.repetitions(demands.pinned_hops > 0))
     entries = [
         (pins[demand].wavelength - 1, first, last, link)
         for demand, first, last in zip(pinned, firsts, lasts, strict=True)
         for link in pins[demand].links
     ]
-    layer, first, last, link = np.array(sorted(entries), INDEX).reshape(-1, 4).T.copy()
+    link, layer = np.nonzero(is_missing)
+    for_ever = np.column_stack([layer, np.zeros_like(link), np.full_like(link, demands.horizon - 1), link])
+    rows = np.concatenate([np.array(entries, np.int64).reshape(-1, 4), for_ever]).astype(INDEX)
+    layer, first, last, link = rows[np.lexsort(rows.T[::-1])].T.copy()
     layers = int(layer[-1]) + 1 if len(layer) else 0
     offset = layer.astype(np.int64) * demands.horizon
     latest = np.maximum.accumulate(offset + last) - offset

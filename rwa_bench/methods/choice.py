@@ -11,8 +11,9 @@ from functools import cache
 from typing import Annotated, Any, Literal
 
 from rwa_bench.instances.constraints import constraints_of
-from rwa_bench.instances.hindsight import hindsight_of
 from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.reduction import Reduction, reduced
+from rwa_bench.instances.results import Bound, PriceCertificate
 from rwa_bench.methods.method import Method, Program, Seconds
 from rwa_bench.methods.notation import Written, expand_sweep, parse
 from rwa_bench.methods.run import Outcome, Request, Run
@@ -58,12 +59,20 @@ class Choice:
 
     def _minimising(self, instance: Instance, run: Run) -> Outcome:
         function: Callable[..., Outcome] = resolve(self.method.function)
-        if self.method.is_online or not (hindsight := hindsight_of(instance)):
+        if not (reduction := self.reduction_of(instance)):
             return function(instance, run, **self.parameters)
-        start = run.start and hindsight.solution_of_part(run.start)
-        outcome = function(hindsight.part, replace(run, start=start), **self.parameters)
-        lightpaths = outcome.lightpaths and hindsight.solution_of_whole(outcome.lightpaths)
-        return outcome._replace(lightpaths=lightpaths, bound=outcome.bound and hindsight.bound_of_whole(outcome.bound))
+        if not reduction.part.demands:
+            return Outcome(reduction.solution_of_whole([]), reduction.bound_of_whole(Bound(PriceCertificate(0, 1, ()))))
+        on_part = replace(run, start=run.start and reduction.solution_of_part(run.start))
+        if reduction.lost:
+            on_part = replace(on_part, report=lambda cost: run.report(reduction.cost_in_whole(cost)))
+        outcome = function(reduction.part, on_part, **self.parameters)
+        lightpaths = outcome.lightpaths and reduction.solution_of_whole(outcome.lightpaths)
+        return outcome._replace(lightpaths=lightpaths, bound=outcome.bound and reduction.bound_of_whole(outcome.bound))
+
+    def reduction_of(self, instance: Instance) -> Reduction | None:
+        """Only an online method is offered the warm-up. For a user's method, the links keep their positions."""
+        return reduced(instance, keeps_warm_up=self.method.is_online, keeps_outages=bool(self.method.user_code))
 
     @property
     def is_online(self) -> bool:

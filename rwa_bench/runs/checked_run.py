@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from rwa_bench.instances.checking.bound_checker import check_bound
 from rwa_bench.instances.checking.solution_checker import check_solution
-from rwa_bench.instances.hindsight import in_hindsight
 from rwa_bench.instances.objectives.table import objective_type
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.reading import with_aim
+from rwa_bench.instances.reduction import part_of
+from rwa_bench.instances.reshaping import with_aim
 from rwa_bench.instances.results import Bound, Cost, Result, Solution, Trace, renumbered, wavelengths_in_use
 from rwa_bench.instances.values import MOST_DECIMALS, exact_cost
 from rwa_bench.methods.choice import NEEDS_WAVELENGTHS, Choice, choose
@@ -105,10 +105,10 @@ def run_checked(
 
 def _index(instance: Instance, choice: Choice, shortens: bool) -> None:
     """Make the forms of the instance that the run will need. That is part of reading, and is not timed."""
-    offline = in_hindsight(instance) if not choice.is_online else None
-    needed = [instance] if choice.method.is_online or shortens else []
-    needed += [offline] if offline and (choice.method.warm_up or choice.post_optimized) else []
-    for each in needed:
+    reduction, method = choice.reduction_of(instance), choice.method
+    needed = [reduction.part if reduction else instance] if method.warm_up or method.is_online else []
+    needed += [part_of(instance)] if shortens or choice.post_optimized else []
+    for each in (each for each in needed if each.demands):
         from rwa_bench.graphs.arrays import problem_of
 
         problem_of(each)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from rwa_bench.instances.checking.solution_checker import check_solution
 from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.reduction import reduced
 from rwa_bench.methods.choice import Choice
 from rwa_bench.methods.run import Outcome, Request, Run
 from rwa_bench.runtime import clock
@@ -39,7 +40,12 @@ def with_short_routes(instance: Instance, outcome: Outcome, run: Run) -> Outcome
         return outcome
     if run.enough:  # the kernels trust what they are given, and this may be a user's
         check_solution(instance, outcome.lightpaths)
-    problem = problem_of(instance)
-    start = from_solution(problem, outcome.lightpaths)
-    shorter = shorten(problem, start, max(start.wavelengths, run.enough, problem.available or 0), run.seed, budget)
-    return outcome._replace(lightpaths=to_solution(shorter))
+    reduction = reduced(instance)
+    part = reduction.part if reduction else instance
+    if not part.demands:
+        return outcome
+    problem = problem_of(part)
+    start = from_solution(problem, reduction.solution_of_part(outcome.lightpaths) if reduction else outcome.lightpaths)
+    layers = max(start.wavelengths, run.enough, problem.available or 0)
+    shorter = to_solution(shorten(problem, start, layers, run.seed, budget))
+    return outcome._replace(lightpaths=reduction.solution_of_whole(shorter) if reduction else shorter)

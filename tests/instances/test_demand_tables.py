@@ -217,7 +217,8 @@ def test_nothing_shifts_the_columns_or_adds_a_row(table, text):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("id,source,target\n1,NA,7\n#2,NA,São Paulo", "skipped 1 row(s) as comments"),
+        ("id,source,target\n1,NA,7\n#2,NA,São Paulo", "took 1 row(s) that begin like a comment as data"),
+        ("source,target\nNA,7\n#NA,São Paulo", "skipped 1 row(s) as comments"),
         ("source target count Gbps\nNA 7 2 100\nNA 7   100", "1 row(s) have fewer cells than the header"),
     ],
 )

@@ -54,7 +54,7 @@ def test_bookings_are_those_of_the_overlapping_lightpaths(seed):
     instance, rng = replace(planning_instance(seed), wavelengths=None, pinned={}), random.Random(seed)
     instance = replace(instance, demands=[d._replace(id=f"{d.id}.{k}") for d in instance.demands for k in range(4)])
     solution = [each if rng.random() < 0.7 else None for each in rwa.solve(instance, "gr").lightpaths]
-    bookings = Bookings(instance.occurrences, solution, instance.intervals == "closed")
+    bookings = Bookings(instance, solution)
     served = [(d, each) for d, each in zip(instance.demands, solution, strict=True) if each]
     for (position, demand), link in itertools.product(enumerate(instance.demands), range(len(instance.network.links))):
         taken = {w for other, (w, route) in served if link in route and overlap(instance, demand, other)}

@@ -83,9 +83,10 @@ def test_a_rejected_lightpath_of_a_volume_is_not_split_again(table, tmp_path, ca
     assert "are each one lightpath" in caplog.text
 
 
-def test_a_plan_of_mixed_units_is_refused_with_a_way_out(table, tmp_path):
+def test_a_plan_of_version_1_2_with_mixed_units_is_refused_with_a_way_out(table, write):
     old = table("source,target,start (h),duration (min)\na,b,8,30\n")
-    rwa.save(path := tmp_path / "plan.csv", old, rwa.solve(old, "gr"))
+    path = write("plan.csv", "demand,source,target,start,end,wavelength,path,links,hops\nd0,a,b,8,8 + 30,1,a > b,0,1\n")
+    assert rwa.verify(old, path) == 1
     with pytest.raises(rwa.InputError, match=r"line 2: .* different units, .* into the demand table"):
         rwa.read_instance(path, network=LINE, keep=True)
     kept = table("source,target,start (h),duration (min),wavelength,path\na,b,8,30,1,a > b\n", keep=True)

@@ -71,7 +71,7 @@ def test_a_workbook_is_held_to_its_summary(instance, tmp_path):
     save(path := tmp_path / "plan.xlsx", instance, solve(instance))
     book = openpyxl.load_workbook(path)
     assert list(book["summary"].values)[1][-5:] == (2, 2, "optimal", "wavelengths", 2)
-    assert list(book["links"].values)[-1] == (3, "Sion", "Zug")
+    assert list(book["links"].values)[-1] == (3, "Sion", "Zug", 2, None, 0)
     book["lightpaths"]["F2"] = 3
     book.save(path)
     with pytest.raises(CheckError, match="states 2 wavelengths, but its highest is 3"):

@@ -36,8 +36,8 @@ _CLOCK = re.compile(
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d\d?):?(\d\d)?", re.I | re.A)
 
 
-def parse_clock(text: str, day: datetime.date | None = None) -> tuple[Time, bool]:
-    """The seconds from midnight, in UTC if it has a zone; and whether it has. A zone's name needs the day."""
+def parse_clock(text: str, day: datetime.date | None = None) -> tuple[Time, int | None]:
+    """The seconds from midnight, in UTC if it has a zone; and that zone's offset. A zone's name needs the day."""
     clock = _CLOCK.fullmatch(text.removesuffix(" Uhr"))
     if not clock:
         raise ValueError("it is not a number, a clock time (14:30) or a date with a time (2024-05-31 14:30)")
@@ -47,7 +47,12 @@ def parse_clock(text: str, day: datetime.date | None = None) -> tuple[Time, bool
     if clock["half"]:
         hours = hours % 12 + (12 if clock["half"] in "pP" else 0)
     local = 3600 * hours + 60 * minutes
-    return add(local - _offset(clock["zone"], day, local + int(seconds)), seconds), bool(clock["zone"])
+    offset = _offset(clock["zone"], day, local + int(seconds))
+    return add(local - offset, seconds), offset if clock["zone"] else None
+
+
+def is_clock(text: str) -> bool:
+    return bool(_CLOCK.fullmatch(text[:200].removesuffix(" Uhr")))
 
 
 def _offset(zone: str, day: datetime.date | None, local: int) -> int:

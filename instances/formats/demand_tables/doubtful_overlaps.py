@@ -12,18 +12,19 @@ from rwa_bench.runtime.time_units import DAY
 Span = tuple[Time, Time, Demand]
 
 
-def overnight_warning(demands: list[Demand], closed: bool) -> str | None:
-    """For clock times: a demand past midnight would meet an early one of the next day."""
+def overnight_warning(demands: list[Demand], closed: bool, cycle: int) -> str | None:
+    """A demand that runs past the end of the day, or of the week, would meet an early one of the next."""
+    name, period = ("day", "24h") if cycle == DAY else ("week", "7d")
     spans = _spans(demands)
     starts = [start for start, _, _ in spans]
     longest = list(accumulate(spans, partial(max, key=lambda span: span[1])))
     for start, end, late in spans:
-        begun = (bisect_right if closed else bisect_left)(starts, end - DAY)
-        if end > DAY and begun and longest[begun - 1][1] > start - DAY:
+        begun = (bisect_right if closed else bisect_left)(starts, end - cycle)
+        if end > cycle and begun and longest[begun - 1][1] > start - cycle:
             early = longest[begun - 1][2]
             return (
                 f"{quoted(late.id)} lasts until {late.shown_end}, so it would overlap {quoted(early.id)} "
-                "of the next day, and could clash with it if the day repeats. For that, give --period 24h"
+                f"of the next {name}, and could clash with it if the {name} repeats. For that, give --period {period}"
             )
     return None
 

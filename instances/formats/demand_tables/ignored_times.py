@@ -4,6 +4,7 @@ import operator
 import re
 
 from rwa_bench.instances.formats.demand_tables.dates import split_date
+from rwa_bench.instances.formats.demand_tables.days import split_weekday, weekdays_in
 from rwa_bench.instances.formats.tables.columns import plain
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number, rough_value
 from rwa_bench.instances.formats.tables.header import Layout
@@ -11,7 +12,6 @@ from rwa_bench.runtime.errors import InputError, quoted
 
 _ROWS_SAMPLED = 200
 _CLOCK = re.compile(r"\d:\d\d")
-_WEEKDAY = re.compile(r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", re.IGNORECASE)
 _ZONE_HEADING = re.compile("timezone|^zone$|^(start|end)?tz$|utcoffset")
 _TIME_HEADING = re.compile("^time|time$|timestamp|start|begin|^end|zeit$|^hora|heure|duration")
 _HOUR_HEADING = re.compile("(start|end)(hour|minute)|^(hour|time)$")
@@ -43,9 +43,9 @@ def _completes(start: str | None, heading: str, cell: str) -> bool:
     if start is None:
         return bool(_CLOCK.search(cell) or (has_digit and _TIME_HEADING.search(heading)))
     has_hour = bool(_CLOCK.search(start.removesuffix("00:00:00")))
-    if split_date(start):
+    if split_date(start) or split_weekday(start):
         return not has_hour and bool(_HOUR_HEADING.search(heading) if heading else _CLOCK.search(cell))
-    is_day = _WEEKDAY.fullmatch(cell) or (
+    is_day = (len(cell) > 2 and cell.casefold() != "all" and weekdays_in(cell)) or (
         has_hour and (split_date(cell) or (has_digit and _DAY_HEADING.search(heading)))
     )
     return bool(is_day)

@@ -2,21 +2,30 @@
 
 import re
 
+from rwa_bench.instances.formats.demand_tables.dates import split_date
+from rwa_bench.instances.formats.demand_tables.days import date_range, weekdays_in
 from rwa_bench.instances.formats.demand_tables.ignored_times import refuse_ignored_times
+from rwa_bench.instances.formats.demand_tables.money import split_currency
+from rwa_bench.instances.formats.demand_tables.times import has_day
 from rwa_bench.instances.formats.tables.columns import (
     DEMAND_ROLES,
+    FROM_INPUT,
     PIN_ROLES,
+    PLAN_HEADINGS,
     Roles,
     headed_as,
+    is_plan_header,
     names_both_ends,
     parse_columns,
     plain,
 )
 from rwa_bench.instances.formats.tables.delimited import TYPED, Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout, find_header, without_rules, without_titles
+from rwa_bench.instances.formats.tables.numbers import evident_mark, looks_like_number
 from rwa_bench.runtime.errors import InputError, quoted
 
 _OPTION = "--columns"
+_DAYS_HEADING = re.compile("days|dates|weekdays?|days?ofweek|daysoftheweek|dow")
 _WAY_OUT = (
     f"name the columns in order, as in {_OPTION} start,source,target,duration, "
     f"or by heading, as in {_OPTION} 'source=A end,target=Z end'"
@@ -49,6 +58,8 @@ def demand_layout(table: Table, columns: str | None, has_capacity: bool, may_rej
             f"{table.origin}: no column is the end or duration; name it, as in {_OPTION} end=HEADING, "
             f"or say with {_OPTION} end= that the demands last for ever"
         )
+    if not (by_position or "date" in named):
+        _add_column_of_days(layout, sample)
     if "start" not in roles:
         roles.pop("date", None)
         roles.pop("start_date", None)
@@ -58,16 +69,49 @@ def demand_layout(table: Table, columns: str | None, has_capacity: bool, may_rej
             f"{table.origin}: the column {quoted(layout.heading(day) or day + 1)} gives days, so the start "
             f"{quoted(start)} must be a clock time such as 08:00; or ignore that column with {_OPTION} date="
         )
-    if keeps and not ("wavelength" in roles and {"path", "links"} & roles.keys()):
+    if keeps and not {"path", "links"} & roles.keys():
         raise InputError(f"{table.origin}: --keep needs the columns 'wavelength', and 'path' or 'links', as a plan has")
-    if not keeps and plain(layout.heading(roles.get("id"))) == "demand" and is_number(sample.cell(roles["id"])):
+    if (
+        not (keeps or is_plan_header(layout.headings))
+        and plain(layout.heading(roles.get("id"))) == "demand"
+        and is_number(sample.cell(roles["id"]))
+    ):
         column = roles.pop("id")  # as likely a volume, so it is that or is reported as ignored
         if has_capacity and "traffic" not in named:
             roles.setdefault("traffic", column)
     if not (by_position or {"start", "date"} & named.keys()):
         dismissed = {column for role in named if not named[role] for column in headed_as(role, layout.headings)}
+        dismissed |= {column for column, heading in enumerate(layout.headings) if _is_carried(heading, layout)}
         refuse_ignored_times(table, layout, sample, dismissed)
     return layout
+
+
+def shared_decimal_mark(table: Table, layout: Layout) -> str | None:
+    """The one that some column of numbers plainly has. A workbook's own numbers show nothing of its texts."""
+    columns = [layout.roles[role] for role in ("start", "end", "duration", "value", "traffic") if role in layout.roles]
+    cells = (cell for row in layout.rows for k in columns if "." in (cell := row.cell(k)) or "," in cell)
+    numbers = (number for cell in cells if looks_like_number(number := split_currency(cell)[0]))
+    return None if table.delimiter == TYPED else evident_mark(numbers)
+
+
+def _add_column_of_days(layout: Layout, sample: Row) -> None:
+    """A heading such as 'days' may as well be a duration, so its first cell must name days."""
+    start = sample.cell(layout.roles.get("start"))
+    if {"date", "start_date"} & layout.roles.keys() or has_day(start) or is_number(start):
+        return
+    for column, heading in enumerate(layout.headings):
+        cell, is_free = sample.cell(column), column not in layout.roles.values() and not heading.endswith(FROM_INPUT)
+        if (
+            is_free
+            and _DAYS_HEADING.fullmatch(plain(heading))
+            and (weekdays_in(cell) or split_date(cell) or date_range(cell))
+        ):
+            layout.roles.setdefault("date", column)
+
+
+def _is_carried(heading: str, layout: Layout) -> bool:
+    """Whether it is a column that a plan only carries along. The plan's own start and end say all about time."""
+    return is_plan_header(layout.headings) and (heading.endswith(FROM_INPUT) or heading in PLAN_HEADINGS)
 
 
 def _without_counts(table: Table, rows: list[Row]) -> list[Row]:

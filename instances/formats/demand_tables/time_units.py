@@ -23,6 +23,8 @@ _OWN_UNITS = [
 class TimeUnits(NamedTuple):
     seconds: dict[str, Decimal | None]
     """For the start, the end and the duration: what one stands for, if the heading says."""
+    written: dict[str, str]
+    """The same units as the headings name them."""
     assumed: str
     """The duration's unit, where the starts are numbers without one."""
 
@@ -42,7 +44,7 @@ def time_units(table: Table, layout: Layout) -> TimeUnits:
     is_unknown = any(seconds[role] is None for role in compared)
     if written["duration"] == "mm:ss" or (is_unknown and len(set(compared.values())) > 1):
         raise InputError(f"{table.origin}: the times' headings give units that cannot be reconciled")
-    units = TimeUnits(seconds, written["duration"] if is_numeric and not written["start"] else "")
+    units = TimeUnits(seconds, written, written["duration"] if is_numeric and not written["start"] else "")
     if is_numeric and "duration" in roles and not written["start"]:
         _refuse_disguised(table, starts, units)
     return units

@@ -12,13 +12,14 @@ from rwa_bench.runtime.errors import InputError, quoted
 
 
 class VolumeColumn:
-    def __init__(self, table: Table, layout: Layout, options: ReadOptions) -> None:
+    def __init__(self, table: Table, layout: Layout, options: ReadOptions, mark_elsewhere: str | None) -> None:
         self._column = layout.roles["traffic"]
         heading, self._unit_beside = layout.heading(self._column), layout.unit_of("traffic", rate_unit)
         last_word = re.split(r"[_ ]", heading[-60:])[-1]
         stated = unit_in(heading, folded=False) or (last_word if len(last_word) > 2 and rate_unit(last_word) else None)
         cells = {self._split(row) for row in layout.rows if row.cell(self._column)}
-        self._numbers = NumberReader(sorted(number for number, _ in cells), table.delimiter, options.take("decimal"))
+        numbers = sorted(number for number, _ in cells)
+        self._numbers = NumberReader(numbers, table.delimiter, options.take("decimal"), elsewhere=mark_elsewhere)
         units = {unit or (stated and (rate_unit(stated) or stated)) for _, unit in cells} or {stated}
         column = f"the column {quoted(heading or self._column + 1)}"
         given = options.take("capacity")

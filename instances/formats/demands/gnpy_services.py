@@ -42,9 +42,19 @@ def _read(source: Source, network: Network) -> DemandList:
         rows.notes.append(f"{one_way} request(s) are not bidirectional, but take their links both ways; see --directed")
     if routed := sum(bool(request.get("explicit-route-objects")) for request in requests):
         rows.warnings.append(f"ignored the explicit routes of {routed} request(s)")
+    if fixed := sum(map(_has_fixed_slot, requests)):
+        rows.warnings.append(f"ignored the fixed slots (effective-freq-slot) of {fixed} request(s)")
     if record.get("synchronization"):
-        rows.warnings.append("ignored its synchronization, which asks for disjoint routes")
+        rows.warnings.append("ignored its synchronization, which asks for disjoint routes: protection is not planned")
     return rows
+
+
+def _has_fixed_slot(request: dict[str, Any]) -> bool:
+    slots: Any = request
+    for key in ("path-constraints", "te-bandwidth", "effective-freq-slot"):
+        slots = slots.get(key) if isinstance(slots, dict) else None
+    stated = [slot for slot in (slots if isinstance(slots, list) else [slots]) if isinstance(slot, dict)]
+    return any(slot.get(key) not in (None, "null") for slot in stated for key in ("N", "M", "n", "m"))
 
 
 def _bandwidth(request: dict[str, Any], place: str) -> Any:

@@ -7,7 +7,7 @@ from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.link_tables.counts import Counts
 from rwa_bench.instances.formats.link_tables.sections import declares
 from rwa_bench.instances.formats.node_names import loosely
-from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
+from rwa_bench.instances.formats.tables.delimited import TYPED, Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout
 from rwa_bench.runtime.errors import InputError, quoted
 
@@ -24,6 +24,13 @@ def refuse_uneven(table: Table, rows: list[Row]) -> None:
         if len(row.cells) > usual_width and count > usual_words:
             cause = "has more cells than the other rows; put names with spaces in quotes"
             raise InputError(f"{table.place(row)}: {quoted(' '.join(row.cells))} {cause}")
+
+
+def refuse_split_cells(table: Table, layout: Layout) -> None:
+    """A list of channels such as 1-8, 12 falls into several cells unless it is in quotes."""
+    for row in layout.rows if layout.headings and table.delimiter != TYPED else ():
+        if len(row.cells) > len(layout.headings):
+            raise InputError(f"{table.place(row)}: it has more cells than the header; put a list of channels in quotes")
 
 
 def refuse_other_lists(table: Table, rows: list[Row]) -> None:
@@ -103,4 +110,4 @@ def refuse_odd_nodes(draft: Draft) -> None:
 
 
 def _first_place(draft: Draft, node: str) -> str:
-    return next(place for u, v, place, _ in draft.records if node in (u, v))
+    return next(place for u, v, place, *_ in draft.records if node in (u, v))

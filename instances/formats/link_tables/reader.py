@@ -14,17 +14,18 @@ from rwa_bench.instances.formats.link_tables.length_column import lengths_in, wi
 from rwa_bench.instances.formats.link_tables.sections import without_node_list
 from rwa_bench.instances.formats.node_names import without_float_form
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.formats.tables.columns import Roles, parse_columns, plain
+from rwa_bench.instances.formats.tables.columns import Roles, parse_columns, plain, states_channels
 from rwa_bench.instances.formats.tables.delimited import Table, is_error, is_number
 from rwa_bench.instances.formats.tables.header import Layout, commented_out, find_header, without_rules
 from rwa_bench.instances.lengths import Km
 from rwa_bench.runtime.errors import InputError, listed, quoted
 
-_OPTION, _ROLES = "--link-columns", ("source", "target", "id", "fibres", "length")
+_OPTION, _ROLES = "--link-columns", ("source", "target", "id", "fibres", "length", "channels")
 _NO_BEARING = re.compile(
-    "length|dist|^km|km$|mile|delay|latency|cost|price|^name$|^link(name|id|no)?$|^port|note|comment"
+    "length|dist|^km|km$|mile|delay|latency|cost|price|^name$|^link(name|id|no)?$|^port|note|comment|^peakload$|^blocks$"
 )
 """Headings of columns that cannot change W."""
+_ID_HEADING = re.compile("name|link|(link|edge|fibre|fiber|span|cable)(id|name|no)")
 
 
 def _has_known_columns(source: Source) -> bool:
@@ -47,8 +48,15 @@ def _read(source: Source, may_have_header: bool = True) -> Draft:
     roles = by_position or layout.roles or guess_ends(table, draft, layout.headings, layout.rows)
     layout, is_limited = layout._replace(roles=roles), source.options.max_km is not None
     layout = layout if "fibres" in (*named, *by_position) else _with_fibres_if_counted(layout)
+    layout = layout if "channels" in (*named, *by_position) else _with_channel_column(draft, layout)
+    layout = layout if {"id"} & {*named, *layout.roles} else _with_id_column(layout)
     layout = layout if "length" in (*named, *by_position) else with_length_column(table, draft, layout, is_limited)
-    table.refuse_errors(layout.rows, (column for role, column in layout.roles.items() if role not in ("id", "length")))
+    unchecked = ("id", "length") if source.options.channels else ("id", "length", "channels")
+    table.refuse_errors(layout.rows, (column for role, column in layout.roles.items() if role not in unchecked))
+    if "channels" in layout.roles:
+        draft.channel_headings[layout.heading(layout.roles["channels"]) or "channels"] = None
+    if source.options.channels:
+        checks.refuse_split_cells(table, layout)
     checks.refuse_second_table(table, layout, counts)
     _add_links(table, draft, layout, lengths_in(table, draft, layout, source.options))
     checks.refuse_odd_nodes(draft)
@@ -81,6 +89,19 @@ def _with_fibres_if_counted(layout: Layout) -> Layout:
     return layout._replace(roles=roles)
 
 
+def _with_channel_column(draft: Draft, layout: Layout) -> Layout:
+    columns = [column for column in layout.without_role() if states_channels(layout.heading(column))]
+    draft.channel_headings |= dict.fromkeys(map(layout.heading, columns))
+    return layout._replace(roles={**layout.roles, "channels": columns[0]}) if columns else layout
+
+
+def _with_id_column(layout: Layout) -> Layout:
+    """A plan's sheet of links has their numbers under the heading 'link', and those are no ids."""
+    columns = [column for column in layout.without_role() if _ID_HEADING.fullmatch(plain(layout.heading(column)))]
+    columns = [k for k in columns if any(row.cell(k) != str(number) for number, row in enumerate(layout.rows))]
+    return layout._replace(roles={**layout.roles, "id": columns[0]}) if columns else layout
+
+
 def _without_known_header(table: Table, draft: Draft, told: Roles) -> tuple[Layout, Counts | None]:
     """Columns that the user has `told` count from the first cell, so a keyword there must stay."""
     is_keyword_counted = bool(told) and 0 not in (told["source"], told["target"])
@@ -103,7 +124,8 @@ def _add_links(table: Table, draft: Draft, layout: Layout, lengths: list[Km | No
         u, v = node(row.cell(layout.roles["source"])), node(row.cell(layout.roles["target"]))
         if not (u and v):
             faults.append(f"{table.place(row)}: a link needs two nodes, not {quoted(' '.join(row.cells))}")
-        draft.add_link(u, v, table.place(row), km, row.cell(layout.roles.get("fibres")))
+        fibres, name, channels = (row.cell(layout.roles.get(role)) for role in ("fibres", "id", "channels"))
+        draft.add_link(u, v, table.place(row), km, fibres, without_float_form(name), channels)
     if faults:
         raise InputError(listed(faults))
 

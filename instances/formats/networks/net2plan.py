@@ -28,7 +28,8 @@ def _read(source: Source) -> Draft:
     for number, link in enumerate(links, 1):
         place = f"{path}, link {number}"
         u, v = xml_value(link, "originNodeId", place), xml_value(link, "destinationNodeId", place)
-        draft.add_link(u, v, place, draft.length(link.get("lengthInKm", link.get("linkLengthInKm")), "km", place))
+        km = draft.length(link.get("lengthInKm", link.get("linkLengthInKm")), "km", place)
+        draft.add_link(u, v, place, km, name=link.get("id", ""))
     for position, demand in enumerate([*layer.iterfind("demand"), *layer.iterfind("demandSet/demandEntry")]):
         place = f"{path}, demand {position + 1}"
         u, v = xml_value(demand, "ingressNodeId", place), xml_value(demand, "egressNodeId", place)
@@ -38,7 +39,20 @@ def _read(source: Source) -> Draft:
         draft.warn(f"ignored {multicast} multicast demand(s)")
     if down := sum(each.get("isUp") == "false" for each in (*links, *root.iterfind("node"))):
         draft.warn(f"{down} link(s) or node(s) are marked as down, and were used all the same")
+    _warn_of_routes(layer, draft)
     return draft
+
+
+def _warn_of_routes(layer: Element, draft: Draft) -> None:
+    routes = list(layer.iter("route"))
+    backups = sum(any("backup" in key.lower() and value.strip() for key, value in r.attrib.items()) for r in routes)
+    if protected := backups or len(list(layer.iter("protectionSegment"))):
+        draft.warn(f"ignored the backup routes of {protected} route(s): protection is not planned")
+    keys = ([each.get("key", "") for each in route.iter("attribute")] for route in routes)
+    if fixed := sum(any(key.startswith(("seqFrequencySlots", "seqWavelengths")) for key in own) for own in keys):
+        draft.warn(f"ignored the fixed slots or wavelengths of {fixed} route(s), which are planned anew")
+    elif routes:
+        draft.notes.append(f"its {len(routes)} route(s) are not used")
 
 
 def _chosen_layer(source: Source, draft: Draft) -> Element:

@@ -59,8 +59,8 @@ def _add_entry(draft: Draft, section: str, words: list[str], place: str) -> bool
             draft.add_node(name, place)
         case "NODES", [name, "(", x, y, *others, ")"] if not {"(", ")"} & {x, y, *others}:
             draft.add_node(name, place, None, x, y)
-        case "LINKS", [_, "(", u, v, ")", *rest] if rest.count("(") == rest.count(")") <= 1:
-            draft.add_link(u, v, place)
+        case "LINKS", [name, "(", u, v, ")", *rest] if rest.count("(") == rest.count(")") <= 1:
+            draft.add_link(u, v, place, name=name)
         case "DEMANDS", [name, "(", source, target, ")", _, volume, *rest] if len(rest) <= 1:
             draft.add_traffic(name, source, target, volume, place)
         case _:

@@ -26,7 +26,9 @@ def _read(source: Source) -> Draft:
         draft.add_node(xml_value(node, "id", place := f"{path}, node {number}"), place, None, x, y)
     for number, link in enumerate(root.iterfind("networkStructure/links/link"), 1):
         place = f"{path}, link {number}"
-        draft.add_link(xml_value(link, "source", place), xml_value(link, "target", place), place)
+        draft.add_link(
+            xml_value(link, "source", place), xml_value(link, "target", place), place, name=link.get("id", "")
+        )
     for number, demand in enumerate(root.iterfind("demands/demand"), 1):
         place = f"{path}, demand {number}"
         name, u, v, volume = (xml_value(demand, k, place) for k in ("id", "source", "target", "demandValue"))

@@ -22,13 +22,14 @@ from rwa_bench.instances.results import (
 from rwa_bench.runtime.errors import CheckError, InputError, quoted
 
 FORMATS = ("rwa-bound/1", "rwa-bound/2", "rwa-bound/3")
-CONDITIONS = ("max_hops", "max_km", "available", "period", "pinned", "warm_up")
+CONDITIONS = ("max_hops", "max_km", "available", "period", "pinned", "warm_up", "links_down", "links_lacking_channels")
 
 
 def limit_record(instance: Instance) -> dict[str, Any]:
     """What a result holds for. Its lightpaths and bound are checked under the instance's own conditions."""
     limits = {"max_hops": instance.max_hops, "max_km": instance.max_km, "available": instance.objective.available}
     limits |= {"period": instance.period, "pinned": len(instance.pinned), "warm_up": instance.warm_up}
+    limits |= {"links_down": len(instance.links_down), "links_lacking_channels": len(instance.missing_channels)}
     return {key: value for key, value in limits.items() if value}
 
 

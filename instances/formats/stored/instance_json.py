@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from rwa_bench.instances.channels import checked_channels
 from rwa_bench.instances.formats import fields
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
@@ -22,9 +23,8 @@ from rwa_bench.runtime.settings import check_whole
 FORMATS = tuple(f"rwa-instance/{version}" for version in range(1, 5))
 """An instance has the oldest that holds it. An older release refuses a later one, and so cannot drop a key."""
 _LATER_KEYS = {"wavelengths": 3, "period": 3, "objective": 4, "warm_up": 4, "channels": 4}
-_LATER_KEYS_OF_DEMANDS = {"value": 3, "pinned": 3}
+_LATER_KEYS_OF_DEMANDS = {"value": 3, "pinned": 3, "displaced": 4}
 """Each with the version from which it counts."""
-_UNSUPPORTED_KEYS = ("channels",)
 _KEYS = {
     "format",
     "name",
@@ -37,6 +37,7 @@ _KEYS = {
     "coordinates",
     "columns",
     "lengths",
+    "link_ids",
     "max_hops",
     "max_km",
     "is_drawing",
@@ -58,8 +59,6 @@ def _read(source: Source) -> Draft:
     record = fields.check_format(source.record, FORMATS[0], path, *FORMATS)
     version = 1 + FORMATS.index(record.get("format", FORMATS[0]))
     later = {key: record.get(key) for key, since in _LATER_KEYS.items() if since <= version}
-    if unsupported := [key for key in _UNSUPPORTED_KEYS if later.get(key) is not None]:
-        raise InputError(f"{path}: this version of rwa-bench cannot use the key {quoted(unsupported[0])}")
     draft = Draft(path, "instance JSON", name=fields.optional(record, "name", str, path) or path.stem)
     draft.directed = fields.optional(record, "directed", bool, path)
     draft.intervals = fields.optional(record, "intervals", str, path)
@@ -84,17 +83,24 @@ def _read(source: Source) -> Draft:
         chosen_type(*draft.planning.aim)
         check_whole(later.get("warm_up"), "warm_up", least=0)
         draft.planning.warm_up = later.get("warm_up")
+        draft.planning.channels = checked_channels(later.get("channels"), len(links), draft.planning.aim.available)
         period = fields.as_time(later.get("period"), "period")
         draft.planning.period = None if period is None else parse_period(period)[0]
     except InputError as error:  # it speaks of options
         raise InputError(
             f"{path}: {str(error).replace('--max-', 'max_').replace('neither --reject nor', 'no').replace('--', '')}"
         ) from None
+    ids = fields.optional(record, "link_ids", list, path)
+    if ids is not None and len(ids) != len(links):
+        raise InputError(f"{path}: {len(ids)} link_ids for {len(links)} links")
     for position, link in enumerate(links):
         place = f"{path}, links[{position}]"
         u, v = (fields.as_name(end, place) for end in fields.as_pair(link, place))
         km = draft.length(lengths[position], "km", f"{path}, lengths[{position}]") if lengths else None
         draft.add_link(u, v, place, km)
+        if ids:
+            own = fields.expect(ids[position], list, place := f"{path}, link_ids[{position}]")
+            draft.records[-1] = draft.records[-1]._replace(ids=tuple(fields.as_name(name, place) for name in own))
     demands = [] if record.get("demands") is None else fields.required(record, "demands", list, path)
     if "demands" in record:
         draft.demands = [_demand(value, k, f"{path}, demands[{k}]") for k, value in enumerate(demands)]
@@ -126,12 +132,19 @@ def _add_planning(draft: Draft, entries: list[dict[str, Any]]) -> None:
         if entry.get("value") is not None:
             with blamed_on(f"{draft.path}, demands[{position}]"):
                 draft.planning.values[demand.id] = positive_value(entry["value"])
-        if (pin := fields.optional(entry, "pinned", dict, place := f"{draft.path}, demands[{position}]")) is not None:
-            wavelength, links = (
-                fields.required(pin, "wavelength", int, place),
-                fields.required(pin, "links", list, place),
-            )
-            draft.planning.pinned[demand.id] = Lightpath(wavelength, tuple(links))
+        if pin := _lightpath(entry, "pinned", f"{draft.path}, demands[{position}]"):
+            draft.planning.pinned[demand.id] = pin
+        if former := _lightpath(entry, "displaced", f"{draft.path}, demands[{position}]"):
+            draft.planning.displaced = draft.planning.displaced or {}
+            draft.planning.displaced[demand.id] = former
+
+
+def _lightpath(entry: dict[str, Any], key: str, place: str) -> Lightpath | None:
+    if (record := fields.optional(entry, key, dict, place)) is None:
+        return None
+    return Lightpath(
+        fields.required(record, "wavelength", int, place), tuple(fields.required(record, "links", list, place))
+    )
 
 
 def _note_unknown(draft: Draft, keys: set[str], known: set[str], where: str) -> None:
@@ -164,7 +177,9 @@ def write_instance(instance: Instance, path: Path) -> None:
 def instance_text(instance: Instance) -> str:
     network, objective, available = instance.network, name_to_store(instance.objective), instance.objective.available
     is_planning = any((available, instance.values, instance.period, instance.pinned))
-    version = 4 if objective or instance.warm_up else 3 if is_planning else 2 if instance.limit else 1
+    version = (
+        4 if objective or instance.warm_up or instance.channels else 3 if is_planning else 2 if instance.limit else 1
+    )
     document: dict[str, Any] = {
         "format": FORMATS[version - 1],
         "name": instance.name,
@@ -188,6 +203,10 @@ def instance_text(instance: Instance) -> str:
         document |= {"max_hops": instance.max_hops, "max_km": instance.max_km}
     if instance.limit or network.lengths:
         document["lengths"] = network.lengths
+    if network.link_ids:
+        document["link_ids"] = network.link_ids
+    if instance.channels:
+        document["channels"] = instance.channels
     if network.labels:
         document["labels"] = dict(network.labels)
     if network.coordinates:
@@ -201,8 +220,9 @@ def instance_text(instance: Instance) -> str:
 
 
 def _demand_record(instance: Instance, demand: Demand) -> dict[str, Any]:
-    pin = instance.pinned.get(demand.id)
+    pin, former = instance.pinned.get(demand.id), (instance.displaced or {}).get(demand.id)
     facts = demand._asdict() | {"value": instance.values.get(demand.id), "pinned": pin and pin._asdict()}
+    facts["displaced"] = former._asdict() if former and instance.channels else None
     return {key: fact for key, fact in facts.items() if fact is not None}
 
 

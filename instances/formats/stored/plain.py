@@ -2,8 +2,10 @@
 
 import re
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
+from rwa_bench.instances.channels import Ranges, merged_ranges
 from rwa_bench.instances.formats.demand_list import Planning
 from rwa_bench.instances.formats.draft import Draft
 from rwa_bench.instances.formats.format import Format
@@ -39,11 +41,14 @@ def plain_instance_text(instance: Instance) -> str:
         first = 0 if start is None else rank[start]
         last = count - 1 if end is None else (rank[within_period(end, instance.period)] - end_offset) % count
         lines.append(f"{number[demand.source]} {number[demand.target]} {first} {last}")
-    if instance.objective.available or instance.period or instance.pinned:
+    if instance.objective.available or instance.period or instance.pinned or instance.offered_channels:
         lines.append(f"{instance.objective.available or 0} {count if instance.period else 0}")
         for demand, value in zip(demands, instance.demand_values, strict=True):
             wavelength, links = instance.pinned.get(demand.id, (0, ()))
             lines.append(" ".join(map(str, (f"{Decimal(value):f}", wavelength, len(links), *links))))
+    for link in range(len(network.links)) if instance.offered_channels else ():
+        ranges = instance.offered_channels.get(link)
+        lines.append("-1" if ranges is None else " ".join(map(str, (len(ranges), *chain(*ranges)))))
     return "\n".join(lines) + "\n"
 
 
@@ -52,10 +57,10 @@ def _is_plain_instance(source: Source) -> bool:
     return bool(header and int(header[3]) and source.text.strip().count("\n") in _line_counts(header))
 
 
-def _line_counts(header: re.Match[str]) -> tuple[int, int]:
-    """After the first: without the facts of planning, and with them."""
+def _line_counts(header: re.Match[str]) -> tuple[int, int, int]:
+    """After the first: without the facts of planning, with them, and with the links' channels too."""
     links, demands = int(header[2]), int(header[3])
-    return links + demands, links + 2 * demands + 1
+    return links + demands, links + 2 * demands + 1, 2 * links + 2 * demands + 1
 
 
 def _read(source: Source) -> Draft:
@@ -81,8 +86,18 @@ def _read(source: Source) -> Draft:
         else:
             draft.demands.append(Demand(f"d{position - links}", cells[0], cells[1], int(cells[2]), int(cells[3])))
     if later := rows[links + demands :]:
-        draft.planning = _planning(later)
+        draft.planning = _planning(later[: demands + 1])
+        draft.planning.channels = [_channels(*row) for row in later[demands + 1 :]] or None
     return draft
+
+
+def _channels(place: str, cells: list[str]) -> Ranges | None:
+    if cells == ["-1"]:
+        return None
+    with blamed_on(place):
+        if not all(map(_WHOLE.fullmatch, cells)) or len(cells) != 2 * int(cells[0]) + 1:
+            raise ValueError(f"expected -1 or 'ranges first last ...', not {quoted(' '.join(cells))}")
+        return merged_ranges(list(zip(map(int, cells[1::2]), map(int, cells[2::2]), strict=True)))
 
 
 def _planning(rows: list[tuple[str, list[str]]]) -> Planning:

@@ -45,6 +45,8 @@ class Claims(NamedTuple):
     objective: type[Objective] | None = None
     """Of that cost. None for the instance's own."""
     conditions: Mapping[str, Cost] = {}
+    advice: str | None = None
+    """What to do if a claim turns out false."""
 
 
 @collector_paused()
@@ -70,16 +72,20 @@ def write_solution(instance: Instance, result: Result, path: Path) -> None:
         "trace": [(round(seconds, 6), cost) for seconds, cost in result.trace],
         "bound": result.bound and bound_record(instance, result.bound),
         "lightpaths": [
-            _entry(instance.network, demand, lightpath, blocking.get(position))
+            _entry(instance.network, demand, lightpath, blocking.get(position), instance.unroutable.get(position))
             for position, (demand, lightpath) in enumerate(zip(instance.demands, solution, strict=False))
         ],
     }
     return write_text(path, format_json(document))
 
 
-def _entry(network: Network, demand: Demand, lightpath: Lightpath | None, blocking: list[int] | None) -> dict[str, Any]:
+def _entry(
+    network: Network, demand: Demand, lightpath: Lightpath | None, blocking: list[int] | None, reason: str | None
+) -> dict[str, Any]:
     if lightpath is None:
-        return {"demand": demand.id, "wavelength": None, "links": [], "blocked_at": blocking}
+        return {"demand": demand.id, "wavelength": None, "links": [], "blocked_at": blocking} | (
+            {"reason": reason} if reason else {}
+        )
     wavelength, links = lightpath
     path, km = nodes_along(network, demand.source, links), network.link_km
     entry = {"demand": demand.id, "wavelength": wavelength, "path": path, "links": links}
@@ -127,6 +133,7 @@ def parse_solution(instance: Instance, document: object, path: Path, is_partial:
         fields.as_cost(record.get("cost"), f"{path}, cost"),
         stated_objective(record, 0, path),
         stated_conditions(record, path),
+        record.get("advice"),
     )
 
 

@@ -1,26 +1,32 @@
 """Read a plan back. People sort and edit it, so each row is held to the demand that it names."""
 
+import logging
 import re
 from collections import defaultdict
 from typing import Any
 
-from rwa_bench.instances.formats.demand_tables.times import DATE, ZONED_DATE, kind_of, meanings
-from rwa_bench.instances.formats.node_names import NodeNames, loosely
+from rwa_bench.instances.demand import FOR_EVER
+from rwa_bench.instances.formats.demand_tables.channel_numbers import channel_number
+from rwa_bench.instances.formats.demand_tables.times import meanings
+from rwa_bench.instances.formats.node_names import loosely
 from rwa_bench.instances.formats.safe_text import from_csv_cell
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.stored.bound_json import CONDITIONS
-from rwa_bench.instances.formats.stored.table_writer import STEP, SUMMARY, demand_cells, path_cell
+from rwa_bench.instances.formats.stored.plan_options import SUMMARY, options_of_plan, summary_of
+from rwa_bench.instances.formats.stored.plan_routes import PlanRoutes, Record
+from rwa_bench.instances.formats.stored.plan_spelling import written_times
 from rwa_bench.instances.formats.tables.columns import PLAN_KEYS, PLAN_ROLES, is_total
 from rwa_bench.instances.formats.tables.delimited import is_comment
 from rwa_bench.instances.formats.tables.header import find_header
-from rwa_bench.instances.formats.tables.numbers import whole_number
 from rwa_bench.instances.formats.text import exact_number
 from rwa_bench.instances.network import Network
+from rwa_bench.instances.periods import parse_period
 from rwa_bench.instances.problem import Demand, Instance
 from rwa_bench.runtime.errors import CheckError, InputError, blamed_on, printable, quoted
 
-Record = dict[str, str]
-"""A row's cells by role."""
+_STALE_SUMMARY = (
+    f"that is stated on the sheet {quoted(SUMMARY)}; if the plan has been edited, clear or delete that sheet"
+)
 _CLAIMS = ("wavelengths", "rejected", "lower_bound", "cost", *CONDITIONS)
 
 
@@ -37,9 +43,10 @@ def read_plan(instance: Instance, source: Source) -> dict[str, Any]:
     unseen: dict[str, list[int]] = defaultdict(list)
     for position, demand in enumerate(instance.demands):
         unseen[_as_typed(demand.id)].append(position)
-    names, entries = NodeNames(instance.network, None), []
+    roles = layout.roles | ({"length": layout.headings.index("km")} if "km" in layout.headings else {})
+    found: list[tuple[int, Record, str]] = []
     for row in layout.rows:
-        record = {role: row.cell(column) for role, column in layout.roles.items()}
+        record = {role: row.cell(column) for role, column in roles.items()}
         if not (alike := unseen.get(_as_typed(name := from_csv_cell(record["id"])))):
             if is_comment(row.cells[0]) or is_total(next(filter(None, row.cells))):
                 continue
@@ -47,19 +54,46 @@ def read_plan(instance: Instance, source: Source) -> dict[str, Any]:
         position = min(alike, key=lambda position: instance.demands[position].id.strip() != name)
         if len(alike) > 1:
             alike.remove(position)
-        demand = instance.demands[position]
-        _check_demand(instance.network, demand, record)
-        with blamed_on(f"{table.place(row)}, demand {quoted(demand.id)}"):
-            entries.append((position, lightpath_entry(instance.network, names, demand, record)))
-    return {"lightpaths": [entry for _, entry in sorted(entries, key=lambda pair: pair[0])], **_summary(source)}
+        _check_demand(instance.network, instance.demands[position], record)
+        found.append((position, record, table.place(row)))
+    options = options_of_plan(source, table).values
+    rows = [(instance.demands[position], record) for position, record, _ in found]
+    routes = PlanRoutes(instance.network, rows, options.get("table_digest"))
+    if edited := routes.edited_row(rows):
+        raise CheckError(
+            f"demand {quoted(edited)}: its path and its 'links' are different routes; empty that cell, and 'hops', to "
+            "have the path count"
+        )
+    if routes.warning:
+        logging.getLogger("rwa_bench").warning("%s: %s", source.path, routes.warning)
+    found.sort(key=lambda each: each[0])
+    entries = [_entry(routes, instance.demands[position], record, place) for position, record, place in found]
+    return {"lightpaths": entries, **_conditions(options), **_summary(source)}
+
+
+def _entry(routes: PlanRoutes, demand: Demand, record: Record, place: str) -> dict[str, Any]:
+    try:
+        with blamed_on(f"{place}, demand {quoted(demand.id)}"):
+            route = routes.route(demand, record)
+            wavelength = channel_number(record["wavelength"]) if route or record["wavelength"] else None
+    except CheckError as error:
+        raise CheckError(f"demand {quoted(demand.id)}: {error}") from None
+    return {"demand": demand.id, "wavelength": wavelength, "links": list(route or ())}
+
+
+def _conditions(options: dict[str, Any]) -> dict[str, Any]:
+    """A plan's options under the keys of a solution's document."""
+    conditions = {key: options[key] for key in CONDITIONS if key in options}
+    conditions |= {"period": parse_period(options["period"])[0]} if "period" in options else {}
+    return conditions | ({"available": options["wavelengths"]} if "wavelengths" in options else {})
 
 
 def _summary(source: Source) -> dict[str, Any]:
-    rows = [cells for sheet in source.sheets if sheet.title == SUMMARY for cells in sheet.cells.values()]
-    stated = dict(zip(*rows[:2], strict=False)) if len(rows) > 1 else {}
+    if not (stated := summary_of(source)):
+        return {}
     with blamed_on(f"{source.path}, sheet {quoted(SUMMARY)}"):
         numbers = {key: exact_number(stated[key]) for key in _CLAIMS if stated.get(key)}
-    return numbers | {key: stated.get(key) or None for key in ("status", "objective")}
+    return numbers | {key: stated.get(key) or None for key in ("status", "objective")} | {"advice": _STALE_SUMMARY}
 
 
 def _as_typed(text: str) -> str:
@@ -68,33 +102,26 @@ def _as_typed(text: str) -> str:
 
 
 def _check_demand(network: Network, demand: Demand, record: Record) -> None:
-    ids = {"source": demand.source, "target": demand.target}
-    # A workbook has real dates where the instance has any spelling of one, such as a start plus a duration.
-    is_dated = kind_of(demand.start_text or "") in (DATE, ZONED_DATE)
-    dates = {"start": {demand.start} if is_dated else set(), "end": {demand.end} if is_dated else set()}
-    for column, value in demand_cells(network, demand).items():
-        written = "" if value is None else str(value)
-        cell = record.get(column, written)
-        without_unit = written.rpartition(" ")[0] if " + " in written else written  # as version 1.1 wrote a duration
-        if cell == written or _as_typed(cell) in map(_as_typed, (written, ids.get(column, without_unit))):
-            continue
-        if column in ids or not meanings(cell).keys() & {*meanings(written), *dates[column]}:
-            contrast = f"{quoted(cell)} here, but {quoted(written)} in the instance"
-            raise CheckError(f"demand {quoted(demand.id)}: its {column} is {contrast}")
+    for column, node in (("source", demand.source), ("target", demand.target)):
+        shown = network.shown_node(node)
+        if (cell := record.get(column, shown)) != shown and _as_typed(cell) not in map(_as_typed, (shown, node)):
+            raise _contrast(demand, column, cell, shown)
+    exact = demand.start, None if demand.end_text == FOR_EVER else demand.end
+    for column, time, spelt in zip(("start", "end"), exact, written_times(demand), strict=True):
+        written = "" if spelt is None else str(spelt)
+        if (cell := record.get(column, written)) != written and not _is_same_time(cell, written, time):
+            raise _contrast(demand, column, cell, written)
 
 
-def lightpath_entry(network: Network, names: NodeNames, demand: Demand, record: Record) -> dict[str, Any]:
-    """Raises ValueError."""
-    shown, links = record.get("path", ""), [whole_number(link, "the link") for link in record.get("links", "").split()]
-    if not (record["wavelength"] or shown or links):
-        return {"demand": demand.id, "wavelength": None}
-    entry = {"demand": demand.id, "wavelength": whole_number(record["wavelength"], "the wavelength")}
-    if not links:
-        return entry | {"path": [names.resolve(name.strip()) for name in from_csv_cell(shown).split(STEP.strip())]}
-    exist = all(0 <= link < len(network.links) for link in links)
-    if shown and exist and _as_typed(shown) != _as_typed(path_cell(network, demand, tuple(links))):
-        raise CheckError(
-            f"demand {quoted(demand.id)}: its path and its links are different routes. Links are numbered by the "
-            "network's file; empty that cell to have the path count"
-        )
-    return entry | {"links": links}
+def _is_same_time(cell: str, written: str, time: object) -> bool:
+    """Older versions wrote numbers without their units, and the end of a night with the date of its start."""
+    without_units = re.sub(r"(?<=\d) [a-z]+(?= \+ |$)", "", written)
+    without_last_unit = written.rpartition(" ")[0] if " + " in written else written
+    if _as_typed(cell) in map(_as_typed, (written, without_units, without_last_unit)):
+        return True
+    return bool(written and cell.endswith(f" {written}")) or bool(meanings(cell).keys() & {*meanings(written), time})
+
+
+def _contrast(demand: Demand, column: str, cell: str, written: str) -> CheckError:
+    contrast = f"{quoted(cell)} here, but {quoted(written)} in the instance"
+    return CheckError(f"demand {quoted(demand.id)}: its {column} is {contrast}")

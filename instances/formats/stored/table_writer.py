@@ -1,106 +1,143 @@
-"""Write a solution as a table with a row per lightpath, in CSV or xlsx."""
+"""Write a solution as a *plan*: a table with a row per lightpath, in CSV or xlsx."""
 
-import datetime
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 from rwa_bench.instances.blocking import blocking_links
-from rwa_bench.instances.formats.demand_tables.times import DATE, ZONED_DATE, kind_of
+from rwa_bench.instances.changes import changes_of
+from rwa_bench.instances.channels import shown_channels
+from rwa_bench.instances.formats.demand_tables.layout import demand_layout
+from rwa_bench.instances.formats.link_names import LinkNames
 from rwa_bench.instances.formats.safe_text import csv_text
 from rwa_bench.instances.formats.stored.bound_json import cost_record, limit_record
-from rwa_bench.instances.formats.tables.columns import headed_as
+from rwa_bench.instances.formats.stored.plan_options import options_cell
+from rwa_bench.instances.formats.stored.plan_routes import PARALLEL, parallel_cell, path_cell
+from rwa_bench.instances.formats.stored.plan_spelling import spelling_of
+from rwa_bench.instances.formats.tables.columns import FROM_INPUT, OPTIONS_HEADING, PLAN_HEADINGS
+from rwa_bench.instances.formats.tables.delimited import TYPED, Row, Table
+from rwa_bench.instances.formats.tables.spreadsheets import PLAN_SHEETS
 from rwa_bench.instances.formats.tables.workbook_writer import workbook_bytes
 from rwa_bench.instances.formats.text import write_bytes, write_text, writing
 from rwa_bench.instances.lengths import shown_km, total_km
-from rwa_bench.instances.network import Network
-from rwa_bench.instances.paths import nodes_along
-from rwa_bench.instances.problem import FOR_EVER, Demand, Instance
-from rwa_bench.instances.results import Lightpath, Result, Solution
+from rwa_bench.instances.loads import peak_loads
+from rwa_bench.instances.problem import Instance
+from rwa_bench.instances.results import Result, Solution
+from rwa_bench.runtime.errors import InputError
 
 SUFFIXES = (".csv", ".xlsx")
-LIGHTPATHS, SUMMARY = "lightpaths", "summary"
-STEP = " > "
-_HEADER = ("demand", "source", "target", "start", "end", "wavelength", "path", "links", "hops")
-_KM = "km"
-"""A further column, where the links have lengths."""
-_SECONDS_OF_REAL_DATES = range(-2_177_452_800, 253_402_300_800)
-"""From 1901 to 9999."""
 _FACTS = ("method", "seed", "wavelengths", "lower_bound", "status")
-
-
-def demand_cells(network: Network, demand: Demand) -> dict[str, object]:
-    return {
-        "source": network.shown_node(demand.source),
-        "target": network.shown_node(demand.target),
-        "start": demand.start_text or demand.start,
-        "end": None if demand.end_text == FOR_EVER else demand.end_text or demand.end,
-    }
-
-
-def _with_real_dates(demand: Demand, cells: dict[str, object], has_zone: bool) -> dict[str, object]:
-    """Those that a workbook can hold exactly."""
-    epoch = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC if has_zone else None)
-    for column, time in (("start", demand.start), ("end", demand.end)):
-        if cells[column] and time is not None and time == int(time) and int(time) in _SECONDS_OF_REAL_DATES:
-            cells[column] = epoch + datetime.timedelta(seconds=int(time))
-    return cells
-
-
-def _other_headings(instance: Instance, ours: list[str]) -> list[str]:
-    """None may pass for one of ours."""
-    headings: list[str] = []
-    for heading in instance.columns:
-        while heading.strip().casefold() in (*ours, *map(str.casefold, headings)):
-            heading += " (input)"
-        headings.append(heading)
-    return headings
-
-
-def path_cell(network: Network, demand: Demand, links: tuple[int, ...]) -> str:
-    return STEP.join(map(network.shown_node, nodes_along(network, demand.source, links)))
-
-
-def _lightpath_cells(network: Network, demand: Demand, lightpath: Lightpath | None) -> list[object]:
-    if lightpath is None:
-        return [None] * (5 if network.link_km else 4)
-    wavelength, links = lightpath
-    km = [Decimal(shown_km(total_km(network.link_km, links)))] if network.link_km else []
-    return [wavelength, path_cell(network, demand, links), " ".join(map(str, links)), len(links), *km]
-
-
-def _rejection_columns(instance: Instance, solution: Solution) -> dict[str, Mapping[str, object]]:
-    """By heading and id. Values that came in a column go back in that."""
-    blocked_at = {
-        instance.demands[position].id: "; ".join(map(instance.network.shown_link, links))
-        for position, links in blocking_links(instance, solution).items()
-    }
-    if not instance.values or headed_as("value", list(instance.columns)):
-        return {"blocked_at": blocked_at}
-    values = {demand.id: value for demand, value in zip(instance.demands, instance.demand_values, strict=True)}
-    return {"blocked_at": blocked_at, "value": values}
+_Columns = dict[str, Sequence[object]]
 
 
 def write_table(instance: Instance, result: Result, path: Path) -> None:
-    network = instance.network
-    is_workbook = path.suffix.lower() != ".csv"
-    kind = kind_of(next((demand.start_text for demand in instance.demands if demand.start_text), ""))
-    lengths = network.link_km
-    own = _rejection_columns(instance, result.lightpaths or ()) if instance.objective.may_reject else {}
-    ours = [*_HEADER, *([_KM] if lengths else []), *own]
-    rows: list[tuple[object, ...]] = [(*ours, *_other_headings(instance, [*ours, _KM]))]
-    for demand, lightpath in zip(instance.demands, result.lightpaths or (), strict=False):
-        cells = demand_cells(network, demand)
-        if is_workbook and kind in (DATE, ZONED_DATE):
-            cells = _with_real_dates(demand, cells, kind == ZONED_DATE)
-        others = (column.get(demand.id) for column in (*own.values(), *instance.columns.values()))
-        rows.append((demand.id, *cells.values(), *_lightpath_cells(network, demand, lightpath), *others))
+    is_workbook, names = path.suffix.lower() != ".csv", LinkNames(instance.network)
+    solution = result.lightpaths or [None] * len(instance.demands)
+    spelling = spelling_of(instance, is_workbook)
+    blocking = blocking_links(instance, solution) if result.lightpaths else {}
+    columns: _Columns = {
+        "demand": [demand.id for demand in instance.demands],
+        "source": [instance.network.shown_node(demand.source) for demand in instance.demands],
+        "target": [instance.network.shown_node(demand.target) for demand in instance.demands],
+        "start": [start for start, _ in spelling.times],
+        "end": [end for _, end in spelling.times],
+        **_lightpath_columns(instance, solution),
+    }
+    if instance.objective.may_reject:
+        columns["blocked_at"] = [_blocked_at(instance, k, blocking.get(k)) for k in range(len(instance.demands))]
+    if spelling.values:
+        columns["value"] = spelling.values
+    columns |= _users_columns(instance, columns)
+    columns |= _further_columns(instance, result, solution, names)
+    if options := options_cell(instance, names, spelling.options, spelling.is_in_seconds):
+        columns[OPTIONS_HEADING] = [options] * len(instance.demands)
+    rows = _rows(columns)[: None if result.lightpaths else 1]
     if not is_workbook:
         return write_text(path, csv_text(rows))
-    facts = {"instance": instance.name, "network": network.name, **{key: getattr(result, key) for key in _FACTS}}
+    facts = {
+        "instance": instance.name,
+        "network": instance.network.name,
+        **{key: getattr(result, key) for key in _FACTS},
+    }
     facts |= {instance.objective.column: result.cost} | limit_record(instance) | cost_record(instance, result)
-    numbered = [("link", "from", "to"), *((k, *map(network.shown_node, ends)) for k, ends in enumerate(network.links))]
-    sheets: dict[str, Any] = {LIGHTPATHS: rows, SUMMARY: [[*facts], [*facts.values()]], "links": numbered}
+    sheets = rows, [tuple(facts), tuple(facts.values())], _rows(_link_columns(instance, solution, blocking))
     with writing(path):  # openpyxl uses temporary files
-        return write_bytes(path, workbook_bytes(sheets))
+        return write_bytes(path, workbook_bytes(dict(zip(PLAN_SHEETS, sheets, strict=True))))
+
+
+def _rows(columns: _Columns) -> list[tuple[object, ...]]:
+    return [tuple(columns), *zip(*columns.values(), strict=True)]
+
+
+def _lightpath_columns(instance: Instance, solution: Solution) -> _Columns:
+    network, pairs = instance.network, list(zip(instance.demands, solution, strict=True))
+    columns: _Columns = {
+        "wavelength": [each and each.wavelength for each in solution],
+        "path": [each and path_cell(network, demand, each.links) for demand, each in pairs],
+        "links": [each and " ".join(map(str, each.links)) for each in solution],
+        "hops": [each and len(each.links) for each in solution],
+    }
+    if lengths := network.link_km:
+        columns["km"] = [each and Decimal(shown_km(total_km(lengths, each.links))) for each in solution]
+    return columns
+
+
+def _blocked_at(instance: Instance, position: int, links: list[int] | None) -> str | None:
+    if position in instance.unroutable:
+        return instance.unroutable[position]
+    return None if links is None else "; ".join(map(instance.network.shown_link, links))
+
+
+def _further_columns(instance: Instance, result: Result, solution: Solution, names: LinkNames) -> _Columns:
+    """They stand after the user's own, so that rows which are appended to a plan still fit its first columns."""
+    network, columns = instance.network, _Columns()
+    if any(len(links) > 1 for links in names.between.values()):
+        pairs = zip(instance.demands, solution, strict=True)
+        columns[PARALLEL] = [each and parallel_cell(network, names, demand, each.links) for demand, each in pairs]
+    if changes := changes_of(instance, result):
+        columns["change"] = changes
+    if warm_up := instance.warm_up_positions:
+        columns["in_warm_up"] = ["yes" if k in warm_up else None for k in range(len(solution))]
+    return columns
+
+
+def _users_columns(instance: Instance, ours: _Columns) -> _Columns:
+    """A heading is marked if a reader of the plan would take its column for one of ours, or for times or a count."""
+    columns = _Columns()
+    for heading, cells in instance.columns.items():
+        taken = {each.casefold() for each in (*ours, *PLAN_HEADINGS, *columns)}
+        if heading.strip().casefold() not in taken and _changes_the_reading(ours, heading, cells):
+            heading += FROM_INPUT
+        while heading.strip().casefold() in taken:
+            heading += FROM_INPUT
+        columns[heading] = [cells.get(demand.id) for demand in instance.demands]
+    return columns
+
+
+def _changes_the_reading(ours: _Columns, heading: str, cells: Mapping[str, str]) -> bool:
+    first = [str(column[0] or "") for column in ours.values() if column]
+    rows = [Row(1, [*ours, heading]), Row(2, [*first, next(iter(cells.values()), "")])]
+    try:
+        layout = demand_layout(Table("", rows, TYPED), None, has_capacity=False, may_reject=False, keeps=True)
+    except InputError:
+        return True
+    return len(ours) in layout.roles.values()
+
+
+def _link_columns(instance: Instance, solution: Solution, blocking: Mapping[int, list[int]]) -> _Columns:
+    network, links = instance.network, range(len(instance.network.links))
+    offered, blocked = instance.offered_channels, Counter(link for own in blocking.values() for link in own)
+    columns: _Columns = {
+        "link": links,
+        "from": [network.shown_node(u) for u, _ in network.links],
+        "to": [network.shown_node(v) for _, v in network.links],
+        "peak_load": peak_loads(instance, solution),
+        "channels": [shown_channels(offered[k]) if k in offered else instance.objective.available for k in links],
+        "blocks": [blocked[link] for link in links],
+    }
+    if network.link_ids:
+        columns["id"] = [min(ids, default=None) for ids in network.link_ids]
+    if network.lengths:
+        columns["km"] = network.lengths
+    return columns

@@ -24,9 +24,11 @@ _SYNONYMS = {
     "traffic": "traffic trafficvolume trafficdemand offeredtraffic bitrate datarate linerate rate bandwidth bw "
     "pathbandwidth throughput volume demandvalue capacity kbps mbps gbps tbps gbs gbits mbits",
     "value": "value revenue profit",
-    "wavelength": "wavelength",
-    "path": "path",
+    "wavelength": "wavelength channel channelno channelnumber lambda wavelengthno wavelengthnumber",
+    "path": "path route",
     "links": "links",
+    "hops": "hops",
+    "parallel_links": "parallellinks",
     "length": "km",
     "fibres": "fibres fibers fibrecount fibercount nfibres nfibers numfibres numfibers numberoffibres numberoffibers "
     "nooffibres nooffibers fibrepairs fiberpairs fasern fibras multiplicity",
@@ -47,8 +49,13 @@ _UNIT = re.compile(
 )
 ENDS, PLAN_KEYS = ("source", "target"), ("id", "wavelength")
 """The two roles by which a header is known: of demands or links, and of a plan."""
-PIN_ROLES = ("wavelength", "path", "links")
+PIN_ROLES = ("wavelength", "path", "links", "hops", "parallel_links")
 PLAN_ROLES = ("id", *PIN_ROLES, *ENDS, "start", "end")
+OPTIONS_HEADING = "plan_options"
+PLAN_HEADINGS = ("hops", "km", "parallel_links", "blocked_at", "change", "in_warm_up", OPTIONS_HEADING)
+"""The columns of a plan that the suite works out, and writes anew each time."""
+FROM_INPUT = " (input)"
+"""In a plan, it ends the heading of a user's column that must get no role."""
 DEMAND_ROLES = ("id", *ENDS, "start", "end", "duration", "date", "start_date", "end_date", "count", "traffic", "value")
 _TOTAL = re.compile("(grand)?totals?|sum|summe|gesamt")
 
@@ -68,6 +75,15 @@ def is_total(name: str) -> bool:
     return bool(_TOTAL.fullmatch(plain(name)))
 
 
+def states_channels(heading: str) -> bool:
+    """Of a link table."""
+    return bool(re.fullmatch("(n|num|noof|numberof)?(channels|wavelengths)", plain(heading)))
+
+
+def is_plan_header(headings: Sequence[str]) -> bool:
+    return {"demand", "wavelength"} <= {heading.casefold() for heading in headings}
+
+
 def headed_as(role: str, headings: Sequence[str]) -> list[int]:
     """The columns whose headings suggest the role."""
     return _candidates(headings).get(role, [])
@@ -81,7 +97,7 @@ def role_of(word: str) -> str | None:
 
 
 def _candidates(headings: Sequence[str]) -> dict[str, list[int]]:
-    words = [plain(heading) for heading in headings]
+    words = ["" if heading.endswith(FROM_INPUT) else plain(heading) for heading in headings]
     found: dict[str, list[int]] = {}
     for column, word in enumerate(words):
         if role := role_of(word):
@@ -120,11 +136,11 @@ def roles_of(headings: Sequence[str], place: str, option: str, named: dict[str, 
             raise InputError(f"{place}: no single column is headed {quoted(name)}{suggestion(name, headings)}")
         if name:
             roles[role] = folded.index(name.casefold())
-    taken, is_plan = set(roles.values()), {"demand", "wavelength"} <= {*folded}
+    taken, is_plan = set(roles.values()), is_plan_header(headings)
     for role, found in _candidates(headings).items():
         columns = [column for column in found if column not in taken]
         # A plan has our own headings, and after them any of the user's.
-        own = {"id": "demand"}.get(role, role) if is_plan else "id"
+        own = {"id": "demand"}.get(role, role) if is_plan or role in PIN_ROLES else "id"
         exact = [column for column in columns if folded[column] == own]
         if role in wanted and role not in (*named, "length") and columns:  # lengths have more forms of heading
             if len(exact or columns) > 1:

@@ -60,7 +60,8 @@ class Table:
                     from openpyxl.utils import get_column_letter
 
                     name = f"{get_column_letter(column + 1)}{row.line}"
-                    raise InputError(f"{self.place(row)}: the cell {name} holds the error {quoted(cell)}")
+                    advice = "; open the workbook in a spreadsheet program and save it as xlsx" * cell.startswith("#=")
+                    raise InputError(f"{self.place(row)}: the cell {name} holds the error {quoted(cell)}{advice}")
 
 
 def is_error(cell: str) -> bool:
@@ -117,17 +118,7 @@ def parse_table(text: str, origin: str, has_comments: bool = True) -> Table:
         closed = [Row(line, [cell for cell in cells if cell]) for line, cells in table.rows]
         if len({len(row.cells) for row in closed} - {1}) == 1 < len({len(row.cells) for row in table.rows} - {1}):
             table.rows = closed
-    if _all_ids_look_like_comments(table):
-        table.rows, table.comments = sorted(table.rows + table.comments), []
     return table
-
-
-def _all_ids_look_like_comments(table: Table) -> bool:
-    """Nothing but rows such as '#1,a,b' stands under the header, except perhaps a total."""
-    if not (table.comments and table.rows and names_both_ends(table.rows[0].cells)):
-        return False
-    header, *others = table.rows
-    return table.comments[0].line > header.line and all(not row.cell(1) for row in others)
 
 
 def _split(text: str, delimiter: str, origin: str, has_comments: bool = True) -> Iterator[tuple[Row, bool]]:
@@ -138,7 +129,7 @@ def _split(text: str, delimiter: str, origin: str, has_comments: bool = True) ->
         if delimiter == " ":
             line = re.sub(r"[\t\xa0]", " ", line).strip()
             line = line if is_remark or '"' in line else line.partition(" # ")[0]
-        if '"' not in line or is_remark:
+        if '"' not in line or (is_remark and (line.count('"') % 2 or line[1:2].isspace())):
             cells = line.split() if delimiter == " " else line.split(delimiter)
         else:
             try:

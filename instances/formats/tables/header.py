@@ -77,11 +77,29 @@ def find_header(
             if missing := {*keys} - roles.keys():
                 raise InputError(f"{table.place(header)}: no column is the {min(missing)}; name it with {option}")
             ends = roles[keys[0]], roles[keys[1]]
+            rows = sorted([*rows, *_data_among_comments(table, header, ends, rows)]) if table.comments else rows
             if not named and _is_data(header, ends, rows):
                 return None
             _refuse_data_above(table, header, ends, rows)
             return _with_units_row(Layout(roles, header.cells, rows), ends)
     return None
+
+
+def _data_among_comments(table: Table, header: Row, ends: tuple[int, int], rows: list[Row]) -> list[Row]:
+    """Under a header, a row that has the table's shape is data even if it begins like a comment, as '#101,a,b' does."""
+    names = {row.cell(end) for row in rows for end in ends}
+
+    def is_data(row: Row) -> bool:
+        bare = row.cells[0].lstrip("#/% ")
+        fits = len(row.cells) == len(header.cells) if table.delimiter == " " else len(row.cells) <= len(header.cells)
+        if not (row.line > header.line and bare and fits and all(map(row.cell, ends))):
+            return False
+        if names_both_ends([bare, *row.cells[1:]]) or (0 in ends and row.cells[0] not in names and bare in names):
+            return False  # the mark stands before a heading or a node, and so is no part of a name
+        is_prose = row.cells[0].lstrip("#/%")[0] == " "
+        return not is_prose or all(row.cell(end) in names for end in ends)
+
+    return list(filter(is_data, table.comments))
 
 
 def _with_units_row(layout: Layout, ends: tuple[int, int]) -> Layout:
@@ -148,12 +166,17 @@ def without_titles(table: Table) -> list[Row]:
 
 
 def commented_out(table: Table, layout: Layout) -> str | None:
-    """A note on comments that have the shape of data: they may be names that begin with '#'."""
-    first = layout.rows[0] if layout.rows else None
+    """A warning of the rows that begin like a comment and have the shape of data, whichever they were taken for."""
+    first, lines = layout.rows[0] if layout.rows else None, {row.line for row in layout.rows} if table.comments else ()
+    taken = [row for row in table.comments if row.line in lines]
     shaped = [row for row in table.comments if first and len(row.cells) == len(first.cells) and row.cells[0] != "#"]
     shaped = [row for row in shaped if not names_both_ends([cell.lstrip("#/% ") for cell in row.cells])]
     if first and any(map(is_number, first.cells)):  # then words alone above it are a header
         shaped = [row for row in shaped if row.line > first.line or any(map(is_number, row.cells))]
-    if not shaped:
-        return None
-    return f"skipped {len(shaped)} row(s) as comments, from line {shaped[0].line}; put a name like '#1' in quotes"
+    warnings = []
+    if taken:
+        warnings.append(f"took {len(taken)} row(s) that begin like a comment as data, from line {taken[0].line}")
+    if skipped := [row for row in shaped if row.line not in lines]:
+        cause = f"skipped {len(skipped)} row(s) as comments, from line {skipped[0].line}"
+        warnings.append(f"{cause}; put a name like '#1' in quotes")
+    return "; ".join(warnings) or None

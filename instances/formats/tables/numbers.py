@@ -1,7 +1,7 @@
 """Numbers as people write them. The decimal mark is settled once, from a whole table."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from decimal import Decimal
 
@@ -19,10 +19,21 @@ def looks_like_number(cell: str) -> bool:
 
 
 class NumberReader:
-    """With `any_scale`, a reading that makes all the cells a thousand times as large would do no harm."""
+    """With `any_scale`, a reading that makes all the cells a thousand times as large would do no harm.
 
-    def __init__(self, cells: Collection[str], delimiter: str, decimal: str | None, any_scale: bool = False) -> None:
-        self._decimal = decimal or _decimal_mark(list(filter(looks_like_number, cells)), delimiter, any_scale)
+    `elsewhere` is the decimal mark that the table's other columns show. It counts if these cells show none.
+    """
+
+    def __init__(
+        self,
+        cells: Collection[str],
+        delimiter: str,
+        decimal: str | None,
+        any_scale: bool = False,
+        elsewhere: str | None = None,
+    ) -> None:
+        numbers = list(filter(looks_like_number, cells))
+        self._decimal = decimal or evident_mark(numbers) or elsewhere or _likely_mark(numbers, delimiter, any_scale)
 
     def read(self, cell: str, what: str = "") -> int | Decimal:
         """Raises ValueError with the cause and the way out, after `what` the cell is."""
@@ -44,14 +55,19 @@ class NumberReader:
         return exact_number(f"{whole}.{fraction}" if mark else whole)
 
 
-def _decimal_mark(numbers: list[str], delimiter: str, any_scale: bool) -> str | None:
-    """The decimal mark, or None where a value such as 1,234 leaves it open and it matters."""
+def evident_mark(numbers: Iterable[str]) -> str | None:
+    """The decimal mark, if some number can be read in only one way."""
     for number in numbers:
         marks = re.findall("[.,]", number)
         if marks and not _GROUPED.fullmatch(number):
             return str(marks[-1])
         if len(marks) > 1:
             return "," if marks[0] == "." else "."
+    return None
+
+
+def _likely_mark(numbers: list[str], delimiter: str, any_scale: bool) -> str | None:
+    """None where a value such as 1,234 leaves it open and it matters."""
     marked = {mark for number in numbers for mark in re.findall("[.,]", number)}
     # Whoever writes 500 bare does not write 1.500 for one and a half.
     is_padded = delimiter == "\t" and any("." in number and number.endswith("0") for number in numbers)

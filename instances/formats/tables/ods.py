@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from rwa_bench.instances.formats.limits import MOST_COLUMNS, refuse_beyond
 from rwa_bench.instances.formats.tables.delimited import is_error
-from rwa_bench.instances.formats.tables.sheet import Sheet, cell_text, never_calculated
+from rwa_bench.instances.formats.tables.sheet import Sheet, as_shown, cell_text, never_calculated
 
 _OFFICE, _STYLE, _TABLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("office", "style", "table")
@@ -18,6 +18,11 @@ _DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 def ods_sheets(content: Element) -> Iterator[Sheet]:
     hiding = {style.get(f"{_STYLE}name") for style in content.iterfind(f".//*[@{_TABLE}display='false']/..")} - {None}
+    striking = {
+        style.get(f"{_STYLE}name")
+        for style in content.iter("style")
+        if any(each.get(f"{_STYLE}text-line-through-style", "none") != "none" for each in style)
+    }
     stated = [each.get(f"{_TABLE}date-value") for each in content.iter("null-date")]
     day_zero = datetime.datetime.fromisoformat(next(filter(None, stated), "1899-12-30"))
     for page in content.iterfind("body/spreadsheet/table"):
@@ -28,6 +33,8 @@ def ods_sheets(content: Element) -> Iterator[Sheet]:
                 sheet.add(each, texts)
                 if row.get(f"{_TABLE}visibility", "visible") != "visible":
                     sheet.hidden_lines.add(each)
+                if striking and any(len(cell) and cell.get(f"{_TABLE}style-name") in striking for cell in row):
+                    sheet.struck_lines.add(each)
             line = lines.stop
         yield sheet
 
@@ -54,7 +61,7 @@ def _text(cell: Element, day_zero: datetime.datetime) -> str:
     if cell.get(_ERROR_MARK) == "error" or is_error(shown):
         return shown if is_error(shown) else "#ERROR!"
     if value := cell.get(f"{_OFFICE}value"):
-        return cell_text(float(value), "0" * len(shown) if shown.isdigit() else "")
+        return cell_text(as_shown(float(value)), "0" * len(shown) if shown.isdigit() else "")
     if kind == "date":
         return cell_text(datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]), "", day_zero)
     if kind == "time" and (parts := _DURATION.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):

@@ -23,19 +23,32 @@ class Sheet:
     merged: list[tuple[range, range]] = field(default_factory=list)
     """Each with its lines and its columns."""
     hidden_lines: set[int] = field(default_factory=set)
+    struck_lines: set[int] = field(default_factory=set)
+    """Those with a cell whose text is struck through."""
+    blank_formula_lines: set[int] = field(default_factory=set)
+    """Those that were left out, since they hold only formulas without a value."""
 
     def add(self, line: int, texts: list[str]) -> None:
         refuse_beyond(MOST_LINES, line, "rows", f"sheet {self.title!r}")
         if cells := trimmed(texts):
             self.cells[line] = cells
 
+    def put(self, line: int, column: int, text: str) -> None:
+        cells = self.cells.get(line, []) + [""] * (column + 1)
+        self.add(line, [*cells[:column], text, *cells[column + 1 :]])
+
     def table(self, origin: str) -> Table:
         for lines, columns in self.merged:
             self._fill(lines, columns)
-        if hidden := [str(line) for line in self.cells if line in self.hidden_lines]:
-            logging.getLogger("rwa_bench").warning("%s: its hidden rows count too: %s", origin, first_few(hidden, 8))
+        for lines_with_doubt, doubt in (
+            (self.hidden_lines & self.cells.keys(), "its hidden rows count too"),
+            (self.struck_lines & self.cells.keys(), "its rows that are struck through count too"),
+            (self.blank_formula_lines, "skipped the rows whose formulas all have no value"),
+        ):
+            if named := [str(line) for line in sorted(lines_with_doubt)]:
+                logging.getLogger("rwa_bench").warning("%s: %s: %s", origin, doubt, first_few(named, 8))
         table = Table(origin, [], TYPED)
-        for line, cells in self.cells.items():
+        for line, cells in sorted(self.cells.items()):
             table.add(Row(line, cells))
         return table
 
@@ -60,6 +73,11 @@ def cell_text(value: Any, number_format: str = "", day_zero: datetime.datetime =
     if isinstance(value, int) and re.fullmatch("0{2,20}", number_format):
         return str(value).zfill(len(number_format))
     return "" if value is None else str(value).removesuffix(" 00:00:00" if isinstance(value, datetime.date) else "")
+
+
+def as_shown(value: Any) -> Any:
+    """A spreadsheet shows 15 digits of a number. The digits after those are the noise of its arithmetic."""
+    return float(f"{value:.15g}") if isinstance(value, float) else value
 
 
 def never_calculated(formula: str) -> str:

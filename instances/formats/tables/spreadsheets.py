@@ -14,9 +14,10 @@ from rwa_bench.instances.formats.tables.delimited import Table
 from rwa_bench.instances.formats.tables.ods import ods_sheets
 from rwa_bench.instances.formats.tables.sheet import Sheet, cell_text
 from rwa_bench.instances.formats.xml_documents import parse_xml
-from rwa_bench.runtime.errors import InputError, quoted
+from rwa_bench.runtime.errors import InputError, first_few, quoted
 
 Holding = Literal["demands", "links", "plan"]
+PLAN_SHEETS = ("lightpaths", "summary", "links")
 # How to name its sheet, the titles that suggest it, those that do less so, and those of another content.
 _SHEETS = {
     "demands": ("--sheet", "demand|booking|request|^lightpaths$", "traffic|service", "link|edge|topolog|fib"),
@@ -71,9 +72,14 @@ def chosen_table(sheets: list[Sheet], path: Path, holding: Holding, asked: str |
         cause = f"several sheets could hold the {holding}" if chosen else "no table was found"
         raise InputError(f"{path}: {cause}; choose among {', '.join(quoted(s.title) for s in sheets)} with {option}")
     title = quoted(chosen[0].title)
-    if (len(filled) > 1 or chosen[0].is_hidden) and not asked and chosen[0].title != "lightpaths":
-        log = logging.getLogger("rwa_bench")
-        log.warning("%s: took the %s from the sheet %s; %s names another", path, holding, title, option)
+    is_plan = chosen[0].title == PLAN_SHEETS[0]
+    unread = [quoted(s.title) for s in filled if s is not chosen[0] and not (is_plan and s.title in PLAN_SHEETS)]
+    if (unread or chosen[0].is_hidden) and not asked:
+        others = f", and none from {first_few(unread, 8)}" if unread else ""
+        advice = "its rows must all be on that sheet" if is_plan else f"{option} names another"
+        logging.getLogger("rwa_bench").warning(
+            "%s: took the %s from the sheet %s%s; %s", path, holding, title, others, advice
+        )
     return chosen[0].table(f"{path}, sheet {title}")
 
 

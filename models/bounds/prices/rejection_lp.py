@@ -35,7 +35,8 @@ class RejectionPrices(Prices):
 class RejectionLp(MultiplierLp):
     def __init__(self, problem: Problem, budget: Budget) -> None:
         hops, resources = fewest_hops(problem, budget), new_resources(problem, odd_nodes(problem))
-        crowded = np.flatnonzero(problem.total_per_instant(np.ones(problem.size, np.int64)) > problem.most_layers)
+        everywhere = problem.most_layers - np.count_nonzero(problem.is_missing.any(axis=0))
+        crowded = np.flatnonzero(problem.total_per_instant(np.ones(problem.size, np.int64)) > everywhere)
         instants = busiest_instants(problem, crowded, hops, len(resources.capacity))
         scale = Decimal(10) ** (_DIGITS_OF_A_WORTH - 1 - Decimal(problem.value_of(problem.values.max())).adjusted())
         values, kind = np.unique(problem.values, return_inverse=True)

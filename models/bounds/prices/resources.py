@@ -24,12 +24,15 @@ class Resources(NamedTuple):
 
 
 def new_resources(problem: Problem, insides: Sequence[Array]) -> Resources:
-    """A layer has room for half of an odd cut's links, rounded down."""
+    """A layer has room for half of the links of an odd cut that offer the layer, rounded down."""
     crossing = [crossing_links(problem, inside) for inside in insides]
     links = np.concatenate([np.zeros(0, np.int64), *crossing])
     cuts = np.repeat(np.arange(len(crossing), dtype=INDEX), list(map(len, crossing)))
     order = np.argsort(links, kind="stable")
-    capacity = problem.most_layers * np.array([1] * problem.graph.links + [len(own) // 2 for own in crossing])
+    is_offered = ~problem.is_missing
+    on_all_links = problem.most_layers - is_offered.shape[1]
+    of_cuts = [on_all_links * (len(own) // 2) + (is_offered[own].sum(axis=0) // 2).sum() for own in crossing]
+    capacity = np.concatenate([on_all_links + is_offered.sum(axis=1), of_cuts]).astype(np.int64)
     first_cut = np.searchsorted(links[order], np.arange(problem.graph.links + 1))
     return Resources(capacity, np.array(insides, bool).reshape(-1, problem.nodes), first_cut, cuts[order])
 

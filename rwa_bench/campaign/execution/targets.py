@@ -13,7 +13,8 @@ from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.instance_sets import without_wavelengths
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.reading import read, read_instance, with_aim, with_warm_up
+from rwa_bench.instances.reading import read, read_instance
+from rwa_bench.instances.reshaping import with_aim, with_links_down, with_warm_up
 from rwa_bench.runtime.errors import InputError
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
@@ -35,7 +36,8 @@ def _read_all(targets: Iterable[Any], options: ReadOptions) -> list[Instance]:
     instances = []
     for target in targets:
         if isinstance(target, Instance):
-            instances.append(with_warm_up(with_aim(target, options.objective, options.wavelengths), options.warm_up))
+            instance = with_warm_up(with_aim(target, options.objective, options.wavelengths), options.warm_up)
+            instances.append(with_links_down(instance, options.down))
         elif not isinstance(target, str | os.PathLike):
             instances.append(read_instance(target, options))
         # A results folder named after its suite must not hide the suite.

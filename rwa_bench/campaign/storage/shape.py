@@ -1,5 +1,6 @@
 """What a campaign's tables need to know of an instance, so that they need not keep it."""
 
+import hashlib
 from collections import Counter
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ class Shape(NamedTuple):
     pinned: int
     period: Time | None
     warm_up: int | None
+    channels: str | None
+    """In words, with a hash, if some links are down or lack channels."""
 
 
 def shape_of(instance: Instance) -> Shape:
@@ -42,4 +45,16 @@ def shape_of(instance: Instance) -> Shape:
         len(instance.pinned),
         instance.period,
         instance.warm_up,
+        _channels_in_words(instance),
     )
+
+
+def _channels_in_words(instance: Instance) -> str | None:
+    """They do not depend on N, so that a sweep over N stays one curve."""
+    if not instance.channels:
+        return None
+    down, listed = (
+        sum(ranges is not None and bool(ranges) == works for ranges in instance.channels) for works in (False, True)
+    )
+    counts = [f"{count} {what}" for count, what in ((down, "down"), (listed, "with own channels")) if count]
+    return f"links: {', '.join(counts)} ({hashlib.sha256(str(instance.channels).encode()).hexdigest()[:4]})"

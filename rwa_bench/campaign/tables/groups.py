@@ -30,6 +30,7 @@ class Factors(NamedTuple):
     period: Time | None
     reach: ReachLimit | None
     pinned: int | None
+    channels: str | None
     fibres: str | None
     intervals: str | None
     available: int | None
@@ -50,6 +51,7 @@ _WORDS = {
     "period": "period {}",
     "reach": "within {}",
     "pinned": "{} pinned",
+    "channels": "{}",
     "fibres": "{}",
     "intervals": "{}",
     "available": "N = {}",
@@ -162,6 +164,7 @@ def _factors(gap: GapRow, evidence: Evidence) -> Factors:
         shape.period if shape else None,
         evidence.limit or None,
         (shape.pinned or None) if shape else None,
+        shape.channels if shape else None,
         ("one-way" if shape.is_directed else "two-way") if shape else None,
         shape.intervals if shape else None,
         gap.available,

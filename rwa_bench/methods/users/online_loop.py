@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rwa_bench.graphs.arrays import problem_of
-from rwa_bench.graphs.arrivals import arrivals_of, new_channels
+from rwa_bench.graphs.arrivals import NEVER, arrivals_of, new_channels
 from rwa_bench.instances.checking.lightpath_rules import fault_of
 from rwa_bench.instances.paths import links_between, links_of_path
 from rwa_bench.instances.problem import FOR_EVER, Demand, Instance
@@ -31,8 +31,10 @@ def answer_in_turn(function: Callable[[Demand, OnlineState], Any], instance: Ins
     if len(network.links) * available > _MOST_CHANNELS:
         raise TooLarge("its table of free channels would take too much memory")
     channels, reservations = new_channels(problem, available)
+    channels.free_from[list(instance.links_down)] = NEVER
     free = np.empty(channels.free_from.shape, bool)
-    state = OnlineState(free.view(), network, available, run.seed, ShortestRoutes(network, instance.limit))
+    routes = ShortestRoutes(network, instance.limit, instance.links_down)
+    state = OnlineState(free.view(), network, available, run.seed, routes)
     state.free.flags.writeable = False
     free_from, reserved_from, repeated_from = (table.reshape(-1).data for table in channels[:3])
     waiting = list(zip(*(column.tolist() for column in reservations), strict=True))[::-1]
@@ -76,7 +78,7 @@ class _Answers:
     """Each different answer for a pair of ends is checked once."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._between = instance, links_between(instance.network)
+        self._instance, self._between = instance, links_between(instance.network, instance.links_down)
         self._known: dict[tuple[str, str, int, Route], Lightpath] = {}
 
     def checked(self, request: Demand, answer: Any) -> Lightpath:
@@ -101,6 +103,6 @@ class _Answers:
             else map(operator.index, route)
         )
         lightpath = Lightpath(wavelength, tuple(links))
-        if fault := fault_of(instance.network, instance.limit, instance.objective.available, request, lightpath):
+        if fault := fault_of(instance, request, lightpath):
             raise CheckError(f"request {quoted(request.id)}: {fault}")
         return lightpath

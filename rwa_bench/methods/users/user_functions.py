@@ -159,7 +159,7 @@ def as_solution(instance: Instance, returned: Iterable[Any]) -> Solution:
             raise TypeError("it is text")
         if len(pairs := list(returned)) != len(instance.demands):
             raise CheckError(f"{len(pairs)} lightpaths for {len(instance.demands)} demands")
-        between = links_between(instance.network)
+        between = links_between(instance.network, instance.links_down)
 
         def lightpath(demand: Demand, wavelength: Any, steps: Iterable[Any]) -> Lightpath:
             if (route := list(steps)) and isinstance(route[0], str):
