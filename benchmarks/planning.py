@@ -2,6 +2,7 @@
 
 import argparse
 import random
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from common import lowest_w, print_header, print_row, references, suite
 from reach import gr_plus_seconds, step_seconds
 
 import rwa_bench as rwa
+from rwa_bench.instances.loads import peak_loads
 
 EXACT, OTHERS = ("ilp", "cpsat", "auto"), ("gr", "rgr", "gr+", "ksp-ff", "ff-ksp", "ffd", "bfd", "search")
 
@@ -32,6 +34,21 @@ def additions() -> None:
         print_row([seed, plan.wavelengths, result.wavelengths, result.status, result.seconds, whole.seconds])
 
 
+def repairs() -> None:
+    """The busiest link of an optimal plan is cut: first with more wavelengths to be had, and then with none."""
+    print_header("wavelengths", "W before", "planned again", "cost", "bound", "status", "lost", "seconds")
+    instance = rwa.read_instance("germany50-1000")
+    plan = rwa.solve(instance)
+    loads = peak_loads(instance, plan.lightpaths)
+    running = replace(instance, pinned={d.id: each for d, each in zip(instance.demands, plan.lightpaths, strict=True)})
+    for available in (None, plan.cost):
+        cut, began = loads.index(max(loads)), time.monotonic()
+        result = rwa.solve(running, time_limit=9, down=cut, wavelengths=available, reject=bool(available))
+        crossing, lost = sum(cut in each.links for each in plan.lightpaths), result.lightpaths.count(None)
+        facts = [crossing, result.cost, result.lower_bound, result.status, lost, time.monotonic() - began]
+        print_row([available or "any", plan.cost, *facts])
+
+
 def cost_of_a_period() -> None:
     print_header("instance", "demands that wrap", "search step", "Gr+")
     for model in suite("backbones"):
@@ -48,4 +65,5 @@ if __name__ == "__main__":
     if cases := parser.parse_args().cases:
         known_optima(cases)
     additions()
+    repairs()
     cost_of_a_period()

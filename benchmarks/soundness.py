@@ -20,6 +20,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from approaches import APPROACHES, alone, from_a_poor_start, without_rerouting
 from oracles import (
     brute_force,
+    fibre_instance,
     flow_lp_load,
     flow_lp_rejection,
     is_valid,
@@ -29,6 +30,7 @@ from oracles import (
     load_instance,
     load_of,
     optimum_around_pins,
+    optimum_of,
     planning_instance,
     planted_instance,
     random_instance,
@@ -56,6 +58,7 @@ def main() -> None:
         ("planning", hold_around_pins, "with pins and a period, for W and for rejection"),
         ("values", hold_from_poor_starts, "rejection with values of 1 to 13 digits, from poor starts"),
         ("warm-up", hold_after_warm_up, "rejection with a warm-up, for online methods too"),
+        ("fibres", hold_on_real_fibres, "with links that lack channels or are down, for every objective"),
         ("loads", hold_to_least_load, "the two load objectives in turn"),
     ):
         modes.add_argument(f"--{name}", dest="hold", action="store_const", const=hold, help=description)
@@ -114,6 +117,23 @@ def hold_after_warm_up(number: int, tally: Counter[str]) -> None:
         tally["faults"] += result.cost < optimum
     note_fault(optimum, instance, "cpsat", result := from_a_poor_start(instance, "cpsat", number), tally)
     tally["cpsat from a poor start: on a solver's word"] += bool(result.bound and result.bound.proof)
+
+
+def hold_on_real_fibres(number: int, tally: Counter[str]) -> None:
+    optimum = optimum_of(instance := fibre_instance(number))
+    has = {"pins": instance.pinned, "a period": instance.period, "links down": instance.links_down}
+    has |= {"missing channels": instance.missing_channels, "a demand without a route": instance.unroutable}
+    tally.update([f"minimising {instance.objective}", *(f"with {what}" for what, own in has.items() if own)])
+    per_arc = -1e-9 if number % 4 == 0 else routes._ROUTES_PER_ARC
+    with patch.multiple(routes, _ROUTES_PER_ARC=per_arc, _ROUTES_PER_ARC_UNDER_LIMIT=4 * per_arc):
+        tally["faults"] += rwa.bound(instance).value > optimum
+        hold_to(optimum, instance, number, tally)
+        for method in ONLINE if instance.wavelengths else ():
+            note_fault(optimum, instance, method, rwa.solve(instance, method, seed=number), tally)
+        for method in ("ilp", "cpsat") if instance.wavelengths else ():
+            note_fault(optimum, instance, method, result := from_a_poor_start(instance, method, number), tally)
+            tally[f"{method} from a poor start: {result.status}"] += 1
+            tally[f"{method} from a poor start: on a solver's word"] += bool(result.bound and result.bound.proof)
 
 
 def hold_to_least_load(number: int, tally: Counter[str]) -> None:

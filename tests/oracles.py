@@ -87,8 +87,14 @@ def allowed_routes(instance, demand):
         route
         for route in all_routes(instance.network, demand)
         if len(route) <= (instance.max_hops or len(route))
+        and all((instance.channels or dict.fromkeys(route))[link] != () for link in route)
         and (instance.max_km is None or km_of(instance.network, route) <= instance.max_km)
     ]
+
+
+def is_offered(instance, route, wavelength):
+    stated = [instance.channels[link] for link in route] if instance.channels and wavelength else []
+    return all(own is None or any(first <= wavelength <= last for first, last in own) for own in stated)
 
 
 def limited_instance(seed):
@@ -160,16 +166,19 @@ def is_valid(instance, solution):
         return False
     if any(each != instance.pinned.get(d.id, each) for d, each in zip(instance.demands, solution, strict=True)):
         return False
+    if not all(is_offered(instance, links, wavelength) for _, (wavelength, links) in assigned):
+        return False
     return all(tuple(links) in allowed_routes(instance, demand) for demand, (_, links) in assigned) and not any(
         w1 == w2 and set(links1) & set(links2) and overlap(instance, a, b)
         for (a, (w1, links1)), (b, (w2, links2)) in itertools.combinations(assigned, 2)
     )
 
 
-def possible_layers(instance):
+def possible_layers(instance, wavelength=None):
     """Every set of demands that can share one wavelength, as bits. A pinned one has its own route."""
     demands, pinned = instance.demands, instance.pinned
     routes = [list(map(set, [pinned[d.id][1]] if d.id in pinned else allowed_routes(instance, d))) for d in demands]
+    routes = [[route for route in own if is_offered(instance, route, wavelength)] for own in routes]
 
     def can_share(members, chosen=()):
         if len(chosen) == len(members):
@@ -302,6 +311,7 @@ def optimum_around_pins(instance):
     demands, layers, covered = instance.demands, [0, *possible_layers(instance)], {0}
     pins = [(1 << k, instance.pinned[d.id][0]) for k, d in enumerate(demands) if d.id in instance.pinned]
     for wavelength in itertools.count(1):
+        layers = [0, *possible_layers(instance, wavelength)] if any(instance.channels or ()) else layers
         own = [s for s in layers if all(bool(s & bit) == (w == wavelength) for bit, w in pins)]
         covered = {done | layer for done in covered for layer in own}
         if wavelength == instance.wavelengths:
@@ -309,6 +319,35 @@ def optimum_around_pins(instance):
         if not instance.wavelengths and (1 << len(demands)) - 1 in covered:
             return wavelength
     return None
+
+
+def fibre_instance(seed):
+    """Links that differ in their channels or are down, with pins, periods, limits and warm-ups, for every objective."""
+    rng = random.Random(f"fibres {seed}")
+    instance = (planning_instance, rejection_instance, planning_instance, warm_up_instance, load_instance)[seed % 5](
+        seed
+    )
+    links = range(len(instance.network.links))
+    if rng.random() < 0.6 or instance.wavelengths:
+        available = max(instance.highest_pin, rng.choice([1, 2, 2, 3, 3, 4]))
+        instance = replace(instance, objective=None, wavelengths=available)
+        share = rng.choice([0, 0.4, 1])
+        offered = [[w for w in range(1, available + 2) if rng.random() < 0.65] for _ in links]
+        channels = [[(w, w) for w in own] if rng.random() < share else None for own in offered]
+        channels = [[] if rng.random() < 0.12 else own for own in channels]
+    else:  # every demand has to keep a route
+        channels = [None] * len(links)
+        for link in rng.sample(links, 2):
+            down = {link, *(k for k in links if channels[k] == [])}
+            if all(any(not down & set(route) for route in allowed_routes(instance, d)) for d in instance.demands):
+                channels[link] = []
+    unpinned = replace(instance, pinned={}, channels=channels, name=f"fibres-{seed}")
+    pinned = {name: (w, route) for name, (w, route) in instance.pinned.items() if is_offered(unpinned, route, w)}
+    return replace(unpinned, pinned=pinned)
+
+
+def optimum_of(instance):
+    return least_load(instance) if instance.objective in ("max-load", "network-load") else optimum_around_pins(instance)
 
 
 def turned(instance, by):

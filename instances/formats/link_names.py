@@ -16,6 +16,7 @@ from rwa_bench.instances.paths import links_between
 from rwa_bench.runtime.errors import InputError, first_few, quoted, suggestion
 
 NO_LINK = "none"
+NUMBER_MARK = r"link [0-9]+\]"
 _ONE_WAY = "one way"
 
 
@@ -92,6 +93,8 @@ class LinkNames:
 
     def _by_mark(self, text: str, trusts_numbers: bool) -> list[int]:
         """In a directed network, a name with a mark is of one direction."""
+        if not trusts_numbers and re.search(NUMBER_MARK, text):
+            raise InputError(f"--down {quoted(text)}: the link table has changed, so that number may be another link's")
         found = [
             link
             for ends, links in (self.between.items() if text.endswith("]") else ())
@@ -101,8 +104,6 @@ class LinkNames:
         ]
         if len(found := list(dict.fromkeys(found))) > 1:
             raise self._ambiguous(text, found)
-        if found and not trusts_numbers and text.endswith(f"[{_numbered(found[0])}]"):
-            raise InputError(f"--down {quoted(text)}: the link table has changed, so that number may be its twin's now")
         return found
 
     def _by_ends(self, text: str) -> list[int]:

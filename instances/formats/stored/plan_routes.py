@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import islice, pairwise, product
 
 from rwa_bench.instances.demand import Demand
-from rwa_bench.instances.formats.link_names import LinkNames
+from rwa_bench.instances.formats.link_names import NUMBER_MARK, LinkNames
 from rwa_bench.instances.formats.node_names import NodeNames
 from rwa_bench.instances.formats.safe_text import from_csv_cell
 from rwa_bench.instances.formats.tables.delimited import is_number, rough_value
@@ -157,14 +157,14 @@ class PlanRoutes:
         if not cell or (prefix := f"; {self._links.ends(*ends)} [") not in entries:
             return links
         marked = [link for link in links if any(f"{prefix}{mark}]; " in entries for mark in self._links.marks(link))]
-        if not marked:
-            raise ValueError(
-                f"the link table has no link that fits {quoted(cell)}; correct or clear the cell {PARALLEL!r}"
-            )
-        if self._has_changed and f"{prefix}{self._links.marks(marked[0])[-1]}]; " in entries:
+        if self._has_changed and re.search(re.escape(prefix) + NUMBER_MARK, entries):
             raise ValueError(
                 f"the link table has changed, and only their order told the links {quoted(self._links.ends(*ends))} "
                 f"apart; use the old table, or give them ids and write those in the column {PARALLEL!r}"
+            )
+        if not marked:
+            raise ValueError(
+                f"the link table has no link that fits {quoted(cell)}; correct or clear the cell {PARALLEL!r}"
             )
         return marked
 
