@@ -7,6 +7,7 @@ Each installation is read-only, has no cache folder of its own, and is run from 
 import csv
 import os
 import re
+import shutil
 import stat
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+TEST_LIBRARIES = ("hypothesis", "odfpy", "pytest", "xlwt")
 OWN_HEURISTIC = (
     "import rwa_bench\n\ndef mine(instance, run):\n    return rwa_bench.solve(instance, 'gr', seed=run.seed)\n"
 )
@@ -34,10 +36,10 @@ def files_under(folder: Path) -> dict[Path, int]:
 
 
 def oldest_libraries() -> list[str]:
-    """Each dependency at the lowest release series that pyproject.toml allows."""
+    """Each dependency at the lowest version that pyproject.toml allows."""
     project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     floors = (re.match(r"([\w-]+)>=([\d.]+)", requirement) for requirement in project["dependencies"])
-    return [f"{floor[1]}~={floor[2]}{'.0' * (2 - floor[2].count('.'))}" for floor in floors if floor]
+    return [f"{floor[1]}=={floor[2]}" for floor in floors if floor]
 
 
 def check(kind: str) -> str:
@@ -58,19 +60,33 @@ def check(kind: str) -> str:
         before = files_under(package)  # root ignores permissions, so also see that nothing is written
         use(scripts / "rwa-bench", base)
         assert files_under(package) == before
+        if kind == "wheel":
+            run(*pip, "install", "--no-compile", *TEST_LIBRARIES)
+            test_readers_and_reports(scripts / "python", base)
     return f"{kind}: installed, and ran bench and check"
+
+
+def test_readers_and_reports(python: Path, base: Path) -> None:
+    """These tests lean most on the libraries. They run on the installed package, with the kernels that `use` compiled."""
+    shutil.copytree(base / "source" / "tests", base / "work" / "tests")
+    for name in ("examples", "pyproject.toml"):
+        (base / "work" / name).symlink_to(base / "source" / name)
+    run(python, "-P", "-m", "pytest", "-q", "-m", "not slow", "tests/instances", "tests/report", **options_for(base))
+
+
+def options_for(base: Path) -> dict[str, object]:
+    dropped = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR")
+    environment = {key: value for key, value in os.environ.items() if key not in dropped}
+    environment |= {"XDG_CACHE_HOME": str(base / "work" / "models.py"), "TMPDIR": str(base / "tmp")}
+    return {"cwd": base / "work", "env": environment | {"PYTHONPYCACHEPREFIX": str(base / "bytecode")}}
 
 
 def use(program: Path, base: Path) -> None:
     (work := base / "work").mkdir()
-    (temporary := base / "tmp").mkdir()
+    (base / "tmp").mkdir()
     (work / "models.py").write_text("raise SystemExit('the user\\'s models.py was imported')")
     (work / "heuristics.py").write_text(OWN_HEURISTIC)
-    dropped = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR")
-    environment = {key: value for key, value in os.environ.items() if key not in dropped}
-    environment |= {"XDG_CACHE_HOME": str(work / "models.py"), "TMPDIR": str(temporary)}
-    environment |= {"PYTHONPYCACHEPREFIX": str(base / "bytecode")}
-    options = {"cwd": work, "env": environment}
+    options = options_for(base)
     assert "compiling" in run(program, "bench", **options).stderr
     with (work / "results" / "gaps.csv").open(encoding="utf-8") as file:
         assert {row["proven"] for row in csv.DictReader(file)} == {"true"}

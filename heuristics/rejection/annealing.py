@@ -19,7 +19,7 @@ from rwa_bench.runtime.budget import Budget
 
 @dataclass(frozen=True)
 class RejectionParameters:
-    """Amounts are shares of the mean value, unless stated."""
+    """They are the same for all instances. Amounts are shares of the mean value, unless stated."""
 
     mean_weight: int = 512
     """The weight that stands for the mean value."""
@@ -65,10 +65,6 @@ class RejectionParameters:
 
 
 PARAMETERS = RejectionParameters()
-FOR_LONG_HORIZONS = RejectionParameters(lowest_temperature=0.08, increment=0, detour_discount=0.2, rejected_every=2)
-"""There, chains of ejections run on through time, and what their demands learn would only make short ones too heavy."""
-_LONG_HORIZON = 20
-"""In mean durations of a demand."""
 _PRICE_OF_A_WEIGHT = 16
 _CACHED_NUMBERS = 8_000_000
 
@@ -90,10 +86,8 @@ class Annealing:
         hops: Array,
         guide: Guide,
         seed: int,
-        parameters: RejectionParameters | None = None,
+        parameters: RejectionParameters = PARAMETERS,
     ) -> None:
-        is_long = problem.demands.instants > _LONG_HORIZON * problem.demands.spans.mean()
-        parameters = parameters or (FOR_LONG_HORIZONS if is_long else PARAMETERS)
         self._problem, self._parameters, self._hops = problem, parameters, hops
         self._search = search = new_search_state(problem, new_link_pairs(problem), hops, problem.most_layers)
         self._status, self._tally = search.status[0], np.zeros(1, TALLY)
