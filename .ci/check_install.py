@@ -67,7 +67,7 @@ def check(kind: str) -> str:
 
 
 def test_readers_and_reports(python: Path, base: Path) -> None:
-    """These tests lean most on the libraries. They run on the installed package, with the kernels that `use` compiled."""
+    """These tests lean most on the libraries. They use the installed package, and the kernels that `use` compiled."""
     shutil.copytree(base / "source" / "tests", base / "work" / "tests")
     for name in ("examples", "pyproject.toml"):
         (base / "work" / name).symlink_to(base / "source" / name)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeVar, cast
 
 from rwa_bench.instances.channel_choice import with_lowest_channels
-from rwa_bench.instances.channels import LinkChannels, highest_channel, offered_up_to, split_by_outage
+from rwa_bench.instances.channels import LinkChannels, offered_up_to, split_by_outage
 from rwa_bench.instances.demand_rules import demand_faults, past_the_period
 from rwa_bench.instances.exact_times import add
 from rwa_bench.instances.formats import traffic
@@ -86,9 +86,9 @@ def read_fibres(given: Any, options: ReadOptions, has_channels: bool = True) -> 
     options = replace(options)  # with nothing taken yet
     draft = _network_draft(given, options, options.take("network_format") or options.take("format"))
     network = draft.network(options.take("directed"))
-    channels = link_channels(draft, network, options if has_channels else ReadOptions(), is_instance=False)
+    fibres = link_channels(draft, network, options if has_channels else ReadOptions(), is_instance=False)
     _reading(Instance(network, []), draft.kind, draft, DemandList(), str(draft.path), options).tell()
-    return network, channels
+    return network, fibres.channels
 
 
 @collector_paused()
@@ -109,7 +109,7 @@ def read(given: Any, options: ReadOptions) -> Reading:
         if unused := len(draft.demands or draft.traffic):
             draft.notes.append(f"its own {unused} demands are not used, since it is only the network")
     network = draft.network(options.take("directed"))
-    channels = link_channels(draft, network, options, is_instance=options.network is None)
+    channels, highest_named = link_channels(draft, network, options, is_instance=options.network is None)
     origin, kind, name = str(draft.path), draft.kind, network.name
     if options.network is not None or reader.read_demands:
         origin, name = (str(source.path), source.name) if source.is_path else ("demand frame", "demands")
@@ -129,7 +129,7 @@ def read(given: Any, options: ReadOptions) -> Reading:
     intervals = _intervals(rows, options, origin)
     limit = _limit(options, rows)
     network = _measured(network, draft, limit)
-    objective, available = _aim(options, rows, origin, channels)
+    objective, available = _aim(options, rows, origin, highest_named)
     warm_up = _warm_up(options, rows)
     period = _period(options, rows, origin, is_table=reader.is_guess)
     if period:
@@ -313,12 +313,12 @@ def _limit(options: ReadOptions, rows: DemandList) -> ReachLimit:
     return limit
 
 
-def _aim(options: ReadOptions, rows: DemandList, origin: str, channels: LinkChannels | None) -> Aim:
+def _aim(options: ReadOptions, rows: DemandList, origin: str, highest_channel: int | None) -> Aim:
     asked = Aim(options.take("objective"), checked_wavelengths(options.take("wavelengths")))
     if options.channels and asked.objective and not objective_type(asked.objective).may_reject:
         raise InputError(f"--channels does not go with --objective {asked.objective}, which rejects no demand")
     if options.channels and not (asked.available or rows.planning.aim.available):
-        asked = asked._replace(available=highest_channel(channels))
+        asked = asked._replace(available=highest_channel)
     with blamed_on(origin):
         aim, warning = combined(rows.planning.aim, asked, bool(options.take("reject")))
     rows.warnings += [warning] if warning else []

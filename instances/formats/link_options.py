@@ -1,7 +1,7 @@
 """What the options `--channels` and `--down` make of a network's links."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from rwa_bench.instances.channels import LinkChannels, highest_channel, with_down
 from rwa_bench.instances.formats.demand_tables.channel_numbers import doubt_about_channels
@@ -14,7 +14,13 @@ from rwa_bench.runtime.errors import InputError, first_few, quoted
 _NANOMETRES = range(1260, 1676)
 
 
-def link_channels(draft: Draft, network: Network, options: ReadOptions, is_instance: bool) -> LinkChannels | None:
+class Fibres(NamedTuple):
+    channels: LinkChannels | None
+    highest_named: int | None
+    """Also on a link that is down, so that a cut does not change N."""
+
+
+def link_channels(draft: Draft, network: Network, options: ReadOptions, is_instance: bool) -> Fibres:
     """An instance file's own channels need no option. Warnings and notes go to the draft."""
     stated, headings = draft.planning.channels, list(draft.channel_headings)
     if not options.take("channels", if_=not (is_instance and stated)) or (is_instance and stated):
@@ -31,7 +37,11 @@ def link_channels(draft: Draft, network: Network, options: ReadOptions, is_insta
     else:
         channels = draft.channels()
         draft.warnings += filter(None, [_doubt(channels, "".join(headings), options.wavelengths)])
-    return with_down(channels, len(network.links), _links_down(draft, network, options))
+        if not (highest_channel(channels) or options.wavelengths):
+            raise InputError(f"{draft.path}: no link names a channel, so --channels needs --wavelengths too")
+    return Fibres(
+        with_down(channels, len(network.links), _links_down(draft, network, options)), highest_channel(channels)
+    )
 
 
 def links_named(network: Network, given: Any, trusts_numbers: bool = True) -> set[int]:

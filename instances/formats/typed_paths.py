@@ -30,7 +30,9 @@ class PathReader:
         """Walks along links that the whole text could mean; at most two for each last node. Directions do not count."""
         text, found = _folded(text[:_LONGEST_TEXT]), list[list[str]]()
         # By position in the text, and then by the node that may be named there: the walks that lead to it.
-        waiting: dict[int, dict[str, list[list[str]]]] = {0: {source: [[]] for source in sources}}
+        waiting: dict[int, dict[str, list[list[str]]]] = {
+            0: {source: [[]] for source in sources if source in self._spellings}
+        }
         while waiting:
             for node, walks in waiting.pop(position := min(waiting)).items():
                 for name in sorted(name for name in self._spellings[node] if text.startswith(name, position)):

@@ -317,3 +317,10 @@ def test_ports_are_not_taken_for_nodes(write):
         with pytest.raises(rwa.InputError, match="'of:01/1' are ports"):
             rwa.read_network(source)
     assert len(rwa.read_network(write("n.csv", "src,dst\nhall/1,hall/2\nhall/2,hall/3")).nodes) == 3
+
+
+def test_a_plan_survives_retyped_headings_and_a_slip_in_a_node(planned, sheet):
+    header, rows = planned("night.csv", period="24h").read_text().split("\n", 1)
+    assert sheet(f"{header.replace('_', ' ').title()}\n{rows}", keep=True).period == 86_400
+    with pytest.raises(rwa.InputError, match="line 2: unknown node 'Asch'"):
+        sheet("source,target,wavelength,path\nAsch,Birch,1,Ash-Birch", keep=True)

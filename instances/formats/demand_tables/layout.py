@@ -111,7 +111,9 @@ def _add_column_of_days(layout: Layout, sample: Row) -> None:
 
 def _is_carried(heading: str, layout: Layout) -> bool:
     """Whether it is a column that a plan only carries along. The plan's own start and end say all about time."""
-    return is_plan_header(layout.headings) and (heading.endswith(FROM_INPUT) or heading in (*PIN_ROLES, *PLAN_HEADINGS))
+    return is_plan_header(layout.headings) and (
+        heading.endswith(FROM_INPUT) or plain(heading) in map(plain, (*PIN_ROLES, *PLAN_HEADINGS))
+    )
 
 
 def _without_counts(table: Table, rows: list[Row]) -> list[Row]:

@@ -2,12 +2,15 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Collection
+from typing import get_args
 
+from rwa_bench.instances.changes import Change
 from rwa_bench.instances.demand import Demand
 from rwa_bench.instances.formats.demand_list import DemandList
 from rwa_bench.instances.formats.demand_tables.channel_numbers import channel_number, doubt_about_channels
 from rwa_bench.instances.formats.stored.plan_routes import PlanRoutes, Record
-from rwa_bench.instances.formats.tables.columns import PIN_ROLES, PLAN_HEADINGS, is_plan_header
+from rwa_bench.instances.formats.tables.columns import PIN_ROLES, is_plan_header, plan_columns
 from rwa_bench.instances.formats.tables.delimited import Row
 from rwa_bench.instances.formats.tables.header import Layout
 from rwa_bench.instances.network import Network
@@ -20,17 +23,25 @@ _COPY = re.compile(r"(.*)#([1-9]\d{0,8})", re.DOTALL)
 class PlanRows:
     def __init__(self, layout: Layout, keeps: bool) -> None:
         self._layout, self._keeps, self.is_plan = layout, keeps, is_plan_header(layout.headings)
-        self._own = {
-            heading: k for k, heading in enumerate(layout.headings) if heading in PLAN_HEADINGS and self.is_plan
-        }
+        self._own = plan_columns(layout.headings) if keeps or self.is_plan else {}
+        if "change" in self._own and not {row.cell(self._own["change"]) for row in layout.rows} <= {
+            "",
+            *get_args(Change),
+        }:
+            del self._own["change"]  # it is the user's own column, such as the number of a change request
         ids = (row.cell(layout.roles.get("id")) for row in layout.rows if self.is_plan or keeps)
         self._copies = Counter(copy[1] for name in ids if (copy := _COPY.fullmatch(name)))
         self._too_few: dict[str, None] = {}
         self._unplaced: list[str] = []
 
+    @property
+    def worked_out(self) -> Collection[int]:
+        """The columns that the next plan will have anew."""
+        return self._own.values()
+
     def is_written(self, row: Row) -> bool:
         """Whether the suite wrote this row, as against one that was added to the plan."""
-        return any(row.cell(column) for heading, column in self._own.items() if heading != "km")
+        return self.is_plan and any(row.cell(column) for heading, column in self._own.items() if heading != "km")
 
     def is_placed(self, row: Row) -> bool:
         return self._keeps and any(row.cell(self._layout.roles.get(role)) for role in ("wavelength", "path"))

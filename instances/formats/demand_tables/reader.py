@@ -17,7 +17,6 @@ from rwa_bench.instances.formats.safe_text import from_csv_cell
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.stored.plan_options import stored_options
 from rwa_bench.instances.formats.tables.columns import (
-    PLAN_HEADINGS,
     headed_as,
     is_plan_header,
     is_total,
@@ -48,8 +47,7 @@ def _read(source: Source, network: Network) -> DemandList:
     total = layout.rows.pop() if layout.rows and _is_total(layout.rows[-1], layout, network) else None
     table.refuse_errors(layout.rows, layout.roles.values())
     reader, listed, rows = _RowReader(table, layout, network, options), DemandList(), list[Row]()
-    worked_out = PLAN_HEADINGS if keeps or reader.plan.is_plan else ()  # the new plan has its own
-    others = {column: heading for column, heading in _other_columns(layout).items() if heading not in worked_out}
+    others = {k: heading for k, heading in _other_columns(layout).items() if k not in reader.plan.worked_out}
     listed.columns = {heading: {} for heading in others.values()}
     for position, row in enumerate(layout.rows):
         try:
@@ -69,7 +67,7 @@ def _read(source: Source, network: Network) -> DemandList:
                 if cell := row.cell(column):
                     listed.columns[heading][demand.id] = cell
     listed.time_unit, listed.has_wrapped = reader.times.time_unit, reader.times.has_wrapped
-    ignored = layout.ignored_note([plain(heading) for heading in worked_out])
+    ignored = layout.ignored_note(reader.plan.worked_out)
     respelt = [f"{quoted(name)} as {quoted(node)}" for name, node in reader.names.respelt.items()]
     has_lightpaths = headed_as("wavelength", layout.headings) or headed_as("path", layout.headings)
     assumed_unit = reader.times.units.assumed

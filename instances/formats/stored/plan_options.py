@@ -12,7 +12,7 @@ from typing import Any
 from rwa_bench.instances.formats.link_names import LinkNames
 from rwa_bench.instances.formats.options import OfPlan, ReadOptions, StoredOptions
 from rwa_bench.instances.formats.source import Source
-from rwa_bench.instances.formats.tables.columns import OPTIONS_HEADING, is_plan_header
+from rwa_bench.instances.formats.tables.columns import OPTIONS_HEADING, is_plan_header, plan_columns
 from rwa_bench.instances.formats.tables.delimited import Table
 from rwa_bench.instances.formats.tables.numbers import whole_number
 from rwa_bench.instances.formats.tables.spreadsheets import PLAN_SHEETS
@@ -103,9 +103,9 @@ def options_of_plan(source: Source, table: Table) -> StoredOptions:
     sheet, summary = f"{source.path}, sheet {quoted(SUMMARY)}", summary_of(source)
     with blamed_on(sheet):
         older = _parsed([(name, _plain(summary[key])) for key, name in _ON_THE_SUMMARY.items() if summary.get(key)])
-    if OPTIONS_HEADING not in header.cells:
+    if (column := plan_columns(header.cells).get(OPTIONS_HEADING)) is None:
         return StoredOptions(older, f"the sheet {quoted(SUMMARY)}")
-    column, found = header.cells.index(OPTIONS_HEADING), dict[str, tuple[int, dict[str, Any]]]()
+    found: dict[str, tuple[int, dict[str, Any]]] = {}
     for row in sorted([*table.rows, *table.comments]):
         if row.line > header.line and (cell := row.cell(column)) and cell not in found:
             with blamed_on(f"{table.place(row)}: the cell {OPTIONS_HEADING!r}"):

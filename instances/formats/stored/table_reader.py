@@ -15,7 +15,7 @@ from rwa_bench.instances.formats.stored.bound_json import CONDITIONS
 from rwa_bench.instances.formats.stored.plan_options import SUMMARY, options_of_plan, summary_of
 from rwa_bench.instances.formats.stored.plan_routes import PlanRoutes, Record
 from rwa_bench.instances.formats.stored.plan_spelling import written_times
-from rwa_bench.instances.formats.tables.columns import PLAN_KEYS, PLAN_ROLES, is_total
+from rwa_bench.instances.formats.tables.columns import PLAN_KEYS, PLAN_ROLES, is_total, plan_columns
 from rwa_bench.instances.formats.tables.delimited import is_comment
 from rwa_bench.instances.formats.tables.header import find_header
 from rwa_bench.instances.formats.text import exact_number
@@ -43,7 +43,9 @@ def read_plan(instance: Instance, source: Source) -> dict[str, Any]:
     unseen: dict[str, list[int]] = defaultdict(list)
     for position, demand in enumerate(instance.demands):
         unseen[_as_typed(demand.id)].append(position)
-    roles = layout.roles | ({"length": layout.headings.index("km")} if "km" in layout.headings else {})
+    roles = layout.roles | {
+        "length": column for heading, column in plan_columns(layout.headings).items() if heading == "km"
+    }
     found: list[tuple[int, Record, str]] = []
     for row in layout.rows:
         record = {role: row.cell(column) for role, column in roles.items()}

@@ -15,7 +15,7 @@ from rwa_bench.instances.formats.stored.bound_json import cost_record, limit_rec
 from rwa_bench.instances.formats.stored.plan_options import options_cell
 from rwa_bench.instances.formats.stored.plan_routes import PARALLEL, parallel_cell, path_cell
 from rwa_bench.instances.formats.stored.plan_spelling import spelling_of
-from rwa_bench.instances.formats.tables.columns import FROM_INPUT, OPTIONS_HEADING, PLAN_HEADINGS
+from rwa_bench.instances.formats.tables.columns import FROM_INPUT, OPTIONS_HEADING, PLAN_HEADINGS, plan_columns
 from rwa_bench.instances.formats.tables.delimited import TYPED, Row, Table
 from rwa_bench.instances.formats.tables.spreadsheets import PLAN_SHEETS
 from rwa_bench.instances.formats.tables.workbook_writer import workbook_bytes
@@ -107,7 +107,9 @@ def _users_columns(instance: Instance, ours: _Columns) -> _Columns:
     columns = _Columns()
     for heading, cells in instance.columns.items():
         taken = {each.casefold() for each in (*ours, *PLAN_HEADINGS, *columns)}
-        if heading.strip().casefold() not in taken and _changes_the_reading(ours, heading, cells):
+        if heading.strip().casefold() not in taken and (
+            plan_columns([heading]) or _changes_the_reading(ours, heading, cells)
+        ):
             heading += FROM_INPUT
         while heading.strip().casefold() in taken:
             heading += FROM_INPUT

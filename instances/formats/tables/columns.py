@@ -84,6 +84,12 @@ def is_plan_header(headings: Sequence[str]) -> bool:
     return {"demand", "wavelength"} <= {heading.casefold() for heading in headings}
 
 
+def plan_columns(headings: Sequence[str]) -> dict[str, int]:
+    """Those of `PLAN_HEADINGS` that there are, however their case and spacing were changed."""
+    words = ["" if heading.endswith(FROM_INPUT) else plain(heading) for heading in headings]
+    return {heading: words.index(plain(heading)) for heading in PLAN_HEADINGS if plain(heading) in words}
+
+
 def headed_as(role: str, headings: Sequence[str]) -> list[int]:
     """The columns whose headings suggest the role."""
     return _candidates(headings).get(role, [])

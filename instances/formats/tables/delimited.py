@@ -129,7 +129,7 @@ def _split(text: str, delimiter: str, origin: str, has_comments: bool = True) ->
         if delimiter == " ":
             line = re.sub(r"[\t\xa0]", " ", line).strip()
             line = line if is_remark or '"' in line else line.partition(" # ")[0]
-        if '"' not in line or (is_remark and (line.count('"') % 2 or line[1:2].isspace())):
+        if '"' not in line or (is_remark and not _may_quote_a_cell(line, delimiter)):
             cells = line.split() if delimiter == " " else line.split(delimiter)
         else:
             try:
@@ -140,6 +140,12 @@ def _split(text: str, delimiter: str, origin: str, has_comments: bool = True) ->
                 raise InputError(f"{origin}, line {first}: a quotation mark is not closed") from None
         if cells := trimmed(cells):
             yield Row(first, cells), is_remark
+
+
+def _may_quote_a_cell(remark: str, delimiter: str) -> bool:
+    """A row such as '#101,"Ash, North"' may be data. A stray quotation mark in a sentence must not swallow lines."""
+    first = remark.partition(delimiter)[0]
+    return delimiter != " " and f'{delimiter}"' in remark and '"' not in first and " " not in first.strip()[:2]
 
 
 def _from(line: str, lines: Iterator[str]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -42,8 +42,8 @@ class Layout(NamedTuple):
                 return lambda row: row.cell(column) or stated
         return lambda row: stated
 
-    def ignored_note(self, harmless: Sequence[str] = ()) -> str | None:
-        ignored = [column for column in self.without_role() if plain(self.heading(column)) not in harmless][:20]
+    def ignored_note(self, harmless: Collection[int] = ()) -> str | None:
+        ignored = [column for column in self.without_role() if column not in harmless][:20]
         names = [quoted(self.heading(k)) if self.heading(k) else f"number {k + 1}" for k in ignored]
         return f"ignored the column(s) {', '.join(names)}" if names else None
 
