@@ -4,9 +4,14 @@ import random
 from itertools import count
 
 
+def offers(instance, link, wavelength):
+    ranges = instance.channels and instance.channels[link]
+    return ranges is None or any(first <= wavelength <= last for first, last in ranges)
+
+
 def longest_first(instance, run, k=5):
     lightpaths = dict(instance.pinned)  # by a demand's id
-    demands = [demand for demand in instance.demands if demand.id not in lightpaths]
+    demands = [demand for demand in instance.demands if demand.id not in lightpaths and instance.routes(demand, 1)]
     random.Random(run.seed).shuffle(demands)  # the seed breaks ties
     demands.sort(key=lambda demand: -len(instance.routes(demand, 1)[0]))
 
@@ -16,7 +21,7 @@ def longest_first(instance, run, k=5):
         wavelengths = range(1, instance.wavelengths + 1) if instance.wavelengths else count(1)
         choices = ((wavelength, route) for wavelength in wavelengths for route in instance.routes(demand, k))
         for wavelength, route in choices:
-            if not any((wavelength, link) in taken for link in route):
+            if all((wavelength, link) not in taken and offers(instance, link, wavelength) for link in route):
                 lightpaths[demand.id] = wavelength, route
                 break
     return [lightpaths.get(demand.id) for demand in instance.demands]  # None rejects it

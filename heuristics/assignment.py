@@ -46,7 +46,7 @@ def rejected_units(problem: Problem, packed: PackedAssignment) -> int:
 
 
 def new_assignment(problem: Problem) -> Assignment:
-    """Of the pinned demands alone."""
+    """An assignment in which only the pinned demands have a lightpath."""
     layer, route = np.full(problem.size, UNASSIGNED, np.int32), np.empty((problem.size, problem.nodes), INDEX)
     for demand, (wavelength, links) in problem.pins.items():
         layer[demand], route[demand, : len(links)] = wavelength - 1, links

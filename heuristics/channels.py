@@ -8,7 +8,7 @@ from rwa_bench.runtime.compilation import inlined, kernel, signed
 
 
 def channels_by_instant(problem: Problem, layers: int) -> Array:
-    """With only the blocked channels taken."""
+    """A table in which only the blocked channels are taken."""
     taken = np.zeros(((layers + 63) // 64, problem.graph.links, problem.demands.horizon), np.int64)
     if problem.blocked.layers:
         _block(taken, problem.blocked)
@@ -34,7 +34,7 @@ def toggle_route(taken: Array, demands: Demands, demand: int, layer: int, route:
 
 @inlined
 def taken_layers(taken: Array, demands: Demands, demand: int, group: int, link: int) -> int:
-    """Those of the group in which the link is taken at any time of the demand."""
+    """The layers of the group in which the link is taken at any time of the demand, as bits."""
     during, layers = taken[group, link, demands.first[demand] : demands.last[demand] + 1], 0
     for instant in range(len(during)):
         layers |= during[instant]

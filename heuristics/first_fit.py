@@ -16,18 +16,28 @@ from rwa_bench.runtime.compilation import inlined, kernel
 
 class _Layers(NamedTuple):
     free_from: Array
-    """`[link, layer]`: the instant after its last demand. Demands come by start, so that is all there is to know."""
+    """`[link, layer]`: the instant after the channel's last demand.
+
+    Demands come by start, so no earlier time matters.
+    """
     route_free_from: Array
-    """The same for one route."""
+    """For each layer, the instant from which all links of one route are free."""
     occupancy: Array
-    """In place of those two where blocked channels or repetitions come out of that order. Else it has no layers."""
+    """Each layer's full table over time.
+
+    It replaces `free_from` where pins or repetitions take a channel out of the order by start, and otherwise has no
+    layers.
+    """
     in_use: Array
-    """Its one element is W so far."""
+    """An array of one number: the layers that have been opened so far."""
     most: int
 
 
 def first_fit(problem: Problem, order: Array, k: int, layer_first: bool, budget: Budget) -> PackedAssignment | None:
-    """`order` must be by start. With `layer_first` a lower layer wins over a shorter route. None if time runs out."""
+    """`order` must be by start.
+
+    With `layer_first`, a lower layer wins over a shorter route. Returns None if time runs out.
+    """
     if not (routes := k_shortest_routes(problem, k, budget)):
         return None
     if problem.instance.limit:
@@ -55,7 +65,10 @@ def first_fit(problem: Problem, order: Array, k: int, layer_first: bool, budget:
 
 
 def _within_reach(problem: Problem, routes: RouteLists, budget: Budget) -> RouteLists:
-    """Without the routes beyond the limit. A pair that loses all gets its shortest within it."""
+    """Drop the routes beyond the reach limit.
+
+    A pair that loses all its routes gets its shortest route within the limit.
+    """
     reach, kept, first_route = reach_of(problem), [], [0]
     _, one_demand = np.unique(routes.pair_of_demand, return_index=True)
     for pair, shortest in enumerate(shortest_within(problem, one_demand, budget)):
@@ -71,7 +84,10 @@ def _within_reach(problem: Problem, routes: RouteLists, budget: Budget) -> Route
 def _assign(
     demands: Demands, routes: RouteLists, layers: _Layers, assignment: Assignment, chosen: Array, layer_first: bool
 ) -> int:
-    """Returns how many it took up, which is fewer than all if the tables have no room for another layer."""
+    """Returns how many of the chosen demands it has handled.
+
+    It stops early if the tables have no room for another layer.
+    """
     for position, demand in enumerate(chosen):
         in_use, pair = layers.in_use[0], routes.pair_of_demand[demand]
         if in_use == len(layers.route_free_from):
@@ -112,7 +128,7 @@ def _lowest_unoccupied_layer(occupancy: Array, links: Array, span: Span, below: 
 
 @inlined
 def _lowest_free_layer(layers: _Layers, links: Array, instant: int, below: int) -> int:
-    """`below` itself if no lower layer is free."""
+    """The lowest free layer under `below`, or `below` itself if there is none."""
     latest = layers.route_free_from
     for layer in range(below):
         latest[layer] = 0

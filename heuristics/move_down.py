@@ -222,9 +222,9 @@ def _toggle_planned(layers: LayeredAssignment, attempt: Attempt, row: int) -> No
 
 @inlined
 def _first_fit(layers: LayeredAssignment, attempt: Attempt, row: int, top: int, underway: bool) -> bool:
-    """Plan the lowest layer with a free route, skipping those known to have none.
+    """Plan the lowest layer that has a free route, and skip the layers that are known to have none.
 
-    Before the attempt is `underway` the demand is still in its own layer, only the others are tried, and no
+    Before the attempt is `underway`, the demand is still in its own layer. Only the other layers are tried then, and no
     route is planned.
     """
     plan, full_layers = attempt.plan, layers.full_layers[attempt.moved[row]]

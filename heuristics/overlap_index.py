@@ -20,7 +20,7 @@ class OverlapIndex(NamedTuple):
     shift: int
     """An instant's block is `instant >> shift`."""
     first_entry: Array
-    """Those of demand d reach from `first_entry[d]` up to `first_entry[d + 1]`."""
+    """The entries of demand d reach from `first_entry[d]` up to `first_entry[d + 1]`."""
     owner: Array
     block: Array
     block_start: Array

@@ -54,7 +54,7 @@ def take(residual: ResidualGraph, row: int, time_range: int, route: Array) -> in
 
 @inlined
 def take_blocked(residual: ResidualGraph, row: int, blocked: Blocked, layer: int, first: int, last: int) -> int:
-    """The same for the links that are blocked in a layer at any time from `first` to `last`."""
+    """Take out the links that are blocked in a layer at any time from `first` to `last`."""
     lost, (start, stop) = 0, entries_around(blocked, layer, first, last)
     for entry in range(INDEX(start), INDEX(stop)):
         link, meets = blocked.link[entry], blocked.last[entry] >= first

@@ -28,7 +28,7 @@ class _OfLink:
         self._is_closed = is_closed
 
     def taken(self, start: Time | None, end: Time | None) -> int:
-        """Those that are held at the start, and those that are booked before the end."""
+        """The wavelengths that are held at the start, or are booked before the end."""
         first, ended, stop = 0, 0, len(self._starts)
         if start is not None and end is not None:
             first = bisect_right(self._starts, start)

@@ -70,7 +70,7 @@ def parse_channels(text: str) -> Ranges | None:
 
 
 def shown_channels(ranges: Ranges) -> int | str:
-    """As `parse_channels` reads it."""
+    """A cell that `parse_channels` reads back as these ranges."""
     if not ranges or (len(ranges) == 1 and ranges[0][0] == 1):
         return ranges[0][1] if ranges else 0
     return ", ".join(str(first) if first == last and len(ranges) > 1 else f"{first}-{last}" for first, last in ranges)
@@ -88,7 +88,7 @@ def highest_channel(channels: LinkChannels | None) -> int | None:
 
 
 def offered_up_to(channels: LinkChannels | None, available: int | None) -> dict[int, Ranges]:
-    """By link: those of the N channels that it offers, if it lacks any."""
+    """For each link that lacks any of the N channels, the ranges that it does offer."""
     every = ((1, available),) if available else None
     cut = {link: common_channels(ranges, every) for link, ranges in enumerate(channels or ())}
     return {link: ranges for link, ranges in cut.items() if ranges is not None and ranges != every}

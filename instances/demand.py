@@ -10,7 +10,18 @@ FOR_EVER = "for ever"
 
 
 class Demand(NamedTuple):
-    """One lightpath wanted from `start` to `end`; without an end, for ever; without times, always."""
+    """A request for one lightpath.
+
+    Args:
+        id: Its name.
+        source: The id of a node.
+        target: The id of another node.
+        start: A number. A demand without a start and an end is permanent. In an instance, times are `int` or
+            `Decimal`, and a `Fraction` gets as many digits as keep every overlap.
+        end: A number. A demand with a start and no end lasts for ever.
+        start_text: The start as the user wrote it, if that was not a plain number.
+        end_text: The end as the user wrote it.
+    """
 
     id: str
     source: str
@@ -18,7 +29,6 @@ class Demand(NamedTuple):
     start: Time | None = None
     end: Time | None = None
     start_text: str | None = None
-    """The start as the user wrote it, where that was not a plain number."""
     end_text: str | None = None
 
     @property

@@ -56,7 +56,7 @@ def explain_rejections(instance: Instance, solution: Solution) -> str | None:
     if unroutable:
         first = quoted(instance.demands[unroutable[0]].id)
         text += (
-            f" {len(unroutable)} cannot be routed at all; for {first} there is {instance.unroutable[unroutable[0]]}."
+            f" {len(unroutable)} cannot be routed at all; the first is {first}: {instance.unroutable[unroutable[0]]}."
         )
     return text
 

@@ -37,7 +37,7 @@ log = logging.getLogger("rwa_bench")
 
 class Recipe(NamedTuple):
     demands: int
-    """Without the warm-up."""
+    """The number of demands, not counting the warm-up."""
     seed: int
     pattern: str
     load: float | None

@@ -13,7 +13,7 @@ Number = TypeVar("Number", int, float)
 
 
 def parse_list(text: str, option: str, kind: Callable[[str], Number]) -> list[Number]:
-    """From '100,200', or a range of whole numbers such as '1-5'."""
+    """The numbers in a list such as '100,200', or in a range of whole numbers such as '1-5'."""
     values: list[Number] = []
     for item in text.split(","):
         try:

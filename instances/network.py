@@ -4,15 +4,37 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from rwa_bench.instances.lengths import Km, decimals_of, exact_km, great_circle_lengths, most_decimals, rounded
 from rwa_bench.runtime.errors import InputError, listed, quoted
 
 
+class AsFiled(NamedTuple):
+    """What a plan needs to know of the network's file, in order to be read with that file again."""
+
+    is_directed: bool = False
+    channels: Sequence[str] = ()
+    """Each link's cell of channels, as it was written."""
+
+
 @dataclass(frozen=True)
 class Network:
-    """Nodes and fibres. A link is known by its position in `links`; in a directed network it is one-way."""
+    """Nodes, and the fibres between them. A link is known by its position in `links`.
+
+    Args:
+        nodes: Their ids, which are strings.
+        links: A pair of nodes for each fibre.
+        directed: Whether each link is one-way.
+        name: For messages and reports.
+        labels: By node, the name that output shows in place of its id.
+        coordinates: By node, its (longitude, latitude) or (x, y).
+        lengths: The km of each link.
+        aliases: Further names by which a file of demands may call a node, such as the name of its transceiver.
+        is_drawing: Whether the coordinates are known not to be geographic.
+        link_ids: For each link, its id or a list of its ids.
+        as_filed: Internal. The readers keep further facts about the network's file here.
+    """
 
     nodes: Sequence[str]
     links: Sequence[tuple[str, str]]
@@ -20,17 +42,11 @@ class Network:
     name: str = "network"
     labels: Mapping[str, str] = field(default_factory=dict)
     coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    """Node to (x, y), or (longitude, latitude)."""
     lengths: Sequence[Km] | None = None
-    """Of the links, in km."""
     aliases: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
-    """Further names by which demands may call a node, such as that of its transceiver."""
     is_drawing: bool = field(default=False, compare=False, repr=False)
-    """Whether its coordinates are known not to be geographic."""
     link_ids: Sequence[Sequence[str]] | None = field(default=None, compare=False, repr=False, kw_only=True)
-    """What its file calls each link. A fibre that is listed once for each direction may have two ids."""
-    is_made_undirected: bool = field(default=False, compare=False, repr=False, kw_only=True)
-    """Whether its file states one-way links, and the user said otherwise."""
+    as_filed: AsFiled = field(default=AsFiled(), compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(self.nodes))
@@ -51,7 +67,12 @@ class Network:
         def kept(facts: Sequence[Any] | None) -> Any:
             return facts and [fact for link, fact in enumerate(facts) if link not in dropped]
 
-        return replace(self, links=kept(self.links), lengths=kept(self.lengths), link_ids=kept(self.link_ids))
+        facts = {name: kept(getattr(self, name)) for name in ("links", "lengths", "link_ids")}
+        return replace(self, **facts, as_filed=AsFiled())
+
+    def filed_channels(self, link: int) -> str:
+        cells = self.as_filed.channels
+        return cells[link] if len(cells) == len(self.links) else ""
 
     @cached_property
     def link_km(self) -> Sequence[Km] | None:
@@ -76,7 +97,7 @@ class Network:
                 yield f"link {position} joins {quoted(u)} to itself"
 
     def shown_node(self, node: str) -> str:
-        """Its label, with the id where that alone would be ambiguous."""
+        """A node's label, with its id added if the label alone would be ambiguous."""
         label = self.labels.get(node, node)
         return f"{label} ({node})" if self._label_counts[label] > 1 else label
 

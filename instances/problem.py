@@ -74,7 +74,27 @@ class _ObjectiveField:
 
 @dataclass(frozen=True)
 class Instance:
-    """A network and its demands. With closed intervals, demands that touch at an instant overlap."""
+    """A network and its demands. An instance is checked when it is made, and cannot be changed.
+
+    Args:
+        network: A `Network`.
+        demands: A list of `Demand`, each with an id of its own.
+        intervals: 'closed' if demands that touch in time overlap, or 'half-open' if they do not.
+        name: For messages, files and reports.
+        max_hops: The most links that a route may have.
+        max_km: The most kilometres that a route may have.
+        columns: Further text that goes into the plan, by heading and then by a demand's id.
+        wavelengths: N, the number on each fibre. The value of the rejected demands is then to be least.
+        values: By a demand's id, what rejecting it costs, if that is not 1.
+        period: The time after which the schedule repeats.
+        pinned: By a demand's id, the (wavelength, links) that every solution must keep.
+        objective: 'wavelengths', 'rejected', 'max-load' or 'network-load'. By default `wavelengths` decides.
+        generated: Internal. It says how `generate` made the instance.
+        warm_up: How many demands, the first by start and then by position, count for nothing.
+        channels: For each link, None if it offers all channels, or a list of (first, last). A link with an empty list
+            is down. Any other list needs `wavelengths`.
+        displaced: Internal. It has the lightpaths of a kept plan that crossed a link which is down.
+    """
 
     network: Network
     demands: Sequence[Demand]
@@ -82,27 +102,16 @@ class Instance:
     name: str = "instance"
     max_hops: int | None = None
     max_km: Km | None = None
-    """These two limit every route."""
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False, repr=False)
-    """The other columns of a demand table, by heading and then by a demand's id. They go back into the plan."""
     wavelengths: int | None = None
-    """N, the number on each fibre, where the value of the rejected demands is to be least."""
     values: Mapping[str, Cost] = field(default_factory=dict, hash=False, repr=False)
-    """By a demand's id, where that is not 1. They count only with `wavelengths`."""
     period: Time | None = None
-    """After so long the schedule repeats."""
     pinned: Mapping[str, Lightpath] = field(default_factory=dict, hash=False, repr=False)
-    """By a demand's id: the lightpaths in service, which every solution keeps."""
     objective: _ObjectiveField = _ObjectiveField()
-    """What is minimised. By default W, or with `wavelengths` the rejected value."""
     generated: Generated | None = field(default=None, compare=False, repr=False, kw_only=True)
-    """How `generate` made it."""
     warm_up: int | None = field(default=None, kw_only=True)
-    """So many demands, the first by start and then by position, are offered but count for nothing."""
     channels: LinkChannels | None = field(default=None, kw_only=True, repr=False)
-    """For each link: None if it offers all channels, else a list of (first, last). With an empty list it is down."""
     displaced: Mapping[str, Lightpath] | None = field(default=None, compare=False, repr=False, kw_only=True)
-    """Where a plan is kept: its lightpaths that crossed a link which is down. They only serve to say what changed."""
 
     def __post_init__(self) -> None:
         if self.intervals not in ("closed", "half-open"):
@@ -160,7 +169,7 @@ class Instance:
             raise DemandError([(ids, f"pinned {cause}") for ids, cause in faults])
 
     def clashes(self, solution: Solution) -> list[Fault]:
-        """Among lightpaths that are each sound."""
+        """The clashes between the lightpaths of a solution. Each lightpath must be valid by itself."""
         return list(clashes(self.network, self.occurrences, solution, self.intervals == "closed", bool(self.period)))
 
     def overlaps(self, a: Demand, b: Demand) -> bool:
@@ -193,7 +202,7 @@ class Instance:
 
     @cached_property
     def offered_channels(self) -> Mapping[int, Ranges]:
-        """By link, for the links that lack any of the N channels."""
+        """For each link that lacks any of the N channels, the ranges that it does offer."""
         return offered_up_to(self.channels, self.wavelengths)
 
     @cached_property
@@ -202,7 +211,7 @@ class Instance:
 
     @cached_property
     def missing_channels(self) -> Mapping[int, int]:
-        """By link, for the working links that lack any: a bit for each wavelength that it does not offer."""
+        """For each working link that lacks channels, a bit for each wavelength that it does not offer."""
         available = self.wavelengths or 0
         return {link: missing_bits(ranges, available) for link, ranges in self.offered_channels.items() if ranges}
 

@@ -44,7 +44,7 @@ log = logging.getLogger("rwa_bench")
 
 Fact = TypeVar("Fact")
 _MOST_PERIODS_PER_EXTENT, _LEAST_SECONDS_WITHOUT_UNIT = 50, 3600
-"""Beyond these, a period and the times are plainly not in one unit."""
+"""A period that is over 50 times the extent of the times, or under an hour beside clock times, is in another unit."""
 
 
 @dataclass(frozen=True)
@@ -172,7 +172,7 @@ def read(given: Any, options: ReadOptions) -> Reading:
         position, cause = next(iter(unroutable.items()))
         first = quoted(instance.demands[position].id)
         rows.warnings.append(
-            f"{len(unroutable)} demand(s) cannot be served, so are rejected; for {first} there is {cause}"
+            f"{len(unroutable)} demand(s) cannot be served, so are rejected; the first is {first}: {cause}"
         )
     if not (rows.intervals or options.intervals) and (touch := _touching(instance)):
         rows.warnings.append(touch)
@@ -236,7 +236,7 @@ def _network_draft(given: Any, options: ReadOptions, format_name: str | None) ->
 
 
 def _demands(source: Source, reader: Format, draft: Draft, network: Network) -> tuple[DemandList, str | None]:
-    """And why there are none, if the cause is known."""
+    """The demands; and if there are none, the cause where it is known."""
     options = source.options
     if reader.read_demands:
         return reader.read_demands(source, network), None

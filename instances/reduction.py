@@ -78,7 +78,7 @@ def reduced(instance: Instance, keeps_warm_up: bool = False, keeps_outages: bool
 
 
 def part_of(instance: Instance, keeps_warm_up: bool = False) -> Instance:
-    """As a built-in method sees it."""
+    """The instance as a built-in method sees it."""
     return reduction.part if (reduction := reduced(instance, keeps_warm_up)) else instance
 
 

@@ -114,7 +114,7 @@ class SolverProof:
     solver: str
     demands: tuple[int, ...]
     fingerprint: str
-    """Of the instance. The proof cannot be checked, so nothing else ties it to that one."""
+    """The instance's fingerprint. The proof cannot be checked, so nothing else ties it to the instance."""
     layer: LayerWeights | None = None
     """If it is the bound from the LP over whole layers."""
 
@@ -173,7 +173,7 @@ class Result:
     repeat_with: int | None = None
     """The iterations that give the same result without a time limit, where that is known."""
     memory_mb: float | None = None
-    """Its peak, where it ran in a process of its own."""
+    """The run's peak memory, if it ran in a process of its own."""
     traceback: str | None = None
     """Of the exception that ended it; or all that a failed program printed."""
     rejected: Cost | None = None

@@ -71,7 +71,9 @@ def mean_load(instance: Instance) -> float:
 
 
 def total_fewest_hops(instance: Instance, solution: Solution | None = None) -> int:
-    """The hops on their shortest routes, whatever the limit, of all demands or of those that a solution serves."""
+    """The total hops of the shortest routes, ignoring the reach limit: for all demands, or for those that a solution
+    serves.
+    """
     return sum(count * route.hops for route, count in _shortest_routes(instance, solution, in_km=False))
 
 

@@ -1,8 +1,13 @@
-"""The manual's examples work. In a `console` block, lines after a command must be in its output, up to any '...'."""
+"""The manual's examples work. In a `console` block, lines after a command must be in its output, up to any '...'.
+
+A command in an `sh` block needs more than a folder, so each has a test of its own here, or is run by `.ci/run`.
+"""
 
 import re
+import runpy
 import shlex
 import shutil
+import socket
 import subprocess
 import sys
 from itertools import chain
@@ -35,14 +40,62 @@ def test_commands_and_examples(cli, page):
         for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
             command, *expected = step.splitlines()
             program, *arguments = shlex.split(command)
-            if program == "cp":
-                shutil.copy(*(cli.folder / argument for argument in arguments))
-            elif program == "cat":
-                added, _, file = (cli.folder / argument for argument in arguments)
-                file.write_bytes(file.read_bytes() + added.read_bytes())
-            else:
+            if program == "g++" and not shutil.which(program):
+                pytest.skip("needs g++")
+            if program == "rwa-bench":
                 output = cli(*arguments).stdout
                 assert all(line.removesuffix("...") in output for line in expected), output
+            else:
+                subprocess.run(command, shell=True, cwd=cli.folder, check=True)
+
+
+def shell_commands(page):
+    lines = (line.partition(" # ")[0].strip() for _, text in blocks(page, "sh") for line in text.splitlines())
+    return list(filter(None, lines))
+
+
+def test_ci_runs_every_command_that_no_test_does():
+    script = (ROOT / ".ci" / "run").read_text(encoding="utf-8")
+    tested_here = ("campaigns.md", "traffic.md")
+    for command in chain(*(shell_commands(page) for page in PAGES if page.name not in tested_here)):
+        assert command in script
+
+
+@pytest.mark.slow
+def test_the_commands_for_a_cluster(cli):
+    pytest.importorskip("distributed")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = str(probe.getsockname()[1])
+    scheduler, worker, bench = (
+        re.sub("SCHEDULER|WORKER", "127.0.0.1", command).replace("8786", port).split()
+        for command in shell_commands(ROOT / "docs" / "campaigns.md")
+    )
+    quiet = {"cwd": cli.folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    servers = [subprocess.Popen([sys.executable, "-m", *words], **quiet) for words in (scheduler, worker)]
+    try:
+        assert "gr+ has the least mean gap" in cli(*bench[1:], "--no-report").stdout
+    finally:
+        for server in reversed(servers):
+            server.terminate()
+            server.wait()
+
+
+@pytest.mark.slow
+def test_the_command_for_measured_traffic(cli, cases):
+    (command,) = shell_commands(ROOT / "docs" / "traffic.md")
+    (cli.folder / "geant-2005-05-05").symlink_to((cases / "traffic" / "public" / "geant-2005-05-05").resolve())
+    assert "optimum 52 proven" in cli(*command.split()[1:], "--no-report").stdout
+
+
+def test_the_reference_is_what_the_program_says():
+    for name, text in runpy.run_path(str(ROOT / "docs" / "write_reference.py"))["pages"]().items():
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, "run docs/write_reference.py"
+
+
+def test_the_index_lists_every_page():
+    listed = re.findall(r"\]\(([\w-]+\.md)", (ROOT / "docs" / "README.md").read_text(encoding="utf-8"))
+    assert {page.name for page in PAGES} == {"README.md", *listed}
 
 
 def test_the_files_shown_are_valid(write):

@@ -1,4 +1,4 @@
-"""Routes that keep the links' loads low, and wavelengths for them. docs/loads.md explains the search.
+"""Routes that keep the links' loads low, and wavelengths for them. docs/search.md explains the search.
 
 in cycles of rising sharpness, each twice as long as the last:                      search.py
     for each demand, in a random order (a *sweep*):                                 step.py

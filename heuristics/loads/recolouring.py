@@ -37,7 +37,7 @@ class _State(NamedTuple):
     layer: Array
     weight: Array
     seen_at: Array
-    """These three are per owner."""
+    """`layer`, `weight` and `seen_at` have an entry for each owner."""
     found: Array
     cost: Array
     """Per layer."""

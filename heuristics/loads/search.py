@@ -87,12 +87,12 @@ class LoadSearch:
 
     @property
     def best(self) -> PackedAssignment:
-        """Only its routes count. Its layers are those of the start."""
+        """The best routes so far. Their layers are still those of the start, and may clash."""
         return pack(self._leader.best, self._problem.blocked.layers)
 
     @property
     def steps(self) -> int:
-        """Per thread."""
+        """The steps that each thread has made."""
         return max(int(thread.status[0]["steps"]) for thread in self._threads)
 
     @property

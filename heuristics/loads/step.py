@@ -37,7 +37,7 @@ _LEAST_EXPONENT, _LEAST_MULTIPLIER, _LEAST_WEIGHT, _MOST_DRIFT = -40.0, -30.0, 1
 
 
 class Schedule(NamedTuple):
-    """The constants of the search. They are the same for all instances of an objective."""
+    """The constants of the search, which are the same for all instances of an objective."""
 
     first_sharpness: float
     last_sharpness: float

@@ -1,6 +1,6 @@
 """Our own online rule: the cheapest lightpath at prices that the past suggests, unless it costs more than it is worth.
 
-docs/dynamic.md explains it. It uses the holding times of the request and of the lightpaths in service.
+docs/search.md explains it. It uses the holding times of the request and of the lightpaths in service.
 """
 
 import math
@@ -29,7 +29,7 @@ from rwa_bench.runtime.compilation import inlined, kernel, signed
 
 
 class PriceParameters(NamedTuple):
-    """They are the same for all networks. Times are in mean holding times, and use is a share of a link's channels."""
+    """The constants of the method. Times are in mean holding times, and use is a share of a link's channels."""
 
     steepness: float = 0.95
     """A link's price is exp(this × √N × (its mean use − 1)), since its load varies by about √N channels."""
@@ -38,7 +38,9 @@ class PriceParameters(NamedTuple):
     surcharge: float = 1.5
     surcharge_steepness: float = 0.4
     surcharge_time: float = 0.45
-    """For about so long, the price has a surcharge: the first × exp(the second × √N × (present use − mean use))."""
+    """For about `surcharge_time`, the price has a surcharge of `surcharge` × exp(`surcharge_steepness` × √N × (present
+    use − mean use)).
+    """
     hop_price: float = 0.01
     fragmentation: float = 0.5
     """A channel costs so much more if its wavelength is free on all links, and again if it is on the adjacent ones."""
@@ -46,7 +48,9 @@ class PriceParameters(NamedTuple):
     """The most that a request of mean value may cost."""
     scarcity: float = 10.0
     scarcity_decay: float = 0.5
-    """A request's cost is multiplied by 1 + the first × exp(−the second × the other wavelengths it could take)."""
+    """A request's cost is multiplied by 1 + `scarcity` × exp(−`scarcity_decay` × the other wavelengths that it could
+    take).
+    """
 
 
 PARAMETERS = PriceParameters()
@@ -73,7 +77,7 @@ class _Past(NamedTuple):
 
 
 class _Prices(NamedTuple):
-    """For one request."""
+    """The prices that one request sees."""
 
     of_link: Array
     of_channel: Array
@@ -301,7 +305,7 @@ def _least_and_count(costs: Array, layers: int) -> tuple[int, int]:
 
 @inlined
 def _cheapest_listed(trace: Trace, price: Array, routing: _Routing, demand: int) -> tuple[int, int, int]:
-    """The same over the demand's listed routes."""
+    """Like `_cheapest`, but over the demand's listed routes."""
     listed, layers, least, hops = routing.listed, trace.layers_to_try[0], routing.distance[0], 0
     pair, cheapest = listed.pair_of_demand[demand], _TAKEN
     for layer in range(layers):

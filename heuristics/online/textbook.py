@@ -1,4 +1,4 @@
-"""The online rules of the literature. docs/dynamic.md defines each, and names its source."""
+"""The online rules of the literature. docs/methods.md defines each, and names its source."""
 
 from enum import IntEnum
 from functools import partial

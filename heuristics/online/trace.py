@@ -22,7 +22,7 @@ class Trace(NamedTuple):
     reservations: Reservations
     assignment: Assignment
     passed: Array
-    """Its one element counts the reservations that have begun."""
+    """An array of one number: how many reservations have begun."""
     layers_to_try: Array
     """Its one element is one more than the layers used so far, if there are so many. The layers above are all alike."""
 
@@ -51,7 +51,7 @@ def answer_all(trace: Trace, answer: Callable[[int, int], None], budget: Budget)
 
 
 def routes_within_reach(problem: Problem, k: int, budget: Budget) -> RouteLists | None:
-    """Those of `Instance.routes`. None if the budget expires first."""
+    """The routes that `Instance.routes` lists, for every pair of ends. None if the budget expires first."""
     instance = problem.instance
     if not instance.limit:
         return k_shortest_routes(problem, k, budget)
@@ -72,7 +72,7 @@ def links_of(routes: RouteLists, route: int) -> Array:
 
 @inlined
 def pass_reservations(trace: Trace, arrival: int) -> None:
-    """Those that have begun by this arrival are now channels in use."""
+    """Mark the reserved channels as in use, if their reservation has begun by this arrival."""
     held = trace.reservations
     while trace.passed[0] < len(held.first) and held.first[trace.passed[0]] <= trace.arrivals.first[arrival]:
         entry = trace.passed[0]

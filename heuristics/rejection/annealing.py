@@ -19,49 +19,62 @@ from rwa_bench.runtime.budget import Budget
 
 @dataclass(frozen=True)
 class RejectionParameters:
-    """They are the same for all instances. Amounts are shares of the mean value, unless stated."""
+    """The constants of the search. Unless stated otherwise, an amount is a share of the demands' mean value."""
 
     mean_weight: int = 512
     """The weight that stands for the mean value."""
     most_times_marginal: float = 4.0
-    """A value counts as at most so many times what demands pay in the LP. More would drown those that compete."""
+    """A demand's value is capped at this multiple of what demands pay in the LP.
+
+    A far higher weight would drown the differences between the demands that compete for channels.
+    """
     highest_temperature: float = 0.18
     lowest_temperature: float = 0.055
-    """At the two ends of a cycle, as a share of the overlapping demands' mean weight."""
+    """The temperatures at the start and at the end of a cycle, as shares of the overlapping demands' mean weight."""
     first_cycle: int = 8
     period: int = 8
-    """Steps per demand: in the first cycle, and between two adjustments."""
+    """`first_cycle` is the length of the first cycle, and `period` the time between two adjustments of the weights and
+    the temperature. Both are in steps per demand.
+    """
     least_adjustments: int = 8
-    """A short cycle has a shorter period."""
+    """A short cycle gets a shorter period, so that it has at least this many adjustments."""
     growth: float = 2.0
-    """Each cycle is so many times as long as the last."""
+    """Each cycle is this many times as long as the one before."""
 
     least_need: float = 0.06
     hop_price: float = 0.13
-    """For a route of mean hops and time, beside the LP's prices, which are 0 on most links."""
+    """What a route of mean hops and mean duration costs beside the LP's prices, which are 0 on most links."""
     price_factor: float = 1.0
-    """A demand's *need* is the first, plus the second for its size, plus this × its distance at the LP's prices."""
+    """A demand's *need* is its weight before any learning: `least_need`, plus `hop_price` scaled to the demand's size,
+    plus `price_factor` × the price of its cheapest route in the LP.
+    """
     highest_share: float = 0.9
     trust: float = 0.6
-    """No weight exceeds its demand's value × (the first + the second × the share of it that the LP serves)."""
+    """No weight exceeds its demand's value × (`highest_share` + `trust` × the share of the demand that the LP serves).
+    """
     waiting_increment: float = 0.045
     increment: float = 0.008
-    """What a weight learns when its demand is rejected, and when it is ejected."""
+    """A demand's weight grows by `waiting_increment` when the demand is rejected, and by `increment` when it is
+    ejected.
+    """
     forgetting: float = 0.17
-    """The share of that which is taken back in a period."""
+    """The share of that growth which is taken back in each period."""
 
     detour_price: float = 0.6
-    """The share of a detour's price that counts against it."""
+    """The share of a detour's price that counts in the cost of a step."""
     detour_discount: float = 0.7
-    """The share of that by which a demand on a detour is cheaper to eject."""
+    """A demand on a detour is cheaper to eject, by this share of the detour's counted price."""
     layer_noise: float = 0.4
     """The most that chance adds to a layer's cost, at the highest temperature."""
     doubt: float = 0.2
     least_eagerness: float = 0.01
-    """A rejected demand is tried as often as the LP serves it. One that it does not serve is tried with the second
-    chance, and e times less often for each share `doubt` by which its distance exceeds its value."""
+    """A rejected demand is tried about as often as the LP serves it.
+
+    A demand that the LP does not serve is tried with the chance `least_eagerness`. That chance falls by a factor of e
+    for each share `doubt` by which the price of its cheapest route exceeds its value.
+    """
     rejected_every: int = 10
-    """Every so many steps take a rejected demand, even while ejected ones wait."""
+    """One step in this many takes a rejected demand, even while ejected demands are waiting."""
 
 
 PARAMETERS = RejectionParameters()
@@ -94,7 +107,7 @@ class Annealing:
         paid = np.minimum(guide.distance, problem.values)[guide.distance > 0]
         marginal = max(np.percentile(paid, 95) if len(paid) else 0, problem.values.min())
         self._values = values = np.minimum(problem.values, parameters.most_times_marginal * marginal)
-        """As the weights see them. The best solution is judged by the true ones."""
+        """The capped values, from which the weights are made. The best solution is judged by the true values."""
         heaviest = (parameters.highest_share + parameters.trust) * values.max()
         self._unit = min(parameters.mean_weight / values.mean(), MAX_WEIGHT / heaviest)
         """The weight of a unit of value."""
@@ -122,7 +135,10 @@ class Annealing:
         self._tally["steps_to_best"] = self.steps
 
     def _enter(self, start: PackedAssignment) -> None:
-        """A step needs a route to beat, so each rejected demand gets one too."""
+        """Load a solution.
+
+        A step needs a route to compare with, so each rejected demand gets its shortest route too.
+        """
         problem, search = self._problem, self._search
         assignment, rejected = unpack(start, search.assignment), np.flatnonzero(start.layer == UNASSIGNED)
         for demand, route in zip(rejected.tolist(), shortest_within(problem, rejected, Budget()), strict=True):
@@ -190,7 +206,7 @@ class Annealing:
 
 
 def _timed_prices(problem: Problem, guide: Guide, per_hop: Array, rate: float) -> TimedPrices:
-    """`rate` makes whole prices of values."""
+    """`rate` is the factor that turns values into whole prices."""
     _, kind = np.unique(np.column_stack(problem.demands[1:4]), axis=0, return_inverse=True)
     slots = min(kind.max() + 1, 1 + _CACHED_NUMBERS // (problem.nodes + problem.graph.links))
     return TimedPrices(

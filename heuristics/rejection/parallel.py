@@ -42,7 +42,7 @@ class RejectionSearch:
 
     @property
     def steps(self) -> int:
-        """Per thread."""
+        """The steps that each thread has made."""
         return max((thread.steps for thread in self._threads), default=0)
 
     def offer(self, found: PackedAssignment | None, steps: int | None = None) -> None:
@@ -57,7 +57,7 @@ class RejectionSearch:
             thread.adopt(better)
 
     def try_order(self, served: Array, budget: Budget) -> None:
-        """Gr, with those first of which the LP serves the most."""
+        """Try Gr with the demands ordered by how much of each the LP serves, most first."""
         self.offer(greedy(self._problem, self._order[np.argsort(-served.round(1)[self._order], kind="stable")], budget))
 
     def guide(self, guide: Guide) -> None:

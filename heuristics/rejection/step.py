@@ -94,9 +94,10 @@ def make_steps(search: SearchState, rejection: Rejection, steps: int, enough: in
 
 @inlined
 def _next_demand(search: SearchState, rejection: Rejection) -> int:
-    """One that was just ejected; or, now and then, a rejected one, since a chain of even exchanges need never end.
+    """Usually a demand that was just ejected. Now and then it is a rejected demand, since a chain of even exchanges
+    need never end.
 
-    Those come in order of start, so that moving the time window costs little.
+    The rejected demands come in order of start, so that moving the time window costs little.
     """
     status, tally, by_start = search.status[0], rejection.tally[0], search.penalties.by_start
     tries = len(by_start) if status["steps"] % tally["rejected_every"] == 0 else 0

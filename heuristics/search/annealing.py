@@ -77,7 +77,7 @@ class Annealing:
         return difficulty / scale
 
     def _set_weights(self, difficulty: Array) -> None:
-        """With all that is stated relative to them."""
+        """Set the weights, and every amount that is stated relative to the weights."""
         search, status, parameters = self._search, self._status, self._parameters
         search.size[:] = self._size * self._peak_first.protection
         weight = search.size * difficulty

@@ -55,7 +55,7 @@ class ParallelSearch:
 
     @property
     def steps(self) -> int:
-        """Per thread."""
+        """The steps that each thread has made."""
         return max((thread.steps for thread in self._threads), default=0)
 
     def adopt(self, better: PackedAssignment) -> None:

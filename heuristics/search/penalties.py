@@ -57,9 +57,9 @@ class Penalties(NamedTuple):
     """Beside each demand's route, the rows of its link pairs."""
     pairs: LinkPairs
     timeline: Timeline
-    """Of the repetitions of the demands that are not pinned."""
+    """The repetitions of the demands that are not pinned, in order of time."""
     by_start: Array
-    """Each of those demands once."""
+    """The demands that are not pinned, by start. Each is listed once, however often it repeats."""
 
 
 def new_link_pairs(problem: Problem) -> LinkPairs:

@@ -66,7 +66,7 @@ class SearchState(NamedTuple):
     queue: Array
     """A circular buffer of the unassigned demands, oldest first."""
     hops: Array
-    """Of each demand's shortest route."""
+    """The hops of each demand's shortest route."""
     size: Array
     """The capacity that a demand needs, with a mean of about 1. At first, `hops` times its instants."""
     ejected_from: Array

@@ -139,7 +139,7 @@ def _prices_to(search: SearchState, target: int) -> Array:
 
 @inlined
 def _mean_weight(search: SearchState, demand: int) -> float:
-    """Of the demand and the assigned ones that overlap it."""
+    """The mean weight of the demand and of the assigned demands that overlap it."""
     window = search.penalties.window[0]
     mean: float = (window["weight"] + search.weight[demand]) / (window["count"] + 1)
     return mean

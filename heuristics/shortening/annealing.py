@@ -24,7 +24,10 @@ class AnnealingParameters:
     """Each cycle has so many times the moves of the one before."""
     long_cycle: int = 1_000_000
     long_cycle_per_demand: int = 256
-    """The larger of these is the last cycle. It takes the place of any that would be over a third as long."""
+    """The last cycle has `long_cycle` moves, or `long_cycle_per_demand` for each demand if that is more.
+
+    It replaces any cycle that would be over a third as long.
+    """
     least_gain: float = 0.02
     """A cycle is idle if per million moves it saves less than this share of the shortest routes' total."""
     idle_cycles: int = 2

@@ -28,7 +28,7 @@ from rwa_bench.runtime.numba_internals import trailing_zeros
 _MOST_FORCED = 4
 """The demands of one move that may eject others: the first, and those that then find no free route."""
 _MOST_EJECTED = 3
-"""By each of them."""
+"""The most demands that each of the forced demands may eject."""
 _MOST_MOVED = 1 + _MOST_FORCED * _MOST_EJECTED
 _DRAWS_FOR_A_DETOUR = 7
 """A move begins with the first of so many random demands that has an excess, or else with the last."""

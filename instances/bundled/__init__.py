@@ -47,7 +47,7 @@ def locate(name: str) -> Path:
 
 
 class Published(NamedTuple):
-    """Of a public min-RWA instance. They are for reports alone."""
+    """The published values of a public min-RWA instance. They are used in reports only."""
 
     flow_bound: int
     published_2020: int
@@ -58,7 +58,7 @@ class Published(NamedTuple):
 
 @cache
 def published_values() -> dict[str, Published]:
-    """By unordered fingerprint."""
+    """The published values, by an instance's unordered fingerprint."""
     with (_FOLDER / "min_rwa_reference.csv").open(encoding="utf-8") as file:
         return {
             row["fingerprint"]: Published(*(int(row[key]) for key in Published._fields)) for row in csv.DictReader(file)

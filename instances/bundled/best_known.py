@@ -31,7 +31,7 @@ class BestKnown(NamedTuple):
     cost: int
     fingerprint: str
     objective: str = ""
-    """Where that is not the one in the instance's file."""
+    """The entry's objective, if it is not the objective of the instance's file."""
 
     @property
     def path(self) -> Path:

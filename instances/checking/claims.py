@@ -1,5 +1,6 @@
 """Check a solution or a certificate, and every claim that comes with it, with no solver."""
 
+import logging
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -22,7 +23,7 @@ class Verdict(NamedTuple):
     """What was shown to hold."""
 
     cost: Cost | None
-    """Of the solution; None for a certificate."""
+    """The solution's cost. None for a certificate."""
     certified: Cost | None
     """The lower bound that was checked."""
     claimed: Cost | None
@@ -175,7 +176,13 @@ def _lightpaths_in(instance: Instance, path: Path, is_partial: bool) -> Solution
     document = read_document(instance, path)
     # Its bound is not used, and may be for another objective.
     document = document | {"bound": None} if isinstance(document, dict) else document
-    return parse_solution(instance, document, path, is_partial).lightpaths
+    claims, own = parse_solution(instance, document, path, is_partial), bound_json.limit_record(instance)
+    if is_partial and (absent := [key for key in claims.conditions if key not in (*own, "pinned")]):
+        stated = ", ".join(f"{key} = {claims.conditions[key]}" for key in absent)
+        logging.getLogger("rwa_bench").warning(
+            "%s: it was made with %s, and this run is not; --start takes no options from it", path, stated
+        )
+    return claims.lightpaths
 
 
 @contextmanager

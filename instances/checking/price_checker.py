@@ -1,4 +1,4 @@
-"""What do prices on links prove? In unbounded integers; docs/rejection.md and docs/loads.md have the proofs."""
+"""What do prices on links prove? In unbounded integers; docs/bounds.md has the proofs."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -59,7 +59,7 @@ def _channels_of(instance: "Instance", link: int) -> int:
 
 
 def _pairs_in(instance: "Instance", links: list[int]) -> int:
-    """Over all wavelengths: how many pairs can be made of those of these links that offer the wavelength."""
+    """For each wavelength, half of the links that offer it, rounded down; summed over the wavelengths."""
     change = Counter[int]()
     for link in links:
         for first, last in instance.offered_channels.get(link, [(1, instance.objective.available or 0)]):
@@ -71,7 +71,10 @@ def _pairs_in(instance: "Instance", links: list[int]) -> int:
 
 
 def certified_network_load(instance: "Instance", certificate: PriceCertificate) -> int:
-    """The same for a certificate without cuts, in which a link's prices add up to at most the scale."""
+    """The network load that a certificate proves.
+
+    It has no cuts, and no link's prices add up to more than the scale.
+    """
     prices = _Prices(instance, certificate)
     for link, sums in prices.links.items():
         if sums.total > certificate.scale:
@@ -129,7 +132,7 @@ class _Prices:
 
 
 def _sums(prices: list[tuple[tuple[int, int], ...]], count: int, what: str) -> dict[int, _Sums]:
-    """From each instant's (number, price) pairs."""
+    """The running sums for each link or cut, from each instant's (number, price) pairs."""
     by_number: dict[int, list[tuple[int, int]]] = {}
     for position, pairs in enumerate(prices):
         check_weights(price for _, price in pairs)

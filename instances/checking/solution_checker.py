@@ -29,7 +29,7 @@ def check_solution(
 
 
 def check_partial(instance: Instance, solution: Solution) -> Solution:
-    """The same for one that may leave any demands out. Returns it with the pinned ones put in."""
+    """Check a solution that may leave demands out. Returns it with the pinned lightpaths filled in."""
     if len(solution) > len(instance.demands):
         raise CheckError(f"{len(solution)} lightpaths for {len(instance.demands)} demands")
     filled = [each or instance.pinned.get(demand.id) for demand, each in zip_longest(instance.demands, solution)]

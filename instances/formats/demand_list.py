@@ -22,7 +22,7 @@ class Planning:
     warm_up: int | None = None
     channels: LinkChannels | None = None
     routes: dict[str, tuple[int, ...]] = field(default_factory=dict)
-    """Of the demands that keep a route, and still need a channel."""
+    """The routes of the demands that have a path and still need a channel."""
     displaced: dict[str, Lightpath] | None = None
 
 
@@ -43,7 +43,7 @@ class DemandList:
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
     """The file's other columns, by heading and then by a demand's id."""
     intervals: str | None = None
-    """Where the file states them."""
+    """The kind of intervals, if the file states it."""
     limit: ReachLimit = field(default_factory=ReachLimit)
     planning: Planning = field(default_factory=Planning)
     generated: Generated | None = None

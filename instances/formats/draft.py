@@ -19,7 +19,7 @@ from rwa_bench.instances.formats.tables.numbers import whole_number
 from rwa_bench.instances.formats.traffic import Traffic, parse_volume
 from rwa_bench.instances.generated import Generated
 from rwa_bench.instances.lengths import Km
-from rwa_bench.instances.network import Network, count_parts
+from rwa_bench.instances.network import AsFiled, Network, count_parts
 from rwa_bench.instances.problem import Demand
 from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.instances.unknown_nodes import UnknownNodes
@@ -81,9 +81,10 @@ class Draft:
     is_drawing: bool = False
     """Whether the coordinates are known not to be geographic."""
     records: list[LinkRecord] = field(default_factory=list)
-    is_made_undirected: bool = False
+    was_directed: bool = False
+    """In the file of a network that is being read again."""
     length_unit: str = ""
-    """Where the graph's own attributes give it."""
+    """The unit of the links' lengths, if an attribute of the whole graph gives it."""
     length_fault: str | None = None
     """Why the lengths that it states cannot be used. That matters only to a limit in km."""
     limit: ReachLimit = field(default_factory=ReachLimit)
@@ -212,7 +213,10 @@ class Draft:
             self.name or self.path.stem,
             *described,
             link_ids=[record.ids for record in records],
-            is_made_undirected=not directed and (bool(self.directed) or self.is_made_undirected),
+            as_filed=AsFiled(
+                bool(self.directed) or self.was_directed,
+                [" & ".join(sorted({text for text, _ in r.channels})) for r in records],
+            ),
         )
         _refuse_ports(network, self.path)
         if self.ignored_attributes:
@@ -321,5 +325,5 @@ def draft_of(network: Network) -> Draft:
     ids = network.link_ids or [()] * len(network.links)
     facts = zip(network.links, lengths, ids, strict=True)
     draft.records = [LinkRecord(u, v, network.name, km, tuple(own)) for (u, v), km, own in facts]
-    draft.is_made_undirected = network.is_made_undirected
+    draft.was_directed = network.as_filed.is_directed
     return draft

@@ -1,7 +1,7 @@
 """Names for links that stay true when the link table is sorted or extended, and the links that a name means.
 
 A link is named by its ends. Parallel links get a *mark* in brackets, as in 'Ash > Birch [20 km]': their id, else their
-length. *Twins* have neither to tell them apart, so their mark is their number, which holds only for the same table.
+length, else their channels. *Twins* differ in none of these. Their mark is their number in one link table.
 """
 
 import hashlib
@@ -31,7 +31,8 @@ class LinkNames:
         """All that it answers to, the best first."""
         network = self._network
         km = [f"{shown_km(network.lengths[link])} km"] if network.lengths else []
-        return [*sorted(self._ids(link)), *km, _numbered(link)]
+        channels = [f"channels {cell}"] if (cell := network.filed_channels(link)) else []
+        return [*sorted(self._ids(link)), *km, *channels, _numbered(link)]
 
     def mark(self, link: int) -> str:
         """The best that no parallel link shares."""
@@ -47,7 +48,8 @@ class LinkNames:
     def table_digest(self) -> str:
         """It changes with the order of the links."""
         network = self._network
-        rows = [(self.ends(*ends), self.marks(link)) for link, ends in enumerate(network.links)]
+        lengths = [shown_km(km) for km in network.lengths or ()]
+        rows = [(self.ends(*ends), sorted(self._ids(link))) for link, ends in enumerate(network.links)], lengths
         return hashlib.sha256(ascii(rows).encode()).hexdigest()[:8]
 
     def names_of(self, links: Collection[int]) -> list[str]:

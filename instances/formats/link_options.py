@@ -39,6 +39,8 @@ def link_channels(draft: Draft, network: Network, options: ReadOptions, is_insta
         draft.warnings += filter(None, [_doubt(channels, "".join(headings), options.wavelengths)])
         if not (highest_channel(channels) or options.wavelengths):
             raise InputError(f"{draft.path}: no link names a channel, so --channels needs --wavelengths too")
+    if options.down is not None and not links_named(network, options.down) and () in (channels or ()):
+        draft.warn("--down has no effect on the links that this file itself gives no channels")
     return Fibres(
         with_down(channels, len(network.links), _links_down(draft, network, options)), highest_channel(channels)
     )
@@ -74,5 +76,5 @@ def _doubt(channels: LinkChannels | None, heading: str, available: int | None) -
     highest, firsts = highest_channel(channels) or 0, [ranges[0][0] for ranges in channels or () if ranges]
     is_lowest_stated = all(ranges is not None for ranges in channels or ())
     numbers = [highest] if highest in _NANOMETRES else [min(firsts)] if firsts and is_lowest_stated else [1]
-    unused = f"its links offer channels up to {highest}, but only the first {available} are used"
+    unused = f"its links offer channels up to {highest}, but only the first {available} are used; see --wavelengths"
     return doubt_about_channels(numbers, heading) or (unused if available and highest > available else None)

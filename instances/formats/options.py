@@ -16,7 +16,7 @@ _CHOICES = {
 
 
 class StoredOptions(NamedTuple):
-    """Those that a file carries, by the names of `ReadOptions`."""
+    """The options that a file carries, by the names of `ReadOptions`."""
 
     values: dict[str, Any]
     place: str = ""
@@ -79,7 +79,10 @@ class ReadOptions:
         return options
 
     def take(self, name: str, if_: bool = True) -> Any:
-        """An option's value. A reader takes it where it applies, so that one which nothing took can be reported."""
+        """An option's value.
+
+        Readers take an option where it applies, so that an option which no reader took can be reported.
+        """
         if if_:
             self._taken.add(name)
         return getattr(self, name)

@@ -20,7 +20,7 @@ from rwa_bench.runtime.errors import InputError, blamed_on, quoted
 
 class PairWeights(NamedTuple):
     name: str
-    """Its file's, with a hash of the weights."""
+    """The name of the matrix's file, with a hash of the weights."""
     weights: dict[tuple[str, str], float]
     """Positive, and only for pairs that have a route."""
 

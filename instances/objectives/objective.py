@@ -22,11 +22,11 @@ class Objective(ABC):
     demands: int = 1
 
     name: ClassVar[str]
-    """As `--objective` and the files have it."""
+    """The name that `--objective` and the files use."""
     symbol: ClassVar[str]
-    """Of the cost, in formulas and headings."""
+    """What the cost is called in formulas and headings."""
     noun: ClassVar[str]
-    """Of the cost, in sentences."""
+    """What the cost is called in sentences."""
     step_name: ClassVar[str]
     explanation: ClassVar[str] = ""
     """For under a table."""
@@ -89,7 +89,7 @@ class Objective(ABC):
         """The bound that follows from a certificate, whatever it claims. Raises `CheckError` if none does."""
 
     def check_proof(self, instance: "Instance", proof: SolverProof) -> None:
-        """As much of a solver's proof as can be checked without one."""
+        """Check as much of a solver's proof as can be checked without a solver."""
         if proof.value > self.highest_optimum(instance, len(proof.demands)):
             raise CheckError(f"{len(proof.demands)} demands cannot have {self.at_least(proof.value)}")
         if proof.layer:
@@ -97,7 +97,7 @@ class Objective(ABC):
 
     @abstractmethod
     def highest_optimum(self, instance: "Instance", demands: int) -> Cost:
-        """That so many of its demands could have."""
+        """The highest optimum that this many of the instance's demands could have."""
 
     @abstractmethod
     def explain_certificate(self, instance: "Instance", certificate: AnyCertificate) -> str:
@@ -109,7 +109,7 @@ class Objective(ABC):
 
     @classmethod
     def the_cost(cls) -> str:
-        """As in 'it bounds the network load'."""
+        """The cost with its article, as in 'it bounds the network load'."""
         return f"the {cls.noun}"
 
     @classmethod

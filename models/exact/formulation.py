@@ -21,7 +21,10 @@ from rwa_bench.runtime.budget import Budget
 
 
 class Option(NamedTuple):
-    """In one layer, a demand takes a whole route, or one arc or node, or (with none of these) the layer for those."""
+    """What a variable of one layer stands for: a demand's whole route, or one arc or node of its route.
+
+    An option with no links, arc or node says that a demand with a flow takes this layer.
+    """
 
     demand: int
     links: tuple[int, ...]
@@ -102,7 +105,10 @@ class Formulation:
         return integer_model(blocks)._replace(minimised=tuple(rejections), costs=tuple(values.tolist()))
 
     def rejection_within(self, most: int, must_be_served: Array, digits: int) -> IntegerModel:
-        """The same with a rejected value of up to `most`, counted to so many digits. Its leading digit is minimised."""
+        """A model in which at most the value `most` is rejected, counted to `digits` digits.
+
+        The leading digit is minimised.
+        """
         blocks, values = self._with_rejections(must_be_served | (self._problem.values > most))
         total, routing = digit_rows(values, most, digits), len(self._kept)
         rows = sparse.hstack([sparse.csr_array((digits, routing)), sparse.csr_array(total.rows)])
@@ -116,7 +122,7 @@ class Formulation:
         )
 
     def _with_rejections(self, must_be_served: Array) -> tuple[list[Block], Array]:
-        """And the values of the demands that may be rejected."""
+        """The rows with a variable for each demand that may be rejected, and the values of those demands."""
         demands = np.array(sorted(self._choices), np.int64)
         optional = np.flatnonzero(~must_be_served[demands])
         rejections = sparse.eye_array(len(demands), format="csr")[:, optional]

@@ -27,7 +27,7 @@ from rwa_bench.runtime.budget import Budget
 Calls = Iterator[bool]
 """An approach at work. Each time that it is advanced it makes one call, and says whether that got anywhere."""
 Answer = tuple[SolverStatus, dict[int, Lightpath]]
-"""With the lightpaths of a feasible model."""
+"""A solver's status, with the lightpaths if the model was feasible."""
 
 _TIME_SHARE = 0.6
 """No one call may take more of the time left, so that the other approaches get some too."""
@@ -65,7 +65,7 @@ class OptimalityGap:
         return len(self.layers_of(demands)) > goal
 
     def layers_of(self, demands: Array) -> set[int]:
-        """With those up to the highest pin, which no solution saves."""
+        """The wavelengths that these demands use, and all up to the highest pin, which no solution can save."""
         own = wavelengths_in_use([self.solution[demand] for demand in demands.tolist()])
         return own.union(range(1, self.problem.highest_pin + 1))
 
@@ -110,7 +110,10 @@ class OptimalityGap:
         self.solution = renumbered(solution, self.problem.blocked.layers)
 
     def accept_proof(self, demands: Array, wavelengths: int, weights: Array | None = None, heaviest: int = 0) -> None:
-        """The solver has found that these do not fit in so many; or, by their weights, no layer above `heaviest`."""
+        """Record that the demands do not fit in so many wavelengths.
+
+        With `weights`, the solver found no layer heavier than `heaviest`.
+        """
         # The routes were pruned on the strength of the certificate's demands, so those are part of the proof.
         involved = np.union1d(demands, self.problem.active(self.certified.instant))
         layer = None if weights is None else LayerWeights(tuple(weights[involved].tolist()), heaviest)

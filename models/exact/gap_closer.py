@@ -15,7 +15,7 @@ from rwa_bench.models.exact.routes import GiveUp
 _PRICE_FACTOR, _HIGHEST_PRICE = 3, 100
 
 Calling = Callable[[OptimalityGap, int, float], Calls]
-"""Of the gap, a goal, and the most effort for the first call."""
+"""An approach: a function of the gap, a goal, and the most effort for its first call."""
 
 
 class Approach(NamedTuple):

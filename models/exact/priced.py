@@ -112,7 +112,7 @@ class PricedModels(ABC):
     def _model(
         self, choose: Callable[[int], RouteSet], room: PriceRoom, most: int, question: Question
     ) -> tuple[Routing, IntegerModel]:
-        """One that admits every solution of a cost up to `most`."""
+        """A model that admits every solution with a cost of at most `most`."""
 
     def _refine(self) -> None:
         """The model has admitted a solution that costs too much."""

@@ -33,7 +33,7 @@ class IntegerModel(NamedTuple):
     is_clausal: bool = False
     """Whether it is meant for learning from conflicts alone, without an LP."""
     costs: tuple[int, ...] = ()
-    """Of those variables, where they are not all 1."""
+    """The costs of the `minimised` variables, if they are not all 1."""
     cost_unit: float = 1
     """For an exported model: what a cost of 1 stands for."""
     highest: NDArray[Any] | None = None

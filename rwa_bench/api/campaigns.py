@@ -51,22 +51,23 @@ def bench(
         methods: Names such as 'gr+[layers=10]', sweeps such as 'gr+[layers=1|5]', 'module:function', or functions,
             also from a notebook. The keys of a mapping name its methods in all tables.
         out: The campaign's folder.
-        runs: Of each method on each instance.
-        time_limit: For each run, in seconds or as '90s', '10m' or '2h'.
+        runs: The number of runs of each method on each instance.
+        time_limit: The time for each run, in seconds or as '90s', '10m' or '2h'.
         iterations: A limit on each run's work, under which it repeats exactly.
-        reference_time: The most time per instance for its bound and best known W; 0 for none.
-        jobs: Runs at a time.
+        reference_time: The most time per instance for its bound and best known cost; 0 for none.
+        jobs: The number of runs at a time.
         scheduler: The address of a Dask cluster to run on.
         report: Whether to write report.html and its plots.
-        redo: Replace the stored runs of those of your own methods that are named.
+        redo: Whether to replace the stored runs of your own methods in `methods`.
         figure_width: 'column' makes the plots and LaTeX tables for one column of a two-column page, and 'page' for
             both. By default as the campaign was last given it, or 'page'.
         against: The method with which the summary compares the others. By default 'gr+', or the first.
         programs: Outside programs that `methods` may name, as in {'tabu': './tabu {plain} {seed}'}.
         unchanged: Do not repeat stored runs of your own methods to test that their code is the same.
-        wavelengths: On each fibre, so that the rejected value is to be least. Each number makes an instance NAME-w10.
+        wavelengths: The number on each fibre, so that the rejected value is minimised. Each number of a list makes an
+            instance such as NAME-w10.
         objective: What is minimised on every instance, as in `read_instance`.
-        warm_up: Of every instance, as in `read_instance`.
+        warm_up: The warm-up of every instance, as in `read_instance`.
         down: The links that carry nothing in every instance, as in `read_instance`.
 
     Returns:

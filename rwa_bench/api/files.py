@@ -61,9 +61,9 @@ def read_instance(
         directed: Whether each direction has a fibre of its own. By default what the file states, else False.
         intervals: Whether demands that touch in time overlap ('closed', the default) or not ('half-open').
         format: The name of the source's format, in place of recognising it.
-        network_format: The same for `network`.
+        network_format: The name of the network's format.
         columns: The roles of a demand table's columns, as 'start,source,target,duration' or 'source=HEADING'.
-        link_columns: The same for a link table.
+        link_columns: The roles of a link table's columns, as 'id,source,target' or 'length=HEADING'.
         capacity: The traffic that one lightpath carries, where demands are volumes. It is in the file's unit, or
             text such as '100Gb/s'.
         two_way: Whether a pair's two directions share their lightpaths, so that the larger counts.
@@ -76,13 +76,13 @@ def read_instance(
         decimal: The decimal mark, where the table leaves it open.
         date_order: How to read 01/02/2024.
         node_names: How demands name nodes, where one node's id is another's label.
-        wavelengths: On each fibre. The value of the rejected demands is then to be least, and not W.
-        reject: May be given with `wavelengths`, as `solve` needs it; it changes nothing here.
+        wavelengths: N, the number on each fibre. The value of the rejected demands is then minimised, and not W.
+        reject: It changes nothing here, and is accepted so that one set of options serves `solve` too.
         keep: Whether the rows of a demand table that have a wavelength and a path are pinned to them.
-        period: The schedule repeats after so long: '24h', '7d', or a number in the unit of the times.
+        period: The time after which the schedule repeats: '24h', '7d', or a number in the unit of the times.
         objective: What is minimised: 'wavelengths', 'rejected', 'max-load' or 'network-load'. By default what the
             file states; else W, or with `wavelengths` the rejected value.
-        warm_up: So many demands, the first by start, are offered but count for nothing. It needs `wavelengths`.
+        warm_up: How many demands, the first by start, are offered but count for nothing. It needs `wavelengths`.
         channels: Whether the link table's column 'channels' or 'wavelengths' says what each link offers. Demands may
             then be rejected, and `wavelengths` is by default the highest channel that is named.
         down: The links that carry nothing, each named by its ends as in 'Ash > Birch', by its id, or by its number.
@@ -127,7 +127,7 @@ def read_network(
 ) -> Network:
     """Read a network from a file, 'topohub:GROUP/NAME', a networkx graph or a pandas frame of links.
 
-    It takes the options of `read_instance`, so that one set serves both. Those about demands get a warning.
+    It takes the options of `read_instance`, so that one set serves both. An option about demands gets a warning.
     """
     options = {name: value for name, value in locals().items() if name != "source"}
     return reading.read_network(source, ReadOptions(**options))

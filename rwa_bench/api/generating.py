@@ -115,26 +115,26 @@ def generate(
 
     Args:
         network: Whatever `read_network` takes, or 'random:NODES:LINKS' for a mesh on random points.
-        demands: How many, without the warm-up.
-        seed: Of the demands, and of a random network.
+        demands: The number of demands, without the warm-up.
+        seed: The seed of the demands, and of a random network.
         pattern: When demands come: 'uniform', 'working-hours', 'permanent', or 'poisson' for a trace of arrivals.
         load: The mean number of simultaneous demands. By default a fifth of a day's demands, up to 300. For 'poisson'
             it is the offered load in Erlangs, and must be given.
-        days: The horizon. Times are whole seconds within it.
-        name: By default the network's name and the number of demands.
+        days: The days over which the demands are spread. Times are whole seconds.
+        name: The instance's name. By default the network's name and the number of demands.
         max_hops: The most links that a route may have. A demand that has no such route gets other ends.
-        max_km: The same in kilometres.
-        wavelengths: On each fibre, so that the fewest demands are to be rejected.
-        period: The length of the `days`, as in '24h'. They then repeat, and have no quiet ends.
+        max_km: The most kilometres that a route may have.
+        wavelengths: The number on each fibre, so that the rejected demands are minimised.
+        period: The length of the `days`, as in '24h'. The days then repeat, and have no quiet ends.
         objective: What is minimised, as in `read_instance`.
-        warm_up: So many further demands come first, and count for nothing. It needs `wavelengths`.
+        warm_up: How many further demands come first, and count for nothing. It needs `wavelengths`.
         traffic: Weights for the pairs of nodes, which are else equally likely: a traffic matrix, a network file with
             traffic, or a mapping from (source, target).
         channels: True to take each link's channels from the link table, or a list of them as `Instance` takes it.
         down: The links that carry nothing, as in `read_instance`. The demands are drawn as if they worked.
 
     Returns:
-        An instance. If `demands`, `seed` or `load` is a list: one for each combination, with these in their names.
+        An instance. If `demands`, `seed` or `load` is a list, a list with an instance for each combination.
     """
     check_whole(days, "--days", most=100_000)
     check_whole(warm_up, "--warm-up", least=0)

@@ -41,22 +41,22 @@ def solve(
     Args:
         instance: An `Instance`, its file, or a bundled name.
         method: A name such as 'search' or 'gr+[layers=10]', or a heuristic of your own.
-        seed: Of the method's random choices.
-        time_limit: In seconds, or as '90s', '10m' or '2h'. Without any limit, 'search' and the exact methods get 60 s.
-        iterations: A limit on its work, under which it repeats exactly.
-        threads: For 'search' and the exact methods.
+        seed: The seed of the method's random choices.
+        time_limit: Seconds, or text such as '90s' or '2h'. Without any limit, 'search' and the exact methods get 60 s.
+        iterations: A limit on the method's work, under which a run repeats exactly.
+        threads: The number of threads for 'search' and the exact methods.
         start: A solution to improve: a result, a (wavelength, route) for each demand, or a file. Demands that it
             lacks are first placed around it by Gr.
-        wavelengths: So many are there to be used. The run stops lowering W at that, and then shortens the routes. If
-            the demands do not fit, the result has more.
-        reject: Use no more than `wavelengths`, and reject the least value of demands that this needs.
+        wavelengths: The number on each fibre. Without `reject`, the run stops lowering W at this number and then
+            shortens the routes. If the demands do not fit, the result uses more wavelengths.
+        reject: Whether to keep within `wavelengths` by rejecting demands. The rejected value is then minimised.
         objective: What is minimised, as in `read_instance`.
         warm_up: The demands that count for nothing, as in `read_instance`.
         down: The links that carry nothing, as in `read_instance`.
 
     Returns:
-        Its `status` is 'optimal' only if its `cost` meets a proven bound. A crash, a hang or an invalid solution
-        gives the status 'error', with a `reason`.
+        A `Result`. Its `status` is 'optimal' only if its `cost` meets a proven bound. A crash, a hang or an invalid
+        solution gives the status 'error', with a `reason`.
     """
     instance, enough = as_asked(as_instance(instance), objective, wavelengths, reject)
     instance, choice = with_links_down(with_warm_up(instance, warm_up), down), choose(method)
@@ -70,7 +70,7 @@ def solve(
 
 
 def _as_start(instance: Instance, start: Result | Lightpaths | File) -> tuple[Solution, Solution]:
-    """As it was given, and as a method can use it."""
+    """The start as it was given, and the start as a method can use it."""
     if isinstance(start, str | os.PathLike):
         return read_start(instance, Path(start))
     if not isinstance(start, Result):
@@ -101,14 +101,14 @@ def bound(
     Args:
         instance: An `Instance`, its file, or a bundled name.
         time_limit: In seconds, or as '90s', '10m' or '2h'.
-        threads: For the solver.
-        wavelengths: On each fibre. The bound is then on the rejected value, and not on W.
+        threads: The number of threads for the solver.
+        wavelengths: The number on each fibre. The bound is then on the rejected value, and not on W.
         objective: What is bounded, as in `read_instance`.
         warm_up: The demands that count for nothing, as in `read_instance`.
         down: The links that carry nothing, as in `read_instance`.
 
     Returns:
-        Its `value` is the bound. If it is `checkable`, `verify` can confirm it without a solver.
+        A `Bound` with its `value`. If it is `checkable`, `verify` can confirm it without a solver.
     """
     instance = with_warm_up(with_aim(as_instance(instance), objective, wavelengths), warm_up)
     return find_bound(with_links_down(instance, down), Request(time_limit=parse_limit(time_limit), threads=threads))

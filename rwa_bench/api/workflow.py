@@ -32,7 +32,7 @@ log = logging.getLogger("rwa_bench")
 class CampaignOutcome(NamedTuple):
     tables: Tables
     rows: list[Row]
-    """Of the runs that this command asked for."""
+    """The rows of the runs that this command asked for."""
     interrupted: bool
 
     @property

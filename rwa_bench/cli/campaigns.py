@@ -33,7 +33,7 @@ Width = Annotated[
     str | None,
     Option(
         metavar="page|column",
-        help="Of the plots and LaTeX tables: both columns of a journal's page, or one. "
+        help="The width of the plots and LaTeX tables: both columns of a journal's page, or one. "
         "By default as bench was last given it, or page.",
     ),
 ]
@@ -44,13 +44,16 @@ Details = Annotated[bool, Option("--details", help="Print every instance's rows,
 def bench(
     reading: ReadOptions,
     targets: Annotated[
-        list[str] | None, Argument(metavar="[INSTANCE, FOLDER or SUITE]...", help="By default, the suite demo.")
+        list[str] | None,
+        Argument(
+            metavar="[INSTANCE, FOLDER or SUITE]...", help="What to run the methods on. By default the suite demo."
+        ),
     ] = None,
     methods: Annotated[
         str | None,
         Option(
             metavar="A,B",
-            help="Such as 'gr+,Ours=mine:f[k=1|2],ffd+'. "
+            help="The methods to compare, such as 'gr+,Ours=mine:f[k=1|2],ffd+'. "
             "By default gr,rgr,gr+ and any programs; on the demo, also ilp and cpsat; on dynamic, online methods.",
         ),
     ] = None,
@@ -58,7 +61,7 @@ def bench(
     against: Against = None,
     wavelengths: Annotated[
         str | None,
-        Option(metavar="N,N", help="On each fibre, so that the rejected value is to be least. Each makes an instance."),
+        Option(metavar="N,N", help="The wavelengths on each fibre, to minimise rejections. Each N makes an instance."),
     ] = None,
     runs: Annotated[int, Option(metavar="N", help="Runs of each method, with the seeds 1 to N.")] = DEFAULT_RUNS,
     time_limit: TimeLimit = None,
@@ -70,9 +73,7 @@ def bench(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     kill_after: KillAfter = None,
-    redo: Annotated[
-        bool, Option("--redo", help="Replace the stored runs of those of your own methods that are named.")
-    ] = False,
+    redo: Annotated[bool, Option("--redo", help="Replace the stored runs of your own methods in --methods.")] = False,
     unchanged: Annotated[
         bool,
         Option("--unchanged", help="Do not repeat stored runs of your own methods to test that they are the same."),
@@ -113,7 +114,9 @@ def bench(
 
 
 def check(
-    folder: Annotated[Path | None, Argument(metavar="[DIR]", help="By default, the bundled campaign.")] = None,
+    folder: Annotated[
+        Path | None, Argument(metavar="[DIR]", help="A campaign's folder. By default the bundled campaign.")
+    ] = None,
     update: Annotated[bool, Option("--update", help="Accept the new results as the stored ones.")] = False,
     strict: Annotated[bool, Option("--strict", help="Fail on any rise in a mean cost, even by chance.")] = False,
     programs: Programs = None,
@@ -188,7 +191,9 @@ def report(
 
 def drop(
     folder: CampaignFolder,
-    methods: Annotated[list[str], Argument(metavar="METHOD...", help="As the campaign's tables name them.")],
+    methods: Annotated[
+        list[str], Argument(metavar="METHOD...", help="The methods to remove, as the tables name them.")
+    ],
 ) -> None:
     """Remove methods and their runs from a campaign. Their bounds, and any best known solution, are kept."""
     from rwa_bench.api.workflow import summarise

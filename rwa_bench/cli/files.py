@@ -37,14 +37,14 @@ def generate(
         str, Option("--network", metavar="NETWORK", help="A file, topohub:GROUP/NAME, or random:NODES[:LINKS].")
     ],
     demands: Annotated[
-        str, Option(metavar="N", help="How many, without the warm-up. Here and below, a list gives a set: 100,200.")
+        str, Option(metavar="N", help="The number of demands, without the warm-up. A list, as in 100,200, gives a set.")
     ],
     out: Annotated[
-        Path, Option(metavar="FILE or DIR", help="The instance JSON, which takes this file's name; or a set's folder.")
+        Path, Option(metavar="FILE or DIR", help="The instance's JSON file, or the folder for a set of instances.")
     ],
     seed: Annotated[str, Option("--seed", "--seeds", metavar="N", help="The seed; or a list, or a range: 1-5.")] = "1",
     pattern: Annotated[
-        str, Option(metavar="uniform|working-hours|permanent|poisson", help="When demands come.")
+        str, Option(metavar="uniform|working-hours|permanent|poisson", help="How the demands are spread over time.")
     ] = "uniform",
     load: Annotated[
         str | None,
@@ -52,11 +52,11 @@ def generate(
             "--load",
             "--loads",
             metavar="N",
-            help="Mean simultaneous demands. By default a fifth of a day's, up to 300. "
+            help="The mean number of demands at a time, or a list. By default a fifth of a day's demands, up to 300. "
             "For poisson, the offered Erlangs.",
         ),
     ] = None,
-    days: Annotated[int, Option(metavar="N", help="The horizon. Times are whole seconds.")] = 1,
+    days: Annotated[int, Option(metavar="N", help="The days over which the demands are spread.")] = 1,
     traffic: Annotated[
         str | None, Option(metavar="FILE", help="A traffic matrix, or a network with traffic, that weights the pairs.")
     ] = None,
@@ -150,7 +150,7 @@ def generate(
 @reads_input()
 def info(
     reading: ReadOptions,
-    source: Annotated[str, Argument(metavar="INSTANCE-or-NETWORK")],
+    source: Annotated[str, Argument(metavar="INSTANCE-or-NETWORK", help="What to read.")],
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Save what was read as instance JSON; or with .txt, as plain numbers.")
@@ -191,7 +191,7 @@ def info(
 def export(
     reading: ReadOptions,
     source: InstanceName,
-    out: Annotated[Path, Option(metavar="FILE", help=".lp or .mps; for CP-SAT, .pb or .pbtxt.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The model's file: .lp or .mps, or for CP-SAT .pb or .pbtxt.")],
 ) -> None:
     """Write the exact model, over all routes, for another solver."""
     from rwa_bench.instances.explanations import within_limit

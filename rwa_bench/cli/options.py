@@ -17,11 +17,17 @@ InstanceName = Annotated[
     str,
     Argument(metavar="INSTANCE", help="Instance JSON, a bundled name, a min-RWA .trf file, or demands with --network."),
 ]
-TimeLimit = Annotated[str | None, Option(metavar="T", help="Seconds, or 90s, 10m, 2h. Open-ended methods: 60s.")]
+TimeLimit = Annotated[
+    str | None,
+    Option(
+        metavar="T",
+        help="The time for a run: seconds, or as in 90s, 10m or 2h. By default search and the solvers get 60s.",
+    ),
+]
 Iterations = Annotated[int | None, Option(metavar="N", help="A limit on work, under which a run repeats exactly.")]
 Threads = Annotated[int, Option(metavar="N", help="Threads for one run of search, ilp, cpsat or auto.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the random choices.")]
-Jobs = Annotated[int, Option(metavar="N", help="Runs at a time.")]
+Jobs = Annotated[int, Option(metavar="N", help="The number of runs at a time.")]
 Programs = Annotated[
     list[str] | None,
     Option(
@@ -32,7 +38,10 @@ Programs = Annotated[
 ]
 Against = Annotated[
     str | None,
-    Option(metavar="METHOD", help="What the summary compares the others with. By default gr+, or the first."),
+    Option(
+        metavar="METHOD",
+        help="The method with which the summary compares the others. By default gr+, or else the first.",
+    ),
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 KillAfter = Annotated[
@@ -60,16 +69,16 @@ def _text(metavar: str, description: str) -> Any:
     return Annotated[str | None, Option(metavar=metavar, help=description)]
 
 
-_READING = {
+READING_OPTIONS = {
     "network": _text("NETWORK", "A network file, or topohub:GROUP/NAME."),
     "format": _text("NAME", "The instance's format, in place of recognising it; see 'rwa-bench list'."),
-    "network_format": _text("NAME", "Likewise for --network."),
+    "network_format": _text("NAME", "The format of --network, in place of recognising it."),
     "directed": Annotated[
         bool | None, Option("--directed/--undirected", help="Whether each direction has its own fibre.")
     ],
-    "intervals": _text("closed|half-open", "Whether demands that touch in time overlap."),
-    "columns": _text("ROLES", "Demand columns: start,source,target,duration or source=HEADING,..."),
-    "link_columns": _text("ROLES", "Likewise for a link table: id,source,target."),
+    "intervals": _text("closed|half-open", "Demands that touch in time overlap if closed, which is the default."),
+    "columns": _text("ROLES", "The demand table's columns, as in start,source,target,duration or source=HEADING."),
+    "link_columns": _text("ROLES", "The link table's columns, as in id,source,target or length=HEADING."),
     "capacity": _text("NUMBER", "The traffic that one lightpath carries: in the file's unit, or as in 100Gb/s."),
     "two_way": Annotated[
         bool | None, Option("--two-way", help="A pair's two directions share their lightpaths; the larger counts.")
@@ -84,11 +93,13 @@ _READING = {
     "date_order": _text("dmy|mdy|ymd", "How to read 01/02/2024."),
     "node_names": _text("id|label", "How demands name nodes, where an id is also a label."),
     "wavelengths": Annotated[
-        int | None, Option(metavar="N", help="On each fibre. The rejected value is then to be least, and not W.")
+        int | None, Option(metavar="N", help="The wavelengths on each fibre. The rejected value is then minimised.")
     ],
     "reject": Annotated[bool | None, Option("--reject", help="Reject demands to keep within --wavelengths.")],
-    "keep": Annotated[bool | None, Option("--keep", help="Pin the rows that have a wavelength and a path to them.")],
-    "period": _text("TIME", "The schedule repeats after so long: 24h, 7d, or a number in the unit of the times."),
+    "keep": Annotated[
+        bool | None, Option("--keep", help="Keep the wavelength and the path of each row that has them.")
+    ],
+    "period": _text("TIME", "The schedule repeats after this time: 24h, 7d, or a number in the unit of the times."),
     "warm_up": Annotated[
         int | None, Option(metavar="K", help="The first K demands are offered, but their rejection does not count.")
     ],
@@ -98,7 +109,9 @@ _READING = {
     ],
     "down": Annotated[
         list[str] | None,
-        Option(metavar="LINK", help="A link that carries nothing: 'A > B', its id or its number; or none. Repeatable."),
+        Option(
+            metavar="LINK", help="A link out of service: 'A > B', an id or a number. Repeatable. 'none' is no link."
+        ),
     ],
 }
 
@@ -111,7 +124,7 @@ def reads_input(*only: str) -> Callable[[Callable[..., None]], Callable[..., Non
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         signature, keyword = inspect.signature(command), inspect.Parameter.KEYWORD_ONLY
-        names = [name for name in only or _READING if name not in signature.parameters]
+        names = [name for name in only or READING_OPTIONS if name not in signature.parameters]
 
         @functools.wraps(command)
         def with_reading(**arguments: Any) -> None:
@@ -119,7 +132,7 @@ def reads_input(*only: str) -> Callable[[Callable[..., None]], Callable[..., Non
             command(reading=reading, **arguments)
 
         own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
-        added = [inspect.Parameter(name, keyword, default=None, annotation=_READING[name]) for name in names]
+        added = [inspect.Parameter(name, keyword, default=None, annotation=READING_OPTIONS[name]) for name in names]
         with_reading.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
         with_reading.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
         return with_reading

@@ -37,7 +37,7 @@ def solve(
     source: InstanceName,
     method: Annotated[
         str | None,
-        Option(metavar="M", help="See 'rwa-bench list'; or module:function. By default auto, or the program."),
+        Option(metavar="M", help="A name from 'rwa-bench list', or module:function. By default auto, or the program."),
     ] = None,
     programs: Programs = None,
     seed: Seed = 1,
@@ -46,7 +46,8 @@ def solve(
     threads: Threads = 1,
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="A solution to improve.")] = None,
     wavelengths: Annotated[
-        int | None, Option(metavar="N", help="The wavelengths that there are. Any to spare shorten the routes.")
+        int | None,
+        Option(metavar="N", help="The wavelengths on each fibre. Without --reject, spare ones shorten the routes."),
     ] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the solution as .json, .csv or .xlsx.")] = None,
     kill_after: Annotated[
@@ -153,7 +154,9 @@ def _save(instance: "Instance", result: "Result", out: Path) -> str | None:
 def bound(
     reading: ReadOptions,
     source: InstanceName,
-    time_limit: Annotated[str, Option(metavar="T", help="Seconds, or 90s, 10m, 2h.")] = f"{DEFAULT_BOUND_TIME:g}s",
+    time_limit: Annotated[
+        str, Option(metavar="T", help="Seconds, or as in 90s, 10m or 2h.")
+    ] = f"{DEFAULT_BOUND_TIME:g}s",
     flow_only: Annotated[bool, Option("--flow-only", help="Stop at the flow bound.")] = False,
     threads: Threads = 1,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the certificate as JSON.")] = None,

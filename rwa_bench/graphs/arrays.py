@@ -83,7 +83,7 @@ class Blocked(NamedTuple):
     latest: Array
     """The highest `last` of the layer's entries up to this one."""
     first_entry: Array
-    """Those of layer k reach from `first_entry[k]` up to `first_entry[k + 1]`."""
+    """The entries of layer k reach from `first_entry[k]` up to `first_entry[k + 1]`."""
     layers: int
     """Up to the highest with an entry. Only the layers above them are interchangeable."""
 
@@ -132,7 +132,7 @@ class Problem:
 
     @property
     def most_layers(self) -> int:
-        """Those that there are, or else as many as could ever be needed."""
+        """N, or fewer if that many layers could never be needed. Without N, as many as could ever be needed."""
         enough = self.blocked.layers + self.size - len(self.pins)
         return min(self.available or enough, enough)
 
@@ -164,7 +164,10 @@ class Problem:
         return exact_cost(int(units) * self.value_unit)
 
     def only(self, is_kept: Array) -> "Problem":
-        """These demands alone, which include the pinned ones. Its `instance` still has all."""
+        """A problem of the kept demands alone, which must include the pinned demands.
+
+        Its `instance` still has all demands.
+        """
         columns = {name: column[is_kept] for name, column in self.demands._asdict().items() if np.ndim(column)}
         position = np.cumsum(is_kept) - 1
         return replace(

@@ -1,7 +1,8 @@
-"""Each demand's shortest weighted route among those within the reach limit.
+"""Each demand's shortest weighted route among the routes within the reach limit.
 
-Dijkstra's route is taken if it keeps the limit. Else routes are extended in order of weight, and a node keeps each one
-that has fewer km or hops than all before it. If those are too many, the distance is a lower bound, never more.
+Dijkstra's route is taken if it keeps to the limit. Otherwise partial routes, called *labels*, are extended in order of
+weight. A node keeps each label that has fewer km or fewer hops than all its lighter labels. If there are too many
+labels, the search stops, and the distance that it returns is a lower bound on the true distance.
 """
 
 from typing import NamedTuple
@@ -33,16 +34,16 @@ _MOST_WEIGHT = (1 << (62 - _TIE_BITS)) - 1
 
 
 class Router(NamedTuple):
-    """Working arrays."""
+    """The arrays that one search works in. They are reused from one search to the next."""
 
     reach: Reach
     tree: Tree
     labels: RouteLabels
     weight: Array
     last_kept: Array
-    """Per node, its latest label."""
+    """For each node, the label that it kept last."""
     kept_before: Array
-    """Per label, the one that its node kept before it."""
+    """For each label, the label that its node kept before it."""
     route: Array
 
 
@@ -55,7 +56,10 @@ def new_router(problem: Problem) -> Router:
 
 
 def distances(problem: Problem, chosen: Array, lengths: Array, budget: Budget) -> Array:
-    """Each chosen demand's distance, or the length of its route if it is pinned. Left at 0 if the budget expires."""
+    """Each chosen demand's shortest distance; for a pinned demand, the length of its own route.
+
+    Distances that the budget leaves no time for stay 0.
+    """
     demands, router = problem.demands, new_router(problem)
     order = np.argsort(demands.source[chosen].astype(np.int64) * problem.nodes + demands.target[chosen])
     by_ends, found = chosen[order].astype(INDEX), np.zeros(len(chosen), np.int64)
@@ -70,7 +74,9 @@ def distances(problem: Problem, chosen: Array, lengths: Array, budget: Budget) -
 
 
 def link_lengths(problem: Problem) -> Array:
-    """What short routes are measured in: km if the links have lengths, else hops. They are whole and positive."""
+    """Whole, positive lengths for shortening routes: scaled km if the network states lengths, and otherwise 1 for each
+    link.
+    """
     km = np.array(problem.instance.network.lengths or (), float)
     if not km.any():
         return np.ones(problem.graph.links, np.int64)
@@ -79,7 +85,7 @@ def link_lengths(problem: Problem) -> Array:
 
 
 def fewest_hops(problem: Problem, budget: Budget) -> Array:
-    """The links on each demand's shortest route."""
+    """The number of links on each demand's shortest route."""
     return distances(problem, np.arange(problem.size), np.ones(problem.graph.links, np.int64), budget)
 
 
@@ -111,7 +117,10 @@ def _find_one(graph: Graph, source: int, target: int, lengths: Array, router: Ro
 
 @inlined
 def find_shortest(graph: Graph, source: int, target: int, lengths: Array, router: Router, route: Array) -> int:
-    """Write a route, and return its hops. For bounds only: where the labels run out, it may exceed the limit."""
+    """Write the shortest route into `route`, and return its hops.
+
+    Use it only for bounds: if the labels run out, the route may exceed the limit.
+    """
     return measure_shortest(graph, source, target, lengths, router, route)[1]
 
 
@@ -119,7 +128,7 @@ def find_shortest(graph: Graph, source: int, target: int, lengths: Array, router
 def measure_shortest(
     graph: Graph, source: int, target: int, lengths: Array, router: Router, route: Array
 ) -> tuple[int, int]:
-    """The same, with the distance before the hops."""
+    """Like `find_shortest`, but it returns the distance and the hops."""
     grow_tree(graph, lengths, source, target, router.tree)
     if not router.reach.is_limited:
         return router.tree.distance[target], trace_route(graph, router.tree.via, source, target, route)
@@ -130,7 +139,10 @@ def measure_shortest(
 def _route_within(
     graph: Graph, lengths: Array, source: int, target: int, router: Router, route: Array
 ) -> tuple[int, int]:
-    """The distance and the route's hops, given the tree from the source."""
+    """Returns the distance within the limit, and the hops of the route that it writes.
+
+    `router.tree` must have been grown from the source.
+    """
     reach, labels, heap = router.reach, router.labels, router.labels.heap
     hops, unlimited = trace_route(graph, router.tree.via, source, target, route), router.tree.distance[target]
     if is_within(reach, route[:hops]):
@@ -158,11 +170,12 @@ def _route_within(
 
 @inlined
 def _is_dominated(router: Router, node: int, label: int) -> bool:
-    """Every kept label has no more weight, so the others' km and hops decide.
+    """Whether the node has kept a label that is as good. No kept label is heavier, so km and hops decide.
 
-    Without a limit on hops they are ignored here, though `can_arrive` tests them against the number of nodes. That
-    loses nothing. Write a best route as a kept label and a rest, with the rest as short as can be. The two share no
-    node, or an earlier part of the label would do with a shorter rest. So it has fewer hops than nodes, and passes.
+    Without a limit on hops, hops are ignored here, although `can_arrive` still compares them with the number of nodes.
+    No route is lost by that. Write a best route as a kept label followed by the shortest possible remainder. The two
+    parts share no node, or an earlier part of the label would allow a shorter remainder. So the route has fewer hops
+    than there are nodes, and passes that comparison.
     """
     labels, other, counts_hops = router.labels, router.last_kept[node], router.reach.most_hops < len(router.route)
     while other != NO_LABEL:

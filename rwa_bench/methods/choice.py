@@ -31,11 +31,11 @@ class Choice:
     """A method with its parameters."""
 
     label: str
-    """As it appears in results."""
+    """The method's name in results."""
     text: str
-    """As it would be written without a label."""
+    """The method with its parameters, as it would be written without a label."""
     name: str
-    """Without its parameters, or a `+` that post-optimizes it."""
+    """The bare name, without parameters and without a `+` that post-optimizes it."""
     method: Method
     parameters: Mapping[str, Any]
     post_optimized: bool = False

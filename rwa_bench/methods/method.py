@@ -31,7 +31,7 @@ class WarmUp(NamedTuple):
     kernels: tuple[KernelGroup, ...] = ()
     """The large groups that most runs reach. Compiled apart from that run, they let two cores share the work."""
     rarely: tuple[KernelGroup, ...] = ()
-    """Those that few runs reach. Only a campaign compiles them in advance."""
+    """The groups that few runs reach. Only a campaign compiles them in advance."""
 
 
 _WHOLE_RUN = WarmUp()
@@ -43,7 +43,7 @@ class Program(NamedTuple):
     name: str
     command: str
     folder: str = "."
-    """Where it is run."""
+    """The folder in which the program is run."""
 
 
 class UserCode(NamedTuple):
@@ -56,7 +56,7 @@ class UserCode(NamedTuple):
     program: Program | None = None
     pickled: bytes | None = None
     code_hash: str | None = None
-    """These two are for a function that another process cannot import."""
+    """`pickled` and `code_hash` are set for a function that another process cannot import."""
 
 
 @dataclass(frozen=True)
@@ -92,10 +92,13 @@ class Method:
     user_code: UserCode | None = None
     """None for a built-in method."""
     objectives: Collection[str] = (LeastWavelengths.name,)
-    """Those that it minimises. Under one that depends on the routes alone it minimises W instead, if it can, and its
-    solution is then scored. Under any other it is skipped."""
+    """The objectives that the method minimises.
+
+    Under a load objective it minimises W instead, if it can, and its solution is scored on the load. Under any other
+    objective it is skipped.
+    """
     constraints: Collection[Constraint] = ()
-    """Those that it keeps to. It is skipped on an instance that has any other."""
+    """The constraints that the method keeps to. It is skipped on an instance that has any other constraint."""
 
     @property
     def counts_work(self) -> bool:

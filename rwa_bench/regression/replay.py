@@ -45,7 +45,7 @@ class Replay:
     by_clock: set[Key]
     """The runs that the clock ended, then or now."""
     incomparable: set[Key]
-    """Those of them for which no machine's speed is stored. They were checked for validity only."""
+    """The runs of `by_clock` for which no machine's speed is stored. They were checked for validity only."""
     findings: list[Finding]
 
     @property

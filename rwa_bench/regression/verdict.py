@@ -62,6 +62,9 @@ def closing_line(replayed: Replay) -> str:
 
 
 def _runs_never_stored(replayed: Replay) -> int:
-    """A folder of version 1.0 does not say whether these were asked for."""
+    """The runs that a full campaign would have, and this folder lacks.
+
+    A folder of version 1.0 does not say whether they were asked for.
+    """
     manifest = replayed.folder.manifest
     return len(manifest.instances) * len(manifest.methods) * manifest.runs - len(replayed.folder.runs)

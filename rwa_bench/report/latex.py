@@ -21,7 +21,7 @@ _TABLES = {
     "instances": instance_table,
 }
 _POINTS = {"page": 510, "column": 250}
-"""As on an IEEE page, less a little."""
+"""The widths on an IEEE page, less a small margin."""
 _POINTS_OF_A_NAME = {"page": 100, "column": 72}
 _POINTS_OF_A_HEADING, _POINTS_OF_A_TITLE = 48, 280
 """Longer names are wrapped."""
@@ -43,7 +43,7 @@ class _Column(NamedTuple):
     heading: Heading
     top: _Set
     cells: list[_Set]
-    """Of all sections."""
+    """The column's cells in all sections."""
 
     @property
     def points(self) -> float:

@@ -32,7 +32,7 @@ Panel = TypeVar("Panel")
 
 class Plot(NamedTuple):
     name: str
-    """Of its files."""
+    """The name of the plot's files."""
     heading: str
     caption: str
     figure: Figure
@@ -67,7 +67,7 @@ def _single(name: str, heading: str, caption: str, draw: Callable[[Palette], Fig
 
 
 def plots_of(folder: Folder, tables: Tables) -> Iterator[Plot]:
-    """Those for which the campaign has anything to show."""
+    """The plots for which the campaign has anything to show."""
     palette, most_panels = Palette(tables.methods, tables.with_kind), _MOST_PANELS // 2 if is_narrow() else _MOST_PANELS
     yield from _blocking_plots(tables, palette, most_panels)
     yield from _gap_plots(tables, palette)

@@ -30,14 +30,14 @@ class Quality(NamedTuple):
     """The gap to the bounds; or to the best known, where an instance has no bound."""
 
     by_method: dict[str, dict[str, float]]
-    """By method and instance, in per cent."""
+    """The mean gaps in per cent, by method and instance."""
     by_seed: dict[str, dict[int, dict[str, float]]]
-    """The same for each run."""
+    """The gaps by method, seed and instance."""
     flawed: set[Cell]
     axis: str
 
     def margin(self, method: str, instances: Collection[str]) -> float:
-        """Of the 95% interval of its mean over these, from the seeds that solved them all."""
+        """Half the 95% interval of a method's mean gap over the instances, from the seeds that solved all of them."""
         whole = [own for own in self.by_seed[method].values() if own.keys() >= set(instances)]
         return margin([fmean(own[name] for name in instances) for own in whole]) or 0.0
 

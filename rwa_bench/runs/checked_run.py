@@ -144,7 +144,7 @@ def wavelengths_are_to_spare(objective: str | None, reject: bool) -> bool:
 
 
 def _fitted(instance: Instance, outcome: Outcome) -> Outcome:
-    """For one whose solution has no clash."""
+    """The outcome with its solution in the form in which it is scored. The solution must have no clash."""
     if not outcome.lightpaths:
         return outcome
     fitted = instance.fitted(outcome.lightpaths)
@@ -195,7 +195,7 @@ def _improvements(result: Result, final: Cost) -> Trace:
 
 
 def find_bound(instance: Instance, request: Request, stop: threading.Event | None = None) -> Bound:
-    """With 0 iterations, the flow bound alone."""
+    """The strongest bound within the request's limits. With 0 iterations, that is the flow bound alone."""
     result = run_checked(instance, choose(STRONGEST_BOUND), replace(request, wants_short_routes=False), stop)
     if result.bound is None:
         raise CheckError(f"{instance.name}: no bound: {result.reason}")

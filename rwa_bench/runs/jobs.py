@@ -92,7 +92,7 @@ class Done(NamedTuple):
     files: FileHashes
     """The user's files that the method has loaded."""
     time_scale: float = 1.0
-    """Its time limit, over the one that the job asked for."""
+    """The run's time limit, divided by the limit that the job asked for."""
 
 
 class _Past(NamedTuple):

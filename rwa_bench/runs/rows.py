@@ -52,7 +52,7 @@ class Row(NamedTuple):
     rejected: Cost | None = None
     layers_cut: int | None = None
     fewest_hops: int | None = None
-    """Of the served demands, where those are not all."""
+    """The hops of the served demands' shortest routes. It is stored only if some demands are rejected."""
     cost: Cost | None = None
     misreported: Cost | None = None
     workload_seconds: float | None = None

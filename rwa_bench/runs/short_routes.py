@@ -12,7 +12,7 @@ from rwa_bench.runtime import clock
 SHARE = 0.02
 """Of the time limit, kept for this step. It gets more only if W is settled early."""
 _LEAST_SECONDS_PER_DEMAND = 1e-5
-"""With less, setting it up would overrun the limit."""
+"""With less time than this, setting up the shortening would overrun the limit."""
 
 
 def shortens_routes(instance: Instance, choice: Choice, request: Request) -> bool:

@@ -143,7 +143,10 @@ def load_lightly(
 
 
 def ignore_literals(dispatcher: Any) -> None:
-    """numba would compile it again for each constant that it is called with. Once it is inlined, LLVM sees those."""
+    """Stop numba from compiling the function again for each constant argument.
+
+    After inlining, LLVM sees the constants anyway.
+    """
     template_for = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, keywords: template_for(
         tuple(map(numba.types.unliteral, arguments)), keywords

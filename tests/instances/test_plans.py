@@ -221,6 +221,10 @@ def test_a_night_in_which_the_clocks_change_is_an_hour_shorter(sheet):
         ("Tage,start,end\n@Mon-Fri,08:00,18:00", {}, "'Tage' seems to hold times"),
         ("days,start,end\n@Mon,8:00,9:00\n@Mon-Fry,8:00,9:00", {}, "line 3: start 'Mon-Fry 8:00'"),
         ("value\n@$5\n@5 €", {"wavelengths": 1}, "line 3: .* use one currency"),
+        ("value\n@1.200 kr\n@900 kr", {"wavelengths": 1}, "--decimal"),
+        ("start,end\n@Mon 00:00,Mon 00:00", {"period": "7d"}, "a whole day or week"),
+        ("days,start,end\n@M-F,8:00,9:00", {}, "start 'M-F 8:00'"),
+        ("start,end\n@09:00,08:00 + 2h", {}, "is stale"),
         ("value\n@5k", {"wavelengths": 1}, "line 2: the value '5k'"),
         ("channel,path\n@193.1,Ash > Birch", {"keep": True}, "terahertz"),
         ("channel,path\n@C21,Ash > Birch", {"keep": True}, "ITU numbers"),
@@ -324,3 +328,37 @@ def test_a_plan_survives_retyped_headings_and_a_slip_in_a_node(planned, sheet):
     assert sheet(f"{header.replace('_', ' ').title()}\n{rows}", keep=True).period == 86_400
     with pytest.raises(rwa.InputError, match="line 2: unknown node 'Asch'"):
         sheet("source,target,wavelength,path\nAsch,Birch,1,Ash-Birch", keep=True)
+
+
+@pytest.mark.parametrize(("cells", "period"), [("daily,08:00,18:00", "24h"), ("Mon-Fri,,", None)])
+def test_the_days_of_one_row_never_clash_with_each_other(sheet, cells, period):
+    assert [d.id for d in sheet(f"id,source,target,days,start,end\na,Ash,Birch,{cells}", period=period).demands] == [
+        "a"
+    ]
+
+
+def test_a_plan_keeps_its_options_under_other_headings_and_takes_them_again(planned, sheet, write, caplog):
+    plan = planned(write("hours.csv", "source,target,start (h),end (h)\nAsh,Birch,22,26"), period="24h")
+    renamed = plan.read_text().replace("demand,", "id,").replace("wavelength", "channel")
+    assert sheet(renamed, keep=True).period == read(plan, keep=True, period="24h").period == 24
+    rwa.solve(read(write("once.csv", "source,target,start,end\nAsh,Birch,22,26")), start=plan)
+    assert "it was made with period = 24, and this run is not" in caplog.text
+
+
+def test_fibres_that_differ_only_in_their_channels_are_followed(planned, write):
+    first, second = (write(f"{n}.csv", f"source,target,channels\nAsh,Birch,{n}\nAsh,Birch,{5 - n}") for n in (1, 4))
+    back = read(planned("one-demand.csv", network=first, channels=True, down=0), second, keep=True)
+    assert (back.links_down, back.pinned["one"].links) == ({1}, (0,))
+
+
+def test_a_link_that_the_table_gives_channels_again_works_again(planned, write):
+    dark, lit = (write(f"{n}.csv", f"source,target,channels\nAsh,Birch,{n}\nBirch,Cedar,4") for n in (0, 4))
+    assert optimum(read(planned("one-demand.csv", network=dark, channels=True), lit, keep=True)) == 0
+
+
+def test_link_numbers_never_decide_in_silence(planned, write, caplog):
+    read(plan := planned("one-demand.csv"), write("twins.csv", "source,target\nAsh,Birch\nAsh,Birch"), keep=True)
+    assert "only the numbers in 'links' tell apart" in caplog.text
+    plan.write_text(plan.read_text().replace("Ash > Birch", ""))
+    with pytest.raises(rwa.InputError, match="needs a wavelength and a path"):
+        read(plan, keep=True)

@@ -103,7 +103,7 @@ def toy(instance, run):
 def test_methods_that_count_iterations_differently_are_not_compared_in_silence(tmp_path):
     tables = bench(tmp_path, "polska-50", {"toy": toy, "search": "search", "gr": "gr"}, iterations=30, runs=1)
     (caveat,) = (each for each in tables.caveats if each.kind == "iteration units")
-    assert ":toy, 30 search steps" in caveat.text
+    assert "toy, 30 search steps" in caveat.text
     assert {method for _, method in caveat.cells} == {"toy", "search"}
     assert "An iteration is not the same work" in (tmp_path / "tables" / "summary.tex").read_text()
 

@@ -34,7 +34,7 @@ def weekdays_in(cell: str) -> list[str] | None:
     """Their short names. None unless the cell names weekdays and nothing else."""
     text, numbers = " ".join(cell[:200].casefold().split()), list[int]()
     text = re.sub(f"{_UNTIL}|\\s*-\\s*", "-", _NAMED_SETS.get(text, text))
-    for item in re.split(r"\s*(?:[,;/&+]|\band\b)\s*|\s", text):
+    for item in re.split(r"(?:[,;/&+\s]|\band\b)+", text):
         ends = [number for word in item.split("-") if (number := weekday_number(word)) is not None]
         if not ends or len(ends) != item.count("-") + 1 or len(ends) > 2:
             return None
@@ -43,7 +43,7 @@ def weekdays_in(cell: str) -> list[str] | None:
 
 
 def date_range(cell: str) -> list[str] | None:
-    """Its first and its last date."""
+    """The first and the last date of a cell such as '2026-03-02 to 2026-03-06'."""
     parts = re.split(_UNTIL, cell[:200])
     is_range = len(parts) == 2 and all((dated := split_date(part)) and not dated[1] for part in parts)
     return parts if is_range else None

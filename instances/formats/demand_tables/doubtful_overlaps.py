@@ -5,6 +5,7 @@ from functools import partial
 from itertools import accumulate
 
 from rwa_bench.instances.formats.demand_tables.dates import split_date
+from rwa_bench.instances.formats.demand_tables.days import split_weekday
 from rwa_bench.instances.problem import Demand, Time
 from rwa_bench.runtime.errors import quoted
 from rwa_bench.runtime.time_units import DAY
@@ -34,7 +35,11 @@ def bare_end_date_warning(demands: list[Demand], closed: bool) -> str | None:
     spans = _spans(demands)
     starts = [start for start, _, _ in spans]
     for _, end, demand in spans:
-        if ":" in demand.shown_end or not (dated := split_date(demand.shown_end)) or dated[1]:
+        if (
+            ":" in demand.shown_end
+            or not (dated := split_date(demand.shown_end) or split_weekday(demand.shown_end))
+            or dated[1]
+        ):
             continue
         first = (bisect_right if closed else bisect_left)(starts, end)
         for start, _, other in spans[first : first + 2]:

@@ -3,7 +3,7 @@
 import re
 
 from rwa_bench.instances.formats.demand_tables.dates import split_date
-from rwa_bench.instances.formats.demand_tables.days import date_range, weekdays_in
+from rwa_bench.instances.formats.demand_tables.days import date_range
 from rwa_bench.instances.formats.demand_tables.ignored_times import refuse_ignored_times
 from rwa_bench.instances.formats.demand_tables.money import split_currency
 from rwa_bench.instances.formats.demand_tables.times import has_day
@@ -95,16 +95,17 @@ def shared_decimal_mark(table: Table, layout: Layout) -> str | None:
 
 
 def _add_column_of_days(layout: Layout, sample: Row) -> None:
-    """A heading such as 'days' may as well be a duration, so its first cell must name days."""
+    """A heading such as 'days' may as well be a duration, so it names days only if its first cell is no duration."""
     start = sample.cell(layout.roles.get("start"))
     if {"date", "start_date"} & layout.roles.keys() or has_day(start) or is_number(start):
         return
     for column, heading in enumerate(layout.headings):
-        cell, is_free = sample.cell(column), column not in layout.roles.values() and not heading.endswith(FROM_INPUT)
+        cell = next((row.cell(column) for row in layout.rows if row.cell(column)), "0")[:100]
+        is_free = column not in layout.roles.values() and not heading.endswith(FROM_INPUT)
         if (
             is_free
             and _DAYS_HEADING.fullmatch(plain(heading))
-            and (weekdays_in(cell) or split_date(cell) or date_range(cell))
+            and (split_date(cell) or date_range(cell) or not cell[0].isdigit())
         ):
             layout.roles.setdefault("date", column)
 

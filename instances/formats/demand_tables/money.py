@@ -33,9 +33,10 @@ class ValueReader:
         numbers = [number for number, _ in amounts if looks_like_number(number)]
         self._currency = next((currency for _, currency in amounts if currency), "")
         if self._currency and not (decimal or elsewhere or evident_mark(numbers)):
-            # Money has no three decimals, so a mark before three digits separates thousands.
+            # Money seldom has three decimals, so a mark before three digits separates thousands.
             marks = {mark for number, sign in amounts if sign for mark in re.findall("[.,]", number)}
             elsewhere = "." if marks == {","} else "," if marks == {"."} and self._currency in ("€", "EUR") else None
+            delimiter = ";" if marks else delimiter  # in other currencies, 1.200 stays open
         self._numbers = NumberReader(numbers, delimiter, decimal, elsewhere=elsewhere)
 
     def read(self, cell: str) -> Cost:

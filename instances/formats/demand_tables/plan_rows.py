@@ -79,7 +79,7 @@ class PlanRows:
         for position, (demand, record, row) in enumerate(zip(listed.demands, records, rows, strict=True)):
             try:
                 route, channel = routes.route(demand, record), record.get("wavelength")
-                if channel and not route:
+                if channel and (not route or (record.get("path") == "" and self.is_written(row))):
                     raise ValueError(
                         "a lightpath in service needs a wavelength and a path; empty both to have it placed anew"
                     )
@@ -94,7 +94,7 @@ class PlanRows:
                 listed.faults.append((position, f"{listed.places[position]}: demand {quoted(demand.id)}: {error}"))
         channels = {each.wavelength for each in planning.pinned.values() if each.wavelength <= max(typed, default=0)}
         doubt = doubt_about_channels(channels, self._layout.heading(self._layout.roles.get("wavelength")))
-        listed.warnings += filter(None, [routes.warning, doubt])
+        listed.warnings += filter(None, [*routes.warnings, doubt])
         planning.displaced = {}
 
     def warm_up_first(self, demands: list[Demand], rows: list[Row]) -> list[int]:

@@ -98,7 +98,7 @@ def _read(source: Source, network: Network) -> DemandList:
 
 
 def _gap_warnings(table: Table, layout: Layout, listed: DemandList, has_ignored: bool) -> list[str]:
-    """Of what was assumed for empty cells."""
+    """Warnings of what was assumed for empty cells."""
 
     def without(role: str) -> int:
         return sum(not row.cell(layout.roles[role]) for row in layout.rows) if role in layout.roles else 0
@@ -135,7 +135,7 @@ def _protection_warning(layout: Layout) -> str | None:
 
 
 def _other_columns(layout: Layout) -> dict[int, str]:
-    """Those that go back into the plan, each under a heading of its own."""
+    """The columns that go back into the plan, each under a heading of its own."""
     headings: dict[int, str] = {}
     amounts = [column for role, column in layout.roles.items() if role in ("traffic", "value")]
     for column in sorted([*layout.without_role(), *amounts])[:_MOST_OTHER_COLUMNS]:

@@ -18,7 +18,7 @@ from rwa_bench.instances.formats.demand_tables.time_units import time_units
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.formats.tables.delimited import Row, Table, is_number
 from rwa_bench.instances.formats.tables.header import Layout
-from rwa_bench.instances.periods import following, parse_period
+from rwa_bench.instances.periods import following, parse_period, within_period
 from rwa_bench.runtime.errors import quoted
 from rwa_bench.runtime.time_units import DAY, unit_seconds
 
@@ -64,11 +64,13 @@ class SpanReader:
         return self.units.seconds["start"] or self.units.seconds["end"]
 
     def warnings(self, demands: list[Demand], closed: bool) -> list[str | None]:
-        """Of times that were read as written, but may have been meant otherwise."""
+        """Warnings of times that were read as written, but may have been meant otherwise."""
         kind, offsets, found = self._times.kind, list(self._times.by_offset.values()), list[str | None]()
         if self._period is None and kind in (*_CLOCKS, *_WEEKDAYS):
             found.append(overnight_warning(demands, closed, _WEEK if kind in _WEEKDAYS else DAY))
-        if kind == times.DATE:
+        if kind in _WEEKDAYS and self._period is not None and parse_period(self._period)[0] % _WEEK:
+            found.append("it names weekdays, but the period is no whole week, so different days meet; a week is 7d")
+        if kind in (times.DATE, times.WEEKDAY):
             found.append(bare_end_date_warning(demands, closed))
         if self._period is not None and len(offsets) > 1:
             found.append(
@@ -86,7 +88,12 @@ class SpanReader:
             return {"": self._span(row, days[0], is_from_plan)}
         if self._cell(row, "end_date") or any(times.has_day(self._cell(row, role)) for role in ("start", "end")):
             raise ValueError(f"beside the days {quoted(day)}, the start and the end must be clock times alone")
-        return {each: self._span(row, each, is_from_plan) for each in days}
+        period = None if self._period is None else parse_period(self._period)[0]
+        by_start: dict[Time | None, tuple[str, Span]] = {}  # under a period of a day, all days are the same day
+        for each in days:
+            span = self._span(row, each, is_from_plan)
+            by_start.setdefault(span.start and within_period(span.start, period), (each, span))
+        return dict(by_start.values()) if len(by_start) > 1 else {"": self._span(row, days[0], is_from_plan)}
 
     def _span(self, row: Row, day: str, is_from_plan: bool) -> Span:
         start_cell, end_cell = self._time_cell(row, "start", day), self._cell(row, "end")
@@ -97,6 +104,8 @@ class SpanReader:
                 "its start and duration may have been in different units, which this plan has not kept; "
                 "copy the plan's columns 'wavelength' and 'path' into the demand table, and give that"
             )
+        if plus and begun != start_text and self._times.kind != times.NUMBER and not re.fullmatch(r"[\d:]+", lasting):
+            raise ValueError(f"its end {quoted(end_cell)} is stale, since the start is {quoted(start_cell)}; retype it")
         if plus and begun == start_text:
             end, end_text, duration = None, None, lasting
         else:
@@ -120,14 +129,14 @@ class SpanReader:
         return Span(start, end, start_text, end_text)
 
     def _early_end(self, row: Row, span: Span, is_from_plan: bool) -> tuple[Time | None, str | None]:
-        """For an end that is not after its start."""
+        """The end and its text, for an end that is written at or before its start. Raises ValueError."""
         start, end, start_cell, end_text = span
         assert start is not None and end is not None and start_cell and end_text
         kind, clock = self._times.kind, self._cell(row, "end")
         has_own_day = times.has_day(clock) or self._cell(row, "end_date")
-        if kind == times.AMOUNT or (has_own_day and end == start):
+        if kind == times.AMOUNT or (has_own_day and end == start and kind in _DATES):
             return end, end_text
-        if has_own_day:
+        if has_own_day and end < start:
             is_same_day = start // DAY == end // DAY
             if kind in _WEEKDAYS and not is_same_day:
                 return add(end, _WEEK), end_text
@@ -137,8 +146,8 @@ class SpanReader:
         if end == start:
             if self._period is not None and not (self._duration_cell(row) or is_from_plan):
                 raise ValueError(
-                    f"it starts and ends at {clock}, which could be an instant or a whole day; write the end of a "
-                    "whole day as in 24:00 or 32:00, or give an instant a duration of 0"
+                    f"it starts and ends at {clock}, which could be an instant or a whole day or week; write a later "
+                    "end, as in 24:00, 32:00 or Sun 24:00, or give an instant a duration of 0"
                 )
             self._instants += not (self._duration_cell(row) or is_from_plan)
             return end, end_text
@@ -163,7 +172,7 @@ class SpanReader:
         return cell
 
     def _time_cell(self, row: Row, role: str, day: str) -> str:
-        """With the day, where that has a column of its own."""
+        """The cell of a start or an end, with its day in front if the day has a column of its own."""
         cell = self._cell(row, role)
         if not self._has_days:
             return cell

@@ -60,7 +60,7 @@ class TimeReader:
 
     @property
     def kind(self) -> str | None:
-        """Of the times so far."""
+        """The kind of the times that have been read so far."""
         return self._kind[0] if self._kind else None
 
     @property

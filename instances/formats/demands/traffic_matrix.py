@@ -40,7 +40,7 @@ def _is_matrix(source: Source) -> bool:
 
 
 def read_entries(source: Source, network: Network) -> tuple[list[Traffic], str | None, list[str]]:
-    """With their unit, and warnings."""
+    """The matrix's entries, their unit, and warnings."""
     table, options, warnings = source.table("demands"), source.options, []
     if not (matrix := find_matrix(table)):
         raise InputError(f"{table.origin}: not a square matrix of numbers, with or without the nodes' names")
@@ -92,7 +92,7 @@ def _title_warnings(matrix: Matrix, unit: str | None) -> list[str]:
 
 
 def _unit(matrix: Matrix) -> str | None:
-    """From a title or the corner, as in 'Traffic (Gb/s)'."""
+    """The unit that a title or the corner cell states, as in 'Traffic (Gb/s)'."""
     texts = [row.cells[0] for row in matrix.titles] + [" ".join(row.cells)[:200] for row in matrix.titles[:-1]]
     words = (word for text in texts for word in (unit_in(text, folded=False), *re.findall(r"[\w/]{3,}", text[:200])))
     return next(filter(None, map(rate_unit, words)), None)

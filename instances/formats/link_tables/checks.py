@@ -1,4 +1,4 @@
-"""Signs that a table is not one link a row. No list of nodes stands behind it, so these are refused."""
+"""Refuse a table that does not seem to have one link in each row. No list of nodes could expose the mistake later."""
 
 from itertools import takewhile
 from statistics import median_low

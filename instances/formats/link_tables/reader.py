@@ -48,7 +48,11 @@ def _read(source: Source, may_have_header: bool = True) -> Draft:
     roles = by_position or layout.roles or guess_ends(table, draft, layout.headings, layout.rows)
     layout, is_limited = layout._replace(roles=roles), source.options.max_km is not None
     layout = layout if "fibres" in (*named, *by_position) else _with_fibres_if_counted(layout)
-    layout = layout if "channels" in (*named, *by_position) else _with_channel_column(draft, layout)
+    layout = (
+        layout
+        if "channels" in (*named, *by_position)
+        else _with_channel_column(draft, layout, bool(source.options.channels))
+    )
     layout = layout if {"id"} & {*named, *layout.roles} else _with_id_column(layout)
     layout = layout if "length" in (*named, *by_position) else with_length_column(table, draft, layout, is_limited)
     unchecked = ("id", "length") if source.options.channels else ("id", "length", "channels")
@@ -89,8 +93,13 @@ def _with_fibres_if_counted(layout: Layout) -> Layout:
     return layout._replace(roles=roles)
 
 
-def _with_channel_column(draft: Draft, layout: Layout) -> Layout:
-    columns = [column for column in layout.without_role() if states_channels(layout.heading(column))]
+def _with_channel_column(draft: Draft, layout: Layout, may_be_empty: bool) -> Layout:
+    free = (
+        [k for k in range(len(layout.headings)) if k not in layout.roles.values()]
+        if may_be_empty
+        else layout.without_role()
+    )
+    columns = [column for column in free if states_channels(layout.heading(column))]
     draft.channel_headings |= dict.fromkeys(map(layout.heading, columns))
     return layout._replace(roles={**layout.roles, "channels": columns[0]}) if columns else layout
 

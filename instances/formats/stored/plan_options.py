@@ -61,9 +61,13 @@ _NEED_REJECTION = ("wavelengths", "warm_up", "channels")
 def options_cell(instance: Instance, names: LinkNames, spelling: ReadOptions, is_in_seconds: bool) -> str:
     """Empty if the instance has no such option. `spelling` says how the plan's times and values are to be read."""
     network, period = instance.network, instance.period
-    down = [link for link, ranges in enumerate(instance.channels or ()) if ranges == ()]
+    down = [
+        link
+        for link, ranges in enumerate(instance.channels or ())
+        if ranges == () and network.filed_channels(link) != "0"
+    ]
     options: dict[str, object] = {
-        "directed": "true" if network.directed else "false" if network.is_made_undirected else None,
+        "directed": "true" if network.directed else "false" if network.as_filed.is_directed else None,
         "intervals": instance.intervals if instance.intervals != "closed" else None,
         "period": period and (_with_unit(period) if is_in_seconds else f"{Decimal(period):f}"),
         "max_hops": instance.max_hops,
@@ -71,7 +75,9 @@ def options_cell(instance: Instance, names: LinkNames, spelling: ReadOptions, is
         "objective": name_to_store(instance.objective),
         "wavelengths": instance.objective.available,
         "warm_up": instance.warm_up,
-        "channels": "true" if any(instance.channels or ()) else None,
+        "channels": "true"
+        if any(ranges is not None for k, ranges in enumerate(instance.channels or ()) if k not in down)
+        else None,
         "decimal": spelling.decimal,
         "date_order": spelling.date_order,
         "table_digest": names.table_digest() if any(map(names.is_twin, range(len(network.links)))) else None,
@@ -150,11 +156,22 @@ def _differ(name: str, stored: Any, other: Any) -> bool:
     return bool(stored != other)
 
 
+def _is_with_its_unit(stored: str, given: object) -> bool:
+    """A plan of plain numbers states a period of 24 where the user's own table, in hours, took 24h."""
+    (length, has_unit), (seconds, is_in_seconds) = parse_period(stored), parse_period(given)
+    return is_in_seconds and not has_unit and length < 3600 and seconds in (length * 60, length * 3600, length * DAY)
+
+
 def with_stored(options: ReadOptions, stored: StoredOptions) -> tuple[ReadOptions, list[str], list[str]]:
-    """The user's options win. Returns those that hold, with notes and warnings."""
+    """Merge a plan's options with the user's, which win. Returns the merged options, notes and warnings."""
     values, warnings = dict(stored.values), [stored.warning] if stored.warning else []
     down, table_digest = tuple(values.pop("down", ())), values.pop("table_digest", None)
-    overruled = {name for name in values if getattr(options, name) is not None}
+    is_repeated = (
+        "period" in values and options.period is not None and _is_with_its_unit(values["period"], options.period)
+    )
+    overruled = {
+        name for name in values if getattr(options, name) is not None and not (name == "period" and is_repeated)
+    }
     replaced = [name for name in overruled if _differ(name, values[name], getattr(options, name))]
     if options.objective and not objective_type(options.objective).may_reject:
         replaced += values.keys() & _NEED_REJECTION

@@ -39,6 +39,7 @@ class PlanRoutes:
         self._network, self._links, self._nodes = network, LinkNames(network), NodeNames(network, None)
         self._typed, self._can_split = PathReader(network), not any(">" in network.shown_node(n) for n in network.nodes)
         self._paths: dict[tuple[str, str, str], list[str] | Exception] = {}
+        self._by_number: list[str] = []
         self._stale = [(demand.id, column) for demand, record in rows if (column := self._stale_column(demand, record))]
         is_renumbered = any(column == "links" for _, column in self._stale)
         self._has_changed = table_digest != self._links.table_digest() if table_digest else is_renumbered
@@ -57,13 +58,19 @@ class PlanRoutes:
         return None
 
     @property
-    def warning(self) -> str | None:
-        if not self._stale:
-            return None
-        return (
-            f"in {len(self._stale)} row(s), such as {quoted(self._stale[0][0])}, the cell 'links' or 'hops' does not "
-            "fit the path on this link table. The path counts; clear those two cells, or their whole columns"
-        )
+    def warnings(self) -> list[str]:
+        """Ask for the warnings after every row's route, since finding a route may add one."""
+        stale = f"{len(self._stale)} row(s), such as {quoted(self._stale[0][0])}" if self._stale else ""
+        numbered = f"{len(self._by_number)} row(s), such as {quoted(self._by_number[0])}," if self._by_number else ""
+        warnings = [
+            stale
+            and f"in {stale}, the cell 'links' or 'hops' does not fit the path on this link table. The path counts; "
+            "clear those two cells, or their whole columns",
+            numbered
+            and f"{numbered} cross parallel links that only the numbers in 'links' tell apart. If the link table has "
+            f"changed since the plan was made, name the fibre in a column {PARALLEL!r}, as in 'A > B [id]'",
+        ]
+        return list(filter(None, warnings))
 
     def route(self, demand: Demand, record: Record) -> tuple[int, ...] | None:
         """None for a row without one. Raises CheckError for a false route, and ValueError for one that is unclear."""
@@ -137,13 +144,16 @@ class PlanRoutes:
         choices = [self._marked(ends, record.get(PARALLEL, "")) for ends in pairwise(nodes)]
         if all(len(links) == 1 for links in choices):
             return tuple(links[0] for links in choices)
+        is_few = math.prod(map(len, choices)) <= _MOST_CHOICES
+        fitting = (
+            list(islice((route for route in product(*choices) if self._has_km(route, record)), 2)) if is_few else []
+        )
+        if len(fitting) == 1:
+            return fitting[0]
         numbered = None if self._has_changed else self._numbered_route(nodes, record)
         if numbered and all(map(list.__contains__, choices, numbered)) and self._has_km(numbered, record) is not False:
+            self._by_number.append(demand.id)
             return numbered
-        if math.prod(map(len, choices)) <= _MOST_CHOICES:
-            fitting = list(islice((route for route in product(*choices) if self._has_km(route, record)), 2))
-            if len(fitting) == 1:
-                return fitting[0]
         ends, links = next(each for each in zip(pairwise(nodes), choices, strict=True) if len(each[1]) > 1)
         names = [quoted(f"{self._links.ends(*ends)} [{self._links.mark(link)}]") for link in links]
         raise ValueError(

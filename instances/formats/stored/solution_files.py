@@ -43,7 +43,7 @@ class Claims(NamedTuple):
     rejected: Cost | None = None
     cost: Cost | None = None
     objective: type[Objective] | None = None
-    """Of that cost. None for the instance's own."""
+    """The objective of the stated cost. None stands for the instance's own objective."""
     conditions: Mapping[str, Cost] = {}
     advice: str | None = None
     """What to do if a claim turns out false."""
@@ -51,7 +51,7 @@ class Claims(NamedTuple):
 
 @collector_paused()
 def write_solution(instance: Instance, result: Result, path: Path) -> None:
-    """As a table if the name ends in .csv or .xlsx, else as JSON."""
+    """Write a table if the name ends in .csv or .xlsx, and JSON otherwise."""
     if path.suffix.lower() in table_writer.SUFFIXES:
         return table_writer.write_table(instance, result, path)
     blocking = blocking_links(instance, solution := result.lightpaths or ())
@@ -138,7 +138,7 @@ def parse_solution(instance: Instance, document: object, path: Path, is_partial:
 
 
 def _with_gaps(instance: Instance, entries: list[Any], path: Path) -> list[Any]:
-    """An entry for every demand. Those without names are for the first ones."""
+    """An entry for every demand. Entries that name no demand belong to the first demands, in order."""
     named = {
         fields.as_name(fields.expect(entry, dict, path).get("demand", demand.id), path): entry
         for demand, entry in zip(instance.demands, entries, strict=False)

@@ -8,6 +8,7 @@ from typing import Any
 from rwa_bench.instances.demand import FOR_EVER
 from rwa_bench.instances.formats.demand_tables.channel_numbers import channel_number
 from rwa_bench.instances.formats.demand_tables.times import meanings
+from rwa_bench.instances.formats.link_options import links_named
 from rwa_bench.instances.formats.node_names import loosely
 from rwa_bench.instances.formats.safe_text import from_csv_cell
 from rwa_bench.instances.formats.source import Source
@@ -43,9 +44,8 @@ def read_plan(instance: Instance, source: Source) -> dict[str, Any]:
     unseen: dict[str, list[int]] = defaultdict(list)
     for position, demand in enumerate(instance.demands):
         unseen[_as_typed(demand.id)].append(position)
-    roles = layout.roles | {
-        "length": column for heading, column in plan_columns(layout.headings).items() if heading == "km"
-    }
+    km = plan_columns(layout.headings).get("km")
+    roles = layout.roles if km is None else layout.roles | {"length": km}
     found: list[tuple[int, Record, str]] = []
     for row in layout.rows:
         record = {role: row.cell(column) for role, column in roles.items()}
@@ -66,11 +66,11 @@ def read_plan(instance: Instance, source: Source) -> dict[str, Any]:
             f"demand {quoted(edited)}: its path and its 'links' are different routes; empty that cell, and 'hops', to "
             "have the path count"
         )
-    if routes.warning:
-        logging.getLogger("rwa_bench").warning("%s: %s", source.path, routes.warning)
     found.sort(key=lambda each: each[0])
     entries = [_entry(routes, instance.demands[position], record, place) for position, record, place in found]
-    return {"lightpaths": entries, **_conditions(options), **_summary(source)}
+    for warning in routes.warnings:
+        logging.getLogger("rwa_bench").warning("%s: %s", source.path, warning)
+    return {"lightpaths": entries, **_conditions(instance.network, options), **_summary(source)}
 
 
 def _entry(routes: PlanRoutes, demand: Demand, record: Record, place: str) -> dict[str, Any]:
@@ -83,10 +83,14 @@ def _entry(routes: PlanRoutes, demand: Demand, record: Record, place: str) -> di
     return {"demand": demand.id, "wavelength": wavelength, "links": list(route or ())}
 
 
-def _conditions(options: dict[str, Any]) -> dict[str, Any]:
+def _conditions(network: Network, options: dict[str, Any]) -> dict[str, Any]:
     """A plan's options under the keys of a solution's document."""
     conditions = {key: options[key] for key in CONDITIONS if key in options}
     conditions |= {"period": parse_period(options["period"])[0]} if "period" in options else {}
+    try:
+        conditions |= {"links_down": len(links_named(network, options["down"]))} if "down" in options else {}
+    except InputError:  # the network has changed
+        conditions["links_down"] = len(options["down"])
     return conditions | ({"available": options["wavelengths"]} if "wavelengths" in options else {})
 
 

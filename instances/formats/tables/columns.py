@@ -76,16 +76,17 @@ def is_total(name: str) -> bool:
 
 
 def states_channels(heading: str) -> bool:
-    """Of a link table."""
+    """Whether a link table's column with this heading says which channels a link offers."""
     return bool(re.fullmatch("(n|num|noof|numberof)?(channels|wavelengths)", plain(heading)))
 
 
 def is_plan_header(headings: Sequence[str]) -> bool:
-    return {"demand", "wavelength"} <= {heading.casefold() for heading in headings}
+    folded = {heading[:60].casefold().replace(" ", "_") for heading in headings}
+    return {"demand", "wavelength"} <= folded or OPTIONS_HEADING in folded
 
 
 def plan_columns(headings: Sequence[str]) -> dict[str, int]:
-    """Those of `PLAN_HEADINGS` that there are, however their case and spacing were changed."""
+    """The column of each of the `PLAN_HEADINGS` that the table has, whatever its case and spacing."""
     words = ["" if heading.endswith(FROM_INPUT) else plain(heading) for heading in headings]
     return {heading: words.index(plain(heading)) for heading in PLAN_HEADINGS if plain(heading) in words}
 

@@ -52,7 +52,7 @@ class Table:
         (self.comments if is_remark else self.rows).append(row)
 
     def refuse_errors(self, rows: Iterable[Row], columns: Iterable[int] | None = None) -> None:
-        """Those of a spreadsheet, in the cells that count."""
+        """Refuse a spreadsheet's error, such as #REF!, in any of the columns that count."""
         wanted = None if columns is None else sorted(columns)
         for row in rows:
             for column in range(len(row.cells)) if wanted is None else wanted:
@@ -77,7 +77,7 @@ def is_number(cell: str) -> bool:
 
 
 def rough_value(number: str) -> float:
-    """Of a cell that `is_number`, where only its size matters."""
+    """The value of a cell that `is_number`, for uses where only its rough size matters."""
     return float(number.replace(",", "."))
 
 

@@ -92,6 +92,7 @@ def _data_among_comments(table: Table, header: Row, ends: tuple[int, int], rows:
     def is_data(row: Row) -> bool:
         bare = row.cells[0].lstrip("#/% ")
         fits = len(row.cells) == len(header.cells) if table.delimiter == " " else len(row.cells) <= len(header.cells)
+        fits = fits or (table.delimiter != " " and all(row.cell(end) in names for end in ends))
         if not (row.line > header.line and bare and fits and all(map(row.cell, ends))):
             return False
         if names_both_ends([bare, *row.cells[1:]]) or (0 in ends and row.cells[0] not in names and bare in names):
@@ -136,7 +137,7 @@ def _is_data(header: Row, ends: tuple[int, int], rows: list[Row]) -> bool:
 
 
 def _refuse_data_above(table: Table, header: Row, ends: tuple[int, int], rows: list[Row]) -> None:
-    """As after sorting a sheet together with its header."""
+    """Refuse rows of data above the header, which happens when a sheet is sorted together with its header."""
     names = {row.cell(end) for row in rows for end in ends} - {""}
     for row in table.rows[:_MOST_TITLE_ROWS]:
         looks_alike = len(row.cells) == len(header.cells) and any(row.cell(end) in names for end in ends)

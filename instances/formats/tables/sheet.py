@@ -24,9 +24,9 @@ class Sheet:
     """Each with its lines and its columns."""
     hidden_lines: set[int] = field(default_factory=set)
     struck_lines: set[int] = field(default_factory=set)
-    """Those with a cell whose text is struck through."""
+    """The lines that have a cell whose text is struck through."""
     blank_formula_lines: set[int] = field(default_factory=set)
-    """Those that were left out, since they hold only formulas without a value."""
+    """The lines that were left out because they hold only formulas without a value."""
 
     def add(self, line: int, texts: list[str]) -> None:
         refuse_beyond(MOST_LINES, line, "rows", f"sheet {self.title!r}")
@@ -81,5 +81,5 @@ def as_shown(value: Any) -> Any:
 
 
 def never_calculated(formula: str) -> str:
-    """As an error, so that it cannot pass for an empty cell."""
+    """The text for a formula without a value. It looks like an error, so that it cannot pass for an empty cell."""
     return f"#={formula} (never calculated)"

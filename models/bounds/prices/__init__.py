@@ -1,4 +1,4 @@
-"""The bounds on the rejected value and on the network load. docs/rejection.md and docs/loads.md have the mathematics.
+"""The bounds on the rejected value and on the network load. docs/bounds.md has the mathematics.
 
 each link and odd cut has a capacity at each instant                        resources.py
 round by round:                                                             multipliers.py

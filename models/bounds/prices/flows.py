@@ -12,7 +12,7 @@ class Flows(NamedTuple):
     """A demand's columns are its routes, as lists of resources. Column 0 is its rejection, and uses none."""
 
     demands: Demands
-    """Among the priced instants."""
+    """The demands, with their times as positions among the priced instants."""
     worth: Array
     flow: Array
     length: Array
@@ -106,7 +106,9 @@ def _shift(flows: Flows, demand: int, source: int, sink: int, is_all: bool) -> N
 
 @inlined
 def _change_in_price(flows: Flows, demand: int, uses: Array, sign: int, slack: int) -> tuple[int, int]:
-    """The price of those resources whose tally has this sign, and their rows within `slack` of being tight."""
+    """The price of the resources whose tally has this sign, and how many of their rows are within `slack` of being
+    tight.
+    """
     price, tight = 0, 0
     for resource in uses:
         for turn in range(_periods(flows, demand) if flows.tally[resource] * sign > 0 else 0):
@@ -119,7 +121,7 @@ def _change_in_price(flows: Flows, demand: int, uses: Array, sign: int, slack: i
 
 @inlined
 def _add_load(flows: Flows, demand: int, uses: Array, flow: int) -> None:
-    """By each resource's tally, which it clears."""
+    """Add the amount to each resource's load, as often as its tally says, and clear the tally."""
     for resource in uses:
         step, flows.tally[resource] = flows.tally[resource] * flow, 0
         for turn in range(_periods(flows, demand) if step else 0):

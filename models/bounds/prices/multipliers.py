@@ -24,7 +24,7 @@ class LpParameters:
     precision: float = 1e-4
     """The LP counts as solved once its value is known to this share."""
     idle_rounds: int = 50
-    """Or after so many that have not raised the bound."""
+    """The method also stops after this many rounds that have not raised the bound."""
 
 
 PARAMETERS = LpParameters()

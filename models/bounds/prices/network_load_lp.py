@@ -1,4 +1,4 @@
-"""The least network load in fractions of routes, by the method of multipliers. docs/loads.md has the mathematics.
+"""The least network load in fractions of routes, by the method of multipliers. docs/bounds.md has the mathematics.
 
 It is the LP with rejection, but no demand is worth rejecting, and each link's capacity is a variable. The best
 capacity is the one at which the link's prices add up to the price of a channel.

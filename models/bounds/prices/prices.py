@@ -20,7 +20,7 @@ class Prices(ABC):
     resources: Resources
     instants: Array
     demands: Demands
-    """Among those instants."""
+    """The demands, with their times as positions among the priced `instants`."""
     pinned: Array
     """`[resource, instant]`: the capacity that the pinned demands take."""
     scale: Decimal
@@ -33,7 +33,7 @@ class Prices(ABC):
     """No more than the price of each demand's cheapest route."""
 
     def with_table(self, table: Array) -> "Prices":
-        """Its distances are 0, and still to be raised."""
+        """A copy with another table of prices. Its distances are 0, and have yet to be worked out."""
         return replace(self, table=table, distance=np.zeros_like(self.distance))
 
     @cached_property
@@ -46,7 +46,7 @@ class Prices(ABC):
         return sums
 
     def link_sums(self) -> Array:
-        """The same for the links alone, each with the cuts that it crosses."""
+        """Like `sums`, but for the links alone. Each link includes the prices of the cuts that it crosses."""
         resources, links = self.resources, self.problem.graph.links
         sums = self.sums[:, :links].copy()
         for link, cut in zip(np.repeat(np.arange(links), np.diff(resources.first_cut)), resources.cut, strict=True):

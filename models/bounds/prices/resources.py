@@ -1,4 +1,4 @@
-"""The rows of the flow LP with rejection: a *resource* is a link or an odd cut, and has a capacity at each instant."""
+"""The rows of the flow LP with rejection. A *resource* is a link or an odd cut, with a capacity at each instant."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,11 +13,14 @@ _MOST_ROWS = 4_000_000
 
 
 class Resources(NamedTuple):
-    """The links come first. A route uses a cut once for every two of its links that it takes."""
+    """The resources are numbered with the links first.
+
+    A route uses a cut once for every two of the cut's links that it takes.
+    """
 
     capacity: Array
     inside: Array
-    """`[cut, node]`."""
+    """`[cut, node]`: whether the node is inside the cut."""
     first_cut: Array
     cut: Array
     """The cuts that link e crosses are `cut[first_cut[e] : first_cut[e + 1]]`."""
@@ -38,14 +41,20 @@ def new_resources(problem: Problem, insides: Sequence[Array]) -> Resources:
 
 
 def odd_nodes(problem: Problem) -> list[Array]:
-    """Each as a cut. Parity says nothing of one-way links, or of a node that has only one."""
+    """A cut around each node with an odd number of links.
+
+    Parity proves nothing for one-way links, or at a node with one link.
+    """
     degree = np.diff(problem.graph.first)
     chosen = np.flatnonzero((degree % 2 == 1) & (degree > 1) & (not problem.directed))
     return [np.arange(problem.nodes) == node for node in chosen]
 
 
 def busiest_instants(problem: Problem, instants: Array, hops: Array, resources: int) -> Array:
-    """These instants or, if they are too many to price, the busiest of every few. Any instants give a bound."""
+    """The instants to price.
+
+    If there are too many, only the busiest of every few is kept; any choice gives a true bound.
+    """
     if (stride := -(-len(instants) * resources // _MOST_ROWS)) <= 1:
         return instants
     load = np.pad(problem.total_per_instant(hops)[instants], (0, -len(instants) % stride)).reshape(-1, stride)
@@ -54,9 +63,10 @@ def busiest_instants(problem: Problem, instants: Array, hops: Array, resources: 
 
 
 def among(demands: Demands, instants: Array) -> Demands:
-    """With the positions of these instants for their own. Here `last` is the one after it, so a range may be empty.
+    """The demands, with their times as positions among the priced `instants`.
 
-    That of a pinned demand is: it has nothing to choose, and only takes capacity away.
+    Here `last` is the position after a demand's last priced instant, so a range may be empty. A pinned demand gets an
+    empty range, because it has nothing to choose and only takes capacity away.
     """
     count, twice = len(instants), np.concatenate([instants, instants + demands.instants])
     first, stop = np.searchsorted(twice, demands.first), np.searchsorted(twice, demands.last, side="right")
@@ -67,7 +77,7 @@ def among(demands: Demands, instants: Array) -> Demands:
 
 
 def pinned_use(problem: Problem, resources: Resources, instants: Array) -> Array:
-    """`[resource, instant]`."""
+    """`[resource, instant]`: the capacity that the pinned lightpaths take."""
     use, links = np.zeros((len(resources.capacity), len(instants)), np.int64), problem.graph.links
     for demand, (_, route) in problem.pins.items():
         crossed = Counter(

@@ -1,4 +1,4 @@
-"""Routes within the links' capacities, in whole numbers. docs/loads.md has the mathematics.
+"""Routes within the links' capacities, in whole numbers. docs/exact.md has the mathematics.
 
 Demands that the model cannot tell apart are one *commodity*, whose variables count them.
 """

@@ -20,7 +20,7 @@ _OVER_ALL_ROUTES = partial(over_all_routes, form=LoadFormulation, first_subset=6
 
 
 class MaxLoadGap(OptimalityGap):
-    """Only the routes of its solution count."""
+    """The gap in the maximum link load. Only the routes of its solution count, and the wavelengths may clash."""
 
     _costed: Solution | None = None
 

@@ -55,7 +55,7 @@ class LayerLp:
         return False
 
     def add_if_heavy(self, layer: Layer) -> bool:
-        """Its routes may be new ones."""
+        """Add the layer to the LP if it is heavy enough. Its routes need not be listed ones."""
         is_heavy = bool(self.duals[list(layer)].sum() > 1 + TOLERANCE)
         if is_heavy:
             self._pricing.add_routes(layer.items())
@@ -63,7 +63,10 @@ class LayerLp:
         return is_heavy
 
     def fix_layer(self, avoided: Container[frozenset[int]]) -> Layer:
-        """Take a layer of large share, so that its demands need no more cover. Returns those that still did."""
+        """Fix a layer that has a large share, so that its demands need no more cover.
+
+        Returns its demands that were still uncovered.
+        """
         merit = self._shares * self._random.uniform(0.7, 1, len(self._shares))
         ranked = [
             self._uncovered_in(self._layers[k]) for k in np.argsort(-merit)[: np.count_nonzero(merit > TOLERANCE)]

@@ -17,7 +17,7 @@ _UNIT, _FOR_EVER = 1 << 14, 1 << 30
 
 
 class _Walk(NamedTuple):
-    """Per option, which is a demand on one of its routes."""
+    """The state of the tabu search. An *option* is a demand on one of its routes."""
 
     clashes: Array
     weight: Array

@@ -17,7 +17,7 @@ Given = str | Callable[..., Any]
 
 
 def choose_all(methods: Given | Iterable[Given] | Mapping[str, Given], programs: list[Program]) -> dict[str, Choice]:
-    """By label. The keys of a mapping are labels."""
+    """The methods by their labels. If `methods` is a mapping, its keys are the labels."""
     if isinstance(methods, str) or callable(methods):
         methods = split_methods(methods) if isinstance(methods, str) else [methods]
     labelled = methods.items() if isinstance(methods, Mapping) else [(None, method) for method in methods]

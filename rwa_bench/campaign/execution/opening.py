@@ -145,7 +145,7 @@ def _refuse(folder: Folder, changes: list[str]) -> None:
 def _without_outdated_runs(
     folder: Folder, choices: Sequence[Choice], where: Execution, stored_runs: StoredRuns
 ) -> Folder:
-    """The runs of a user's method go on request, and those of a changed one also if they all failed."""
+    """Remove the runs of a user's method under --redo. A changed method also loses its runs if they all failed."""
     manifest, succeeded = folder.manifest, {row.method for row in folder.runs if row.status != "error"}
     by_folded = {label.casefold(): label for label in manifest.methods}
     outdated, refused, redo = [], [], stored_runs == "redo"

@@ -54,7 +54,7 @@ class _Workers:
                     self._idle.pop(0)[1].close()
 
     def start(self, spec: MethodSpec, objective: Objective, command: str, stop: threading.Event) -> None:
-        """One for a built-in method, before its first run."""
+        """Start a worker for a built-in method before its first run."""
         start_early(worker := Worker(), spec, objective, stop)
         with self._lock:
             self._idle.append(((command, _built_in_name(spec)), worker))
@@ -201,7 +201,7 @@ class Dispatcher:
 def dispatching(
     jobs: int, scheduler: str | None, choices: Sequence[Choice], objective: Objective
 ) -> Iterator[Dispatcher]:
-    """For runs of these methods."""
+    """A pool that can run these methods."""
     pool: Pool = _DaskPool(scheduler) if scheduler else _LocalPool(jobs)
     with closing(pool):
         pool.prepare(choices, objective)

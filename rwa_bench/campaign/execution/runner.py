@@ -59,7 +59,7 @@ def run_missing(
     where: Execution,
     progress: Progress,
 ) -> None:
-    """Do those of these runs that are missing or failed. All others on disk are kept."""
+    """Do the requested runs that are missing or have failed. All other runs on disk are kept."""
     settings, keys = folder.manifest.settings, list(keys)
     if not where.scheduler and where.jobs * settings.threads > (cores := os.cpu_count() or 1):
         log.warning("%d jobs of %d thread(s) on %d cores will distort times", where.jobs, settings.threads, cores)

@@ -22,7 +22,7 @@ _OUR_OTHER_FORMATS = (b'"rwa-solution/', b'"rwa-bound/', b'"rwa-campaign/')
 
 
 def read_targets(targets: Iterable[Any], options: ReadOptions, wavelengths: Sequence[int] = ()) -> list[Instance]:
-    """With numbers of wavelengths, an instance for each of them."""
+    """The instances. If `wavelengths` has numbers, each target gives an instance for each number."""
     if not wavelengths:
         return _read_all(targets, options)
     return [

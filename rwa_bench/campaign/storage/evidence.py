@@ -25,7 +25,7 @@ _MOST_BYTES_ALWAYS_CHECKED = 100_000
 
 
 class Evidence(NamedTuple):
-    """For one instance."""
+    """What the stored files prove about one instance."""
 
     bound: Bound | None
     costs: dict[str, Cost]

@@ -110,7 +110,7 @@ class Folder:
         return list(dict.fromkeys(labels))
 
     def highest_seeds(self) -> dict[str, dict[str, int]]:
-        """By method and instance."""
+        """The highest seed that has a run, by method and instance."""
         highest: dict[str, dict[str, int]] = {}
         for row in self.runs:
             highest.setdefault(row.method, {})[row.instance] = row.seed
@@ -201,7 +201,10 @@ class Folder:
             self.manifest.reference_times[name] = self.manifest.settings.reference_time
 
     def _stored_bound(self, name: str) -> Cost | None:
-        """The file may be ahead of the rows, where those of the method that proved it are gone."""
+        """The bound in the instance's certificate file.
+
+        It can exceed every row's bound, if the method that proved it was dropped.
+        """
         if name not in self._stored_bounds:
             path, self._stored_bounds[name] = self.solution_path(name, BOUND), None
             with suppress(InputError):

@@ -45,7 +45,7 @@ class InstanceEntry:
     name: str
     fingerprint: str
     demands: int
-    """Without those of a warm-up."""
+    """The number of demands, not counting a warm-up."""
     bundled: bool
     """If not, the folder holds a copy."""
     objective: Objective
@@ -79,16 +79,16 @@ class Manifest:
     versions: dict[str, str] = field(default_factory=lambda: versions())
     machine: dict[str, Any] = field(default_factory=lambda: machine())
     figure_width: str | None = None
-    """As `bench` was last given it."""
+    """The `--figure-width` that `bench` was last given."""
 
     @property
     def objectives(self) -> dict[str, Objective]:
-        """By instance. They are all of one kind."""
+        """Each instance's objective. They are all of one kind."""
         return {name: entry.objective for name, entry in self.instances.items()}
 
     @property
     def objective(self) -> Objective:
-        """Any of those, for the words."""
+        """The objective of any one instance, for its names and words."""
         return next((entry.objective for entry in self.instances.values()), new_objective(None, None, None, 0))
 
     def text_of(self, label: str) -> str:
@@ -105,7 +105,7 @@ class Manifest:
         return with_limits(self.settings.request(1), *own_limits(written.parameters), self.built_in(label))
 
     def built_in(self, label: str) -> Method | None:
-        """Its entry, unless it is a user's."""
+        """The method's entry in the table of methods. None for a user's method."""
         return None if "function" in self.definitions.get(label, {}) else built_in(self.written(label).name)
 
     def is_online(self, label: str) -> bool:

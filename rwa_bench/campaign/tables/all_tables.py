@@ -36,7 +36,7 @@ class Tables:
 
     @property
     def methods(self) -> list[str]:
-        """Those that have runs."""
+        """The methods that have runs."""
         return [row.method for row in self.summary.rows]
 
     @cached_property
@@ -44,7 +44,7 @@ class Tables:
         return online_methods(self.selection.manifest, self.methods)
 
     def with_kind(self, method: str) -> str:
-        """Its name, and whether it is online if any method is."""
+        """A method's name. If any method is online, it also says whether this method is."""
         return f"{method} ({'online' if method in self.online else 'offline'})" if self.online else method
 
     @cached_property

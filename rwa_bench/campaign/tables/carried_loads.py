@@ -19,7 +19,7 @@ class CarriedLoad(NamedTuple):
     network: str | None
     available: int | None
     method: str
-    """Or the name of the best known solutions, or of the bounds."""
+    """A method's name, or the name that stands for the best known solutions or for the bounds."""
     online: bool | None
     load: float | None
     """None unless two of the campaign's loads lie on either side."""

@@ -42,9 +42,12 @@ class Caveat(NamedTuple):
     """One or two whole sentences, which name what they are about."""
     figures: tuple[Figure, ...]
     cells: Mapping[Cell, str] = {}
-    """Those whose figures it touches, each with a few words for gaps.csv. Without any, it is about all rows alike."""
+    """The cells whose figures the caveat touches, each with a few words for gaps.csv.
+
+    Without any, it is about all rows.
+    """
     label: str = ""
-    """The same few words for summary.csv."""
+    """A few words for summary.csv."""
     is_warning: bool = False
     """Whether the campaign itself may be in disorder, so that it is logged too."""
     mark: str = ""
@@ -92,7 +95,7 @@ def _where(words: Mapping[Cell, str]) -> str:
 def _marking(
     campaign: _Campaign, kind: str, figures: tuple[Figure, ...], text: str, mark: Callable[[list[Row]], str | None]
 ) -> Iterator[Caveat]:
-    """A caveat for those cells to whose rows `mark` gives any words."""
+    """A caveat that touches each cell for whose rows `mark` returns any words."""
     if words := {cell: each for cell, rows in campaign.cells.items() if (each := mark(rows))}:
         yield Caveat(kind, f"{text}: {_where(words)}.", figures, words, kind)
 

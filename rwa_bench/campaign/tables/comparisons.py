@@ -15,10 +15,10 @@ class Comparison(NamedTuple):
     wins: int
     ties: int
     losses: int
-    """These three count instances."""
+    """`wins`, `ties` and `losses` count instances."""
     samples: int
     p_value: float
-    """With Holm's correction."""
+    """The test's p-value, with Holm's correction."""
     is_behind: bool
     """Whether the test's ranks are against it."""
 

@@ -9,7 +9,7 @@ from rwa_bench.runs.rows import Cell, Row
 
 
 def limits_by_method(manifest: Manifest, methods: Collection[str]) -> dict[str, list[str]]:
-    """Each limit that any of these methods had, with those that had it."""
+    """Each limit that any of the methods had, with the methods that had it."""
     having = defaultdict(list)
     for method in manifest.methods:
         if method in methods:

@@ -33,7 +33,7 @@ def samples_of(shapes: Mapping[str, Shape | None]) -> Samples:
 
 
 def by_sample(values: Mapping[str, Value], samples: Samples) -> list[list[Value]]:
-    """From a value for each instance."""
+    """Gather one value for each instance by the instances' samples."""
     gathered = defaultdict(list)
     for name, value in values.items():
         gathered[samples[name]].append(value)

@@ -14,7 +14,7 @@ from rwa_bench.runs.rows import Cell
 
 
 class Score(NamedTuple):
-    """Of one method in one row."""
+    """The figures of one method in one row."""
 
     mean: float
     spread: float | None

@@ -25,7 +25,7 @@ class Gain(NamedTuple):
 
 
 def gains(selection: Selection) -> list[Gain]:
-    """Each method against the selection's `against`, and the paper's three also against those that come before."""
+    """Compare each method with the selection's `against`. Gr, RGr and Gr+ are also compared with each other."""
     manifest, against, cells = selection.manifest, selection.against, by_cell(selection.runs)
     costs = {cell: {row.seed: row.cost for row in rows if row.cost is not None} for cell, rows in cells.items()}
     unseeded = {method for method in manifest.methods if ignores_the_seed(manifest, method, cells)}

@@ -18,7 +18,7 @@ class Selection(NamedTuple):
     manifest: Manifest
     runs: list[Row]
     names: dict[str, str]
-    """By the stored label."""
+    """The name to show for each stored label."""
     against: str
 
 

@@ -15,7 +15,7 @@ class Series(NamedTuple):
 
 
 def blocking_series(tables: Tables, factor: str) -> list[Series]:
-    """Those in which this factor has more than one value."""
+    """The series of groups in which this factor has more than one value."""
     alike: dict[Factors, dict[float, Group]] = defaultdict(dict)
     for group in tables.groups:
         if group.factors.available and (value := getattr(group.factors, factor)) is not None:

@@ -1,4 +1,4 @@
-"""The tables with a row for each method: over all instances, on each instance, and against another method."""
+"""The three tables that have a row for each method: the summary, the gaps on each instance, and the gains."""
 
 from collections.abc import Callable, Sequence
 from itertools import groupby
@@ -34,7 +34,7 @@ _BROWSER: tuple[Medium, ...] = ("browser",)
 
 
 def kind_column(tables: Tables, method_of: Callable[[Record], str]) -> Column[Record]:
-    """It is empty, and so left out, unless a method is online."""
+    """The column that says whether a method is online. If no method is, the column is empty and so is left out."""
     return Column(
         key("online"), lambda record: "yes" if method_of(record) in tables.online else "no" * bool(tables.online)
     )
@@ -112,7 +112,7 @@ def _how_compared(tables: Tables) -> str:
 
 
 def gap_table(tables: Tables, medium: Medium) -> Table:
-    """On a screen. `paper_tables.py` has the form for a paper."""
+    """The gaps as the terminal and the page show them. `paper_tables.py` has the form for a paper."""
     decimals = decimals_for([gap.blocking_pct for gap in tables.gaps])
     columns: list[Column[GapRow]] = [
         Column(key("method"), lambda gap: gap.method),

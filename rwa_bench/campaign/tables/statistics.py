@@ -12,7 +12,7 @@ _MOST_FOR_EXACT_TEST = 300
 
 
 def mean_of(values: Iterable[float | None]) -> float | None:
-    """Of those that are known."""
+    """The mean of the values that are not None."""
     known = [value for value in values if value is not None]
     return fmean(known) if known else None
 

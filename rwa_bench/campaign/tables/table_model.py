@@ -45,7 +45,7 @@ class Table(NamedTuple):
     sections: list[Section]
     explanation: str
     caveats: list[Caveat]
-    """Those that touch any of its figures."""
+    """The caveats that touch any figure of the table."""
 
     @property
     def row_count(self) -> int:
@@ -59,7 +59,7 @@ class Column(NamedTuple, Generic[Record]):
     """What kinds of figure it holds, and so which caveats touch it."""
     media: tuple[Medium, ...] = MEDIA
     cells_of: Callable[[Record], Collection[Cell]] | None = None
-    """Those from which its figure is made, where they are not the row's."""
+    """The cells from which this column's figure is made, if they are not the row's own cells."""
     is_best: Callable[[Record], bool] = lambda record: False
 
 

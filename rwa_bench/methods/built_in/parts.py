@@ -55,7 +55,7 @@ class Closer(ABC):
 
     @abstractmethod
     def offer(self, solution: Solution) -> None:
-        """One that costs less than its own."""
+        """Take a solution that costs less than the closer's own."""
 
     @abstractmethod
     def call(self) -> bool:
@@ -103,7 +103,7 @@ class Search(ABC):
     def solution(self) -> Solution | None: ...
 
     def final_solution(self) -> Solution | None:
-        """With whatever is done only once, at the end of a run."""
+        """The solution after the steps that are done only once, at the end of a run."""
         return self.solution()
 
     @abstractmethod
@@ -143,7 +143,7 @@ class ExactPart(Protocol):
 
 
 def begin_search(problem: Problem, run: Run, focus: Focus | None) -> Search:
-    """Without a focus, no closer will follow."""
+    """Start the objective's search. A focus of None says that no closer will follow."""
     search: Search = search_module(problem.instance.objective.name).begin(problem, run, focus)
     return search
 

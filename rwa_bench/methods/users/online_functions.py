@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def online(function: Function) -> Function:
-    """Make a heuristic of a function that answers one request at a time. docs/dynamic.md describes it.
+    """Make a heuristic of a function that answers one request at a time. docs/adding-a-heuristic.md describes it.
 
     Args:
         function: Takes `(request, state)`, and returns a (wavelength, route), or None to reject the request.

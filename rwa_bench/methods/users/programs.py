@@ -33,12 +33,13 @@ _PLACEHOLDER = re.compile(r"\{\{|\}\}|(?<!\$)\{([A-Za-z_]\w*)\}")
 _INSTANCE_FILES = {"instance": ("instance.json", instance_text), "plain": ("instance.txt", plain_instance_text)}
 _PROVIDED = (*_INSTANCE_FILES, "solution", "seed", "time_limit", "iterations", "threads")
 _PROVIDED_UNLESS_GIVEN = ("target", "wavelengths", "objective")
-"""Commands from before these existed may have parameters of the same names."""
+"""A method's parameter of the same name comes first, because older commands may have used these names for parameters.
+"""
 _TAIL_BYTES, _TAIL_LINES = 600, 5
 
 
 def parse_programs(definitions: Iterable[str]) -> list[Program]:
-    """From texts of the form NAME=COMMAND."""
+    """The programs in texts of the form NAME=COMMAND."""
     found: dict[str, Program] = {}
     for definition in definitions:
         name, _, command = (part.strip() for part in definition.partition("="))

@@ -21,7 +21,7 @@ from rwa_bench.models.bounds.prices.network_load_lp import NetworkLoadLp
 from rwa_bench.runtime.budget import Budget
 
 _ROUTING_SHARE = 0.93
-"""Of the time. The rest is for short routes and wavelengths."""
+"""The share of the time for rerouting. The rest is for shortening the routes and assigning the wavelengths."""
 _LEAST_STEPS, _STEPS_PER_DEMAND = 10_000, 64
 _MOST_STEPS = 500_000
 """A round has the sum of the first two, up to the third."""
@@ -80,7 +80,7 @@ class _OnLoads(Search):
         return self._search.steps_to_best if self._search else 0
 
     def solution(self) -> Solution | None:
-        """Only its routes count."""
+        """The best solution. Only its routes count, and its wavelengths may clash."""
         return to_solution(self._search.best) if self._search else None
 
     def final_solution(self) -> Solution | None:

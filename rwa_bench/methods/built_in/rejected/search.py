@@ -28,7 +28,10 @@ class RejectionFocus:
     lp_rounds: int = 16
     least_steps: int = 10_000
     steps_per_demand: int = 64
-    """A *round* is so many rounds of the LP until that is solved, and the sum of these steps."""
+    """In one *round*, the search makes `least_steps` plus `steps_per_demand` for each demand.
+
+    The LP then makes `lp_rounds` of its own rounds, until it is solved.
+    """
 
 
 FOCUS = {

@@ -17,7 +17,7 @@ class AutoParameters:
     """The steps that the search has before any call, for each demand of the peak. On a high one, calls rarely pay."""
     least_steps: int = 20_000
     least_steps_per_demand: int = 40
-    """A round has at least the sum of these two."""
+    """A round has at least `least_steps`, plus `least_steps_per_demand` for each demand."""
     most_further_steps: int = 600_000
     """Where no call is due for long, that must not make a round long."""
     flow_bound_share: float = 0.3

@@ -14,7 +14,7 @@ from rwa_bench.models.bounds.flow_bound import flow_bound
 # Without a closer the bound only tells the search when to stop, and most of its value comes early.
 _BOUND_SHARE_ALONE = 0.1
 STEPS_PER_EFFORT = 300_000
-"""As long as a unit of a solver's effort."""
+"""This many steps take about as long as a unit of a solver's effort."""
 
 
 class WavelengthSearch(Search):
