@@ -49,6 +49,8 @@ class DemandList:
     generated: Generated | None = None
     time_unit: Time | None = None
     """The seconds that a time of 1 stands for, where that is known."""
+    has_chosen_values: bool = False
+    """Whether the reader has decided which column, if any, holds the values."""
     has_wrapped: bool = False
     """Whether some end was written before its start, and so needed the period."""
     is_two_way: bool = False

@@ -21,6 +21,8 @@ class StoredOptions(NamedTuple):
     values: dict[str, Any]
     place: str = ""
     warning: str | None = None
+    are_complete: bool = False
+    """Whether an option that is not among them is known not to have been given."""
 
 
 class OfPlan(NamedTuple):

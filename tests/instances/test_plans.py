@@ -70,6 +70,7 @@ def test_a_plan_brings_its_period_and_the_command_line_wins(planned, caplog, nam
     assert (instance.period, instance.max_hops) == (86_400, 2) and night.wavelength != new.wavelength
     assert "own options apply" in caplog.text and "--period 24h --max-hops 2" in caplog.text
     assert read(plan, keep=True, period="1d").period == 86_400 and "win" not in caplog.text
+    assert read(plan, intervals="half-open").intervals == "half-open" and "made without --intervals" in caplog.text
     assert read(plan, keep=True, period="7d").period == 7 * 86_400
     assert "made with --period 24h, but the options that were given win" in caplog.text
 

@@ -46,7 +46,7 @@ def _read(source: Source, network: Network) -> DemandList:
         layout.rows[:] = [Row(row.line, list(map(from_csv_cell, row.cells))) for row in layout.rows]
     total = layout.rows.pop() if layout.rows and _is_total(layout.rows[-1], layout, network) else None
     table.refuse_errors(layout.rows, layout.roles.values())
-    reader, listed, rows = _RowReader(table, layout, network, options), DemandList(), list[Row]()
+    reader, listed, rows = _RowReader(table, layout, network, options), DemandList(has_chosen_values=True), list[Row]()
     others = {k: heading for k, heading in _other_columns(layout).items() if k not in reader.plan.worked_out}
     listed.columns = {heading: {} for heading in others.values()}
     for position, row in enumerate(layout.rows):

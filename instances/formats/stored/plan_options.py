@@ -55,6 +55,8 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "table_digest": str,
 }
 _ON_THE_SUMMARY = {"period": "period", "max_hops": "max_hops", "max_km": "max_km", "available": "wavelengths"}
+_DEFAULTS = {"directed": False, "intervals": "closed", "period": None}
+"""Of the options that change what a plan's own lightpaths mean."""
 _NEED_REJECTION = ("wavelengths", "warm_up", "channels")
 
 
@@ -110,7 +112,7 @@ def options_of_plan(source: Source, table: Table) -> StoredOptions:
     with blamed_on(sheet):
         older = _parsed([(name, _plain(summary[key])) for key, name in _ON_THE_SUMMARY.items() if summary.get(key)])
     if (column := plan_columns(header.cells).get(OPTIONS_HEADING)) is None:
-        return StoredOptions(older, f"the sheet {quoted(SUMMARY)}")
+        return StoredOptions(older, f"the sheet {quoted(SUMMARY)}", are_complete="objective" in summary)
     found: dict[str, tuple[int, dict[str, Any]]] = {}
     for row in sorted([*table.rows, *table.comments]):
         if row.line > header.line and (cell := row.cell(column)) and cell not in found:
@@ -128,7 +130,7 @@ def options_of_plan(source: Source, table: Table) -> StoredOptions:
         if stale
         else None
     )
-    return StoredOptions(values, f"the column {OPTIONS_HEADING!r}", warning)
+    return StoredOptions(values, f"the column {OPTIONS_HEADING!r}", warning, are_complete=True)
 
 
 def _plain(number: str) -> str:
@@ -179,6 +181,9 @@ def with_stored(options: ReadOptions, stored: StoredOptions) -> tuple[ReadOption
         replaced += values.keys() & {"objective"}
     for name in sorted(set(replaced)):
         warnings.append(f"the plan was made with {_as_option(name, values[name])}, but the options that were given win")
+    for name, default in _DEFAULTS.items() if stored.are_complete else ():
+        if name not in values and (given := getattr(options, name)) not in (None, default):
+            warnings.append(f"the plan was made without {_as_option(name, given)}, but the options that were given win")
     applied = {name: value for name, value in values.items() if name not in (*overruled, *replaced)}
     shown = [_as_option(name, value) for name, value in applied.items()]
     notes = [f"the plan's own options apply, from {stored.place}: {' '.join(shown)}"] if shown else []
