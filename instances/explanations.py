@@ -58,6 +58,8 @@ def explain_rejections(instance: Instance, solution: Solution) -> str | None:
         text += (
             f" {len(unroutable)} cannot be routed at all; the first is {first}: {instance.unroutable[unroutable[0]]}."
         )
+    if (value := instance.cost(solution)) != len(blocking):
+        text += f" The rejected demands have a total value of {value}."
     return text
 
 

@@ -18,9 +18,7 @@ from rwa_bench.instances.formats.readers import format_of
 from rwa_bench.instances.formats.source import Source
 from rwa_bench.instances.formats.stored.plan_options import with_stored
 from rwa_bench.instances.network import Network, measured_for
-from rwa_bench.instances.problem import (
-    Instance,
-)
+from rwa_bench.instances.problem import Instance
 from rwa_bench.instances.reach import ReachLimit
 from rwa_bench.runtime.collector import collector_paused
 from rwa_bench.runtime.errors import InputError, quoted
@@ -48,9 +46,9 @@ class Reading:
             log.info("%s: %s", origin, note)
 
 
-def read_instance(source: Any, options: ReadOptions) -> Instance:
+def read_instance(source: Any, options: ReadOptions, plan_wavelengths: int | None = None) -> Instance:
     """An instance that has demands."""
-    reading = read(source, options)
+    reading = read(source, options, plan_wavelengths)
     if reading.lacks:
         raise InputError(reading.lacks)
     reading.tell()
@@ -73,7 +71,8 @@ def read_fibres(given: Any, options: ReadOptions, has_channels: bool = True) -> 
 
 
 @collector_paused()
-def read(given: Any, options: ReadOptions) -> Reading:
+def read(given: Any, options: ReadOptions, plan_wavelengths: int | None = None) -> Reading:
+    """`plan_wavelengths` replaces the N of a plan that has one, and means nothing to any other input."""
     options = replace(options)  # with nothing taken yet
     source, name = Source(given, options), options.take("format")
     notes, warnings = list[str](), list[str]()
@@ -85,7 +84,10 @@ def read(given: Any, options: ReadOptions) -> Reading:
         draft = _network_draft(options.take("network"), options, options.take("network_format"))
         reader = format_of(source, "demands", name, "--format")
         if reader.stored_options:
-            options, notes, warnings = with_stored(options, reader.stored_options(source))
+            stored = reader.stored_options(source)
+            if plan_wavelengths and "wavelengths" in stored.values:
+                options = options.with_plan(options.plan, {"wavelengths": plan_wavelengths})
+            options, notes, warnings = with_stored(options, stored)
             source.options = options
         if unused := len(draft.demands or draft.traffic):
             draft.notes.append(f"its own {unused} demands are not used, since it is only the network")

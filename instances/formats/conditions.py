@@ -12,12 +12,7 @@ from rwa_bench.instances.formats.link_options import Fibres
 from rwa_bench.instances.formats.options import ReadOptions
 from rwa_bench.instances.objectives.table import Aim, combined, objective_type
 from rwa_bench.instances.periods import parse_period
-from rwa_bench.instances.problem import (
-    Instance,
-    Intervals,
-    Time,
-    checked_wavelengths,
-)
+from rwa_bench.instances.problem import Instance, Intervals, Time, checked_wavelengths
 from rwa_bench.instances.reach import ReachLimit, checked_limit
 from rwa_bench.runtime.errors import InputError, blamed_on, quoted
 

@@ -53,6 +53,8 @@ def links_named(network: Network, given: Any, trusts_numbers: bool = True) -> se
 
 def _links_down(draft: Draft, network: Network, options: ReadOptions) -> set[int]:
     asked = None if options.take("down") is None else links_named(network, options.down)
+    if asked:  # a number that is off by one would otherwise cut another link in silence
+        draft.notes.append(f"--down takes out {first_few(list(map(network.shown_link, sorted(asked))), 6)}")
     if not options.plan.down:
         return asked or set()
     shown = first_few(list(map(quoted, options.plan.down)), 6)

@@ -84,7 +84,7 @@ def solve(
     available = None if wavelengths_are_to_spare(reading.objective, bool(reading.reject)) else wavelengths
     if reading.channels and not (reading.reject or reading.objective):
         raise InputError(f"--channels: {NEEDS_REJECTION}")
-    as_read = read_instance(source, replace(reading, wavelengths=available))
+    as_read = read_instance(source, replace(reading, wavelengths=available), None if reading.objective else wavelengths)
     instance, enough = as_asked(as_read, reading.objective, wavelengths, bool(reading.reject))
     if (stated := as_read.objective.available) not in (None, instance.objective.available):
         logging.getLogger("rwa_bench").warning(
@@ -146,6 +146,8 @@ def _save(instance: "Instance", result: "Result", out: Path) -> str | None:
     write_solution(instance, result, out)
     if result.lightpaths and instance.network.link_km and not instance.network.lengths:
         print("its km are great-circle distances between the nodes' coordinates", file=sys.stderr)
+    if result.lower_bound and out.suffix.lower() != ".json":
+        print("a table holds no certificate: verify can check the bound only in a .json solution", file=sys.stderr)
     print(printable(f"saved {out}"), file=sys.stderr)
     return None
 

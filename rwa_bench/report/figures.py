@@ -8,14 +8,14 @@ import itertools
 import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from colorsys import hsv_to_rgb
+from colorsys import hsv_to_rgb, rgb_to_hsv
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
@@ -46,6 +46,8 @@ _BUILT_IN_COLOURS = (
     "#000000",
 )
 _OTHER_COLOURS = ("#332288", "#882255", "#EE3377", "#117733", "#CC3311", "#44AA99", "#8C6D31", "#6699CC", "#CC6677")
+_OWN_COLOUR = list(METHODS)[: len(_BUILT_IN_COLOURS)]
+_LEAST_HUE_DIFFERENCE = 35 / 360
 _MARKERS = "osD^vPX*<>hp"
 _LONGEST_NAME = 120
 _STYLE: Any = {
@@ -108,14 +110,15 @@ def label(text: str, letters: int = 30) -> str:
 class Palette:
     """A method's colour and marker follow from its name, so it keeps them from one campaign to the next.
 
-    Only where another method of the campaign has that colour does it take the next one that is free.
+    Only where another method of the campaign has that colour does it take the next one that is free. A method
+    without a colour of its own also avoids the hues that are in use.
     """
 
     def __init__(self, methods: Sequence[str], name: Callable[[str], str] = str) -> None:
         self.name = name
         """What a plot calls a method."""
         self.methods, self._looks = list(methods), dict[str, tuple[str, str]]()
-        for method in sorted(methods, key=lambda method: (method not in METHODS, method)):
+        for method in sorted(methods, key=lambda method: (method not in _OWN_COLOUR, method not in METHODS, method)):
             if method in METHODS:
                 number = place = list(METHODS).index(method)
                 colours: tuple[Sequence[str], Sequence[str]] = _BUILT_IN_COLOURS, _OTHER_COLOURS
@@ -124,9 +127,9 @@ class Palette:
                 (number, place), colours = divmod(digest, len(_OTHER_COLOURS)), (_OTHER_COLOURS, _BUILT_IN_COLOURS)
             used, markers = ({look[part] for look in self._looks.values()} for part in (0, 1))
             further = (to_hex(hsv_to_rgb(0.618 * k % 1, 0.8, 0.55 + 0.15 * (k % 3))) for k in itertools.count())
-            colour = next(
-                each for each in itertools.chain(_from(place, colours[0]), colours[1], further) if each not in used
-            )
+            free = [each for each in (*_from(place, colours[0]), *colours[1]) if each not in used]
+            distinct = [each for each in free if method in _OWN_COLOUR or not any(_are_alike(each, u) for u in used)]
+            colour = next(each for each in itertools.chain(distinct, free, further) if each not in used)
             marker = next((each for each in _from(number, _MARKERS) if each not in markers), _from(number, _MARKERS)[0])
             self._looks[method] = colour, marker
 
@@ -143,6 +146,12 @@ class Palette:
         """A point on an axis is drawn whole."""
         colour, marker = self._looks[method]
         return {"color": colour, "marker": marker, "label": label(self.name(method), 40), "clip_on": False}
+
+
+def _are_alike(colour: str, other: str) -> bool:
+    """Thin lines of one hue are hard to tell apart, even if one is darker. Black and grey are the bounds' colours."""
+    (hue, saturation, _), (other_hue, _, _) = (rgb_to_hsv(*to_rgb(each)) for each in (colour, other))
+    return not saturation or min((hue - other_hue) % 1, (other_hue - hue) % 1) < _LEAST_HUE_DIFFERENCE
 
 
 def _from(place: int, items: Sequence[str]) -> list[str]:

@@ -27,6 +27,8 @@ _POINTS_OF_A_HEADING, _POINTS_OF_A_TITLE = 48, 280
 """Longer names are wrapped."""
 _PADDINGS = 4, 3, 2
 """On each side of a cell, in points. The first that needs no more blocks than the last is used."""
+_WIDER_FONT = 1.15
+"""Computer Modern against Times. Less padding is used where that lets the table fit in the wider font too."""
 _LINES_A_PAGE = 48
 """A tabular cannot run over a page, so a long table is several."""
 
@@ -61,7 +63,8 @@ def rendered(table: Table, width: FigureWidth) -> str:
     """No float and no caption, so that it can be put into the paper's own."""
     rows = [row for section in table.sections for row in section.rows]
     columns = [_column(heading, [row[k] for row in rows], width) for k, heading in enumerate(table.headings)]
-    padding = min(_PADDINGS, key=lambda padding: len(_blocks(columns, _POINTS[width], padding)))
+    rooms = _POINTS[width], _POINTS[width] / _WIDER_FONT
+    padding = min(_PADDINGS, key=lambda padding: [len(_blocks(columns, room, padding)) for room in rooms])
     tabulars = [each for block in _blocks(columns, _POINTS[width], padding) for each in _tabulars(table, block, width)]
     notes = [escaped(table.explanation), *(superscript(each.mark) + escaped(each.text) for each in table.caveats)]
     note = (

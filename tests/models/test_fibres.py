@@ -209,3 +209,17 @@ def test_the_stored_files_open():
     for name in ("plan.csv", "plan.xlsx"):
         again = rwa.read_instance(folder / name, network=folder / "links.csv")
         assert again.fingerprint == replace(instance, pinned={}).fingerprint
+
+
+def test_a_plan_on_an_upgraded_network_says_what_is_lost_and_which_options_hold(cli, tmp_path):
+    (tmp_path / "d.csv").write_text("id,source,target,value\na,A,B,9\nb,A,B,2.5\nc,A,B,0.25\n")
+    for name, channels in (("one.csv", 1), ("two.csv", 2)):
+        (tmp_path / name).write_text(f"from,to,channels\nA,B,{channels}\nB,C,1\n")
+    first = cli("solve", "d.csv", "--network", "one.csv", "--channels", "--reject", "--down", "1", "--out", "p.xlsx")
+    assert "have a total value of 2.75." in first.stdout
+    assert "--down takes out B - C" in first.stderr and "a table holds no certificate" in first.stderr
+    links = openpyxl.load_workbook(tmp_path / "p.xlsx")["links"]
+    assert [row[-2:] for row in links.values] == [("blocks", "blocked_value"), (2, 2.75), (0, 0)]
+    again = cli("solve", "p.xlsx", "--network", "two.csv", "--keep", "--wavelengths", "2")
+    assert "rejected = 0.25, optimal" in again.stdout
+    assert again.stderr.count("--wavelengths") == 1 and "made with --wavelengths 1, but" in again.stderr

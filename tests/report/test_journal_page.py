@@ -1,5 +1,6 @@
 """All tables and figures of a campaign, set in two columns as a journal would."""
 
+import colorsys
 import re
 import shutil
 import subprocess
@@ -79,6 +80,9 @@ def test_plots_follow_the_campaigns_design(study):
 def test_a_method_looks_the_same_in_every_campaign():
     one, other = Palette(["gr", "Ours", "search"]), Palette(["search", "ffd", "Theirs", "Ours"])
     assert [one.style(name) for name in ("Ours", "search")] == [other.style(name) for name in ("Ours", "search")]
+    three = Palette(["Scarce", "ksp-ff", "least-loaded"])
+    hues = sorted(colorsys.rgb_to_hsv(*bytes.fromhex(three.colour(name)[1:]))[0] for name in three.methods)
+    assert min(hues[1] - hues[0], hues[2] - hues[1], 1 + hues[0] - hues[2]) > 0.09
     crowd = Palette([f"k={k}" for k in range(30)])
     assert len({crowd.colour(method) for method in crowd.methods}) == 30
 

@@ -23,7 +23,8 @@ from rwa_bench.instances.formats.text import write_bytes, write_text, writing
 from rwa_bench.instances.lengths import shown_km, total_km
 from rwa_bench.instances.loads import peak_loads
 from rwa_bench.instances.problem import Instance
-from rwa_bench.instances.results import Result, Solution
+from rwa_bench.instances.results import Cost, Result, Solution
+from rwa_bench.instances.values import exact_cost
 from rwa_bench.runtime.errors import InputError
 
 SUFFIXES = (".csv", ".xlsx")
@@ -142,4 +143,10 @@ def _link_columns(instance: Instance, solution: Solution, blocking: Mapping[int,
         columns["id"] = [min(ids, default=None) for ids in network.link_ids]
     if network.lengths:
         columns["km"] = network.lengths
+    if any(instance.counted_values[position] != 1 for position in blocking):
+        values: list[Cost] = [0] * len(links)
+        for position, own in blocking.items():
+            for link in own:
+                values[link] += instance.counted_values[position]
+        columns["blocked_value"] = list(map(exact_cost, values))
     return columns

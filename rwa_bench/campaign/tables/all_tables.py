@@ -43,6 +43,10 @@ class Tables:
     def online(self) -> list[str]:
         return online_methods(self.selection.manifest, self.methods)
 
+    @property
+    def best_known_name(self) -> str:
+        return "best in hindsight" if self.online else "best known"
+
     def with_kind(self, method: str) -> str:
         """A method's name. If any method is online, it also says whether this method is."""
         return f"{method} ({'online' if method in self.online else 'offline'})" if self.online else method

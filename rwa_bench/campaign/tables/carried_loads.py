@@ -23,10 +23,10 @@ class CarriedLoad(NamedTuple):
     online: bool | None
     load: float | None
     """None unless two of the campaign's loads lie on either side."""
-    load_above: float | None
-    """The last load before the first at which it blocks 1% or more."""
-    load_below: float | None
-    """That first load."""
+    lower_load: float | None
+    """The campaign's last load before `upper_load`."""
+    upper_load: float | None
+    """The first load at which it blocks 1% or more."""
 
 
 def crossing(blocking: Mapping[float, float]) -> tuple[float | None, float | None, float | None]:
@@ -64,7 +64,10 @@ def carried_table(tables: Tables, medium: Medium) -> Table:
     def shown(row: CarriedLoad) -> str:
         if row.load is not None:
             return f"{row.load:.1f}" if row.load >= 10 else f"{row.load:.3g}"
-        return f"> {row.load_above:g}" if row.load_below is None else f"< {row.load_below:g}"
+        return f"> {row.lower_load:g}" if row.upper_load is None else f"< {row.upper_load:g}"
+
+    def between(row: CarriedLoad) -> str:
+        return "" if None in (row.lower_load, row.upper_load) else f"{row.lower_load:g} and {row.upper_load:g}"
 
     every_series = blocking_series(tables, "load")
     parts = [Part(list(_of_series(tables, series)), series.title) for series in every_series]
@@ -75,10 +78,12 @@ def carried_table(tables: Tables, medium: Medium) -> Table:
         Column(key("method"), lambda row: row.method),
         kind_column(tables, lambda row: row.method),
         Column(Heading("load at 1% blocking"), shown, ("mean", "optimum")),
+        Column(Heading("between"), between),
     ]
     explanation = (
         "The offered load in Erlangs at which the mean blocking reaches 1%, interpolated between two of the campaign's "
-        "loads. Where it lies outside them, only the side is given. No policy carries more than the lower bound allows."
+        "loads. Where it lies outside them, only the side is given. The lower bound is on the blocking, so its row is "
+        "the most load that any policy could carry on these traces."
     )
     return table_of(
         parts,

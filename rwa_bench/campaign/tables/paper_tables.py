@@ -115,7 +115,7 @@ def comparison_table(tables: Tables, medium: Medium) -> Table:
 
     columns += [
         Column(Heading("lower bound"), lambda line: shown_number(line.lower_bound, decimals), ("optimum",)),
-        Column(Heading("best known"), lambda line: shown_number(line.best_known, decimals), ("optimum",)),
+        Column(Heading(tables.best_known_name), lambda line: shown_number(line.best_known, decimals), ("optimum",)),
         Column(Heading("pub. 2020"), partial(published, "published_2020")),
         Column(Heading("board 2022"), partial(published, "leaderboard_2022")),
         *map(of_method, tables.methods),

@@ -59,8 +59,8 @@ def who_was_told_the_target(runs: Iterable[Row]) -> str:
     if not told:
         return "No method was told a target."
     others = [method for method, own in was_told.items() if not any(own)]
-    return f"The lower bound was given as a target to stop at to {', '.join(told)}" + (
-        f"; not to {', '.join(others)}." if others else "."
+    return f"These methods were told the lower bound, and so could stop on reaching it: {', '.join(told)}." + (
+        f" These were not: {', '.join(others)}." if others else ""
     )
 
 

@@ -37,10 +37,9 @@ def reference_curves(tables: Tables, series: Series) -> dict[str, dict[float, fl
     fullest = {
         x: max(tables.rows_of_group[group.name], key=lambda row: row.instances) for x, group in series.groups.items()
     }
-    best_known = "best in hindsight" if tables.online else "best known"
     return {
         name: {x: getattr(row, field) for x, row in fullest.items() if getattr(row, field) is not None}
-        for name, field in ((best_known, "blocking_best_known_pct"), ("lower bound", "blocking_bound_pct"))
+        for name, field in ((tables.best_known_name, "blocking_best_known_pct"), ("lower bound", "blocking_bound_pct"))
     }
 
 
