@@ -57,7 +57,7 @@ class LeastRejected(Objective):
     def explain_certificate(self, instance: "Instance", certificate: AnyCertificate) -> str:
         assert isinstance(certificate, PriceCertificate)
         if not certificate.value:
-            return "no less than nothing can be rejected"
+            return "no solution can reject less than 0"
         if not certificate.prices:
             return f"{len(instance.unroutable)} demand(s) have no route"
         network, worth, offered = instance.network, Counter[str](), self.offered or 0
@@ -68,7 +68,8 @@ class LeastRejected(Objective):
                 worth[f"those around {first_few([network.shown_node(n) for n in certificate.cuts[cut]], 3)}"] += price
         scarcest = first_few([name for name, _ in worth.most_common()], LINKS_NAMED)
         carried = offered - certificate.value
-        return f"the links can carry at most {carried} of the {offered} offered; the scarcest: {scarcest}"
+        unit = "" if offered == self.demands else " in value"
+        return f"the links can carry at most {carried} of the {offered} offered{unit}; the scarcest: {scarcest}"
 
     def explain_proof(self, instance: "Instance", proof: SolverProof, routes: str) -> str:
         return f"no solution {routes} rejects less than {proof.value}"

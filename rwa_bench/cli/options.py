@@ -93,7 +93,11 @@ READING_OPTIONS = {
     "date_order": _text("dmy|mdy|ymd", "How to read 01/02/2024."),
     "node_names": _text("id|label", "How demands name nodes, where an id is also a label."),
     "wavelengths": Annotated[
-        int | None, Option(metavar="N", help="The wavelengths on each fibre. The rejected value is then minimised.")
+        int | None,
+        Option(
+            metavar="N",
+            help="The wavelengths on each fibre. The rejected value is then minimised. Only solve needs --reject too.",
+        ),
     ],
     "reject": Annotated[bool | None, Option("--reject", help="Reject demands to keep within --wavelengths.")],
     "keep": Annotated[

@@ -1,6 +1,7 @@
 """The tables for a paper, no wider than its page or column. They need the package booktabs and nothing else."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -26,9 +27,9 @@ _POINTS_OF_A_NAME = {"page": 100, "column": 72}
 _POINTS_OF_A_HEADING, _POINTS_OF_A_TITLE = 48, 280
 """Longer names are wrapped."""
 _PADDINGS = 4, 3, 2
-"""On each side of a cell, in points. The first that needs no more blocks than the last is used."""
+"""On each side of a cell, in points."""
 _WIDER_FONT = 1.15
-"""Computer Modern against Times. Less padding is used where that lets the table fit in the wider font too."""
+"""Computer Modern against Times."""
 _LINES_A_PAGE = 48
 """A tabular cannot run over a page, so a long table is several."""
 
@@ -63,8 +64,7 @@ def rendered(table: Table, width: FigureWidth) -> str:
     """No float and no caption, so that it can be put into the paper's own."""
     rows = [row for section in table.sections for row in section.rows]
     columns = [_column(heading, [row[k] for row in rows], width) for k, heading in enumerate(table.headings)]
-    rooms = _POINTS[width], _POINTS[width] / _WIDER_FONT
-    padding = min(_PADDINGS, key=lambda padding: [len(_blocks(columns, room, padding)) for room in rooms])
+    padding = min(_PADDINGS, key=partial(_drawbacks, columns, _POINTS[width]))
     tabulars = [each for block in _blocks(columns, _POINTS[width], padding) for each in _tabulars(table, block, width)]
     notes = [escaped(table.explanation), *(superscript(each.mark) + escaped(each.text) for each in table.caveats)]
     note = (
@@ -73,6 +73,12 @@ def rendered(table: Table, width: FigureWidth) -> str:
     start = "% Made by rwa-bench. It needs \\usepackage{booktabs}.\n"
     start += f"{{\\footnotesize\\setlength{{\\tabcolsep}}{{{padding}pt}}\n"
     return start + "\\par\\medskip\n".join(tabulars) + note + "\\par}\n"
+
+
+def _drawbacks(columns: list[_Column], room: float, padding: int) -> tuple[int, bool, int]:
+    """Gravest first: the blocks that the table needs, columns that nearly touch, and its blocks in a wider font."""
+    blocks, in_wider_font = (len(_blocks(columns, each, padding)) for each in (room, room / _WIDER_FONT))
+    return blocks, padding == min(_PADDINGS), in_wider_font
 
 
 def _words(text: str, most_points: float, anchor: str = "t", side: str = "l") -> _Set:

@@ -86,7 +86,7 @@ def _certainty(tables: Tables, leaders: list[str], ranked: list[str]) -> str:
         text = f"{lead} rests on a few instances: by rank {closest} is ahead, with {figures}."
     else:
         text = f"{lead} over {closest} may be chance: {figures}."
-        text += " Fewer than six samples can show no difference." if test.samples < _LEAST_SAMPLES else ""
+        text += " A significant difference needs at least six samples." if test.samples < _LEAST_SAMPLES else ""
     cells = [cell for cell in tables.cells if cell[1] in ranked]
     if kinds := dict.fromkeys(each.kind for each in touching(tables.caveats, ["comparison"], cells)):
         text += f" Mind the caveats: {', '.join(kinds)}."
