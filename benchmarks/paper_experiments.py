@@ -64,7 +64,7 @@ def column(gaps: list[Any], published: tuple[float, float, float], seconds: dict
 def draw_histograms(folder: Folder, out: Path) -> None:
     facts = {gap.instance: gap for gap in tables_of(folder).gaps}
     ordered = [facts[f"{ours}-{size}"] for _, _, ours in PUBLISHED for size in (500, 1000, 3000)]
-    publish(histograms(ordered, by_cell(folder.runs), Palette(METHODS)), out / "histograms")
+    publish(histograms(by_cell(folder.runs), ordered, Palette(METHODS)), out / "histograms")
 
 
 def draw_layers(gaps: Any, seconds: list[float], out: Path) -> None:

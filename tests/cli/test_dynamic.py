@@ -142,5 +142,5 @@ def test_every_table_and_plot_tells_online_methods_from_the_others(tmp_path, cap
         texts = [*plot.figure.legends[0].texts, *plot.figure.axes[0].get_yticklabels()]
         assert {"sp-ff (online)", "gr (offline)"} <= {text.get_text() for text in texts}, plot.name
     carried = {row["method"]: row for row in table(tmp_path / "carried.csv")}
-    assert (carried["sp-ff"]["load"], carried["sp-ff"]["load_below"]) == ("", "65.0")
+    assert (carried["sp-ff"]["load"], carried["sp-ff"]["upper_load"]) == ("", "65.0")
     assert 65 < float(carried["shadow-price"]["load"]) < 95
