@@ -67,6 +67,8 @@ def _links_down(draft: Draft, network: Network, options: ReadOptions) -> set[int
         stored = None
     if asked is None:
         draft.notes.append(f"as in the plan, these links are down: {shown}; --down {NO_LINK} puts them back in service")
+    elif not asked:
+        draft.warn(f"the plan was made with {shown} down, but --down replaces that: every link is in service")
     elif stored is None or not stored <= asked:
         draft.warn(f"the plan was made with {shown} down, but --down replaces that; name those too if they still are")
     elif stored != asked:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 class LeastRejected(Objective):
     name, symbol, noun, step_name = "rejected", "rejected", "rejected value", "demands of mean value"
-    explanation = "Results are rejected values. Gaps and gains in % are shares of the value that is served."
+    explanation = "The cost is the rejected value. A gap in % is a share of the most value that could be served."
     column, format_version, is_implied, may_reject = "rejected", 2, True, True
 
     def cost(self, instance: "Instance", solution: Solution) -> Cost:

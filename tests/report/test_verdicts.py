@@ -8,6 +8,7 @@ from decimal import Decimal
 
 import pytest
 from campaign_tools import table
+from scipy import stats
 
 import rwa_bench as rwa
 from rwa_bench.campaign.storage.folder import Folder
@@ -17,6 +18,7 @@ from rwa_bench.campaign.tables.comparisons import compared_with
 from rwa_bench.campaign.tables.headline import headlines_of
 from rwa_bench.campaign.tables.samples import samples_of
 from rwa_bench.campaign.tables.seed_tests import gains
+from rwa_bench.campaign.tables.statistics import holm, shortage_of_samples
 from rwa_bench.instances.objectives.wavelengths import LeastWavelengths
 from rwa_bench.methods.users.solution_watch import SolutionWatch
 from rwa_bench.runs.rows import Row
@@ -94,6 +96,19 @@ def test_a_lead_is_significant_only_over_every_other_method(tmp_path):
     assert "No lower bound" in headline.distance
     (headline,) = headlines_of(bench(tmp_path, instances, "gr+[order=input]"))
     assert "may be chance" in headline.certainty
+
+
+@pytest.mark.parametrize("comparisons", [1, 2, 3, 4, 6, 7, 12, 13, 25, 26])
+def test_too_few_samples_are_named_exactly_where_winning_them_all_is_not_significant(comparisons):
+    for samples in range(1, 13):
+        least = holm([stats.wilcoxon(range(1, samples + 1), method="exact").pvalue] * comparisons)[0]
+        assert bool(shortage_of_samples(samples, comparisons)) == (least >= 0.05)
+
+
+def test_the_verdict_and_the_table_say_that_seven_samples_are_too_few_for_five_methods(tmp_path):
+    tables = bench(tmp_path, rwa.generate(POLSKA, [40], seed=range(1, 8), load=20), "gr+,gr,ksp-ff,ffd,bfd")
+    sentence = "needs at least 8 samples"
+    assert sentence in headlines_of(tables)[0].certainty and sentence in (tmp_path / "tables/summary.tex").read_text()
 
 
 def toy(instance, run):

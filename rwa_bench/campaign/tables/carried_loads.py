@@ -83,7 +83,7 @@ def carried_table(tables: Tables, medium: Medium) -> Table:
     explanation = (
         "The offered load in Erlangs at which the mean blocking reaches 1%, interpolated between two of the campaign's "
         "loads. A figure with < or > lies outside the campaign's loads. The lower bound is on the blocking, so its "
-        "row is about the most load that any policy could carry on these traces."
+        "row estimates the most load that any policy could carry on these traces."
     )
     return table_of(
         parts,

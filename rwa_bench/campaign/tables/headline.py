@@ -8,10 +8,10 @@ from rwa_bench.campaign.tables.all_tables import Tables
 from rwa_bench.campaign.tables.caveats import touching
 from rwa_bench.campaign.tables.comparisons import compared_with
 from rwa_bench.campaign.tables.gaps import excesses_of
+from rwa_bench.campaign.tables.statistics import LEVEL, shortage_of_samples
 from rwa_bench.campaign.tables.table_model import shown_p_value
 from rwa_bench.runtime.errors import first_few
 
-_LEVEL, _LEAST_SAMPLES = 0.05, 6
 _NAMES_SHOWN = 3
 _ROUNDING = 1e-12
 
@@ -80,13 +80,13 @@ def _certainty(tables: Tables, leaders: list[str], ranked: list[str]) -> str:
     test, lead = tests[closest], "The lead" if len(leaders) == 1 else f"The lead of {leaders[0]}"
     p = shown_p_value(test.p_value)
     figures = f"p {p.replace('<', '< ') if '<' in p else f'= {p}'} on {test.samples} independent sample(s)"
-    if test.is_behind and test.p_value < _LEVEL:
+    if test.is_behind and test.p_value < LEVEL:
         text = f"{lead} over each method behind it is significant; the weakest is over {closest}, with {figures}."
-    elif test.p_value < _LEVEL:
+    elif test.p_value < LEVEL:
         text = f"{lead} rests on a few instances: by rank {closest} is ahead, with {figures}."
     else:
         text = f"{lead} over {closest} may be chance: {figures}."
-        text += " A significant difference needs at least six samples." if test.samples < _LEAST_SAMPLES else ""
+        text = f"{text} {shortage_of_samples(test.samples, len(ranked) - 1)}".strip()
     cells = [cell for cell in tables.cells if cell[1] in ranked]
     if kinds := dict.fromkeys(each.kind for each in touching(tables.caveats, ["comparison"], cells)):
         text += f" Mind the caveats: {', '.join(kinds)}."

@@ -161,7 +161,7 @@ def paper_gap_table(tables: Tables, medium: Medium) -> Table:
         Part([(line, method) for method in tables.methods], line.name, optimum(line), line.is_proven)
         for line in (*lines, mean_line(lines))
     ]
-    explanation = f"{_how_scored(tables)} {'The gap is a share of the value that is served.' * is_blocking}".strip()
+    explanation = _how_scored(tables) + " The gap is a share of the most value that could be served." * is_blocking
     return table_of(parts, columns, lambda row: row[0].cells(row[1]), medium, explanation, tables.caveats)
 
 

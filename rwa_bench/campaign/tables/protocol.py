@@ -59,8 +59,9 @@ def who_was_told_the_target(runs: Iterable[Row]) -> str:
     if not told:
         return "No method was told a target."
     others = [method for method, own in was_told.items() if not any(own)]
-    return f"These methods were told the lower bound, and so could stop on reaching it: {', '.join(told)}." + (
-        f" These were not: {', '.join(others)}." if others else ""
+    return (
+        f"These methods were given the lower bound as a target, which a method may use to stop early: {', '.join(told)}."
+        + (f" These were not: {', '.join(others)}." if others else "")
     )
 
 

@@ -6,6 +6,7 @@ from itertools import groupby
 from rwa_bench.campaign.tables.all_tables import Tables
 from rwa_bench.campaign.tables.gaps import GapRow, shown_optimum
 from rwa_bench.campaign.tables.seed_tests import Gain, gains
+from rwa_bench.campaign.tables.statistics import shortage_of_samples
 from rwa_bench.campaign.tables.summary import MethodSummary
 from rwa_bench.campaign.tables.table_model import (
     Column,
@@ -108,7 +109,8 @@ def _how_compared(tables: Tables) -> str:
     shown = {gap.instance for gap in tables.gaps}
     if len({tables.samples[name] for name in shown}) < len(shown):
         text += " Instances with the same demands, or from the same seed, are one sample."
-    return text
+    comparisons = sum(row.p_value is not None for row in tables.summary.rows)
+    return f"{text} {shortage_of_samples(counts[-1], comparisons)}".strip()
 
 
 def gap_table(tables: Tables, medium: Medium) -> Table:

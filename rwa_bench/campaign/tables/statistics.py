@@ -8,6 +8,7 @@ from statistics import fmean, stdev, variance
 import numpy as np
 from scipy import special
 
+LEVEL = 0.05
 _MOST_FOR_EXACT_TEST = 300
 
 
@@ -85,3 +86,9 @@ def holm(p_values: Sequence[float]) -> list[float]:
     for place, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         adjusted[index] = highest = min(1.0, max(highest, (len(p_values) - place) * p_values[index]))
     return adjusted
+
+
+def shortage_of_samples(samples: int, comparisons: int) -> str:
+    """A sentence if even a method that wins on every sample cannot reach the level after Holm's correction."""
+    needed = math.floor(math.log2(2 * comparisons / LEVEL)) + 1
+    return f"With {comparisons + 1} methods, p < {LEVEL} needs at least {needed} samples." * (samples < needed)
