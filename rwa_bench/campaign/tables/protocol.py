@@ -60,7 +60,7 @@ def who_was_told_the_target(runs: Iterable[Row]) -> str:
         return "No method was told a target."
     others = [method for method, own in was_told.items() if not any(own)]
     return (
-        f"These methods were given the lower bound as a target, which a method may use to stop early: {', '.join(told)}."
+        f"These methods got the lower bound as a target, which a method may use to stop early: {', '.join(told)}."
         + (f" These were not: {', '.join(others)}." if others else "")
     )
 

@@ -61,8 +61,9 @@ def search_annealing(instance: Instance) -> None:
 def model_building(instance: Instance) -> None:
     from rwa_bench.models.exact.wavelengths.layer_lp import LayerLp  # its libraries load slowly
 
-    exact_part(instance.objective.name).whole_model(problem_of(instance))
     LayerLp(problem_of(instance), {0: [(0,)]}, 1, Budget()).add_heavy_layers()
+    # Last, because the model waits for the kernels of Gr+, which the other core is still compiling.
+    exact_part(instance.objective.name).whole_model(problem_of(instance))
 
 
 def routes_within_reach(instance: Instance) -> None:
