@@ -26,7 +26,7 @@ if __name__ == "__main__":
     if other := parser.parse_args().against:
         print_header("from an empty cache", "this version", "the other", "ratio")
         for name, command in (("solve polska-50", SOLVE), ("the demo", DEMO)):
-            turns = [[seconds(command, python, is_cold=True) for python in (sys.executable, other)] for _ in range(3)]
+            turns = [[seconds(command, python, is_cold=True) for python in (sys.executable, other)] for _ in range(7)]
             print_row([name, *map(median, zip(*turns, strict=True)), median(ours / theirs for ours, theirs in turns)])
     else:
         _, *turns = ([seconds(arguments) for arguments in (["-c", "import numba"], SOLVE)] for _ in range(21))

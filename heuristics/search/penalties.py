@@ -102,14 +102,16 @@ def pair_row(pairs: LinkPairs, arc: int, following: int) -> int:
 
 
 @inlined
-def note_link_pairs(penalties: Penalties, graph: Graph, assignment: Assignment, demand: int, source: int) -> None:
+def note_link_pairs(
+    pairs: LinkPairs, pair_rows: Array, graph: Graph, assignment: Assignment, demand: int, source: int
+) -> None:
     node, previous = source, 0
     for hop in range(assignment.hops[demand]):
         arc = signed(graph.first[node])
         while graph.link[arc] != assignment.route[demand, hop]:
             arc += 1
         if hop:
-            penalties.pair_rows[demand, hop] = pair_row(penalties.pairs, previous, arc)
+            pair_rows[demand, hop] = pair_row(pairs, previous, arc)
         node, previous = graph.head[arc], arc
 
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from rwa_bench.graphs.arrays import Array
+from rwa_bench.graphs.arrays import Array, Graph
 from rwa_bench.graphs.dijkstra import grow_tree
 from rwa_bench.graphs.reach import is_within
-from rwa_bench.heuristics.assignment import UNASSIGNED, route_of, set_route
-from rwa_bench.heuristics.overlap_index import add_to_layer, list_clashing, remove_from_layer
+from rwa_bench.heuristics.assignment import UNASSIGNED, Assignment, route_of, set_route
+from rwa_bench.heuristics.overlap_index import OverlapIndex, add_to_layer, list_clashing, remove_from_layer
 from rwa_bench.heuristics.random_bits import next_random
 from rwa_bench.heuristics.search.blocked_window import is_blocked
 from rwa_bench.heuristics.search.cheapest_route import RouteQuery, cost_of_route, lane_with, search_group, trace_back
@@ -24,7 +24,7 @@ from rwa_bench.heuristics.search.parameters import (
     QUEUE_LOOKAHEAD,
     SAMPLE_EVERY,
 )
-from rwa_bench.heuristics.search.penalties import count_penalty, move_window, note_link_pairs
+from rwa_bench.heuristics.search.penalties import LinkPairs, count_penalty, move_window, note_link_pairs
 from rwa_bench.heuristics.search.state import SearchState
 from rwa_bench.heuristics.search.vectors import INFINITE, LANES
 from rwa_bench.runtime.compilation import inlined, kernel, signed, view
@@ -32,15 +32,31 @@ from rwa_bench.runtime.compilation import inlined, kernel, signed, view
 BLOCKED = -1
 
 
-@kernel
 def set_up(search: SearchState, chosen: Array) -> None:
     """Enter these demands of a new assignment in the overlap index or, if unassigned, in the queue."""
+    # Compiling takes longer with every array that is passed, so kernels that need few arrays get only those.
+    routes = search.penalties.pairs, search.penalties.pair_rows, search.graph, search.assignment, search.demands.source
+    _set_up(*routes, search.overlap_index, search.queue, search.status, chosen)
+
+
+@kernel
+def _set_up(
+    pairs: LinkPairs,
+    pair_rows: Array,
+    graph: Graph,
+    assignment: Assignment,
+    source: Array,
+    overlap_index: OverlapIndex,
+    queue: Array,
+    statuses: Array,
+    chosen: Array,
+) -> None:
     for demand in chosen:
-        note_link_pairs(search.penalties, search.graph, search.assignment, demand, search.demands.source[demand])
-        if search.assignment.layer[demand] == UNASSIGNED:
-            _enqueue(search, demand)
+        note_link_pairs(pairs, pair_rows, graph, assignment, demand, source[demand])
+        if assignment.layer[demand] == UNASSIGNED:
+            _enqueue(queue, statuses, demand)
         else:
-            add_to_layer(search.overlap_index, demand, search.assignment.layer[demand])
+            add_to_layer(overlap_index, demand, assignment.layer[demand])
 
 
 @kernel
@@ -63,12 +79,12 @@ def make_steps(search: SearchState, steps: int) -> None:
             search.scratch.found,
         )
         if status["steps"] % SAMPLE_EVERY == 0:
-            _sample_congestion(search)
+            _sample_congestion(search.penalties.table, search.graph.links, search.prices.busy)
         query = _query_for(search, demand)
         layer = route_cheapest(search, demand, query, most_cost(search, demand))
         search.ejected_from[demand] = UNASSIGNED
         if layer == UNASSIGNED or eject_clashing(search, demand, layer) == BLOCKED:
-            _enqueue(search, demand)
+            _enqueue(search.queue, search.status, demand)
             raise_weight(search, demand, status["waiting_increment"])
         else:
             assign(search, demand, layer, query, DETOUR_DISCOUNT)
@@ -81,9 +97,9 @@ def measure_cheapest_routes(search: SearchState, price: Array) -> None:
 
 
 @inlined
-def _enqueue(search: SearchState, demand: int) -> None:
-    status = search.status[0]
-    search.queue[(status["oldest"] + status["unassigned"]) & (len(search.queue) - 1)] = demand
+def _enqueue(queue: Array, statuses: Array, demand: int) -> None:
+    status = statuses[0]
+    queue[(status["oldest"] + status["unassigned"]) & (len(queue) - 1)] = demand
     status["unassigned"] += 1
 
 
@@ -106,21 +122,22 @@ def dequeue(search: SearchState) -> int:
 
 
 @inlined
-def _sample_congestion(search: SearchState) -> None:
+def _sample_congestion(table: Array, links: int, busy: Array) -> None:
     """Count for each link the layers in which it is taken within the time window."""
-    for group in search.penalties.table:
-        for link in range(search.graph.links):
+    for group in table:
+        for link in range(links):
             taken = 0
             for lane in range(LANES):
                 taken += group[link, lane] != 0
-            search.prices.busy[link] += taken
+            busy[link] += taken
 
 
 @inlined
 def _query_for(search: SearchState, demand: int) -> RouteQuery:
     """The demand's ends, each node's price to its target, and the rate that turns prices into weights."""
     target = search.demands.target[demand]
-    hop = search.status[0]["detour_price"] * search.detour_factor[demand] * _mean_weight(search, demand)
+    mean_weight = _mean_weight(search.penalties.window, search.weight[demand])
+    hop = search.status[0]["detour_price"] * search.detour_factor[demand] * mean_weight
     rate = 1 + (int(hop * 65536 / HOP_PRICE) >> search.dropped_bits[demand])
     return RouteQuery(search.demands.source[demand], target, search.prices.of_link, _prices_to(search, target), rate)
 
@@ -138,10 +155,9 @@ def _prices_to(search: SearchState, target: int) -> Array:
 
 
 @inlined
-def _mean_weight(search: SearchState, demand: int) -> float:
-    """The mean weight of the demand and of the assigned demands that overlap it."""
-    window = search.penalties.window[0]
-    mean: float = (window["weight"] + search.weight[demand]) / (window["count"] + 1)
+def _mean_weight(windows: Array, own_weight: float) -> float:
+    """The mean weight of a demand and of the assigned demands that overlap it."""
+    mean: float = (windows[0]["weight"] + own_weight) / (windows[0]["count"] + 1)
     return mean
 
 
@@ -152,7 +168,8 @@ def most_cost(search: SearchState, demand: int) -> int:
     if not status["temperature"]:
         return INFINITE
     chance = -math.log((next_random(search.random) + 1) / 2**31)
-    excess = status["temperature"] * _mean_weight(search, demand) * chance + status["layer_noise"] / 2
+    mean_weight = _mean_weight(search.penalties.window, search.weight[demand])
+    excess = status["temperature"] * mean_weight * chance + status["layer_noise"] / 2
     most: int = 1 + (int(search.weight[demand] + excess) >> search.dropped_bits[demand])
     return most
 
@@ -216,7 +233,8 @@ def eject_clashing(search: SearchState, demand: int, layer: int) -> int:
     """
     assignment, status, scratch = search.assignment, search.status[0], search.scratch
     if is_blocked(search.penalties.blocked, layer, route_of(assignment, demand)):
-        note_link_pairs(search.penalties, search.graph, assignment, demand, search.demands.source[demand])
+        pairs, pair_rows = search.penalties.pairs, search.penalties.pair_rows
+        note_link_pairs(pairs, pair_rows, search.graph, assignment, demand, search.demands.source[demand])
         return BLOCKED
     count = list_clashing(
         search.overlap_index, search.demands, assignment, demand, layer, scratch.on_route, scratch.found
@@ -225,7 +243,7 @@ def eject_clashing(search: SearchState, demand: int, layer: int) -> int:
         count_penalty(search.penalties, assignment, other, -1)
         remove_from_layer(search.overlap_index, other, layer)
         assignment.layer[other] = UNASSIGNED
-        _enqueue(search, other)
+        _enqueue(search.queue, search.status, other)
         raise_weight(search, other, status["increment"])
         if status["temperature"]:
             search.ejected_from[other] = layer
@@ -251,5 +269,6 @@ def assign(search: SearchState, demand: int, layer: int, query: RouteQuery, disc
     search.penalties.discounted_weight[demand] = int(search.weight[demand] * search.discount[demand])
     search.assignment.layer[demand] = layer
     add_to_layer(search.overlap_index, demand, layer)
-    note_link_pairs(search.penalties, search.graph, search.assignment, demand, query.source)
+    pairs, pair_rows = search.penalties.pairs, search.penalties.pair_rows
+    note_link_pairs(pairs, pair_rows, search.graph, search.assignment, demand, query.source)
     count_penalty(search.penalties, search.assignment, demand, 1)
