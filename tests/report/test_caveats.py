@@ -39,7 +39,7 @@ EXPECTED = {
     "CPU share": "gr+ on polska-50 (4.00 cores)",
     "untraced": "Slow on polska-50 (2 of 2 untraced)",
     "different limits": "m:picky, p, gr, gr+, New: none; search: 60 s",
-    "target": "may use to stop early: Slow, m:picky, New. These were not: p, gr, gr+, search",
+    "target": "was passed to Slow, m:picky, New; but not to p, gr, gr+, search",
     "machines": "on a Dask cluster",
     "reach": "within 4 hops on hops",
     "open": "the true gap is at most that",

@@ -59,10 +59,8 @@ def who_was_told_the_target(runs: Iterable[Row]) -> str:
     if not told:
         return "No method was told a target."
     others = [method for method, own in was_told.items() if not any(own)]
-    return (
-        f"These methods got the lower bound as a target, which a method may use to stop early: {', '.join(told)}."
-        + (f" These were not: {', '.join(others)}." if others else "")
-    )
+    but_not = f"; but not to {', '.join(others)}" if others else ""
+    return f"The lower bound, which a method may use to stop early, was passed to {', '.join(told)}{but_not}."
 
 
 def online_methods(manifest: Manifest, methods: Iterable[str]) -> list[str]:
