@@ -6,6 +6,7 @@ pyproject.toml has the newest version that was tried.
 
 import io
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
@@ -13,9 +14,56 @@ from typing import Any
 
 import numba
 from llvmlite import binding as llvm
-from numba.core import cgutils, codegen, compiler
+from numba.core import cgutils, codegen, compiler, compiler_machinery, ir, lowering, typed_passes
 from numba.core.compiler_lock import global_compiler_lock
 from numba.cpython.unsafe import numbers
+from numba.extending import models, register_model
+
+
+def _pass_our_tuples_whole(tuple_type: type, usual_model: type) -> None:
+    """numba takes a tuple apart for each call, down to its arrays' strides, and the callee puts it together again.
+
+    For the kernels' nested tuples, that would be most of the code to compile. The user's own tuples stay as they are.
+    """
+
+    class WholeModel(usual_model):  # type: ignore[misc]
+        def get_argument_type(self) -> Any:
+            return self.get_value_type()
+
+        def as_argument(self, builder: Any, value: Any) -> Any:
+            return value
+
+        from_argument = as_argument
+
+    @register_model(tuple_type)  # type: ignore[untyped-decorator]
+    def model_for(manager: Any, named_tuple: Any) -> Any:
+        is_ours = named_tuple.instance_class.__module__.startswith("rwa_bench.")
+        return (WholeModel if is_ours else usual_model)(manager, named_tuple)
+
+
+_pass_our_tuples_whole(numba.types.NamedTuple, models.TupleModel)
+_pass_our_tuples_whole(numba.types.NamedUniTuple, models.UniTupleModel)
+
+
+class _Lower(lowering.Lower):  # type: ignore[misc]
+    """A variable that is set only once, in the first block, gets no place on the stack.
+
+    The arguments are such variables. Each use of one would load the whole tuple, and LLVM is slow to undo that.
+    """
+
+    def _find_singly_assigned_variable(self) -> None:
+        super()._find_singly_assigned_variable()
+        assigned = {
+            label: [each.target.name for each in block.find_insts(ir.Assign)] for label, block in self.blocks.items()
+        }
+        counts = Counter(name for names in assigned.values() for name in names)
+        self._singly_assigned_vars |= {name for name in assigned[min(assigned)] if counts[name] == 1}
+
+
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class _Lowering(typed_passes.NativeLowering):  # type: ignore[misc]
+    _name = "rwa_bench_lowering"
+    lowering_class = _Lower
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -43,6 +91,14 @@ class _PartLibrary(_KernelLibrary):
 
 
 class _Compiler(compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [
+            (_Lowering if each is typed_passes.NativeLowering else each, name) for each, name in pipeline.passes
+        ]
+        pipeline.finalize()
+        return [pipeline]
+
     def compile_extra(self, function: Any) -> Any:
         state = self.state
         library = _PartLibrary if state.flags.no_cpython_wrapper else _KernelLibrary

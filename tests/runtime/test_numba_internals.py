@@ -5,6 +5,8 @@ Mend rwa_bench/runtime/numba_internals.py, then raise the upper limit on numba i
 
 import contextlib
 import importlib.util
+import re
+from collections import namedtuple
 
 import numba
 import numpy as np
@@ -82,3 +84,40 @@ def test_a_part_is_compiled_once_for_all_constants():
     numba_internals.ignore_literals(double)
     assert compiled("ignore_literals", lambda x: double(x) + double(1) + double(2), 4) == 14
     assert len(double.overloads) == 1
+
+
+def llvm_arguments(function):
+    (signature,) = function.signatures
+    compiled = function.overloads[signature]
+    return len(compiled.target_context.call_conv.get_function_type(numba.none, signature).args)
+
+
+@pytest.mark.parametrize("second", [np.arange(3), np.arange(3.0)])
+def test_our_tuples_are_passed_whole_and_the_users_are_not(second):
+    counts = []
+    for module in ("rwa_bench.heuristics.example", "my_heuristic"):
+        pair = namedtuple("Pair", "first second", module=module)(np.arange(5, 8), second)
+        add = numba.njit(lambda pair: pair.first[1] + pair.second[2])
+        assert add(pair) == 8
+        counts.append(llvm_arguments(add))
+    assert counts[1] - counts[0] == 13, "_pass_our_tuples_whole no longer works"  # each array has seven parts
+
+
+@pytest.mark.skipif(not numba_internals.QUICKLY_COMPILED, reason="this numba compiles as it always does")
+def test_only_the_variables_that_change_are_on_the_stack(monkeypatch):
+    def sum_of_steps(values, limit, total):
+        step = limit // 2
+        for value in values:
+            if value < limit:
+                total += step
+            limit -= 1
+        return total
+
+    on_stack, allocate = set(), numba_internals._Lower.alloca
+    monkeypatch.setattr(
+        numba_internals._Lower, "alloca", lambda self, name, kind: on_stack.add(name) or allocate(self, name, kind)
+    )
+    options, values = numba_internals.WITHOUT_RUNTIME | numba_internals.QUICKLY_COMPILED, np.array([3, 9, 1, 7, 2])
+    assert compiled("_Lower", sum_of_steps, values, 9, 100, **options) == sum_of_steps(values, 9, 100) == 112
+    assert any(re.match(r"total\b", name) for name in on_stack)
+    assert "step" not in on_stack
